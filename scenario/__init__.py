@@ -1,6 +1,6 @@
 """The immutable description of a railway and its traffic, and the plans made for it."""
 
-from meetpass.scenario.errors import InputError, ScenarioError
+from meetpass.scenario.errors import InputError, InputWarning, ScenarioError
 from meetpass.scenario.examples import example, example_names
 from meetpass.scenario.fields import OBJECTIVES, RULES
 from meetpass.scenario.plan import Hold, Meet, Plan, PrayerStop, SectionRule, Shift
@@ -16,6 +16,7 @@ __all__ = [
     "Disturbances",
     "Hold",
     "InputError",
+    "InputWarning",
     "Maintenance",
     "Meet",
     "Motion",

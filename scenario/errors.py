@@ -10,6 +10,10 @@ class InputError(ValueError):
     """Something the user gave us cannot be used; the message names the cause."""
 
 
+class InputWarning(UserWarning):
+    """Something the user gave us was left out or had to be assumed."""
+
+
 @dataclass(frozen=True)
 class Problem:
     """One fault in a scenario. `row` counts the table's rows from 1."""
