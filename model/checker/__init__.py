@@ -1,0 +1,56 @@
+"""The timetable checker: a second opinion on the railway rules.
+
+It sees only a scenario and the times at stations, and shares no logic with the engines, so
+a fault in an engine cannot hide itself here.
+"""
+
+import math
+from itertools import chain
+
+import pandas as pd
+
+from meetpass.model.checker.conflict import Conflict
+from meetpass.model.checker.journeys import passages_by_section, read_journeys
+from meetpass.model.checker.leeway import Leeway
+from meetpass.model.checker.possessions import possession_conflicts
+from meetpass.model.checker.prayers import prayer_conflicts
+from meetpass.model.checker.sections import section_conflicts
+from meetpass.model.checker.stations import station_conflicts
+from meetpass.model.checker.timings import timing_conflicts
+from meetpass.scenario import InputError, Plan, Scenario
+
+__all__ = ["Conflict", "check"]
+
+
+def check(
+    scenario: Scenario,
+    timetable: pd.DataFrame,
+    *,
+    slack_s: float = 0.0,
+    plan: Plan | None = None,
+    disturbed: bool = False,
+) -> list[Conflict]:
+    """Every breach of the scenario's rules in a timetable, earliest first.
+
+    `timetable` has the columns train, station, arrival_s and departure_s. A train whose rows
+    do not make up its journey is reported for that, and left out of the other checks.
+
+    Breaches of up to `slack_s` are forgiven, for rounded tables. With a `plan`, even an empty
+    one, no train may leave before its planned time; without one, a train may have been moved
+    earlier as a whole. `disturbed`, which a scenario with disturbances implies, allows for
+    what may happen on such a day.
+    """
+    if not 0 <= slack_s < math.inf:
+        raise InputError(f"the slack must be 0 seconds or more, not {slack_s}")
+    leeway = Leeway.of(scenario, slack_s, disturbed)
+    journeys, faults = read_journeys(scenario, timetable, leeway.slack_s)
+    passages = passages_by_section(journeys)
+    conflicts = chain(
+        faults,
+        timing_conflicts(journeys, plan, leeway),
+        section_conflicts(scenario, passages, leeway),
+        station_conflicts(scenario, journeys, leeway.slack_s),
+        possession_conflicts(scenario, passages, leeway),
+        prayer_conflicts(scenario, journeys, leeway.slack_s),
+    )
+    return sorted(conflicts, key=lambda conflict: conflict.start_s)

@@ -1,0 +1,154 @@
+"""A timetable's rows matched to the scenario's trains, and the rows that do not match."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import pandas as pd
+
+from meetpass.model.checker.conflict import Conflict, Kind, duration
+from meetpass.scenario import InputError, Scenario, Train
+from meetpass.scenario.errors import suggestion
+from meetpass.scenario.itinerary import Visit
+
+COLUMNS = ("train", "station", "arrival_s", "departure_s")
+
+
+class Row(NamedTuple):
+    """One line of the timetable. A time that is not given is NaN."""
+
+    station: str
+    arrival_s: float
+    departure_s: float
+
+
+class Stay(NamedTuple):
+    """A train's times at a station, beside what was planned there."""
+
+    visit: Visit
+    arrival_s: float
+    departure_s: float
+
+
+class Journey(NamedTuple):
+    """A train with a stay at every station of its route, in order."""
+
+    train: Train
+    stays: tuple[Stay, ...]
+
+
+class Passage(NamedTuple):
+    """A train's run through a section. Passages sort by entry."""
+
+    entry_s: float
+    exit_s: float
+    train: str
+    forward: bool
+    planned_s: float
+
+
+def read_journeys(
+    scenario: Scenario, timetable: pd.DataFrame, slack_s: float
+) -> tuple[list[Journey], list[Conflict]]:
+    """The sound journeys, and what is wrong with the rest."""
+    rows = _rows_by_train(timetable)
+    journeys, faults = [], []
+    for train in scenario.trains:
+        visits, own = scenario.itineraries[train.id], rows.pop(train.id, [])
+        found = list(_route_faults(scenario, train, own))
+        if not found:
+            journey = Journey(train, _stays(visits, own))
+            found = list(_blank_times(journey)) or list(_backward_times(journey, slack_s))
+            if not found:
+                journeys.append(journey)
+        faults += found
+    for name, own in rows.items():
+        faults.append(_fault("unknown", name, own[0], "is not a train of the scenario"))
+    return journeys, faults
+
+
+def passages_by_section(journeys: Iterable[Journey]) -> dict[int, list[Passage]]:
+    """The runs through each section that is used, in order of entry."""
+    passages = defaultdict(list)
+    for train, stays in journeys:
+        for before, (visit, arrival_s, _) in pairwise(stays):
+            assert visit.section is not None
+            passages[visit.section].append(
+                Passage(before.departure_s, arrival_s, train.id, visit.forward, visit.run_s)
+            )
+    return {section: sorted(runs) for section, runs in passages.items()}
+
+
+def _rows_by_train(timetable: pd.DataFrame) -> dict[str, list[Row]]:
+    for column in COLUMNS:
+        if (count := list(timetable.columns).count(column)) != 1:
+            raise InputError(f"the timetable needs one column {column!r}, but has {count}")
+    names = (map(str, timetable[column]) for column in COLUMNS[:2])
+    times = (pd.to_numeric(timetable[c], errors="coerce").astype(float) for c in COLUMNS[2:])
+    rows = defaultdict(list)
+    for train, *row in zip(*names, *times, strict=True):
+        rows[train].append(Row(*row))
+    return rows
+
+
+def _fault(kind: Kind, train: str, row: Row, complaint: str) -> Conflict:
+    times = [time for time in (row.arrival_s, row.departure_s) if math.isfinite(time)] or [0.0]
+    return Conflict(kind, (train,), (row.station,), min(times), max(times), f"{train} {complaint}")
+
+
+def _route_faults(scenario: Scenario, train: Train, rows: Sequence[Row]) -> Iterator[Conflict]:
+    def missing(station: str, complaint: str) -> Conflict:
+        return _fault("missing", train.id, Row(station, train.depart, train.depart), complaint)
+
+    if not rows:
+        yield missing(train.from_, "is not in the timetable")
+        return
+    route = dict.fromkeys(visit.station for visit in scenario.itineraries[train.id])
+    seen: Counter[str] = Counter()
+    for row in rows:
+        seen[row.station] += 1
+        if seen[row.station] > 1:
+            yield _fault("duplicate", train.id, row, f"has more than one row for {row.station}")
+        elif row.station not in scenario.network.stations:
+            complaint = f"visits unknown station {row.station!r}{suggestion(row.station, route)}"
+            yield _fault("unknown", train.id, row, complaint)
+        elif row.station not in route:
+            yield _fault("route", train.id, row, f"visits {row.station}, which is off its route")
+    for station in route:
+        if station not in seen:
+            yield missing(station, f"has no row for {station}")
+
+
+def _stays(visits: Sequence[Visit], rows: Iterable[Row]) -> tuple[Stay, ...]:
+    times = {row.station: row[1:] for row in rows}
+    first, *between, last = (Stay(visit, *times[visit.station]) for visit in visits)
+    # Printed timetables give no arrival at the origin and no departure from the destination.
+    if math.isnan(first.arrival_s):
+        first = first._replace(arrival_s=first.departure_s)
+    if math.isnan(last.departure_s):
+        last = last._replace(departure_s=last.arrival_s + last.visit.dwell_s)
+    return first, *between, last
+
+
+def _blank_times(journey: Journey) -> Iterator[Conflict]:
+    for visit, arrival_s, departure_s in journey.stays:
+        if not math.isfinite(arrival_s + departure_s):
+            row = Row(visit.station, arrival_s, departure_s)
+            yield _fault("missing", journey.train.id, row, f"lacks a time at {visit.station}")
+
+
+def _backward_times(journey: Journey, slack_s: float) -> Iterator[Conflict]:
+    name = journey.train.id
+    for visit, arrival_s, departure_s in journey.stays:
+        if departure_s < arrival_s - slack_s:
+            row = Row(visit.station, arrival_s, departure_s)
+            complaint = f"leaves {row.station} {duration(arrival_s - departure_s)} before arriving"
+            yield _fault("backwards", name, row, complaint)
+    for before, after in pairwise(journey.stays):
+        if after.arrival_s < before.departure_s - slack_s:
+            ends = before.visit.station, after.visit.station
+            early = duration(before.departure_s - after.arrival_s)
+            message = f"{name} reaches {ends[1]} {early} before leaving {ends[0]}"
+            yield Conflict("backwards", (name,), ends, after.arrival_s, before.departure_s, message)
