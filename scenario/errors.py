@@ -1,9 +1,14 @@
 """The errors that bad input raises. The command line prints them and exits with status 2."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from typing import Any
+
+from meetpass.scenario.text import folded
+
+#: A message lists this many faults; a table that is wrong throughout would fill the screen.
+MAX_LISTED = 100
 
 
 class InputError(ValueError):
@@ -16,31 +21,36 @@ class InputWarning(UserWarning):
 
 @dataclass(frozen=True)
 class Problem:
-    """One fault in a scenario. `row` counts the table's rows from 1."""
+    """One fault. `row` counts a table's rows from 1; in a CSV file or a sheet, as that does."""
 
     message: str
     table: str | None = None
     row: int | None = None
     column: str | None = None
+    file: str | None = None
+    sheet: str | None = None
 
     def __str__(self) -> str:
         place = [
-            self.table,
+            f"sheet {self.sheet}" if self.sheet else self.table,
             self.row and f"row {self.row}",
-            self.column and (f"column {self.column}" if self.table else self.column),
+            self.column and (f"column {self.column}" if self.table or self.row else self.column),
         ]
         where = ", ".join(part for part in place if part)
-        return f"{where}: {self.message}" if where else self.message
+        return ": ".join(part for part in (self.file, where, self.message) if part)
 
 
 class ScenarioError(InputError):
-    """All the faults found in one scenario."""
+    """All the faults found in one scenario, plan or table."""
 
     def __init__(self, problems: Iterable[Problem], source: str | None = None) -> None:
         self.problems = tuple(problems)
         self.source = source
-        prefix = f"{source}: " if source else ""
-        super().__init__("\n".join(f"{prefix}{problem}" for problem in self.problems))
+        listed = self.problems[:MAX_LISTED]
+        lines = [str(replace(problem, file=problem.file or source)) for problem in listed]
+        if len(self.problems) > len(listed):
+            lines.append(f"and {len(self.problems) - len(listed):,} more faults")
+        super().__init__("\n".join(lines))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.problems, self.source)
@@ -48,6 +58,6 @@ class ScenarioError(InputError):
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A hint such as "; did you mean 'Bodø'?" for a near miss, or nothing."""
-    folded = {name.casefold(): name for name in known}
-    close = get_close_matches(word.casefold(), folded, n=1)
-    return f"; did you mean {folded[close[0]]!r}?" if close else ""
+    names = {folded(name): name for name in known}
+    close = get_close_matches(folded(word), names, n=1)
+    return f"; did you mean {names[close[0]]!r}?" if close else ""

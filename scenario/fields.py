@@ -1,18 +1,21 @@
 """The base of every row and setting, and the kinds of value that they hold."""
 
+import datetime
+import unicodedata
 from typing import Annotated, Any, Literal, get_args
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
     Field,
     PlainSerializer,
-    StringConstraints,
     model_validator,
 )
 
-from meetpass.scenario.clock import format_clock, parse_clock
+from meetpass.scenario.clock import exact_clock, parse_clock
+from meetpass.scenario.limits import BEYOND_HORIZON, HORIZON_S
 
 
 def _not_a_flag(value: Any) -> Any:
@@ -22,22 +25,43 @@ def _not_a_flag(value: Any) -> Any:
 
 
 def _read_clock(value: Any) -> Any:
-    return parse_clock(value) if isinstance(value, str) else _not_a_flag(value)
+    if isinstance(value, datetime.timedelta):
+        return value.total_seconds()
+    if isinstance(value, str | datetime.time):
+        return parse_clock(str(value))
+    return _not_a_flag(value)
 
 
-def _write_clock(seconds: float) -> str | float:
-    return format_clock(seconds) if seconds == round(seconds) else seconds
+def _on_the_timeline(seconds: float) -> float:
+    if seconds < 0:
+        raise ValueError("cannot be a negative time")
+    if seconds > HORIZON_S:
+        raise ValueError(f"the time {BEYOND_HORIZON}")
+    return seconds
 
 
-Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+def _tidy(text: str) -> str:
+    return unicodedata.normalize("NFC", text.strip())
+
+
+def _tidy_name(text: str) -> str:
+    if not text.strip():
+        raise ValueError("cannot be empty")
+    return _tidy(text)
+
+
+Name = Annotated[str, AfterValidator(_tidy_name)]
+#: Free text; blank is the same as none.
+Text = Annotated[str | None, AfterValidator(lambda text: _tidy(text or "") or None)]
 Number = Annotated[float, BeforeValidator(_not_a_flag)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Positive = Annotated[Number, Field(gt=0)]
+Duration = Annotated[Number, AfterValidator(_on_the_timeline)]
 Clock = Annotated[
     float,
-    Field(ge=0),
     BeforeValidator(_read_clock),
-    PlainSerializer(_write_clock, when_used="json"),
+    AfterValidator(_on_the_timeline),
+    PlainSerializer(exact_clock, when_used="json"),
 ]
 
 RuleName = Literal[
@@ -64,7 +88,7 @@ def _in_seconds(minutes: Any) -> Any:
         return [_in_seconds(value) for value in minutes]
     try:
         return float(_not_a_flag(minutes)) * 60
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         return minutes  # The field's own check names the fault.
 
 
@@ -84,11 +108,16 @@ class Record(BaseModel):
     def _minutes_to_seconds(cls, data: Any) -> Any:
         if not isinstance(data, dict):
             return data
-        data = dict(data)
         for key in [key for key in data if str(key).endswith("_min")]:
             seconds = key.removesuffix("min") + "s"
             if seconds in cls.model_fields:
                 if seconds in data:
                     raise ValueError(f"give {key} or {seconds}, not both")
+                data = dict(data)
                 data[seconds] = _in_seconds(data.pop(key))
         return data
+
+    @classmethod
+    def columns(cls) -> list[str]:
+        """The names of the fields as a file spells them."""
+        return [field.alias or name for name, field in cls.model_fields.items()]

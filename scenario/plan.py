@@ -67,7 +67,7 @@ class Plan(Record):
         try:
             super().__init__(**data)
         except ValidationError as error:
-            raise ScenarioError(field_problems(error)) from None
+            raise ScenarioError(field_problems(error, type(self))) from None
 
     @field_validator("format")
     @classmethod

@@ -8,10 +8,10 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, ValidationError, field_validator
 
-from meetpass.scenario import validation
+from meetpass.scenario import limits, validation
 from meetpass.scenario.clock import DAY_S
 from meetpass.scenario.errors import InputError, Problem, ScenarioError
-from meetpass.scenario.fields import Number, ObjectiveName, Record
+from meetpass.scenario.fields import Name, Number, ObjectiveName, Record, Text
 from meetpass.scenario.itinerary import Visit, itinerary
 from meetpass.scenario.network import Network
 from meetpass.scenario.prayer import prayer_windows
@@ -25,8 +25,8 @@ class Scenario(Record):
     """Settings and flat tables. Rows may be given as dictionaries; faults raise `ScenarioError`."""
 
     format: int = FORMAT
-    name: str = "Railway"
-    notes: str | None = None
+    name: Name = "Railway"
+    notes: Text = None
     objective: ObjectiveName = "travel_time"
     #: λ in `unplanned_stops`: the weight of waiting behind a train, against waiting to meet one.
     following_weight: Annotated[Number, Field(ge=0, le=1)] = 0.7
@@ -41,14 +41,18 @@ class Scenario(Record):
     prayer_times: tuple[PrayerTime, ...] = ()
 
     def __init__(self, /, **data: Any) -> None:
+        _refuse(limits.size_problems(data))
         try:
             super().__init__(**data)
         except ValidationError as error:
-            raise ScenarioError(validation.field_problems(error)) from None
-        _refuse(validation.reference_problems(self))
+            faults = validation.field_problems(error, type(self))
+            raise ScenarioError([*faults, *validation.reference_problems(data)]) from None
+        _refuse(validation.reference_problems(dict(self)))
         _refuse(validation.layout_problems(self))
+        _refuse(limits.traffic_problems(self))
         # Resolving these finds the remaining faults now, not in the middle of a run.
         _ = self.itineraries, self.prayer_windows
+        _refuse(limits.horizon_problems(self))
 
     @field_validator("format")
     @classmethod

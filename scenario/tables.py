@@ -5,22 +5,35 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from meetpass.scenario.clock import DAY_S, format_clock
-from meetpass.scenario.fields import Clock, Name, NonNegative, Number, Positive, Record, RuleName
+from meetpass.scenario.fields import (
+    Clock,
+    Duration,
+    Name,
+    NonNegative,
+    Number,
+    Positive,
+    Record,
+    RuleName,
+    Text,
+)
+from meetpass.scenario.limits import MAX_TRACKS
 
 
 class Station(Record):
     """A place where trains can stand. Track 1 is the main line; platforms count from it."""
 
     id: Name
-    name: str | None = None
+    name: Text = None
     km: Number | None = None
     tracks: int | Literal["unlimited"] = 2
     platforms: Annotated[int, Field(ge=0)] | None = None
     loop_m: Positive | None = None
-    dwell_s: NonNegative = 0.0
+    dwell_s: Duration = 0.0
     mosque: bool = False
     lat: Annotated[Number, Field(ge=-90, le=90)] | None = None
     lon: Annotated[Number, Field(ge=-180, le=180)] | None = None
+    #: The columns that an import had to infer, for the user to correct.
+    inferred: Text = None
 
     @field_validator("tracks", mode="before")
     @classmethod
@@ -28,6 +41,8 @@ class Station(Record):
         text = str(value).strip().removesuffix(".0")
         if text != "unlimited" and not (text.isdecimal() and int(text) >= 1):
             raise ValueError(f'must be a whole number from 1, or "unlimited", not {value!r}')
+        if text != "unlimited" and int(text) > MAX_TRACKS:
+            raise ValueError(f'the limit is {MAX_TRACKS:,} tracks; for more, write "unlimited"')
         return text if text == "unlimited" else int(text)
 
     @model_validator(mode="after")
@@ -51,13 +66,14 @@ class Section(Record):
     tracks: Annotated[int, Field(ge=1, le=2)] = 1
     max_speed_kmh: Positive | None = None
     following: Literal["block", "headway"] = "block"
-    headway_s: NonNegative = 0.0
+    headway_s: Duration = 0.0
     spacing_m: NonNegative = 0.0
-    clearance_s: NonNegative = 0.0
+    clearance_s: Duration = 0.0
     parts_km: tuple[Positive, ...] = ()
     mtbf_s: Annotated[Number, Field(ge=1)] | None = None
     repair_s: Positive | None = None
     rule: RuleName | None = None
+    inferred: Text = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -87,10 +103,10 @@ class Train(Record):
     due: Clock | None = None
     speed_kmh: Positive | None = None
     length_m: NonNegative = 0.0
-    class_: str | None = Field(default=None, alias="class")
+    class_: Text = Field(default=None, alias="class")
     weight: NonNegative = 1.0
     stops: tuple[Name, ...] | None = None
-    tolerance_s: NonNegative | None = None
+    tolerance_s: Duration | None = None
 
     @field_validator("via", "stops", mode="before")
     @classmethod
@@ -103,8 +119,8 @@ class Call(Record):
 
     train: Name
     station: Name
-    run_s: NonNegative | None = None
-    dwell_s: NonNegative | None = None
+    run_s: Duration | None = None
+    dwell_s: Duration | None = None
     depart: Clock | None = None
 
 
