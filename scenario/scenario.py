@@ -14,6 +14,7 @@ from meetpass.scenario.errors import InputError, Problem, ScenarioError
 from meetpass.scenario.fields import Name, Number, ObjectiveName, Record, Text
 from meetpass.scenario.itinerary import Visit, itinerary
 from meetpass.scenario.network import Network
+from meetpass.scenario.possessions import possession_problems
 from meetpass.scenario.prayer import prayer_windows
 from meetpass.scenario.settings import Disturbances, Motion, Prayer
 from meetpass.scenario.tables import Call, Maintenance, PrayerTime, Section, Station, Train
@@ -53,6 +54,7 @@ class Scenario(Record):
         # Resolving these finds the remaining faults now, not in the middle of a run.
         _ = self.itineraries, self.prayer_windows
         _refuse(limits.horizon_problems(self))
+        _refuse(possession_problems(self))
 
     @field_validator("format")
     @classmethod
