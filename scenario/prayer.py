@@ -120,7 +120,8 @@ def _computed_openings(
     if not places and any(wanted.values()):
         message = "computing the windows needs stations with lat and lon"
         raise ScenarioError([Problem(message, column="prayer.method")])
-    openings, problems = {}, []
+    openings: dict[tuple[str, str], float] = {}
+    problems = []
     for number, station in enumerate(scenario.stations, 1):
         if station.id in places:
             times = _prayer_times(places[station.id], settings)

@@ -9,8 +9,7 @@ from meetpass.model.checker.conflict import Conflict, duration
 from meetpass.model.checker.journeys import Journey
 from meetpass.scenario import InputError, PrayerTime, Scenario
 from meetpass.scenario.clock import DAY_S, format_clock
-
-LONGEST_JOURNEY_S = 366 * DAY_S
+from meetpass.scenario.limits import HORIZON_S
 
 
 class Duty(NamedTuple):
@@ -49,7 +48,7 @@ def _duties(
         return
     first, last = stays[0][1], stays[-1][1]
     leaves_s, arrives_s = journey.stays[0].departure_s, journey.stays[-1].arrival_s
-    if arrives_s - leaves_s > LONGEST_JOURNEY_S:
+    if arrives_s - leaves_s > HORIZON_S:
         raise InputError(f"{journey.train.id} runs for over a year; are its times in seconds?")
     first_day = math.floor((leaves_s + slack_s - first.opens) / DAY_S) + 1
     for day in range(first_day, math.ceil((arrives_s - slack_s - last.closes) / DAY_S)):
