@@ -1,24 +1,99 @@
 """Scenarios and plans from files."""
 
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from meetpass.formats.document import read_document
-from meetpass.scenario import Plan, Scenario, ScenarioError, example, example_names
+from meetpass.formats import layouts
+from meetpass.formats.document import DOCUMENT_SUFFIXES
+from meetpass.formats.doubts import doubts
+from meetpass.formats.reader import Data, Reader, read_record, validated
+from meetpass.formats.sheets import CSV_SUFFIXES
+from meetpass.formats.sources import opening, warn
+from meetpass.formats.table import Table
+from meetpass.formats.workbook import WORKBOOK_SUFFIXES
+from meetpass.scenario import InputError, Plan, Scenario, example, example_names
+from meetpass.scenario.errors import Problem, suggestion
+from meetpass.scenario.limits import size_problems
 
 
 def load(source: str | Path) -> Scenario:
-    """A scenario from a file, a folder or the name of a bundled example."""
-    if not Path(source).exists() and source in example_names():
-        return example(str(source))
-    try:
-        return Scenario.from_dict(read_document(source))
-    except ScenarioError as error:
-        raise ScenarioError(error.problems, str(source)) from None
+    """A scenario from a `.toml`, `.json` or `.xlsx` file, a folder, or a bundled example's name.
+
+    Raises `InputError` with every fault found, and warns with `InputWarning` of what is not used.
+    """
+    path = Path(source).expanduser() if str(source).startswith("~/") else Path(source)
+    with opening(path):
+        if path.suffix:
+            path.stat()
+        elif not path.exists():
+            return _example(str(source))
+        file = layouts.main_file(path) if path.is_dir() else path
+    reader = Reader(str(file or path))
+    given = _contents(file, reader) if file else layouts.from_folder(path, reader)
+    if file and file != path:
+        layouts.warn_of_unused_tables(path, given)
+    sizes = {name: rows.rows if isinstance(rows, Table) else rows for name, rows in given.items()}
+    reader.refuse(size_problems(sizes))
+    scenario = _scenario(reader.record(Scenario, given), reader)
+    for doubt in doubts(scenario, given):
+        warn(reader.locate(doubt))
+    return scenario
 
 
 def load_plan(path: str | Path) -> Plan:
-    """A plan from a file."""
-    try:
-        return Plan.from_dict(read_document(path))
-    except ScenarioError as error:
-        raise ScenarioError(error.problems, str(path)) from None
+    """A plan from a `.json` or `.toml` file."""
+    return read_record(path, Plan)
+
+
+def _example(name: str) -> Scenario:
+    names = example_names()
+    if name not in names:
+        hint = suggestion(name, names) or f"; the examples are {', '.join(names)}"
+        raise InputError(f"{name}: no such file, folder or bundled example{hint}")
+    return example(name)
+
+
+def _contents(file: Path, reader: Reader) -> Data:
+    suffix = file.suffix.lower()
+    if suffix in DOCUMENT_SUFFIXES:
+        return layouts.from_document(file)
+    if suffix in WORKBOOK_SUFFIXES:
+        return layouts.from_workbook(file, reader)
+    advice = dict.fromkeys(CSV_SUFFIXES, "; name the folder that holds the tables")
+    advice |= dict.fromkeys((".xls", ".xlsb", ".ods", ".numbers"), "; save it as .xlsx")
+    advice[".zip"] = "; for a GTFS feed, use `meetpass import gtfs`"
+    raise InputError(
+        f"{file}: a scenario is a .toml, .json or .xlsx file, or a folder of CSV files"
+        + advice.get(suffix, "")
+    )
+
+
+def _scenario(data: Data, reader: Reader) -> Scenario:
+    scenario, problems = validated(Scenario, data)
+    reader.refuse([*problems, *_faults_of_other_trains(data, problems)])
+    assert scenario is not None
+    return scenario
+
+
+def _faults_of_other_trains(data: Data, problems: Sequence[Problem]) -> Iterator[Problem]:
+    """Routes are only checked once all values are sound, so check again without the unsound."""
+    if not problems or any(p.table not in ("trains", "calls") or not p.row for p in problems):
+        return
+    trains, calls = data["trains"], data.get("calls", [])
+    if not all(isinstance(row, dict) for row in (*trains, *calls)):
+        return
+    names = {"trains": "id", "calls": "train"}
+    unsound = {
+        str(data[p.table][p.row - 1].get(names[p.table])) for p in problems if p.table and p.row
+    }
+    if not unsound <= {str(train.get("id")) for train in trains} or "None" in unsound:
+        return  # A call that belongs to no known train may be what another one lacks.
+    kept = {
+        table: [n for n, row in enumerate(rows, 1) if str(row.get(names[table])) not in unsound]
+        for table, rows in (("trains", trains), ("calls", calls))
+    }
+    rest = {table: [data[table][n - 1] for n in numbers] for table, numbers in kept.items()}
+    for problem in validated(Scenario, data | rest)[1] if rest["trains"] else ():
+        numbers = kept.get(problem.table or "")
+        yield replace(problem, row=numbers[problem.row - 1]) if numbers and problem.row else problem

@@ -1,21 +1,158 @@
-"""Timetables: one row for each train and station."""
+"""Timetables as flat tables: one row for each train and station, in running order."""
 
+import math
+from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from meetpass.formats.writers import table_csv, write_table
+from meetpass.formats.reader import Data, Reader
+from meetpass.formats.results import table_csv
+from meetpass.formats.sources import warn
+from meetpass.formats.table import open_table
 from meetpass.scenario import Scenario
+from meetpass.scenario.clock import DAY_S, format_clock
+from meetpass.scenario.errors import Problem
+from meetpass.scenario.fields import Clock, Name, Record
+from meetpass.scenario.files import write_atomically
+from meetpass.scenario.limits import BEYOND_HORIZON, HORIZON_S
 
 if TYPE_CHECKING:
     import pandas as pd
 
-timetable_csv = table_csv
-write_timetable = write_table
+#: The name of the table, and of its sheet in a workbook.
+TIMETABLE = "timetable"
+_TIMES = ("arrival", "departure")
+
+
+class _Columns(Record):
+    """The columns that a timetable may have."""
+
+    train: Name
+    station: Name
+    arrival_s: float | None = None
+    departure_s: float | None = None
+    arrival: Clock | None = None
+    departure: Clock | None = None
+    wait_s: float | None = None
+    reason: str | None = None
+    caused_by: str | None = None
+    track: int | None = None
+    prayer: str | None = None
+    prayer_start_s: float | None = None
+
+
+def timetable_csv(frame: "pd.DataFrame") -> str:
+    """The text of `timetable.csv`."""
+    return table_csv(frame)
+
+
+def write_timetable(frame: "pd.DataFrame", path: str | Path) -> None:
+    """Write a timetable as CSV, which `read_timetable` reads back."""
+    write_atomically(path, timetable_csv(frame))
 
 
 def read_timetable(path: str | Path, scenario: Scenario) -> "pd.DataFrame":
-    """A timetable, in file order."""
+    """A timetable from a CSV file or a workbook, in the file's order.
+
+    The frame has `train`, `station`, `arrival_s` and `departure_s`, then any other columns of
+    `timetable.csv` that the file has. Clock times count only where the seconds are not given.
+    """
     import pandas as pd
 
-    kinds = {"train": str, "station": str, "arrival_s": float, "departure_s": float}
-    return pd.read_csv(path, dtype=kinds)
+    reader = Reader(str(path), scenario)
+    table = open_table(Path(path), _Columns, TIMETABLE)
+    rows = reader.rows(TIMETABLE, _Columns, table)
+    given = reader.columns(TIMETABLE)
+    faults = [
+        table.problem(f"the column {time}_s or {time} is missing", table.header_number)
+        for time in _TIMES
+        if not {time, f"{time}_s"} & given
+    ]
+    if not rows:
+        faults.append(table.problem("the table has no rows", None))
+    for row in rows:
+        _minutes_to_seconds(row)
+    for doubt in _first_disagreement(rows):
+        warn(reader.locate(doubt))
+    reader.refuse(faults or _settle_times(rows, scenario))
+    for row in rows:
+        row.update({time: format_clock(row[f"{time}_s"]) for time in _TIMES})
+    kept = [name for name in _Columns.columns() if name in given | {"arrival_s", "departure_s"}]
+    frame = pd.DataFrame(rows, columns=kept)
+    return frame.astype({name: float for name in kept if name.endswith("_s")})
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float)
+
+
+def _minutes_to_seconds(row: Data) -> None:
+    for name in [name for name in row if name.endswith("_min") and _is_number(row[name])]:
+        row.setdefault(name.removesuffix("min") + "s", row[name] * 60)
+
+
+def _first_disagreement(rows: list[Data]) -> Iterator[Problem]:
+    """Someone who edits only the clock time should learn that it does not count."""
+    for number, row in enumerate(rows, 1):
+        for time in _TIMES:
+            clock, seconds = row.get(time), row.get(f"{time}_s")
+            both = _is_number(clock) and _is_number(seconds)
+            if both and abs(math.remainder(row[time] - row[f"{time}_s"], DAY_S)) >= 60:
+                message = f"it differs from {time}_s, which is the one that counts"
+                yield Problem(message, TIMETABLE, number, time)
+                return
+
+
+def _settle_times(rows: list[Data], scenario: Scenario) -> Iterator[Problem]:
+    """Give every row both times in seconds, or say why it cannot have them."""
+    latest: dict[Any, float] = {}
+    for number, row in enumerate(rows, 1):
+        faults = [(name, "is required") for name in ("train", "station") if name not in row]
+        for time in _TIMES:
+            column = f"{time}_s" if f"{time}_s" in row else time
+            if column not in row:
+                continue
+            seconds = row[f"{time}_s"] = row[column]
+            # Seconds that run backwards are a conflict for the checker, not a lost day.
+            earlier = latest.get(row.get("train"), 0.0) if column == time else 0.0
+            if fault := _time_fault(seconds, earlier):
+                faults.append((column, fault))
+            else:
+                latest[row.get("train")] = seconds
+        if "arrival_s" not in row and "departure_s" not in row:
+            faults.append(("departure", "the row has neither an arrival nor a departure"))
+        faults += [
+            (name, f"{row[name]!r} is not a number")
+            for name in ("wait_s", "prayer_start_s")
+            if not _is_number(row.get(name, 0))
+        ]
+        yield from (Problem(fault, TIMETABLE, number, column) for column, fault in faults)
+        if not faults:
+            _fill_blank_time(row, scenario)
+
+
+def _time_fault(seconds: Any, earlier: float) -> str | None:
+    if not _is_number(seconds):
+        return f"{seconds!r} is not a time"
+    if seconds < 0:
+        return "cannot be a negative time"
+    if seconds > HORIZON_S:
+        return f"the time {BEYOND_HORIZON}"
+    if seconds < earlier - DAY_S / 2:
+        clock = format_clock(seconds)
+        return f"{clock} follows {format_clock(earlier)}; after midnight, write {clock}+1"
+    return None
+
+
+def _fill_blank_time(row: Data, scenario: Scenario) -> None:
+    """Printed timetables give one time at a train's two ends, and where it runs through."""
+    visits = scenario.itineraries.get(row["train"])
+    if not visits:
+        return
+    first, last = visits[0], visits[-1]
+    if "arrival_s" not in row:
+        dwell_s = first.dwell_s if row["station"] == first.station else 0.0
+        row["arrival_s"] = max(row["departure_s"] - dwell_s, 0.0)
+    if "departure_s" not in row:
+        dwell_s = last.dwell_s if row["station"] == last.station else 0.0
+        row["departure_s"] = row["arrival_s"] + dwell_s

@@ -1,5 +1,6 @@
 """The errors that bad input raises. The command line prints them and exits with status 2."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
@@ -37,7 +38,8 @@ class Problem:
             self.column and (f"column {self.column}" if self.table or self.row else self.column),
         ]
         where = ", ".join(part for part in place if part)
-        return ": ".join(part for part in (self.file, where, self.message) if part)
+        line = ": ".join(part for part in (self.file, where, self.message) if part)
+        return re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", line)  # A heading may hold anything.
 
 
 class ScenarioError(InputError):

@@ -1,0 +1,26 @@
+"""Result tables as CSV."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from meetpass.formats.sheets import Row, csv_text
+from meetpass.scenario.files import write_atomically
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def table_csv(frame: "pd.DataFrame") -> str:
+    """A frame's columns as CSV. Text that begins with `=`, `+`, `-` or `@` gets an apostrophe."""
+    return csv_text(list(frame.columns), frame_rows(frame))
+
+
+def write_table(frame: "pd.DataFrame", path: str | Path) -> None:
+    """Write `table_csv`."""
+    write_atomically(path, table_csv(frame))
+
+
+def frame_rows(frame: "pd.DataFrame") -> list[Row]:
+    """Rows of Python's own types, with None for what is missing."""
+    rows: list[Row] = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    return rows

@@ -1,0 +1,97 @@
+"""Finding the table on a sheet: its header below any titles, and the rows under that."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from statistics import mode
+
+from meetpass.formats.columns import known_cells
+from meetpass.formats.sheets import HEADER_DEPTH, Row, Sheet, read_csv
+from meetpass.formats.sources import warn
+from meetpass.formats.workbook import WORKBOOK_SUFFIXES, read_workbook
+from meetpass.scenario.errors import Problem, ScenarioError
+from meetpass.scenario.fields import Record
+from meetpass.scenario.text import squashed
+
+
+@dataclass(frozen=True)
+class Table:
+    """A header, and the rows below it with the numbers that the user sees."""
+
+    sheet: Sheet
+    header_number: int
+    headings: tuple[str, ...]
+    numbers: list[int]
+    rows: list[Row]
+
+    def problem(self, message: str, number: int | None, column: str | None = None) -> Problem:
+        """A fault at one row of the sheet."""
+        return Problem(message, None, number, column, self.sheet.file, self.sheet.name)
+
+    def cells(self, position: int) -> Iterator[object]:
+        """One column, top to bottom."""
+        return (row[position] if position < len(row) else None for row in self.rows)
+
+    def shape_problems(self) -> Iterator[Problem]:
+        """Rows that overflow the header. Values without a heading only warn, as notes do."""
+        width = len(self.headings)
+        usual = max(width, mode(map(len, self.rows or [()])))
+        unheaded = [at for at, heading in enumerate(self.headings) if not heading]
+        notes = []
+        for number, row in zip(self.numbers, self.rows, strict=True):
+            beyond = [cell for cell in row[width:] if cell is not None]
+            if self.sheet.separator and (beyond or len(row) > usual):
+                message = f"{len(row)} cells under {width} headings"
+                advice = f"put a value that holds {self.sheet.separator!r} in quotes"
+                if beyond:
+                    yield self.problem(f"{message}; {advice}", number)
+                else:
+                    notes.append(self.problem(f"{message}; if they have shifted, {advice}", number))
+            elif beyond or any(row[at] is not None for at in unheaded if at < len(row)):
+                notes.append(self.problem("values without a heading are not used", number))
+        for note in notes[:1]:
+            warn(note)
+
+
+def find_table(sheet: Sheet, model: type[Record]) -> Table:
+    """The table whose header names the most of a record's columns."""
+    known, header_number = _best_header(sheet, model)
+    if not known:
+        expected = ", ".join(model.columns()[:5])
+        message = f"found no header row; expected column names such as {expected}"
+        raise ScenarioError([Problem(message, file=sheet.file, sheet=sheet.name)])
+    header = sheet.rows[header_number]
+    numbers = [number for number in sheet.rows if number > header_number]
+    headings = tuple("" if cell is None else str(cell) for cell in header)
+    table = Table(sheet, header_number, headings, numbers, [sheet.rows[n] for n in numbers])
+    for number, row in islice(sheet.rows.items(), len(sheet.rows) - len(numbers) - 1):
+        if len(row) - row.count(None) > 2:  # More than a title, or a label and its value.
+            warn(table.problem("the row lies above the header, and is not used", number))
+    return table
+
+
+def _best_header(sheet: Sheet, model: type[Record]) -> tuple[int, int]:
+    top = islice(sheet.rows.items(), HEADER_DEPTH)
+    scores = ((known_cells(model, row), number) for number, row in top)
+    return max(scores, key=lambda score: score[0], default=(0, 0))
+
+
+def open_table(path: Path, model: type[Record], name: str) -> Table:
+    """The table in a CSV file; in a workbook, on the sheet of that name or else the likeliest."""
+    if path.suffix.lower() not in WORKBOOK_SUFFIXES:
+        return find_table(read_csv(path, partial(known_cells, model)), model)
+    ranked = sorted(
+        read_workbook(path),
+        key=lambda sheet: (squashed(sheet.name or "") != squashed(name), -_fit(sheet, model)),
+    )
+    best, *others = ranked or [Sheet(str(path))]
+    for sheet in others:
+        if squashed(best.name or "") != squashed(name) and _fit(sheet, model) > 1:
+            warn(f"{path}: only sheet {best.name!r} is read, not {sheet.name!r}")
+    return find_table(best, model)
+
+
+def _fit(sheet: Sheet, model: type[Record]) -> int:
+    return _best_header(sheet, model)[0]
