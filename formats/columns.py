@@ -22,7 +22,7 @@ _KINDS: dict[Any, Kind] = {
     datetime.date: "date",
     str: "text",
 }
-_UNITS = ("s", "min", "m", "km", "kmh", "ms2")
+UNITS = ("s", "min", "m", "km", "kmh", "ms2")
 _NOTE_WORDS = ("note", "comment", "remark", "descr", "info")
 
 
@@ -41,7 +41,7 @@ class Column:
     def unit(self) -> str | None:
         """`kmh` for `speed_kmh`."""
         last = self.name.rpartition("_")[2]
-        return last if last in _UNITS else None
+        return last if last in UNITS else None
 
     @property
     def field(self) -> str:

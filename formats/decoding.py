@@ -21,6 +21,7 @@ _ALPHABETS = {
     "cp1250": ("ąćęłńóśźż", "áäčďéěíĺľňóôŕřšťúůýž", "áéíóöőúüű", "ăâîşţ", "čćđšž"),
     "cp1257": ("ąčęėįšųūž", "āčēģīķļņšūž"),
 }
+_FOREIGN_LETTERS = 6  # So many may come from the neighbours of an international line.
 _OTHER_SCRIPTS = ["cp1256", "cp1251", "cp1253", "cp1255", "cp932", "cp949", "gb18030", "cp950"]
 _FOREIGN_WORD = re.compile(rb"(?<![@-\xff])[@-\x7f]*+[\x80-\xff][@-\xff]*")
 _CODE_FENCE = re.compile(r"\A\s*```\w*[ \t]*(?=[\r\n])(.*[\r\n])```\s*\Z", re.DOTALL)
@@ -76,7 +77,9 @@ def _from_code_page(data: bytes, source: str) -> str:
 
 def _likely_code_pages(words: bytes) -> list[str]:
     latin = sorted(_ALPHABETS, key=lambda encoding: _stray_letters(words, encoding))
-    if len(re.findall(rb"[A-Za-z]", words)) >= len(re.findall(rb"[\x80-\xff]", words)):
+    strays = _stray_letters(words, latin[0])
+    mostly_ascii = len(re.findall(rb"[A-Za-z]", words)) >= len(re.findall(rb"[\x80-\xff]", words))
+    if strays <= (_FOREIGN_LETTERS if mostly_ascii else 0):
         return latin
     from charset_normalizer import from_bytes
 
@@ -84,8 +87,7 @@ def _likely_code_pages(words: bytes) -> list[str]:
         from_bytes(words, cp_isolation=_OTHER_SCRIPTS),
         key=lambda match: (round(match.chaos, 1), _OTHER_SCRIPTS.index(match.encoding)),
     )
-    others = [match.encoding for match in matches]
-    return others + latin if _stray_letters(words, latin[0]) else latin
+    return [match.encoding for match in matches] + latin
 
 
 def _stray_letters(words: bytes, encoding: str) -> int:

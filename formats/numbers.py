@@ -13,8 +13,8 @@ from meetpass.scenario.text import plain, squashed
 _NUMBER = re.compile(r"([+-]?[\d.,](?:[\d.,' ]*[\d.])?)(e[+-]?\d+)? ?(.*)", re.IGNORECASE)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _STYLES = {
-    ".": re.compile(r"[+-]?(\d+|[1-9]\d{0,2}([, ']\d{3})+|(?=\.\d))(\.\d*)?"),
-    ",": re.compile(r"[+-]?(\d+|[1-9]\d{0,2}([. ']\d{3})+|(?=,\d))(,\d+)?"),
+    ".": re.compile(r"[+-]?(\d+|[1-9]\d{0,2}([, '])\d{3}(\2\d{3})*|(?=\.\d))(\.\d*)?"),
+    ",": re.compile(r"[+-]?(\d+|[1-9]\d{0,2}([. '])\d{3}(\2\d{3})*|(?=,\d))(,\d+)?"),
 }
 _UNIT_NAMES = {
     "s": ("s", "sec", "secs", "second", "seconds"),

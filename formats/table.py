@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
+from itertools import islice, takewhile, zip_longest
 from pathlib import Path
 from statistics import mode
 
-from meetpass.formats.columns import known_cells
+from meetpass.formats.columns import UNITS, known_cells
 from meetpass.formats.sheets import HEADER_DEPTH, Row, Sheet, read_csv
 from meetpass.formats.sources import warn
 from meetpass.formats.workbook import WORKBOOK_SUFFIXES, read_workbook
@@ -64,12 +64,24 @@ def find_table(sheet: Sheet, model: type[Record]) -> Table:
         raise ScenarioError([Problem(message, file=sheet.file, sheet=sheet.name)])
     header = sheet.rows[header_number]
     numbers = [number for number in sheet.rows if number > header_number]
+    if numbers and _holds_units(sheet.rows[numbers[0]], header):
+        del numbers[0]
     headings = tuple("" if cell is None else str(cell) for cell in header)
     table = Table(sheet, header_number, headings, numbers, [sheet.rows[n] for n in numbers])
-    for number, row in islice(sheet.rows.items(), len(sheet.rows) - len(numbers) - 1):
+    for number, row in takewhile(lambda item: item[0] < header_number, sheet.rows.items()):
         if len(row) - row.count(None) > 2:  # More than a title, or a label and its value.
             warn(table.problem("the row lies above the header, and is not used", number))
     return table
+
+
+def _holds_units(row: Row, header: Row) -> bool:
+    """Whether a row only repeats the units that the headings end in."""
+    units = [
+        (squashed(str(cell)), str(top))
+        for cell, top in zip_longest(row, header)
+        if cell is not None
+    ]
+    return all(unit in UNITS and squashed(top).endswith(unit) for unit, top in units)
 
 
 def _best_header(sheet: Sheet, model: type[Record]) -> tuple[int, int]:

@@ -41,7 +41,7 @@ def _on_the_timeline(seconds: float) -> float:
 
 
 def _tidy(text: str) -> str:
-    return unicodedata.normalize("NFC", text.strip())
+    return unicodedata.normalize("NFC", text.strip().replace("\xa0", " "))
 
 
 def _tidy_name(text: str) -> str:
