@@ -54,9 +54,10 @@ def _run_s(visit: Visit, section: Section, motion: Motion) -> float:
     """The planned run. A cellular train that has waited must also start, and may have to stop."""
     if motion.model != "cellular" or not section.length_km:
         return visit.run_s
-    speed_ms = section.length_km * 1000 / visit.run_s
+    length_m, one_cell_ms = section.length_km * 1000, motion.cell_m / motion.step_s
+    speed_ms = max(1, int(length_m / visit.run_s / one_cell_ms)) * one_cell_ms
     lost_s = speed_ms / (2 * motion.acceleration_ms2) + speed_ms / (2 * motion.braking_ms2)
-    return visit.run_s + lost_s + motion.step_s
+    return length_m / speed_ms + lost_s + motion.step_s
 
 
 def _longest_opening_s(possessions: Iterable[Maintenance]) -> float:
