@@ -1,10 +1,12 @@
-"""The bundled examples keep the figures of their sources."""
+"""The bundled examples keep the figures of their sources, and are sound railways."""
 
 from importlib.resources import files
 
 import pytest
 
-from meetpass.scenario import InputError, Scenario, example, example_names
+from meetpass.model import simulate
+from meetpass.model.checker import check
+from meetpass.scenario import InputError, Plan, Scenario, example, example_names
 from meetpass.scenario.clock import parse_clock
 
 
@@ -30,6 +32,18 @@ def test_size_objective_and_credit(name, stations, trains, objective, source):
 def test_an_example_is_read_back_equal(name):
     scenario = example(name)
     assert Scenario.from_dict(scenario.to_dict()) == scenario
+
+
+@pytest.mark.parametrize("name", example_names())
+def test_the_default_run_has_no_conflict_missed_prayer_or_gridlock(name):
+    scenario = example(name)
+    result = simulate(scenario)
+    assert check(scenario, result.timetable, plan=Plan()) == []
+    summary = result.summary()
+    assert summary["missed_prayers"] == 0
+    visits = [visit for journey in scenario.itineraries.values() for visit in journey]
+    unhindered_s = sum(visit.run_s + visit.dwell_s for visit in visits) / len(scenario.trains)
+    assert unhindered_s < summary["mean_travel_time_s"] < 2 * unhindered_s
 
 
 def test_a_near_miss_gets_a_suggestion():
