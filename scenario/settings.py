@@ -67,6 +67,8 @@ class Prayer(Record):
     stop_s: Positive = 1200.0
     policy: Literal["first", "wait-anyway", "planned"] = "first"
     penalty_s: NonNegative = 3000.0
+    #: Delay that a train allows for when it judges what it will owe and which mosques it can reach.
+    margin_s: NonNegative = 0.0
     prayers: tuple[Name, ...] | None = None
     method: Name | None = None
     date: datetime.date | None = None

@@ -1,0 +1,1 @@
+"""The compiled engine: the shared rules and `event_loop`, compiled by Numba to run on arrays."""

@@ -1,0 +1,72 @@
+"""What the three kinds of agent have in common."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from mesa import Agent
+
+from meetpass.agents.rules.codes import NOBODY, REASONS, Verdict
+from meetpass.agents.rules.waiting import refuse
+from meetpass.agents.world import Message, World
+
+if TYPE_CHECKING:
+    from meetpass.agents.train import Train
+
+
+class RailwayAgent(Agent):
+    """A Mesa agent with a name, which is also the record that the rules work on."""
+
+    model: World
+    id: str
+
+    def __init__(self, model: World, record: Callable[..., None], state: Sequence[Any]) -> None:
+        super().__init__(model)
+        record(self, *state)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.id}>"
+
+
+class Gatekeeper(RailwayAgent):
+    """Answers trains' requests: a segment, or a station for the trains that start there."""
+
+    gate: int
+
+    @property
+    def requests(self) -> list["Train"]:
+        """The trains that are ready and waiting for an answer, in the order that they came."""
+        rail, trains = self.model.rail, self.model.trains
+        now = rail.day.now
+        return [trains[n] for n in rail.requests[self.gate] if trains[n].ready_s <= now]
+
+    def negotiate(self) -> None:
+        """Answer the requests from the best-ranked on, up to the first that can be granted."""
+        for train in self.rank(self.requests):
+            if self.model.trace is not None and train.asked_at != (self.gate, train.ready_s):
+                train.asked_at = self.gate, train.ready_s
+                self._record("request", train)
+            verdict = self.answer(train)
+            if verdict is None:
+                return
+            if self.model.trace is not None and verdict[:2] != (train.reason, train.blocker):
+                self._record("refusal", train, *verdict[:2])
+            refuse(self.model.rail, train, verdict)
+
+    def rank(self, trains: list["Train"]) -> Sequence["Train"]:
+        """First come, first served."""
+        return trains
+
+    def answer(self, train: "Train") -> Verdict | None:
+        """Refuse the train, or else deal with it and return nothing."""
+        raise NotImplementedError
+
+    def grant(self, train: "Train") -> None:
+        """Put a grant on record."""
+        if self.model.trace is not None:
+            self._record("grant", train)
+
+    def _record(self, kind: str, train: "Train", reason: int = 0, blocker: int = NOBODY) -> None:
+        cause = self.model.trains[blocker].id if blocker != NOBODY else None
+        message = Message(self.model.rail.day.now, kind, train.id, self.id, REASONS[reason], cause)
+        assert self.model.trace is not None
+        self.model.trace.append(message)

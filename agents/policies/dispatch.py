@@ -1,0 +1,129 @@
+"""Dispatching: which of the waiting trains goes first, and whether one that could go should."""
+
+import inspect
+import math
+from collections.abc import Callable, Sequence
+from numbers import Real
+from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
+
+from meetpass.agents.policies.errors import consult, fault, name_of, seconds
+from meetpass.agents.policies.views import RailwayView, TrainView
+from meetpass.agents.rules.codes import GRANTED, HELD, NEVER, NOBODY, Verdict
+from meetpass.agents.rules.orders import wait_for
+from meetpass.agents.rules.priority import USER_RULE, rule_key
+from meetpass.scenario.clock import DAY_S
+from meetpass.scenario.errors import InputError
+
+if TYPE_CHECKING:
+    from meetpass.agents.segment import Segment
+    from meetpass.agents.train import Train
+
+# Past either of these, a train that is held again and again counts as held for ever.
+LONGEST_HOLD_S = 7 * DAY_S
+MOST_HOLDS = 50_000
+
+
+class DispatchPolicy(Protocol):
+    """Ranks requests, holds trains, or both; either method may be left out."""
+
+    def rank(self, train: TrainView) -> Any:
+        """A key: a number or a tuple. The lowest goes first; ties go by table order."""
+        ...
+
+    def hold(self, train: TrainView, railway: RailwayView) -> bool | float | TrainView | None:
+        """Asked of a train that could safely go now.
+
+        `None` or `False` lets it go. A number holds it so many seconds at most. `True` holds
+        it until another train moves. Another train holds it until that one has entered the
+        section, unless that one cannot come. The policy is asked again after every move.
+        """
+        ...
+
+
+class Rule:
+    """A dispatch policy that only ranks. It can still be called like its function."""
+
+    def __init__(self, function: Callable[[TrainView], Any]) -> None:
+        self.rank = function
+        self.name = name_of(function)
+
+    def __call__(self, train: TrainView) -> Any:
+        return self.rank(train)
+
+    def hold(self, train: TrainView, railway: RailwayView) -> None:
+        """Never."""
+
+
+def rule(function: Callable[[TrainView], Any]) -> Rule:
+    """Make a priority rule of a function from a train to a key. The lowest key goes first."""
+    return Rule(function)
+
+
+def as_policy(candidate: Any) -> DispatchPolicy:
+    """A policy from an instance, a class that needs no arguments, or a plain function."""
+    if inspect.isclass(candidate):
+        try:
+            candidate = candidate()
+        except Exception as error:
+            raise InputError(f"policy {name_of(candidate)!r} cannot be made: {error}") from error
+    if hasattr(candidate, "rank") or hasattr(candidate, "hold"):
+        policy: DispatchPolicy = candidate
+        return policy
+    if callable(candidate):
+        return Rule(candidate)
+    raise InputError(f"{candidate!r} is no policy: it needs a rank or a hold method")
+
+
+def rank(segment: "Segment", trains: list["Train"]) -> Sequence["Train"]:
+    """Order a segment's requests by its rule."""
+    rail, policy = segment.model.rail, segment.model.policies.dispatch
+    if policy is None or segment.rule != USER_RULE:
+        if len(trains) > 1:
+            trains.sort(key=lambda train: (rule_key(rail, train, segment.rule), train.number))
+        return trains
+    keys = {train.number: _key(policy, train) for train in trains}
+    try:
+        return sorted(trains, key=lambda train: (keys[train.number], train.number))
+    except (TypeError, ValueError):
+        raise fault(policy, trains[0], f"gave keys with no order: {[*keys.values()]}") from None
+
+
+def _key(policy: DispatchPolicy, train: "Train") -> Any:
+    key = consult(policy, train, policy.rank, TrainView(train))
+    parts = key if isinstance(key, tuple | list) else (key,)
+    if any(part is None or (isinstance(part, Real) and math.isnan(part)) for part in parts):
+        raise fault(policy, train, f"gave the key {key!r}, which has no order")
+    return key
+
+
+def check_hold(policy: DispatchPolicy, train: "Train") -> Verdict:
+    """Whether the policy keeps a train that could go."""
+    if isinstance(policy, Rule) or not hasattr(policy, "hold"):
+        return GRANTED
+    world, now = train.model, train.model.rail.day.now
+    answer = consult(policy, train, policy.hold, TrainView(train), RailwayView(world))
+    if isinstance(answer, TrainView):
+        verdict = _hold_for(policy, train, answer)
+    elif answer is None or isinstance(answer, bool | np.bool_):
+        verdict = (HELD, NOBODY, NEVER) if answer else GRANTED
+    else:
+        until_s = now + seconds(policy, train, answer)
+        verdict = (HELD, NOBODY, until_s) if until_s > now else GRANTED
+    if verdict[0]:
+        train.holds += 1
+        if train.holds > MOST_HOLDS or (
+            verdict[1] == NOBODY and now > train.ready_s + LONGEST_HOLD_S
+        ):
+            raise fault(policy, train, "holds it for ever")
+        world.restless[train.number] = train
+    return verdict
+
+
+def _hold_for(policy: DispatchPolicy, train: "Train", other: TrainView) -> Verdict:
+    rail = train.model.rail
+    for at in rail.users[train.segment.number]:
+        if rail.calls[at].train == other._number != train.number:
+            return wait_for(rail, train, at, NEVER)
+    raise fault(policy, train, f"holds it for {other.id!r}, which is no other user of that section")

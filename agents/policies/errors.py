@@ -1,0 +1,58 @@
+"""Turns whatever goes wrong in a user's code into one message that says where."""
+
+import math
+from collections.abc import Callable
+from numbers import Real
+from traceback import extract_tb
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from meetpass.scenario.clock import format_clock
+from meetpass.scenario.errors import InputError
+
+if TYPE_CHECKING:
+    from meetpass.agents.train import Train
+
+_Answer = TypeVar("_Answer")
+
+
+class PolicyError(InputError):
+    """A user's policy raised, gave an answer that means nothing, or holds a train for ever."""
+
+
+def name_of(policy: object) -> str:
+    """A policy's `name`, or else that of its function or class."""
+    return str(getattr(policy, "name", getattr(policy, "__name__", type(policy).__name__)))
+
+
+def describe_exception(error: BaseException) -> str:
+    """The exception, and the line that it came from in the file that we called."""
+    frames = extract_tb(error.__traceback__)[1:]
+    own = [frame for frame in frames if frame.filename == frames[0].filename]
+    where = f" in {own[-1].filename}, line {own[-1].lineno}" if own else ""
+    return f"{type(error).__name__}{where}: {error}"
+
+
+def fault(policy: object, train: "Train", what: str) -> PolicyError:
+    """An error that names the policy, the train, the place and the time."""
+    now = format_clock(train.model.rail.day.now)
+    return PolicyError(
+        f"policy {name_of(policy)!r}, asked about train {train.id!r} at {train.station.id!r} "
+        f"at {now}, {what}"
+    )
+
+
+def consult(
+    policy: object, train: "Train", method: Callable[..., _Answer], *arguments: Any
+) -> _Answer:
+    """Call one of a policy's methods."""
+    try:
+        return method(*arguments)
+    except Exception as error:
+        raise fault(policy, train, f"raised {describe_exception(error)}") from error
+
+
+def seconds(policy: object, train: "Train", answer: object) -> float:
+    """An answer that must be a number of seconds."""
+    if not isinstance(answer, Real) or math.isnan(answer) or float(answer) < 0:
+        raise fault(policy, train, f"answered {answer!r}, where a time of 0 or more was expected")
+    return float(answer)

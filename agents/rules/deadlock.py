@@ -1,0 +1,81 @@
+"""Deadlock prevention: grant a move only if the railway can still be emptied afterwards.
+
+A train in a section already holds its next track, so only station tracks matter. Where every
+station has two or more tracks that suit all its trains, the test of Doshi et al. (IJCAI 2024)
+is exact: from each full station, the trains' next stops must lead to one that is not full.
+Any other railway needs the search in `way_out`.
+"""
+
+from meetpass.agents.rules import way_out
+from meetpass.agents.rules.codes import GRADES, NEVER, NOBODY, QUEUED, UNSAFE, Verdict
+from meetpass.agents.rules.rail import Rail
+from meetpass.agents.rules.records import TrainState
+from meetpass.agents.rules.shared import shared
+from meetpass.agents.rules.tracks import wanted_call
+
+
+@shared
+def is_safe(rail: Rail, train: TrainState, grade: int) -> bool:
+    """Whether the train may take a track of this grade at the station that it asks for."""
+    if rail.settings.ordinary:
+        return _leads_to_room(rail, train)
+    return way_out.exists_after(rail, train, grade)
+
+
+@shared
+def _spare(rail: Rail, station: int) -> int:
+    first = station * GRADES
+    return rail.tracks[first].spare + rail.tracks[first + 1].spare + rail.tracks[first + 2].spare
+
+
+@shared
+def _leads_to_room(rail: Rail, train: TrainState) -> bool:
+    # The railway was safe before, so only the station that this move fills needs testing.
+    wanted = wanted_call(train)
+    target = rail.calls[wanted].station
+    if wanted == train.last_call or _spare(rail, target) > 1:
+        return True
+    vacated = NOBODY if train.phase == QUEUED else rail.calls[train.call].station
+    rail.day.checks += 1
+    rail.frontier.clear()
+    _visit(rail, target)
+    if _has_room(rail, rail.calls[wanted + 1].station, vacated):
+        return True
+    position = 0
+    while position < len(rail.frontier):
+        for number in rail.occupants[rail.frontier[position]]:
+            other = rail.trains[number]
+            staying = other.call < other.last_call
+            if staying and _has_room(rail, rail.calls[other.call + 1].station, vacated):
+                return True
+        position += 1
+    for station in rail.frontier:
+        rail.stations[station].watched = True
+    return False
+
+
+@shared
+def _visit(rail: Rail, station: int) -> None:
+    rail.stations[station].seen = rail.day.checks
+    rail.frontier.append(station)
+
+
+@shared
+def _has_room(rail: Rail, station: int, vacated: int) -> bool:
+    """A full station joins the frontier."""
+    if rail.stations[station].seen == rail.day.checks:
+        return False
+    if station == vacated or _spare(rail, station) > 0:
+        return True
+    _visit(rail, station)
+    return False
+
+
+@shared
+def unsafe(rail: Rail, train: TrainState) -> Verdict:
+    """The refusal, naming the nearest train ahead that is coming this way."""
+    for at in range(train.call + 1, train.last_call + 1):
+        for number in rail.occupants[rail.calls[at].station]:
+            if rail.calls[rail.trains[number].call].way == rail.calls[at - 1].way ^ 1:
+                return UNSAFE, number, NEVER
+    return UNSAFE, NOBODY, NEVER

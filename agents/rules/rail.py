@@ -1,0 +1,46 @@
+"""The one argument that every rule takes."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from meetpass.agents.rules import records
+
+
+@dataclass(slots=True)
+class Rail:
+    """Every table of one railway on one day."""
+
+    settings: records.Settings
+    day: records.Day
+    facts: records.Facts
+    trains: list[records.TrainState]
+    calls: list[records.Call]
+    stations: list[records.StationState]
+    tracks: list[records.Tracks]  # By station, then grade.
+    sections: list[records.SectionState]
+    ways: list[records.Way]
+    boundaries: list[records.Boundary]
+    passages: list[records.Passage]
+    runners: list[records.Runner]  # By train: as it is, then as forecast.
+    possessions: list[records.Possession]
+    windows: list[records.Window]  # By station, then prayer.
+    duties: list[records.Duty]  # By train, then prayer.
+    variates: list[records.Variate]  # By purpose.
+    samples: list[records.Amount]  # The values of empirical distributions.
+    waited: list[records.Amount]  # Seconds, by reason.
+    trail: list[records.Move]
+    way_out: list[records.Move]  # Last move first.
+    rivals: list[records.Rival]
+    keys: list[records.Amount]  # By train: its rank, then what breaks ties.
+    orders: list[records.Order]
+    requests: list[list[int]]  # By gate: each section, then each station's entrance.
+    occupants: list[list[int]]  # By station.
+    inside: list[list[int]]  # By way, leader first.
+    approaches: list[list[int]]  # By station: the gates that lead to it.
+    users: list[list[int]]  # By section: the calls that enter it.
+    active: list[int]
+    watchers: list[int]  # Trains refused as unsafe.
+    frontier: list[int]  # Scratch for the deadlock check.
+    shortlist: list[int]  # Scratch for ranking requests.
+    events: list[Any]
+    log: list[Any]

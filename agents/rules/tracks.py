@@ -1,0 +1,65 @@
+"""Station tracks: which one a train gets, and the count of those left."""
+
+from meetpass.agents.rules.codes import GRADES, NEVER, NO_GRADE, NO_TRACK, QUEUED, Verdict
+from meetpass.agents.rules.rail import Rail
+from meetpass.agents.rules.records import Call, TrainState
+from meetpass.agents.rules.shared import shared
+
+
+@shared
+def wanted_call(train: TrainState) -> int:
+    """The call at which a waiting train asks for a track."""
+    return train.call if train.phase == QUEUED else train.call + 1
+
+
+@shared
+def free_grade(rail: Rail, call: Call) -> int:
+    """The least valuable free track that suits the call, which leaves the most for others."""
+    grade = call.fits
+    while grade > NO_GRADE and rail.tracks[call.station * GRADES + grade].free == 0:
+        grade -= 1
+    return grade
+
+
+@shared
+def spare_grade(rail: Rail, call: Call) -> int:
+    """The same, once the trains that have reached their destinations have left."""
+    grade = call.fits
+    while grade > NO_GRADE and rail.tracks[call.station * GRADES + grade].spare == 0:
+        grade -= 1
+    return grade
+
+
+@shared
+def no_track(rail: Rail, call: Call) -> Verdict:
+    """The refusal, naming the train that has held a suitable track the longest."""
+    blocker = rail.occupants[call.station][0]
+    for number in rail.occupants[call.station]:
+        if rail.trains[number].grade <= call.fits:
+            blocker = number
+            break
+    return NO_TRACK, blocker, NEVER
+
+
+@shared
+def count_spare(rail: Rail, call: Call, grade: int, change: int) -> None:
+    """A train at its destination, or not yet on a track, takes up no spare track."""
+    if grade != NO_GRADE and call.section >= 0:
+        rail.tracks[call.station * GRADES + grade].spare += change
+
+
+@shared
+def take_track(rail: Rail, train: TrainState, at: int, grade: int) -> None:
+    call = rail.calls[at]
+    rail.tracks[call.station * GRADES + grade].free -= 1
+    count_spare(rail, call, grade, -1)
+    rail.occupants[call.station].append(train.number)
+    train.call, train.grade, call.grade = at, grade, grade
+
+
+@shared
+def free_track(rail: Rail, train: TrainState) -> None:
+    call = rail.calls[train.call]
+    rail.tracks[call.station * GRADES + train.grade].free += 1
+    count_spare(rail, call, train.grade, 1)
+    rail.occupants[call.station].remove(train.number)

@@ -1,0 +1,120 @@
+"""Runs plans and days through the compiled kernel."""
+
+import threading
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from meetpass.agents.policies.dispatch import Rule
+from meetpass.agents.policies.errors import name_of
+from meetpass.agents.rules.records import Entry
+from meetpass.model.compiled import kernel
+from meetpass.model.compiled.memory import Memory
+from meetpass.model.compiled.user_rule import NotCompilable, compile_rule
+from meetpass.model.day import Recording
+from meetpass.model.engine import AgentEngine, Engine
+from meetpass.model.layout import Layout
+from meetpass.model.objectives import Metrics
+from meetpass.model.orders import Orders, combine
+from meetpass.model.setup import Setup
+from meetpass.model.tables import Table, dtype_of
+
+
+class Workspace:
+    """A starting state and two spare rails. Each thread needs its own."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.start, self.rail, self.fork = rails = [Memory(layout) for _ in range(3)]
+        self.addresses = np.array([memory.address for memory in rails], np.int64)
+
+    def obey(self, orders: Orders) -> None:
+        """Have both spares read these orders."""
+        self.rail.attach("orders", orders)
+        self.fork.attach("orders", orders)
+
+
+class CompiledEngine(Engine):
+    """Raises `NotCompilable` if the setup needs the agents."""
+
+    name = "compiled"
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        self._rule = _compiled_rule(setup)
+        self._run_days, _ = kernel.entry_points()
+        self._threads = threading.local()
+
+    def evaluate(self, population: Sequence[Orders], seed: int, days: Sequence[int]) -> Table:
+        if self.setup.user_objective:
+            return super().evaluate(population, seed, days)
+        return self._run(self._workspace(), population, seed, days)
+
+    def _record(self, orders: Orders, seed: int, day: int, speeds: bool) -> Recording:
+        workspace = self._workspace()
+        switches, after = workspace.start.tables["day"], workspace.rail.tables
+        switches["logging"], switches["logging_speeds"] = True, speeds
+        try:
+            metrics = self._run(workspace, [orders], seed, [day])
+            if (logged := int(after["day"]["logged"][0])) > len(after["log"]):
+                self._make_log(workspace, 2 * logged)
+                metrics = self._run(workspace, [orders], seed, [day])
+        finally:
+            switches["logging"] = switches["logging_speeds"] = False
+        calls = after["calls"]
+        return Recording(
+            calls["arrival_s"].copy(),
+            calls["departure_s"].copy(),
+            calls["grade"].copy(),
+            after["trains"]["shift_s"].copy(),
+            after["log"][:logged].copy(),
+            metrics[0, 0],
+        )
+
+    def _run(
+        self, workspace: Workspace, population: Sequence[Orders], seed: int, days: Sequence[int]
+    ) -> Table:
+        workspace.obey(combine(population))
+        bounds = np.array([0, *accumulate(map(len, population))], np.int64)
+        metrics = np.empty(len(population) * len(days), dtype_of(Metrics))
+        numbers = np.ascontiguousarray(days, np.int64)
+        failed = self._run_days(workspace.addresses, bounds, seed, numbers, metrics)
+        if failed >= 0:
+            # The agents meet the same fault, and can say what it is.
+            plan, day = divmod(failed, len(days))
+            AgentEngine(self.setup).record(population[plan], seed, days[day])
+            raise RuntimeError("the compiled engine failed on a day that the agents can finish")
+        return metrics.reshape(len(population), len(days))
+
+    def _workspace(self) -> Workspace:
+        if not hasattr(self._threads, "workspace"):
+            workspace = self._threads.workspace = Workspace(self.setup.layout)
+            workspace.start.tables["settings"]["user_rule"] = (
+                self._rule.address if self._rule else 0
+            )
+            self._make_log(workspace, 4 * len(self.setup.layout.calls))
+        found: Workspace = self._threads.workspace
+        return found
+
+    @staticmethod
+    def _make_log(workspace: Workspace, capacity: int) -> None:
+        workspace.rail.attach("log", np.empty(capacity, dtype_of(Entry)))
+        workspace.start.tables["day"]["log_capacity"] = capacity
+
+
+def _compiled_rule(setup: Setup) -> Any:
+    for kind, policy in vars(setup.policies).items():
+        if policy is not None and kind != "dispatch":
+            raise NotCompilable(f"the {kind} policy {name_of(policy)!r} is Python code")
+    if setup.look_ahead and setup.user_objective:
+        raise NotCompilable(f"the look-ahead must call the objective {setup.objective_name!r}")
+    policy = setup.policies.dispatch
+    if policy is None:
+        return None
+    if not isinstance(policy, Rule):
+        raise NotCompilable(f"the policy {name_of(policy)!r} is more than a priority rule")
+    try:
+        return compile_rule(policy.rank)
+    except NotCompilable as error:
+        raise NotCompilable(f"the rule {policy.name!r} cannot be compiled: {error}") from error

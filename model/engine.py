@@ -1,0 +1,71 @@
+"""What an engine does, and the one that does it with the Mesa agents."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from numbers import Real
+
+import numpy as np
+
+from meetpass.agents.policies.errors import describe_exception
+from meetpass.model.day import Day, Recording
+from meetpass.model.objectives import Metrics
+from meetpass.model.orders import Orders
+from meetpass.model.setup import Setup
+from meetpass.model.tables import Table, dtype_of
+from meetpass.scenario import InputError
+
+
+class Engine(ABC):
+    """Runs one setup, in this thread."""
+
+    name: str
+
+    def __init__(self, setup: Setup) -> None:
+        self.setup = setup
+
+    def evaluate(self, population: Sequence[Orders], seed: int, days: Sequence[int]) -> Table:
+        """The `Metrics` of each plan (rows) on each day (columns)."""
+        metrics = [self.record(plan, seed, day).metrics for plan in population for day in days]
+        return np.array(metrics, dtype_of(Metrics)).reshape(len(population), len(days))
+
+    def record(self, orders: Orders, seed: int, day: int, speeds: bool = False) -> Recording:
+        """All that happened on one day."""
+        recording = self._record(orders, seed, day, speeds)
+        if self.setup.user_objective:
+            recording.metrics["value"] = judge(self.setup, recording)
+        return recording
+
+    @abstractmethod
+    def _record(self, orders: Orders, seed: int, day: int, speeds: bool) -> Recording: ...
+
+
+class AgentEngine(Engine):
+    """A fresh Mesa model for each day."""
+
+    name = "agents"
+
+    def __init__(self, setup: Setup) -> None:
+        from meetpass.model.railway import Railway  # Mesa takes a second to import.
+
+        super().__init__(setup)
+        self._model = Railway
+
+    def _record(self, orders: Orders, seed: int, day: int, speeds: bool) -> Recording:
+        model = self._model(self.setup, plan=orders, seed=seed, day=day, trace=False)
+        model.rail.day.logging_speeds = speeds
+        model.advance_to(math.inf)
+        return model.recording()
+
+
+def judge(setup: Setup, recording: Recording) -> float:
+    """A finished day's value by the user's objective, with the penalty for missed prayers."""
+    assert setup.user_objective
+    try:
+        value = setup.user_objective(Day(setup.layout, recording))
+    except Exception as error:
+        cause = describe_exception(error)
+        raise InputError(f"objective {setup.objective_name!r} raised {cause}") from error
+    if not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(f"objective {setup.objective_name!r} gave {value!r}, not a finite number")
+    return float(value) + setup.scenario.prayer.penalty_s * int(recording.metrics["missed_prayers"])

@@ -1,0 +1,101 @@
+"""The event loop without agents: the same questions in the same order, asked of bare records.
+
+Numba compiles it for the compiled engine. The look-ahead can also run it as it stands.
+"""
+
+from meetpass.agents.rules import codes, journey
+from meetpass.agents.rules.admission import (
+    check_failure,
+    check_line,
+    check_maintenance,
+    maintenance_entry,
+)
+from meetpass.agents.rules.codes import GRANTED, NO_GRADE, NOBODY, Verdict
+from meetpass.agents.rules.deadlock import is_safe, unsafe
+from meetpass.agents.rules.events import LATER, next_event
+from meetpass.agents.rules.orders import check_entry_order, check_orders
+from meetpass.agents.rules.prayer import check_prayers
+from meetpass.agents.rules.rail import Rail
+from meetpass.agents.rules.records import TrainState
+from meetpass.agents.rules.shared import shared
+from meetpass.agents.rules.tracks import free_grade, no_track, wanted_call
+from meetpass.agents.rules.waiting import break_standstill, gate_of, refuse, wake_gate
+from meetpass.model.ranking import shortlist
+from meetpass.model.rivals import faces_choice
+
+# What `advance` returns, besides `LATER` or a train that the look-ahead must decide on.
+FINISHED, FAILED = -3, -4
+
+
+@shared
+def advance(rail: Rail, until_s: float) -> int:
+    """Run until the given time, the end of the day, or a choice for the look-ahead."""
+    while True:
+        number = next_event(rail, until_s)
+        if number == LATER:
+            return LATER
+        if number == NOBODY:
+            if rail.day.unfinished == 0:
+                return FINISHED
+            if not break_standstill(rail):
+                return FAILED
+            continue
+        train = rail.trains[number]
+        if train.phase == codes.RUNNING:
+            journey.arrive(rail, train)
+        elif train.phase == codes.FINISHING:
+            journey.leave_railway(rail, train)
+        else:
+            if train.phase == codes.EXPECTED:
+                journey.appear(rail, train)
+            outcome = _negotiate(rail, gate_of(rail, train))
+            if outcome != NOBODY:
+                return outcome
+
+
+@shared
+def _negotiate(rail: Rail, gate: int) -> int:
+    if not shortlist(rail, gate):
+        return FAILED
+    for number in rail.shortlist:
+        train = rail.trains[number]
+        grade = free_grade(rail, rail.calls[wanted_call(train)])
+        verdict = _answer(rail, train, grade)
+        if verdict[0]:
+            refuse(rail, train, verdict)
+            continue
+        if train.phase == codes.QUEUED:
+            journey.enter_railway(rail, train, grade)
+        elif rail.day.looking_ahead and faces_choice(rail, train):
+            wake_gate(rail, gate)
+            return number
+        else:
+            journey.depart(rail, train, rail.sections[gate], grade)
+        break
+    return NOBODY
+
+
+@shared
+def _answer(rail: Rail, train: TrainState, grade: int) -> Verdict:
+    entering = train.phase == codes.QUEUED
+    verdict = GRANTED if entering else _check_section(rail, train)
+    if not verdict[0] and grade == NO_GRADE:
+        verdict = no_track(rail, rail.calls[wanted_call(train)])
+    if not verdict[0]:
+        verdict = check_entry_order(rail, train) if entering else check_orders(rail, train)
+    if not verdict[0] and rail.settings.guarded and not is_safe(rail, train, grade):
+        verdict = unsafe(rail, train)
+    if rail.settings.prayers > 0:
+        prayer = check_prayers(rail, train, verdict[0] != codes.GO)
+        if prayer[0]:
+            return prayer
+    return verdict
+
+
+@shared
+def _check_section(rail: Rail, train: TrainState) -> Verdict:
+    section = rail.sections[rail.calls[train.call].section]
+    verdict = check_maintenance(rail, maintenance_entry(rail, train, section))
+    if not verdict[0]:
+        verdict = check_failure(rail, section)
+    return verdict if verdict[0] else check_line(rail, train, section)

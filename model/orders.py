@@ -1,0 +1,157 @@
+"""A plan as the engines take it: one flat table of orders, by row number instead of name.
+
+Searches build orders directly, since that is far quicker than making a `Plan` for each trial.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from meetpass.agents.rules import codes
+from meetpass.agents.rules.records import Order
+from meetpass.model.layout import Layout
+from meetpass.model.tables import Table, dtype_of, table
+from meetpass.scenario import RULES, Hold, InputError, Meet, Plan, PrayerStop, SectionRule, Shift
+from meetpass.scenario.errors import suggestion
+
+Orders = Table
+
+
+def orders(kind: int, targets: ArrayLike, other: ArrayLike = 0, value: ArrayLike = 0.0) -> Orders:
+    """One order of a kind for each target.
+
+    | kind        | target  | other            | value   |
+    | SET_RULE    | section | index in `RULES` |         |
+    | SHIFT       | train   |                  | seconds |
+    | PLAN_PRAYER | call    | prayer           |         |
+    | WAIT_FOR    | call    | the call awaited |         |
+    | HOLD_UNTIL  | call    |                  | time    |
+    | ENTER_AFTER | train   |                  | time    |
+    | DELAY       | call    |                  | seconds |
+    | PATIENCE    | 0       |                  | seconds |
+    """
+    return table(Order, np.size(targets), kind=kind, target=targets, other=other, value=value)
+
+
+def combine(parts: Iterable[Orders]) -> Orders:
+    """All the orders in one table. Where two set the same thing, the later one counts."""
+    # Joining bytes skips NumPy's slow comparison of record types.
+    return np.frombuffer(bytearray().join(part.tobytes() for part in parts), dtype_of(Order))
+
+
+def encode(layout: Layout, plan: Plan | Orders | None) -> Orders:
+    """The orders for a plan, which must fit the scenario."""
+    if isinstance(plan, np.ndarray):
+        return plan
+    if plan is None:
+        return table(Order, 0)
+    if not isinstance(plan, Plan):
+        raise InputError(f"expected a Plan, not {plan!r}")
+    names = _Names(layout)
+    rows: list[tuple[int, int, int, float]] = [(codes.PATIENCE, 0, 0, plan.patience_s)]
+    rows += [(codes.SET_RULE, names.section(r), RULES.index(r.rule), 0) for r in plan.rules]
+    rows += [(codes.SHIFT, names.train(r.train), 0, r.shift_s) for r in plan.departures]
+    rows += [(codes.PLAN_PRAYER, *names.prayer(r), 0) for r in plan.prayers]
+    rows += [(codes.WAIT_FOR, *names.meet(r), 0) for r in plan.meets]
+    for hold in plan.holds:
+        if hold.station is None:
+            rows.append((codes.ENTER_AFTER, names.train(hold.train), 0, hold.until_s))
+        else:
+            rows.append((codes.HOLD_UNTIL, names.departure(hold), 0, hold.until_s))
+    return np.array([(*row, codes.NOBODY) for row in rows], dtype_of(Order))
+
+
+def decode(layout: Layout, given: Orders) -> Plan:
+    """The plan that these orders carry out. Delays are no part of a plan."""
+    rows: dict[str, dict[Any, Any]] = defaultdict(dict)
+    patience: dict[str, float] = {}
+    for kind, target, other, value, _ in given.tolist():
+        if kind == codes.SET_RULE:
+            ends = layout.scenario.network.sections[target]
+            rows["rules"][target] = SectionRule(from_=ends.from_, to=ends.to, rule=RULES[other])
+        elif kind == codes.SHIFT:
+            shift_s = max(value, -float(layout.trains["appear_s"][target]))
+            rows["departures"][target] = shift_s and Shift(
+                train=layout.train_ids[target], shift_s=shift_s
+            )
+        elif kind == codes.ENTER_AFTER:
+            rows["holds"][kind, target] = Hold(train=layout.train_ids[target], until_s=value)
+        elif kind == codes.PATIENCE:
+            patience = {"patience_s": value}
+        elif kind != codes.DELAY:
+            name, row = _order_at_call(layout, kind, target, other, value)
+            rows[name][kind, target, other] = row
+    return Plan(
+        **{name: [*filter(None, found.values())] for name, found in rows.items()}, **patience
+    )
+
+
+def _order_at_call(
+    layout: Layout, kind: int, call: int, other: int, value: float
+) -> tuple[str, PrayerStop | Meet | Hold]:
+    train, station = layout.call_names(call)
+    if kind == codes.PLAN_PRAYER:
+        return "prayers", PrayerStop(
+            train=train, station=station, prayer=layout.prayer_names[other]
+        )
+    if kind == codes.WAIT_FOR:
+        return "meets", Meet(train=train, station=station, after=layout.call_names(other)[0])
+    return "holds", Hold(train=train, station=station, until_s=value)
+
+
+class _Names:
+    """Finds the rows that a plan's names mean, and refuses those that the scenario lacks."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+
+    def train(self, name: str) -> int:
+        return _find("train", name, self._layout.train_number)
+
+    def section(self, row: SectionRule) -> int:
+        number = self._layout.scenario.network.section_between(row.from_, row.to)
+        if number is None:
+            raise _misfit(f"there is no section between {row.from_!r} and {row.to!r}")
+        return number
+
+    def departure(self, row: PrayerStop | Meet | Hold) -> int:
+        self.train(row.train)
+        call = self._layout.call_number.get((row.train, row.station or ""))
+        if call is None or self._layout.calls["section"][call] < 0:
+            raise _misfit(f"train {row.train!r} does not depart from {row.station!r}")
+        return call
+
+    def prayer(self, row: PrayerStop) -> tuple[int, int]:
+        call = self.departure(row)
+        if not self._layout.scenario.network.stations[row.station].mosque:
+            raise _misfit(f"train {row.train!r} is to pray at {row.station!r}, which has no mosque")
+        names = {name: number for number, name in enumerate(self._layout.prayer_names)}
+        return call, _find("prayer", row.prayer, names)
+
+    def meet(self, row: Meet) -> tuple[int, int]:
+        layout, call = self._layout, self.departure(row)
+        self.train(row.after)
+        for end in (call, call + 1):
+            awaited = layout.call_number.get((row.after, layout.call_names(end)[1]), call)
+            if (
+                awaited != call
+                and layout.calls["section"][awaited] == layout.calls["section"][call]
+            ):
+                return call, awaited
+        raise _misfit(
+            f"train {row.train!r} is to wait at {row.station!r} for {row.after!r}, which is no "
+            "other user of the section ahead"
+        )
+
+
+def _find(kind: str, name: str, numbers: Mapping[str, int]) -> int:
+    if name not in numbers:
+        raise _misfit(f"unknown {kind} {name!r}{suggestion(name, numbers)}")
+    return numbers[name]
+
+
+def _misfit(cause: str) -> InputError:
+    return InputError(f"the plan does not fit this scenario: {cause}")

@@ -1,0 +1,56 @@
+"""A train that could go faces a real choice if another wants the section before it is out."""
+
+from meetpass.agents.rules.codes import NEVER
+from meetpass.agents.rules.estimates import expected_departure
+from meetpass.agents.rules.rail import Rail
+from meetpass.agents.rules.records import TrainState
+from meetpass.agents.rules.shared import shared
+from meetpass.model.objectives import TRAVEL_TIME
+
+MOST_RIVALS = 3
+
+
+@shared
+def faces_choice(rail: Rail, train: TrainState) -> bool:
+    """List in `rail.rivals` the soonest few trains that it might be worth waiting for."""
+    day, own = rail.day, rail.calls[train.call]
+    day.rivals = 0
+    if train.decided_s == day.now or train.excused:
+        return False
+    section = rail.sections[own.section]
+    clear_s = day.now + train.run_s + section.clearance_s + section.headway_s
+    for at in rail.users[own.section]:
+        call = rail.calls[at]
+        if call.train == train.number or call.departure_s < NEVER:
+            continue
+        if _competes(rail, train, at):
+            expected_s = expected_departure(rail, rail.trains[call.train], at)
+            if expected_s < clear_s:
+                _add_rival(rail, at, expected_s)
+    return day.rivals > 0
+
+
+@shared
+def _competes(rail: Rail, train: TrainState, at: int) -> bool:
+    own, call = rail.calls[train.call], rail.calls[at]
+    if call.way != own.way:
+        section = rail.sections[own.section]
+        return not section.double or section.possessions > 0
+    # Letting an equal train overtake gains no travel time, and sampling to learn that is dear.
+    costly = rail.settings.disturbed and rail.settings.objective == TRAVEL_TIME
+    other = rail.trains[call.train]
+    to_go_s = rail.calls[other.last_call].offset_s - call.offset_s
+    return not costly or to_go_s < rail.calls[train.last_call].offset_s - own.offset_s
+
+
+@shared
+def _add_rival(rail: Rail, at: int, expected_s: float) -> None:
+    place = rail.day.rivals
+    rail.day.rivals = min(place + 1, MOST_RIVALS)
+    while place > 0 and expected_s < rail.rivals[place - 1].expected_s:
+        if place < MOST_RIVALS:
+            before = rail.rivals[place - 1]
+            rail.rivals[place].call, rail.rivals[place].expected_s = before.call, before.expected_s
+        place -= 1
+    if place < MOST_RIVALS:
+        rail.rivals[place].call, rail.rivals[place].expected_s = at, expected_s
