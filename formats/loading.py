@@ -34,7 +34,8 @@ def load(source: str | Path) -> Scenario:
     if file and file != path:
         layouts.warn_of_unused_tables(path, given)
     sizes = {name: rows.rows if isinstance(rows, Table) else rows for name, rows in given.items()}
-    reader.refuse(size_problems(sizes))
+    if too_large := list(size_problems(sizes)):
+        reader.refuse(too_large)
     scenario = _scenario(reader.record(Scenario, given), reader)
     for doubt in doubts(scenario, given):
         warn(reader.locate(doubt))

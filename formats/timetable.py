@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from meetpass.formats.reader import Data, Reader
-from meetpass.formats.results import table_csv
+from meetpass.formats.results import frame_rows, table_csv
 from meetpass.formats.sources import warn
 from meetpass.formats.table import open_table
 from meetpass.scenario import Scenario
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 #: The name of the table, and of its sheet in a workbook.
 TIMETABLE = "timetable"
 _TIMES = ("arrival", "departure")
+
+Times = dict[tuple[str, str], tuple[float, float]]
 
 
 class _Columns(Record):
@@ -49,6 +51,12 @@ def timetable_csv(frame: "pd.DataFrame") -> str:
 def write_timetable(frame: "pd.DataFrame", path: str | Path) -> None:
     """Write a timetable as CSV, which `read_timetable` reads back."""
     write_atomically(path, timetable_csv(frame))
+
+
+def times_by_visit(frame: "pd.DataFrame") -> Times:
+    """Arrival and departure, by train and station."""
+    rows = frame_rows(frame[["train", "station", "arrival_s", "departure_s"]])
+    return {(train, station): (arrival, departure) for train, station, arrival, departure in rows}
 
 
 def read_timetable(path: str | Path, scenario: Scenario) -> "pd.DataFrame":

@@ -13,15 +13,13 @@ import networkx as nx
 
 from meetpass.formats.results import frame_rows
 from meetpass.formats.sheets import Row
-from meetpass.formats.timetable import TIMETABLE
+from meetpass.formats.timetable import TIMETABLE, Times, times_by_visit
 from meetpass.formats.workbook import MAX_SHEET_COLUMNS, Page, workbook_bytes
 from meetpass.scenario import InputError, Scenario, Train
 from meetpass.scenario.files import write_atomically
 
 if TYPE_CHECKING:
     import pandas as pd
-
-Times = dict[tuple[str, str], tuple[float, float]]  # By train and station.
 
 _MARGIN = ("Station", "km", None)
 
@@ -49,8 +47,7 @@ def write_working_timetable(scenario: Scenario, frame: "pd.DataFrame", path: str
 
 def working_timetable_xlsx(scenario: Scenario, frame: "pd.DataFrame") -> bytes:
     """A workbook with a sheet for each direction, and a flat one that `read_timetable` reads."""
-    columns = frame[["train", "station", "arrival_s", "departure_s"]]
-    times = {(train, station): (arr, dep) for train, station, arr, dep in frame_rows(columns)}
+    times = times_by_visit(frame)
     pages: list[Page] = []
     for direction, stations in _directions(scenario, times):
         first, last = (scenario.network.stations[stations[end]].label for end in (0, -1))

@@ -1,0 +1,190 @@
+"""One day of a feed as a scenario, on the least railway that keeps the published times."""
+
+import datetime
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+
+from meetpass.formats.gtfs.crossings import add_loops, cross_at_stations
+from meetpass.formats.gtfs.distances import Distances, Hop, hop
+from meetpass.formats.gtfs.feed import Feed
+from meetpass.formats.gtfs.infrastructure import section_track, station_tracks
+from meetpass.formats.gtfs.routing import full_routes
+from meetpass.formats.gtfs.runs import Run, passages
+from meetpass.formats.gtfs.trips import Place, Service
+from meetpass.scenario import InputError, Scenario, ScenarioError, Section, Station
+from meetpass.scenario.network import Network
+
+_NOTES = (
+    "Imported from GTFS for {date}. A feed says nothing of track: the values that the column "
+    "`inferred` names are the least on which the published timetable runs, or estimates. Correct "
+    "them before you rely on a result. Times at stations where a train has no published time are "
+    "estimates too."
+)
+
+
+@dataclass(frozen=True)
+class Imported:
+    """A scenario, and one line of text for each thing in the feed that was broken."""
+
+    scenario: Scenario
+    problems: tuple[str, ...]
+
+
+def import_gtfs(
+    feed: str | Path, date: datetime.date | str, routes: Sequence[str] = ()
+) -> Imported:
+    """The trains of a zipped or unpacked feed on one date; those of `routes`, if any are given."""
+    source, day = Feed(feed), as_date(date)
+    service = Service(source, day, [routes] if isinstance(routes, str) else routes)
+    if not service.trips:
+        raise InputError(
+            "\n".join([f"{feed}: no trip on {day} can be used", *service.problems[:20]])
+        )
+    distances = Distances(service.trips, service.places)
+    runs = _runs(service, distances)
+    cross_at_stations(runs)
+    loops = add_loops(runs, service.places)
+    stations, sections = _railway(runs, service.places, loops, distances)
+    network = Network(stations, sections)
+    operators = [row["agency_name"] for row in source.rows("agency") if row["agency_name"]]
+    try:
+        scenario = Scenario(
+            name=f"{operators[0] if len(operators) == 1 else source.path.stem}, {day}",
+            notes=_NOTES.format(date=day),
+            objective="lateness",
+            stations=stations,
+            sections=sections,
+            trains=[_train(run, network) for run in runs],
+            calls=[call for run in runs for call in _calls(run)],
+        )
+    except ScenarioError as error:
+        raise ScenarioError(error.problems, str(feed)) from None
+    return Imported(scenario, tuple(service.problems))
+
+
+def as_date(date: datetime.date | str) -> datetime.date:
+    """A date, which may be given as `YYYY-MM-DD`."""
+    try:
+        date = datetime.date.fromisoformat(date) if isinstance(date, str) else date
+    except ValueError:
+        raise InputError(f"{date!r} is not a date; write YYYY-MM-DD") from None
+    return datetime.date(date.year, date.month, date.day)
+
+
+def _runs(service: Service, distances: Distances) -> list[Run]:
+    trips = sorted(service.trips, key=lambda t: (t.stops[0].departure, t.stops[-1].arrival))
+    patterns = [tuple(stop.station for stop in trip.stops) for trip in trips]
+    routes = full_routes(patterns, distances)
+    return [
+        Run.along(routes[pattern], trip, rank, distances)
+        for rank, (trip, pattern) in enumerate(zip(trips, patterns, strict=True))
+    ]
+
+
+def _railway(
+    runs: Sequence[Run], places: Mapping[str, Place], loops: Mapping[str, Hop], distances: Distances
+) -> tuple[list[Station], list[Section]]:
+    through = passages(runs)
+    graph = nx.Graph()
+    for ends, (passage, *_) in through.items():
+        graph.add_edge(*ends, weight=round(passage.end.km - passage.start.km, 4))
+    shortened = _make_every_section_a_shortest_way(graph)
+    order = _along_the_lines(graph, runs)
+    tracks = station_tracks(runs)
+    stations = []
+    for id_, km in zip(order, _kilometre_posts(graph, order), strict=True):
+        if id_ in loops:
+            name = "Loop " + "–".join(places[end].name or end for end in loops[id_])
+            columns = {"name": name, "platforms": 0, "inferred": "the whole station"}
+        else:
+            columns = {**places[id_]._asdict(), "inferred": "tracks"}
+        stations.append(Station(id=id_, km=km, tracks=tracks[id_], **columns))
+    sections = []
+    position = {id_: at for at, id_ in enumerate(order)}
+    for first, second in sorted(sorted(map(position.__getitem__, ends)) for ends in through):
+        ends = hop(a := order[first], b := order[second])
+        track = section_track(through[ends])
+        estimated = [] if distances.published(a, b) and ends not in shortened else ["length_km"]
+        inferred = ", ".join([*estimated, *track])
+        length_km = graph[a][b]["weight"]
+        sections.append(Section(from_=a, to=b, length_km=length_km, inferred=inferred, **track))
+    return stations, sections
+
+
+def _make_every_section_a_shortest_way(graph: nx.Graph) -> set[Hop]:
+    """Trains take the shortest way between waypoints, so none could use a section that is not."""
+    shortened = set()
+    for a, b, section in graph.edges(data=True):
+        others = nx.restricted_view(graph, [], [(a, b)])
+        around = nx.single_source_dijkstra_path_length(others, a, section["weight"]).get(b)
+        if around:
+            section["weight"] = round(around - 0.001, 4)
+            shortened.add(hop(a, b))
+    return shortened
+
+
+def _along_the_lines(graph: nx.Graph, runs: Sequence[Run]) -> list[str]:
+    """Each line from one of its ends, and a branch in one piece; the first train runs down."""
+    order: dict[str, None] = {}
+    for run in runs:
+        if run.points[0].station not in order:
+            reach = nx.single_source_dijkstra_path_length(graph, run.points[0].station)
+            ahead = nx.single_source_dijkstra_path_length(graph, run.points[-1].station)
+            ends = [station for station in reach if graph.degree(station) == 1] or list(reach)
+            start = min(ends, key=lambda s: (round(reach[s] - ahead[s], 3), -reach[s]))
+            order |= dict.fromkeys(nx.dfs_preorder_nodes(graph, start))
+    return list(order)
+
+
+def _kilometre_posts(graph: nx.Graph, order: Sequence[str]) -> list[float | None]:
+    """Only a plain line has them."""
+    steps = list(pairwise(order))
+    if len(steps) != graph.number_of_edges() or not all(graph.has_edge(*ends) for ends in steps):
+        return [None] * len(order)
+    posts = accumulate((graph.edges[ends]["weight"] for ends in steps), initial=0.0)
+    return [round(km, 4) for km in posts]
+
+
+def _train(run: Run, network: Network) -> dict[str, Any]:
+    first, *between, last = run.points
+    return {
+        "id": run.trip.id,
+        "from": first.station,
+        "to": last.station,
+        "via": _via([point.station for point in run.points], network),
+        "depart": first.departure,
+        "due": last.arrival,
+        "class": run.trip.line,
+        "stops": [point.station for point in between if point.stops],
+    }
+
+
+def _via(route: list[str], network: Network) -> list[str]:
+    """Few waypoints that keep a train on its route."""
+    via, start = [], 0
+    while network.path(route[start], route[-1]) != route[start:]:
+        ends = range(len(route) - 2, start + 1, -1)
+        direct = (
+            at for at in ends if network.path(route[start], route[at]) == route[start : at + 1]
+        )
+        start = next(direct, start + 1)
+        via.append(route[start])
+    return via
+
+
+def _calls(run: Run) -> Iterator[dict[str, Any]]:
+    for before, point in zip([None, *run.points], run.points, strict=False):
+        dwell_s = point.departure - point.arrival
+        is_timed = (point.published or dwell_s) and before and point is not run.points[-1]
+        yield {
+            "train": run.trip.id,
+            "station": point.station,
+            "run_s": point.arrival - before.departure if before else None,
+            "dwell_s": dwell_s if point.published and dwell_s else None,
+            "depart": point.departure if is_timed else None,
+        }
