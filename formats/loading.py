@@ -16,6 +16,8 @@ from meetpass.scenario import InputError, Plan, Scenario, example, example_names
 from meetpass.scenario.errors import Problem, suggestion
 from meetpass.scenario.limits import size_problems
 
+_TRAIN_COLUMNS = {"trains": "id", "calls": "train"}
+
 
 def load(source: str | Path) -> Scenario:
     """A scenario from a `.toml`, `.json` or `.xlsx` file, a folder, or a bundled example's name.
@@ -79,22 +81,21 @@ def _scenario(data: Data, reader: Reader) -> Scenario:
 
 def _faults_of_other_trains(data: Data, problems: Sequence[Problem]) -> Iterator[Problem]:
     """Routes are only checked once all values are sound, so check again without the unsound."""
-    if not problems or any(p.table not in ("trains", "calls") or not p.row for p in problems):
+    if not problems or any(p.table not in _TRAIN_COLUMNS or not p.row for p in problems):
         return
-    trains, calls = data["trains"], data.get("calls", [])
-    if not all(isinstance(row, dict) for row in (*trains, *calls)):
-        return
-    names = {"trains": "id", "calls": "train"}
-    unsound = {
-        str(data[p.table][p.row - 1].get(names[p.table])) for p in problems if p.table and p.row
+    owners = {
+        table: [str(row.get(key)) if isinstance(row, dict) else "" for row in data.get(table, ())]
+        for table, key in _TRAIN_COLUMNS.items()
     }
-    if not unsound <= {str(train.get("id")) for train in trains} or "None" in unsound:
-        return  # A call that belongs to no known train may be what another one lacks.
+    unsound = {owners[p.table][p.row - 1] for p in problems if p.table and p.row}
+    # A call that belongs to no known train may be just what a sound one lacks.
+    if not unsound < set(owners["trains"]):
+        return
     kept = {
-        table: [n for n, row in enumerate(rows, 1) if str(row.get(names[table])) not in unsound]
-        for table, rows in (("trains", trains), ("calls", calls))
+        table: [number for number, train in enumerate(trains, 1) if train not in unsound]
+        for table, trains in owners.items()
     }
     rest = {table: [data[table][n - 1] for n in numbers] for table, numbers in kept.items()}
-    for problem in validated(Scenario, data | rest)[1] if rest["trains"] else ():
+    for problem in validated(Scenario, data | rest)[1]:
         numbers = kept.get(problem.table or "")
         yield replace(problem, row=numbers[problem.row - 1]) if numbers and problem.row else problem

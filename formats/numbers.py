@@ -3,6 +3,7 @@
 `1,200` alone could be either of two numbers. The rest of its table usually tells which.
 """
 
+import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -60,7 +61,10 @@ class NumberStyle:
         if either := _EITHER.fullmatch(digits):
             is_clear = exponent or "٫" in text
             mark = either[1] if is_clear else self._decide(digits, either[1], unit)
-        return float(re.sub(rf"[^\d{mark}+-]", "", digits).replace(",", ".") + exponent)
+        number = float(re.sub(rf"[^\d{mark}+-]", "", digits).replace(",", ".") + exponent)
+        if math.isinf(number):
+            raise ValueError(f"{text!r} is not a number that can be used")
+        return number
 
     def _decide(self, digits: str, sign: str, unit: str | None) -> str:
         small = unit in _SMALL_UNITS

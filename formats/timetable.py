@@ -83,10 +83,10 @@ def read_timetable(path: str | Path, scenario: Scenario) -> "pd.DataFrame":
     for doubt in _first_disagreement(rows):
         warn(reader.locate(doubt))
     reader.refuse(faults or _settle_times(rows, scenario))
-    for row in rows:
-        row.update({time: format_clock(row[f"{time}_s"]) for time in _TIMES})
     kept = [name for name in _Columns.columns() if name in given | {"arrival_s", "departure_s"}]
     frame = pd.DataFrame(rows, columns=kept)
+    for time in given.intersection(_TIMES):
+        frame[time] = frame[f"{time}_s"].map(format_clock)
     return frame.astype({name: float for name in kept if name.endswith("_s")})
 
 

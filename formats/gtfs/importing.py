@@ -1,22 +1,19 @@
 """One day of a feed as a scenario, on the least railway that keeps the published times."""
 
 import datetime
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any
 
-import networkx as nx
-
 from meetpass.formats.gtfs.crossings import add_loops, cross_at_stations
-from meetpass.formats.gtfs.distances import Distances, Hop, hop
+from meetpass.formats.gtfs.distances import Distances
 from meetpass.formats.gtfs.feed import Feed
-from meetpass.formats.gtfs.infrastructure import section_track, station_tracks
+from meetpass.formats.gtfs.railway import InferredRailway
 from meetpass.formats.gtfs.routing import full_routes
-from meetpass.formats.gtfs.runs import Run, passages
-from meetpass.formats.gtfs.trips import Place, Service
-from meetpass.scenario import InputError, Scenario, ScenarioError, Section, Station
+from meetpass.formats.gtfs.runs import Run
+from meetpass.formats.gtfs.trips import Service
+from meetpass.scenario import InputError, Scenario, ScenarioError
 from meetpass.scenario.network import Network
 
 _NOTES = (
@@ -49,7 +46,9 @@ def import_gtfs(
     runs = _runs(service, distances)
     cross_at_stations(runs)
     loops = add_loops(runs, service.places)
-    stations, sections = _railway(runs, service.places, loops, distances)
+    railway = InferredRailway(runs)
+    stations = list(railway.stations(service.places, loops))
+    sections = list(railway.sections(distances))
     network = Network(stations, sections)
     operators = [row["agency_name"] for row in source.rows("agency") if row["agency_name"]]
     try:
@@ -84,70 +83,6 @@ def _runs(service: Service, distances: Distances) -> list[Run]:
         Run.along(routes[pattern], trip, rank, distances)
         for rank, (trip, pattern) in enumerate(zip(trips, patterns, strict=True))
     ]
-
-
-def _railway(
-    runs: Sequence[Run], places: Mapping[str, Place], loops: Mapping[str, Hop], distances: Distances
-) -> tuple[list[Station], list[Section]]:
-    through = passages(runs)
-    graph = nx.Graph()
-    for ends, (passage, *_) in through.items():
-        graph.add_edge(*ends, weight=round(passage.end.km - passage.start.km, 4))
-    shortened = _make_every_section_a_shortest_way(graph)
-    order = _along_the_lines(graph, runs)
-    tracks = station_tracks(runs)
-    stations = []
-    for id_, km in zip(order, _kilometre_posts(graph, order), strict=True):
-        if id_ in loops:
-            name = "Loop " + "–".join(places[end].name or end for end in loops[id_])
-            columns = {"name": name, "platforms": 0, "inferred": "the whole station"}
-        else:
-            columns = {**places[id_]._asdict(), "inferred": "tracks"}
-        stations.append(Station(id=id_, km=km, tracks=tracks[id_], **columns))
-    sections = []
-    position = {id_: at for at, id_ in enumerate(order)}
-    for first, second in sorted(sorted(map(position.__getitem__, ends)) for ends in through):
-        ends = hop(a := order[first], b := order[second])
-        track = section_track(through[ends])
-        estimated = [] if distances.published(a, b) and ends not in shortened else ["length_km"]
-        inferred = ", ".join([*estimated, *track])
-        length_km = graph[a][b]["weight"]
-        sections.append(Section(from_=a, to=b, length_km=length_km, inferred=inferred, **track))
-    return stations, sections
-
-
-def _make_every_section_a_shortest_way(graph: nx.Graph) -> set[Hop]:
-    """Trains take the shortest way between waypoints, so none could use a section that is not."""
-    shortened = set()
-    for a, b, section in graph.edges(data=True):
-        others = nx.restricted_view(graph, [], [(a, b)])
-        around = nx.single_source_dijkstra_path_length(others, a, section["weight"]).get(b)
-        if around:
-            section["weight"] = round(around - 0.001, 4)
-            shortened.add(hop(a, b))
-    return shortened
-
-
-def _along_the_lines(graph: nx.Graph, runs: Sequence[Run]) -> list[str]:
-    """Each line from one of its ends, and a branch in one piece; the first train runs down."""
-    order: dict[str, None] = {}
-    for run in runs:
-        if run.points[0].station not in order:
-            reach = nx.single_source_dijkstra_path_length(graph, run.points[0].station)
-            ahead = nx.single_source_dijkstra_path_length(graph, run.points[-1].station)
-            ends = [station for station in reach if graph.degree(station) == 1] or list(reach)
-            start = min(ends, key=lambda s: (round(reach[s] - ahead[s], 3), -reach[s]))
-            order |= dict.fromkeys(nx.dfs_preorder_nodes(graph, start))
-    return list(order)
-
-
-def _kilometre_posts(graph: nx.Graph, order: Sequence[str]) -> list[float | None]:
-    """Only a plain line has them."""
-    steps = list(pairwise(order))
-    if len(steps) != graph.number_of_edges() or not all(graph.has_edge(*ends) for ends in steps):
-        return [None] * len(order)
-    posts = accumulate((graph.edges[ends]["weight"] for ends in steps), initial=0.0)
-    return [round(km, 4) for km in posts]
 
 
 def _train(run: Run, network: Network) -> dict[str, Any]:

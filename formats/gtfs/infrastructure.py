@@ -49,11 +49,12 @@ def station_tracks(runs: Iterable[Run]) -> dict[str, int]:
 
 
 def _most_at_once(holds: Sequence[_Hold]) -> int:
-    # A track that is freed can be taken in the same second, but not by a train that is itself
-    # in the way of the one that leaves.
+    # A track that is freed can be taken in the same second, but not by a train that is in the
+    # way of the one that leaves, or that may have to leave before it.
     entries = {(hold.taken, hold.comes_from) for hold in holds if hold.comes_from}
+    fleeting = {hold.taken for hold in holds if hold.taken == hold.freed}
     changes = Counter(2 * hold.taken for hold in holds)
     for hold in holds:
-        lingers = hold.taken == hold.freed or (hold.freed, hold.goes_to) in entries
+        lingers = hold.freed in fleeting or (hold.freed, hold.goes_to) in entries
         changes[2 * hold.freed + lingers] -= 1
     return max(accumulate(changes[instant] for instant in sorted(changes)))

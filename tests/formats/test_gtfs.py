@@ -152,7 +152,7 @@ def random_journeys(seed):
     }
     for number in range(draw.randint(2, 10)):
         route = draw.choice(["ABCDEF", "ABCDEF", "ABCXY", "BCD"])[:: draw.choice([1, -1])]
-        minute, pace, stops = 420 + draw.randrange(40), draw.randint(3, 9), []
+        minute, pace, stops = 420 + draw.randrange(40), draw.randint(0, 9), []
         for stop in route:
             if stop in (route[0], route[-1], "C") or draw.random() < 0.6:
                 arrival, minute = minute, minute + draw.choice([0, 0, 1, 5])
@@ -162,7 +162,7 @@ def random_journeys(seed):
     return journeys
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(45))
 def test_any_timetable_is_kept(on_time, seed):
     journeys = random_journeys(seed)
     assert len(on_time(journeys).trains) == len(journeys)

@@ -27,7 +27,7 @@ def test_numbers_that_can_only_mean_one_thing(text, unit, number):
 
 
 @pytest.mark.parametrize(
-    "text", ["nan", "inf", "n/a", "about 5", "1_000", "1,2,3", "5 min", "5%", "."]
+    "text", ["nan", "1e999", "inf", "n/a", "about 5", "1_000", "1,2,3", "5 min", "5%", "."]
 )
 def test_what_is_no_number_of_seconds_is_refused(text):
     with pytest.raises(ValueError, match="is not a number"):

@@ -6,7 +6,8 @@ import pytest
 from openpyxl import load_workbook
 
 from meetpass.formats import read_timetable, table_csv, write_timetable, write_working_timetable
-from meetpass.scenario import InputWarning, Scenario
+from meetpass.model import simulate
+from meetpass.scenario import InputWarning, Scenario, example
 
 pytestmark = pytest.mark.filterwarnings("error::meetpass.scenario.InputWarning")
 
@@ -106,6 +107,15 @@ def test_names_stay_text_in_csv_and_read_back(tmp_path, formulas):
     rows = list(csv.reader((tmp_path / "t.csv").read_text().splitlines()))
     assert rows[1][:2] == ["'-1+2", "'=A"]
     assert table_csv(read_timetable(tmp_path / "t.csv", scenario)) == table_csv(frame)
+
+
+@pytest.mark.parametrize("name", ["t.csv", "t.xlsx"])
+def test_a_simulated_timetable_reads_back_with_all_its_columns(tmp_path, name):
+    corridor = example("corridor-disturbed")
+    frame = simulate(corridor).timetable
+    write_timetable(frame, tmp_path / "t.csv")
+    write_working_timetable(corridor, frame, tmp_path / "t.xlsx")
+    assert table_csv(read_timetable(tmp_path / name, corridor)) == table_csv(frame)
 
 
 def test_negative_numbers_stay_numbers_and_no_separator_starts_a_formula():

@@ -1,4 +1,5 @@
 import datetime
+import re
 import zipfile
 
 import pytest
@@ -52,6 +53,16 @@ def test_a_duration_cell_that_shows_its_seconds(workbook, tables, line):
 
 def test_a_numeric_id_is_its_digits(workbook, tables):
     assert load(workbook(tables, put("trains", "A2", 471.0))).trains[0].id == "471"
+
+
+def test_a_formula_gives_its_stored_result(workbook, tables, line):
+    path = workbook(tables, put("trains", "E2", "=161/2"))
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, markup in members.items():
+            archive.writestr(name, re.sub(rb"</f><v ?(/>|></v>)", b"</f><v>80.5</v>", markup))
+    assert load(path) == line
 
 
 def test_a_merged_cell_counts_in_each_of_its_rows(workbook, tables, line):
