@@ -3,6 +3,7 @@
 import csv
 import datetime
 import io
+import math
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
@@ -85,26 +86,37 @@ class Feed:
         services = {
             row["service_id"]
             for row in self.rows("calendar", "service_id", "start_date", "end_date")
-            if _day(row["start_date"]) <= day <= _day(row["end_date"])
-            and row[WEEKDAYS[date.weekday()]] == "1"
+            if self._day(row["start_date"]) <= day <= self._day(row["end_date"])
+            and number(row[WEEKDAYS[date.weekday()]]) == 1
         }
         for row in self.rows("calendar_dates", "service_id", "date", "exception_type"):
-            if _day(row["date"]) == day:
-                (services.add if row["exception_type"] == "1" else services.discard)(
-                    row["service_id"]
-                )
+            if self._day(row["date"]) == day:
+                change = services.add if number(row["exception_type"]) == 1 else services.discard
+                change(row["service_id"])
         return services
 
     def period(self) -> str:
         """The first and last dates in the calendar, in words."""
         days = [
-            _day(row[end]) for row in self.rows("calendar") for end in ("start_date", "end_date")
+            self._day(row[end])
+            for row in self.rows("calendar")
+            for end in ("start_date", "end_date")
         ]
-        days += [_day(r["date"]) for r in self.rows("calendar_dates") if r["exception_type"] == "1"]
+        days += [
+            self._day(r["date"])
+            for r in self.rows("calendar_dates")
+            if number(r["exception_type"]) == 1
+        ]
         if not days:
             return "the feed has no calendar"
         first, last = (f"{day[:4]}-{day[4:6]}-{day[6:]}" for day in (min(days), max(days)))
         return f"the feed's calendar runs from {first} to {last}"
+
+    def _day(self, text: str) -> str:
+        day = text.replace("-", "").removesuffix(".0")
+        if len(day) != len("YYYYMMDD") or not day.isdecimal():
+            raise InputError(f"{self.path}: the calendar has {text!r}, which is no YYYYMMDD date")
+        return day
 
 
 def _by_table(names: Iterable[str]) -> dict[str, str]:
@@ -126,5 +138,10 @@ def _lines(file: IO[bytes], source: str) -> Iterable[str]:
     return io.TextIOWrapper(file, "utf-8-sig", errors="replace", newline="")
 
 
-def _day(text: str) -> str:
-    return text.replace("-", "")
+def number(text: str) -> float | None:
+    """The number in a cell, if it holds one."""
+    try:
+        value = float(plain(text))
+    except ValueError:
+        return None
+    return value if math.isfinite(value) else None

@@ -1,13 +1,12 @@
 """The trips that run on one day, as the feed publishes them."""
 
 import datetime
-import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from meetpass.formats.gtfs.feed import Feed, Row
+from meetpass.formats.gtfs.feed import Feed, Row, number
 from meetpass.scenario import InputError
 from meetpass.scenario.clock import DAY_S, format_clock, parse_clock
 from meetpass.scenario.errors import suggestion
@@ -89,7 +88,7 @@ class Service:
     def _stop_times(self, trip: str, rows: list[Row]) -> tuple[StopTime, ...]:
         if not rows:
             raise ValueError("it has no stop times")
-        if any(_number(row["stop_sequence"]) is None or not row["stop_id"] for row in rows):
+        if any(number(row["stop_sequence"]) is None or not row["stop_id"] for row in rows):
             raise ValueError("a stop time lacks its stop_id or stop_sequence")
         stops: list[StopTime] = []
         for row in sorted(rows, key=lambda row: float(row["stop_sequence"])):
@@ -120,6 +119,8 @@ class Service:
                 self.problems.append(
                     f"stop {station!r} is missing from stops.txt; it has no name or position"
                 )
+            elif not position and (rows[0]["stop_lat"] or rows[0]["stop_lon"]):
+                self.problems.append(f"stop {station!r} has a position that cannot be used")
         return station
 
     def _parent(self, stop_id: str) -> str | None:
@@ -160,9 +161,7 @@ def _chosen_routes(feed: Feed, wanted: Collection[str]) -> dict[str, str]:
             raise InputError(
                 f"{feed.path}: no route {route!r}{suggestion(route, names) or listing}"
             )
-    chosen = wanted or [
-        row["route_id"] for row in rows if _number(row["route_type"]) in _RAIL_TYPES
-    ]
+    chosen = wanted or [row["route_id"] for row in rows if number(row["route_type"]) in _RAIL_TYPES]
     if not chosen:
         raise InputError(f"{feed.path}: no route is a railway; choose with --route{listing}")
     return {route: names[route] for route in chosen}
@@ -185,15 +184,8 @@ def _too_many(feed: Feed) -> str:
     )
 
 
-def _number(text: str) -> float | None:
-    try:
-        return float(text) if math.isfinite(float(text)) else None
-    except ValueError:
-        return None
-
-
 def _position(row: Row) -> tuple[float, float] | None:
-    lat, lon = _number(row["stop_lat"]), _number(row["stop_lon"])
+    lat, lon = number(row["stop_lat"]), number(row["stop_lon"])
     if lat is None or lon is None or abs(lat) > 90 or abs(lon) > 180 or lat == lon == 0:
         return None
     return lat, lon
@@ -210,7 +202,7 @@ def _stop_time(row: Row, station: str) -> StopTime:
     times = [_seconds(row[column]) for column in ("arrival_time", "departure_time") if row[column]]
     arrival, departure = (times[0], times[-1]) if times else (None, None)
     serves = not row["pickup_type"] == row["drop_off_type"] == "1"
-    return StopTime(station, arrival, departure, _number(row["shape_dist_traveled"]), serves)
+    return StopTime(station, arrival, departure, number(row["shape_dist_traveled"]), serves)
 
 
 def _joined(first: StopTime, second: StopTime) -> StopTime:
@@ -242,7 +234,7 @@ def _rising(stops: list[StopTime]) -> Iterator[StopTime]:
 def _starts(frequencies: list[Row]) -> list[int]:
     starts: set[int] = set()
     for row in frequencies:
-        headway = round(_number(row["headway_secs"]) or 0)
+        headway = round(number(row["headway_secs"]) or 0)
         first, end = _seconds(row["start_time"]), _seconds(row["end_time"])
         if headway < 1 or end < first or (end - first) / headway > MAX_ROWS["trains"]:
             raise ValueError("its row in frequencies.txt makes no sense")

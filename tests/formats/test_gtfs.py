@@ -244,6 +244,14 @@ def test_what_is_broken_is_listed_and_the_rest_imported(feed, tmp_path):
     assert load(tmp_path / "line.xlsx") == imported.scenario
 
 
+def test_a_bad_position_is_listed_and_a_bad_date_refused(feed, faults):
+    journeys = {"1": "A 7:00, Q 7:10"}
+    imported = import_gtfs(feed(journeys, stops=STOPS + "Q,Quay,95,10,\n"), WEDNESDAY)
+    assert imported.problems == ("stop 'Q' has a position that cannot be used",)
+    path = feed(journeys, calendar=CALENDAR.replace("20251231", "31.12.25"))
+    assert "'31.12.25', which is no YYYYMMDD date" in faults(import_gtfs, path, WEDNESDAY)[0]
+
+
 def test_a_feed_zipped_with_its_folder(feed, tmp_path):
     path = feed({"1": "A 7:00, B 7:10"})
     zipped = shutil.make_archive(path, "zip", tmp_path, "feed")
