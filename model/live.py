@@ -1,6 +1,8 @@
 """A model in mid-run: where its trains are, and what a person watching can do to it."""
 
 import math
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from meetpass.agents.rules import codes, journey
@@ -38,7 +40,7 @@ def share_of_section(model: "Railway", train: "Train") -> float:
 
 
 def open_entries(model: "Railway") -> list[tuple[Any, ...]]:
-    """Log entries for the waits and failures that are still going on."""
+    """Log entries for the waits and failures that are going on, or not yet on record."""
     now = model.now_s
     entries: list[tuple[Any, ...]] = [
         (train.reason, train.call, train.blocker, train.since_s, now, 0.0, 0.0)
@@ -46,12 +48,34 @@ def open_entries(model: "Railway") -> list[tuple[Any, ...]]:
         if train.reason != codes.GO and train.since_s < now
     ]
     for section in model.segments:
+        if not model.rail.settings.cellular:
+            entries += [entry for train in section.trains for entry in _stands(model, train)]
         failure = section.failures, section.fails_s, section.repaired_s, section.failed_part
         while failure[1] <= now:
             count, start_s, end_s, part = failure
             entries.append((codes.FAILED_PART, section.number, part, start_s, end_s, 0.0, 0.0))
             failure = failure_after(section, count + 1, end_s)
     return entries
+
+
+def _stands(model: "Railway", train: "Train") -> Iterator[tuple[Any, ...]]:
+    """Where a running train has stood so far, which the rules record only once it arrives."""
+    rail, section, now, at = model.rail, train.segment, model.now_s, train.call - 1
+    passages = rail.passages[train.first_passage : train.first_passage + section.parts]
+    for done, (behind, ahead) in enumerate(pairwise(passages), 1):
+        if behind.end_s < (end_s := min(ahead.start_s, now)):
+            place = share_at(rail, section, rail.calls[at].way, done)
+            following = ahead.stood_for == codes.FOLLOWING
+            reason = codes.FOLLOWING if following else codes.FAILURE
+            yield (
+                reason,
+                at,
+                ahead.leader if following else codes.NOBODY,
+                behind.end_s,
+                end_s,
+                place,
+                0.0,
+            )
 
 
 def block(model: "Railway", from_: str, to: str, duration_s: float) -> None:

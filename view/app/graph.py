@@ -1,0 +1,170 @@
+"""The time-distance diagram, growing as the model plays."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+from markupsafe import Markup
+
+from meetpass.model import Railway
+from meetpass.scenario import Scenario
+from meetpass.scenario.clock import DAY_S
+from meetpass.view import geometry, palette
+from meetpass.view.app import svg
+from meetpass.view.app.moment import Moment, key_of
+from meetpass.view.app.svg import Point
+from meetpass.view.geometry import Mark, Run
+from meetpass.view.positions import StationAxis
+from meetpass.view.text import clock, duration
+
+HOUR_S = 3600
+_LONGEST_SPAN_S = 2 * DAY_S
+_LONGEST_NAME, _LONGEST_ID = 16, 10
+_TOP, _BOTTOM, _RIGHT = 36, 18, 18
+_LINE_HEIGHT, _LETTER = 10.5, 5.8
+_TICKS_S = [minutes * 60 for minutes in (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)]
+
+Window = tuple[float, float]
+
+
+def train_colours(scenario: Scenario, axis: StationAxis) -> dict[str, str]:
+    """One colour for the trains that set out down the diagram, and one for the others."""
+    colours = {}
+    for train, visits in scenario.itineraries.items():
+        start, end = axis.ends[visits[0].station, visits[1].station]
+        colours[train] = palette.TRAIN_PENS[end < start].colour
+    return colours
+
+
+def window_for(model: Railway, start_s: float, span_s: float) -> Window:
+    """The hours to show: `span_s` of them, or if that is 0, the whole day if it is not too long.
+
+    The window moves in jumps, so that its grid is seldom redrawn.
+    """
+    if not span_s:
+        start_s = start_s // HOUR_S * HOUR_S
+        end_s = max(model.now_s, *(train.due_s + train.shift_s for train in model.trains))
+        end_s = (end_s // HOUR_S + 1) * HOUR_S
+        if end_s - start_s <= _LONGEST_SPAN_S:
+            return start_s, end_s
+        span_s = DAY_S
+    jump_s = span_s / 4
+    start_s = max(start_s // jump_s, model.now_s // jump_s - 3) * jump_s
+    return start_s, start_s + span_s
+
+
+class TrainGraph:
+    """One window of time. `ground` is drawn once, and `traffic` for each frame."""
+
+    def __init__(
+        self,
+        model: Railway,
+        axis: StationAxis,
+        colours: Mapping[str, str],
+        width: int,
+        window: Window,
+    ) -> None:
+        self._model, self._axis, self._colours = model, axis, colours
+        self._start_s, self._end_s = window
+        self._trains = {train.id: train for train in model.trains}
+        letters = max(len(station.label) for station in model.description.stations)
+        self._left = min(letters, _LONGEST_NAME) * _LETTER + 14
+        self.width, self.height = width, min(max(11 * len(axis.stops) + _TOP, 400), 660)
+        self._x_scale = (width - self._left - _RIGHT) / (self._end_s - self._start_s)
+        self._y_scale = (self.height - _TOP - _BOTTOM) / axis.length
+        planned = geometry.planned_marks(axis, model.description, *window)
+        self.ground = svg.join([*map(self._area, planned), *self._hours(), *self._stations()])
+
+    def _at(self, time_s: float, y: float) -> Point:
+        return self._left + (time_s - self._start_s) * self._x_scale, _TOP + y * self._y_scale
+
+    def _hours(self) -> Iterator[Markup]:
+        tick_s = next((s for s in _TICKS_S if s * self._x_scale >= 48), _TICKS_S[-1])
+        for tick in range(math.ceil(self._start_s / tick_s), int(self._end_s // tick_s) + 1):
+            top, bottom = (self._at(tick * tick_s, y) for y in (0, self._axis.length))
+            yield svg.line([top, bottom], "grid")
+            yield svg.text(clock(tick * tick_s), top[0], 12, "hour")
+
+    def _stations(self) -> Iterator[Markup]:
+        """A line for each station, and the names that have room: ends and large stations first."""
+        numbers, named = self._model.setup.layout.station_number, list[float]()
+        ends = {stop for strip in self._axis.strips for stop in (strip[0], strip[-1])}
+        stops = [(stop, self._model.stations[numbers[stop.station]]) for stop in self._axis.stops]
+        stops.sort(key=lambda pair: (pair[0] not in ends, -_size(pair[1].description.tracks)))
+        for stop, station in stops:
+            left, right = (self._at(time_s, stop.y) for time_s in (self._start_s, self._end_s))
+            parts, label = [svg.line([left, right], "grid")], station.description.label
+            if all(abs(left[1] - other) >= _LINE_HEIGHT for other in named):
+                named.append(left[1])
+                parts.append(svg.text(label, left[0] - 6, left[1] + 3.5, "place", _LONGEST_NAME))
+            yield svg.pickable(key_of(station), label, *parts, class_="level")
+
+    def _area(self, mark: Mark) -> Markup:
+        corner = self._at(max(mark.start_s, self._start_s), mark.start_y)
+        opposite = self._at(min(mark.end_s, self._end_s), mark.end_y)
+        words = f"{mark.detail} {mark.kind}, {clock(mark.start_s)} to {clock(mark.end_s)}"
+        return svg.box(corner, opposite, mark.kind.replace(" ", "-"), svg.tooltip(words.strip()))
+
+    def traffic(self, moment: Moment, picked: object) -> Markup:
+        """The trains' lines so far, with waits, prayer stops, failures and the present."""
+        marks = geometry.day_marks(self._axis, moment.day)
+        marks = [mark for mark in marks if mark.end_s > self._start_s]
+        runs = [run for run in self._runs(moment) if run.points[-1][0] >= self._start_s]
+        top, bottom = (self._at(moment.now_s, y) for y in (0, self._axis.length))
+        return svg.join(
+            [
+                *(self._area(mark) for mark in marks if not mark.train),
+                svg.line([(top[0], top[1] - 6), bottom], "now"),
+                *(self._run(run, picked) for run in runs),
+                *(self._stand(mark) for mark in marks if mark.train),
+                *self._labels(runs),
+            ]
+        )
+
+    def _runs(self, moment: Moment) -> list[Run]:
+        """The timetable ends at each train's last event; carry its line on to the present."""
+        runs = geometry.train_runs(self._axis, moment.day.timetable, moment.day.waits)
+        latest = {run.train: run for run in runs}
+        for train in moment.on_railway:
+            y = self._axis.place(*moment.leg(train))
+            if y is not None and train.id in latest:
+                latest[train.id].points.append((moment.now_s, y))
+        return runs
+
+    def _inside(self, points: list[Point]) -> list[Point]:
+        """In pixels, cut off at the left edge."""
+        first = next(n for n, (time_s, _) in enumerate(points) if time_s >= self._start_s)
+        shown = points[first:]
+        if first:
+            (before_s, before_y), (after_s, after_y) = points[first - 1 : first + 1]
+            share = (self._start_s - before_s) / (after_s - before_s)
+            shown.insert(0, (self._start_s, before_y + share * (after_y - before_y)))
+        return [self._at(*point) for point in shown]
+
+    def _run(self, run: Run, picked: object) -> Markup:
+        train = self._trains[run.train]
+        path = svg.line(self._inside(run.points), "path", stroke=self._colours[run.train])
+        class_ = "run" + " picked" * (train is picked)
+        return svg.pickable(key_of(train), train.id, path, class_=class_)
+
+    def _stand(self, mark: Mark) -> Markup:
+        ends = self._inside([(mark.start_s, mark.start_y), (mark.end_s, mark.end_y)])
+        words = f"{mark.train}: {mark.detail}, {duration(mark.end_s - mark.start_s)}"
+        line = svg.line(ends, mark.kind.replace(" ", "-"))
+        return svg.pickable(key_of(self._trains[mark.train]), words, line, class_="stand")
+
+    def _labels(self, runs: list[Run]) -> Iterator[Markup]:
+        """Each train's id where its line starts, if there is room."""
+        placed: list[Point] = []
+        room = min(max(map(len, self._trains)), _LONGEST_ID) * _LETTER + 2
+        for run in sorted(runs, key=lambda run: run.points[0]):
+            x, y = self._inside(run.points)[0]
+            downward = self._colours[run.train] == palette.TRAIN_PENS[0].colour
+            x, y = max(x, self._left + room / 2), y - 4 if downward else y + 11
+            if all(abs(x - a) >= room or abs(y - b) >= _LINE_HEIGHT for a, b in placed):
+                placed.append((x, y))
+                label = svg.text(run.train, x, y, "id", _LONGEST_ID)
+                yield svg.pickable(key_of(self._trains[run.train]), run.train, label, class_="tag")
+
+
+def _size(tracks: int | str) -> float:
+    return math.inf if isinstance(tracks, str) else tracks

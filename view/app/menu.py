@@ -1,0 +1,101 @@
+"""What a page offers to choose from, and what each choice stands for."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from copy import deepcopy
+from pathlib import Path
+from typing import Any
+
+from meetpass.agents.policies.errors import name_of
+from meetpass.formats import load, load_plan
+from meetpass.formats.policies import load_policy
+from meetpass.model.orders import Orders, encode
+from meetpass.model.setup import POLICY_NAMES, Setup, check_seed
+from meetpass.scenario import InputError, Plan, Scenario, example, example_names
+
+NO_PLAN = "none"
+_SECTION_RULES = "section rules"
+
+
+class Menu:
+    """The user's own scenario, policies and plan beside the bundled ones, each by its label.
+
+    Every tab reads the same menu, and none changes it. Bad input raises `InputError` at once.
+    """
+
+    def __init__(
+        self,
+        source: Scenario | str | Path,
+        policies: Sequence[Any] = (),
+        plan: Plan | str | Path | None = None,
+        seed: int = 0,
+        disturbances: bool = True,
+    ) -> None:
+        self._scenario = source if isinstance(source, Scenario) else load(source)
+        self._source = source.name if isinstance(source, Scenario) else str(source)
+        self._policies = _by_label([policies] if isinstance(policies, str) else policies)
+        if any(section.rule for section in self._scenario.sections):
+            self._policies[_SECTION_RULES] = None
+        self._policies |= {name: name for name in POLICY_NAMES if name not in self._policies}
+        self._plans = {"given plan": plan} if isinstance(plan, Plan) else {}
+        #: The choices that a page starts with.
+        self.first: dict[str, Any] = {
+            "railway": self._source,
+            "policy": next(iter(self._policies)),
+            "plan": next(iter(self._plans), str(plan or NO_PLAN)),
+            "seed": str(check_seed(seed)),
+            "disturbances": disturbances,
+        }
+        for policy in self._policies.values():
+            Setup.of(self._scenario, policy)
+        self.orders(
+            self.setup(self._source, self.first["policy"], disturbances), self.first["plan"]
+        )
+
+    def model_params(self) -> dict[str, Any]:
+        """The choices as SolaraViz takes them. Plans are looked for where `--out` puts them."""
+        saved = sorted(map(str, [*Path().glob("plan.json"), *Path().glob("*/plan.json")]))
+
+        def control(name: str, kind: str, label: str, *values: str) -> dict[str, Any]:
+            unique = list(dict.fromkeys(values))
+            return {"type": kind, "label": label, "value": self.first[name], "values": unique}
+
+        return {
+            "menu": self,
+            "railway": control("railway", "Select", "Scenario", self._source, *example_names()),
+            "policy": control("policy", "Select", "Policy", *self._policies),
+            "plan": control("plan", "Select", "Plan", NO_PLAN, self.first["plan"], *saved),
+            "seed": control("seed", "InputText", "Seed"),
+            "disturbances": control("disturbances", "Checkbox", "Disturbances"),
+        }
+
+    def setup(self, railway: str, policy: str, disturbances: bool) -> Setup:
+        """The chosen scenario under the chosen policy."""
+        scenario = self._scenario if railway == self._source else example(railway)
+        dispatch = self._policies[policy]
+        # What a policy remembers must reach neither another tab nor the run after a reset.
+        with suppress(TypeError):
+            dispatch = deepcopy(dispatch)
+        return Setup.of(scenario, dispatch, disturbances=disturbances)
+
+    def orders(self, setup: Setup, plan: str) -> Orders | None:
+        """The chosen plan, as its file is now."""
+        if plan == NO_PLAN:
+            return None
+        chosen = self._plans[plan] if plan in self._plans else load_plan(plan)
+        try:
+            return encode(setup.layout, chosen)
+        except InputError as error:
+            raise InputError(f"{plan} does not fit {setup.scenario.name!r}: {error}") from error
+
+
+def _by_label(policies: Sequence[Any]) -> dict[str, Any]:
+    labelled: dict[str, Any] = {}
+    for policy in policies:
+        if isinstance(policy, str):
+            labelled[policy] = load_policy(policy)
+        else:
+            name = name_of(policy)
+            taken = name in labelled or name in POLICY_NAMES
+            labelled[f"{name} ({len(labelled) + 1})" if taken else name] = policy
+    return labelled

@@ -1,0 +1,105 @@
+"""The railway at one instant, read once for everything that a frame shows."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+from meetpass.agents.base import RailwayAgent
+from meetpass.agents.rules import codes
+from meetpass.agents.rules.possessions import possession_end
+from meetpass.agents.segment import Segment
+from meetpass.agents.station import Station
+from meetpass.agents.train import Train
+from meetpass.model import Railway, live
+from meetpass.view.geometry import rows
+
+
+class Wait(NamedTuple):
+    """Why a train is standing. `caused_by` is a train's id, or empty."""
+
+    reason: str
+    caused_by: str
+    since_s: float
+
+    def __str__(self) -> str:
+        return f"{self.reason} ({self.caused_by})" if self.caused_by else self.reason
+
+
+class Failure(NamedTuple):
+    """The failed part of a section, between two shares of the way from its `from` end."""
+
+    start: float
+    end: float
+    until_s: float
+
+
+class Closure(NamedTuple):
+    """A possession that is in force."""
+
+    one_track: bool
+    until_s: float
+
+
+def key_of(agent: Train | Station | Segment) -> str:
+    """How the page names an agent. It holds none of the user's text."""
+    return f"{type(agent).__name__.lower()}-{agent.number}"
+
+
+def agents_by_key(model: Railway) -> dict[str, RailwayAgent]:
+    """Everything that can be picked."""
+    return {key_of(agent): agent for agent in (*model.trains, *model.stations, *model.segments)}
+
+
+class Moment:
+    """Valid until the model next changes."""
+
+    def __init__(self, model: Railway) -> None:
+        self.model, self.now_s = model, model.now_s
+        self.day = model.result()
+        self.on_railway = [model.trains[number] for number in model.rail.active]
+        self._tracks: list[int] = self.day.timetable["track"].tolist()
+
+    def track(self, train: Train) -> int:
+        """The number of the station track that a train holds."""
+        return self._tracks[train.call]
+
+    def leg(self, train: Train) -> tuple[str, str, float]:
+        """The ends of a train's segment in the order that it runs, and how far along it is."""
+        row, here = train.segment.description, train.station.id
+        other = row.from_ if here == row.to else row.to
+        if train.phase == codes.RUNNING:
+            return other, here, live.share_of_section(self.model, train)
+        return (other, here, 1.0) if train.call == train.last_call else (here, other, 0.0)
+
+    @cached_property
+    def waits(self) -> dict[str, Wait]:
+        """By train, in stations and at the waiting points of sections."""
+        log, trains = self.day.waits, self.model.trains
+        inside = log[(log["place"] > 0) & (log["end_s"] == self.now_s)]
+        columns = "train", "reason", "caused_by", "start_s"
+        waits = {train: Wait(*wait) for train, *wait in rows(inside, *columns)}
+        for train in trains:
+            if train.waiting_for:
+                cause = "" if train.blocker == codes.NOBODY else trains[train.blocker].id
+                waits[train.id] = Wait(train.waiting_for, cause, train.since_s)
+        return waits
+
+    @cached_property
+    def failures(self) -> dict[int, Failure]:
+        """By section."""
+        log, network = self.day.failures, self.model.description.network
+        columns = "from", "to", "part_start", "part_end", "end_s"
+        return {
+            network.section_between(from_, to) or 0: Failure(*failure)
+            for from_, to, *failure in rows(log[log["end_s"] > self.now_s], *columns)
+        }
+
+    @cached_property
+    def closures(self) -> dict[int, Closure]:
+        """By section. A possession of both tracks hides one of a single track."""
+        rail, now_s, found = self.model.rail, self.now_s, {}
+        for segment in self.model.segments:
+            for one_track in (True, False):
+                until_s = possession_end(rail, segment, one_track, now_s, now_s + 1e-3)
+                if until_s > now_s:
+                    found[segment.number] = Closure(one_track, until_s)
+        return found
