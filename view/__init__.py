@@ -1,0 +1,41 @@
+"""Figures, the HTML report, and results in words. Matplotlib loads with the first figure."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from meetpass.view.canvas import figure_bytes
+    from meetpass.view.charts import plot_section_use, plot_speeds, plot_waiting
+    from meetpass.view.report import report_html, summary_html
+    from meetpass.view.search_charts import plot_convergence, plot_front
+    from meetpass.view.train_graph import plot_before_after, plot_timetable, plot_train_graph
+    from meetpass.view.wording import headline
+
+__all__ = [
+    "figure_bytes",
+    "headline",
+    "plot_before_after",
+    "plot_convergence",
+    "plot_front",
+    "plot_section_use",
+    "plot_speeds",
+    "plot_timetable",
+    "plot_train_graph",
+    "plot_waiting",
+    "report_html",
+    "summary_html",
+]
+
+# Those that need no matplotlib come first.
+_MODULES = ("wording", "report", "canvas", "train_graph", "charts", "search_charts")
+
+
+def __getattr__(name: str) -> Any:
+    if name in __all__:
+        modules = (import_module(f"{__name__}.{module}") for module in _MODULES)
+        return next(getattr(module, name) for module in modules if hasattr(module, name))
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -9,12 +9,15 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from meetpass.model import Day
 from meetpass.model.checker import Conflict
-from meetpass.scenario import Scenario
+from meetpass.model.checker.journeys import COLUMNS
+from meetpass.scenario import InputError, Scenario
 from meetpass.scenario.clock import DAY_S
+from meetpass.scenario.limits import HORIZON_S
 from meetpass.view.positions import StationAxis
 
 Point = tuple[float, float]
@@ -42,6 +45,20 @@ class Mark(NamedTuple):
 def rows(frame: pd.DataFrame, *columns: str) -> Iterator[tuple[Any, ...]]:
     """Some columns of a frame as plain tuples; much quicker than its own iterators."""
     return zip(*(frame[column].tolist() for column in columns), strict=True)
+
+
+def in_running_order(scenario: Scenario, timetable: pd.DataFrame) -> pd.DataFrame:
+    """Anybody's timetable as `train_runs` needs it. A call that has no row has no times."""
+    for column in COLUMNS:
+        if list(timetable.columns).count(column) != 1:
+            raise InputError(f"the timetable needs one column {column!r}")
+    keys, times = list(COLUMNS[:2]), list(COLUMNS[2:])
+    given = timetable[keys].astype(str).reset_index(drop=True)
+    for column in times:
+        seconds = pd.to_numeric(timetable[column], errors="coerce").astype(float)
+        given[column] = seconds.where(seconds.abs() <= 2 * HORIZON_S).to_numpy()
+    calls = [(name, v.station) for name, visits in scenario.itineraries.items() for v in visits]
+    return pd.DataFrame(calls, columns=keys).merge(given.drop_duplicates(keys), "left", keys)
 
 
 def train_runs(
@@ -95,13 +112,28 @@ def planned_marks(
                 yield mark._replace(start_s=opens_s, end_s=closes_s)
 
 
-def conflict_marks(axis: StationAxis, conflicts: Iterable[Conflict]) -> Iterator[Mark]:
-    """Each conflict over its section, or at its station. Those off the axis are left out."""
+def conflict_marks(
+    axis: StationAxis, runs: Iterable[Run], conflicts: Iterable[Conflict]
+) -> Iterator[Mark]:
+    """Each conflict as a point on its trains' lines. Those off the axis are left out."""
     at_station = {(stop.station,): (stop.y, stop.y) for stop in reversed(axis.stops)}
     places: dict[Any, tuple[float, float]] = {**at_station, **axis.ends}
+    lines = defaultdict(list)
+    for train, points in runs:
+        lines[train].append(np.array(points).T)
     for conflict in conflicts:
         if ends := places.get(conflict.stations):
-            yield Mark("conflict", conflict.start_s, conflict.end_s, *ends, str(conflict))
+            top, bottom = sorted(ends)
+            times = np.linspace(conflict.start_s, conflict.end_s, 65)
+            ys = [
+                np.interp(times, *line).clip(top, bottom)
+                for train in conflict.trains[:2]
+                for line in lines[train]
+                if top < bottom and line[1].min() <= top and bottom <= line[1].max()
+            ]
+            nearest = np.abs(ys[0] - ys[1]).argmin() if len(ys) > 1 else len(times) // 2
+            time_s, y = float(times[nearest]), float(ys[0][nearest]) if ys else (top + bottom) / 2
+            yield Mark("conflict", time_s, time_s, y, y, str(conflict))
 
 
 def _failures(axis: StationAxis, day: Day) -> Iterator[Mark]:

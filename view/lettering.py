@@ -10,6 +10,7 @@ from typing import Any
 
 from matplotlib import font_manager
 
+from meetpass.scenario import Station
 from meetpass.view.text import printable
 
 _BUNDLED = "DejaVu Sans"
@@ -19,12 +20,22 @@ _PREFERRED = (_BUNDLED, "Noto Sans CJK SC", "PingFang SC", "Microsoft YaHei")
 def legible(text: str, instead: str = "", longest: int | None = None) -> str:
     """The text if the installed fonts can draw it, else `instead`, else with code points."""
     shown = printable(text, longest)
-    if all(map(_family_with, shown)):
+    if can_draw(shown):
         return shown
     if instead and instead != text:
         return legible(instead, longest=longest)
     spelt = "".join(c if _family_with(c) else f"[{ord(c):04X}]" for c in shown)
     return printable(spelt, longest and 2 * longest)
+
+
+def station_name(station: Station) -> str:
+    """A station's name, or its id if no font has the name."""
+    return legible(station.label, station.id, longest=28)
+
+
+def can_draw(text: str) -> bool:
+    """Whether the installed fonts have every character."""
+    return all(map(_family_with, set(text)))
 
 
 def font_for(*texts: str) -> dict[str, Any]:

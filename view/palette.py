@@ -12,6 +12,9 @@ YELLOW = "#F0E442"
 ORANGE = "#E69F00"
 VERMILION = "#D55E00"
 PURPLE = "#CC79A7"
+# Thin lines and small type need darker colours than the rest of that set.
+WINE = "#882255"
+OLIVE = "#77701A"
 
 INK = "#1F2328"
 MUTED = "#59636E"
@@ -35,7 +38,7 @@ class Fill(NamedTuple):
 
 
 #: Trains without classes take the first pen down the page and the second up it.
-TRAIN_PENS = (Pen(BLUE), Pen(INK), Pen(PURPLE, (5, 1.5)), Pen(SKY, (6, 1.2, 1, 1.2)))
+TRAIN_PENS = (Pen(BLUE), Pen(INK), Pen(WINE, (7, 1.3)), Pen(OLIVE, (7, 1.2, 1, 1.2)))
 SERIES_COLOURS = (BLUE, VERMILION, GREEN, INK, PURPLE, ORANGE, SKY)
 
 #: By the `reason` of a wait.
@@ -43,7 +46,7 @@ CAUSES = {
     "opposing train": Fill(VERMILION),
     "train ahead": Fill(ORANGE, "////"),
     "no track": Fill(SKY),
-    "deadlock prevention": Fill(BLUE, "...."),
+    "deadlock prevention": Fill(BLUE, "----"),
     "maintenance": Fill(GREY, "\\\\\\\\"),
     "failure": Fill(PURPLE, "xxxx"),
     "prayer": Fill(GREEN, "||||"),
@@ -55,7 +58,7 @@ CAUSES = {
 MARKS = {
     "prayer window": Fill(GREEN),
     "possession": CAUSES["maintenance"],
-    "one track closed": Fill(GREY, "...."),
+    "one track closed": Fill(GREY, "//"),
     "failure": CAUSES["failure"],
     "wait": Fill(VERMILION),
     "prayer stop": Fill(GREEN),

@@ -1,0 +1,118 @@
+"""Results as HTML: `report.html`, and a summary for notebooks. Templates escape every value."""
+
+from base64 import b64encode
+from collections.abc import Iterable
+from functools import cache
+from importlib import metadata, resources
+from typing import TYPE_CHECKING, Any
+
+from jinja2 import Environment, FunctionLoader, StrictUndefined
+
+from meetpass.model import Simulation
+from meetpass.view import palette, wording
+from meetpass.view.report import tables
+from meetpass.view.report.graph import graph_data
+from meetpass.view.text import printable
+
+if TYPE_CHECKING:
+    from meetpass.optimize import SearchResult
+
+__all__ = ["report_html", "summary_html"]
+
+_MISSED_PRAYERS_IN_SUMMARY = 10
+
+
+def report_html(
+    simulation: Simulation,
+    *,
+    search: "SearchResult | None" = None,
+    command: str | None = None,
+    headline: str | None = None,
+    instructions: Iterable[object] = (),
+) -> str:
+    """One page that needs no other file and no network.
+
+    `search` adds the gain and how it was found, `command` is shown as the way to reproduce the
+    result, `headline` replaces the opening sentence, and `instructions` are listed under it.
+    """
+    day = simulation.first_day
+    journeys = tables.journeys(day)
+    return _render(
+        "report.html",
+        **_essentials(simulation, search, tables.MAX_ROWS),
+        headline=printable(headline or wording.headline(simulation)),
+        instructions=[printable(instruction) for instruction in instructions],
+        pictures=_search_pictures(search) if search else {},
+        graph=graph_data(day),
+        meets=tables.meets_table(day),
+        bottlenecks=tables.bottlenecks_table(day),
+        journeys=journeys,
+        journeys_note=wording.first_of(len(journeys), len(day.scenario.trains)),
+        several_days=simulation.setup.disturbed and len(simulation.days) > 1,
+        command=command and printable(command),
+        version=metadata.version("meetpass"),
+        fingerprint=simulation.scenario.fingerprint[:12],
+        palette=palette,
+        verbatim=_read,
+    )
+
+
+def summary_html(result: "Simulation | SearchResult") -> str:
+    """A few lines without scripts or colours of their own, for `_repr_html_`."""
+    simulation, search = (
+        (result, None) if isinstance(result, Simulation) else (result.simulation, result)
+    )
+    essentials = _essentials(simulation, search, _MISSED_PRAYERS_IN_SUMMARY)
+    return _render("summary.html", **essentials, headline=wording.headline(simulation))
+
+
+def _essentials(
+    simulation: Simulation, search: "SearchResult | None", missed_prayers: int
+) -> dict[str, Any]:
+    return {
+        "name": printable(simulation.scenario.name),
+        "figures": wording.key_figures(simulation),
+        "circumstances": wording.circumstances(simulation),
+        "missed": wording.missed_prayers_table(simulation.first_day, missed_prayers),
+        "verdict": search and printable(search.verdict()),
+        "gain": search and wording.gain_table(search),
+    }
+
+
+def _search_pictures(search: "SearchResult") -> dict[str, str]:
+    """Data addresses of images, by caption. Only these need matplotlib."""
+    from meetpass.view.canvas import figure_bytes
+    from meetpass.view.search_charts import plot_convergence, plot_front
+    from meetpass.view.train_graph import plot_before_after
+
+    days = search.baseline_simulation.first_day, search.simulation.first_day
+    figures = {"Before and after": plot_before_after(*days, title="")}
+    if len(search.history):
+        figures["Convergence"] = plot_convergence(search.history)
+    if search.front is not None:
+        figures["Trade-off"] = plot_front(search.front)
+    return {
+        caption: "data:image/svg+xml;base64," + b64encode(figure_bytes(figure, "svg")).decode()
+        for caption, figure in figures.items()
+    }
+
+
+def _render(template: str, **values: Any) -> str:
+    return _templates().get_template(template).render(values)
+
+
+@cache
+def _templates() -> Environment:
+    templates = Environment(
+        loader=FunctionLoader(_read),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return templates
+
+
+def _read(name: str) -> str:
+    return resources.files(__name__).joinpath(name).read_text(encoding="utf-8")

@@ -1,0 +1,128 @@
+"""What a day's timetable shows when it is read across the trains: meets and bottlenecks."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from meetpass.model import Day
+from meetpass.scenario.network import Network
+from meetpass.view.geometry import rows
+from meetpass.view.palette import CAUSES
+
+
+class Stay(NamedTuple):
+    """A train at a station, with its neighbours on the route: "" at an end."""
+
+    arrival_s: float
+    departure_s: float
+    train: str
+    station: str
+    came_from: str
+    going_to: str
+
+
+class Encounter(NamedTuple):
+    """`train` is at `station` when `other` arrives, and has waited `wait_s` there for it."""
+
+    time_s: float
+    station: str
+    kind: str  # "meet" or "overtake"
+    train: str
+    other: str
+    wait_s: float
+
+
+def encounters(day: Day) -> Iterator[Encounter]:
+    """Meets that single track forces, and overtakes, earliest first."""
+    waited: dict[tuple[str, ...], float] = defaultdict(float)
+    for *key, wait_s in rows(day.waits, "train", "station", "caused_by", "wait_s"):
+        waited[tuple(key)] += wait_s
+    stays = _stays(day).dropna().sort_values(["arrival_s", "departure_s"], ascending=[True, False])
+    present: dict[str, list[Stay]] = defaultdict(list)
+    for stay in map(Stay._make, rows(stays, *Stay._fields)):
+        here = [other for other in present[stay.station] if other.departure_s >= stay.arrival_s]
+        present[stay.station] = [*here, stay]
+        for first in here:
+            if kind := _kind(day.scenario.network, first, stay):
+                wait_s = waited[first.train, stay.station, stay.train]
+                yield Encounter(stay.arrival_s, stay.station, kind, first.train, stay.train, wait_s)
+
+
+def waiting_by_station(day: Day) -> pd.DataFrame:
+    """Seconds of waiting: a row for each station in table order, a column for each cause met."""
+    totals = day.waits.groupby(["station", "reason"])["wait_s"].sum().unstack(fill_value=0.0)
+    causes = [cause for cause in CAUSES if cause in totals]
+    return totals.reindex(list(day.scenario.network.stations), fill_value=0.0)[causes]
+
+
+def section_use(day: Day) -> pd.DataFrame:
+    """A row for each section, in table order.
+
+    `forward` and `backward` are the shares of its tracks' time, from the day's first train to its
+    last, that trains spend in it each way. `wait_s` is the time lost before it or in it, prayers
+    aside, and `cause` is the chief reason.
+    """
+    network, stays = day.scenario.network, _stays(day)
+    runs = stays.assign(exit_s=stays["arrival_s"].shift(-1))
+    runs = runs[runs["going_to"] != ""].dropna().sort_values("departure_s")
+    busy_s, free_at = np.zeros((2, len(network.sections), 2))
+    trains = np.zeros(len(network.sections), int)
+    for here, there, entry_s, exit_s in rows(runs, "station", "going_to", "departure_s", "exit_s"):
+        number = network.section_between(here, there) or 0
+        way = number, int(network.sections[number].from_ != here)
+        # Trains that follow each other share the track, and their common time counts once.
+        busy_s[way] += max(exit_s - max(entry_s, free_at[way]), 0.0)
+        free_at[way] = max(exit_s, free_at[way])
+        trains[number] += 1
+    use = pd.DataFrame(
+        [(section.from_, section.to, section.tracks) for section in network.sections],
+        columns=["from", "to", "tracks"],
+    )
+    span_s = runs["exit_s"].max() - runs["departure_s"].min()
+    shares = busy_s / (use[["tracks"]].to_numpy() * span_s) if span_s > 0 else busy_s
+    lost = _lost_by_section(day)
+    return use.assign(
+        trains=trains,
+        forward=shares[:, 0],
+        backward=shares[:, 1],
+        wait_s=[sum(lost[number].values()) for number in use.index],
+        cause=[max(lost[n], key=lost[n].__getitem__, default="") for n in use.index],
+    )
+
+
+def bottlenecks(day: Day, count: int) -> pd.DataFrame:
+    """The rows of `section_use` with the most waiting."""
+    use = section_use(day)
+    return use[use["wait_s"] > 0].nlargest(count, "wait_s")
+
+
+def _lost_by_section(day: Day) -> dict[int | None, dict[str, float]]:
+    lost: dict[int | None, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    for here, there, reason, wait_s in rows(
+        day.waits, "station", "next_station", "reason", "wait_s"
+    ):
+        if reason != "prayer":
+            lost[day.scenario.network.section_between(here, there)][reason] += wait_s
+    return lost
+
+
+def _stays(day: Day) -> pd.DataFrame:
+    calls = day.timetable[["arrival_s", "departure_s", "train", "station"]]
+    stations = calls.groupby("train", sort=False)["station"]
+    return calls.assign(
+        came_from=stations.shift(1, fill_value=""), going_to=stations.shift(-1, fill_value="")
+    )
+
+
+def _kind(network: Network, first: Stay, second: Stay) -> str | None:
+    for leaving, coming in ((first, second), (second, first)):
+        if leaving.going_to and leaving.going_to == coming.came_from:
+            number = network.section_between(first.station, leaving.going_to)
+            if number is not None and network.sections[number].tracks == 1:
+                return "meet"
+    same_way = (first.came_from, first.going_to) == (second.came_from, second.going_to)
+    passes = first.arrival_s < second.arrival_s and second.departure_s < first.departure_s
+    return "overtake" if same_way and passes and first.came_from and first.going_to else None

@@ -1,0 +1,222 @@
+// Draws the train graph. It is redrawn in pixels at each zoom, so lines and type keep their size.
+// Users' text only ever reaches the page through textContent.
+
+const SVG = "http://www.w3.org/2000/svg";
+const CLOCK_STEPS_MIN = [1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440];
+const STROKES = ["wait", "prayer stop"];
+const ROW_PX = 12;
+const MOST_LABELS = 150;
+
+function add(parent, tag, attributes, text) {
+  const element = document.createElementNS(SVG, tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  if (text !== undefined) element.textContent = text;
+  return parent.appendChild(element);
+}
+
+function clock(seconds, withSeconds = false) {
+  const parts = [seconds / 3600, (seconds / 60) % 60, ...(withSeconds ? [seconds % 60] : [])];
+  return parts.map((part) => String(Math.floor(part)).padStart(2, "0")).join(":");
+}
+
+function shortened(name, longest) {
+  const letters = [...name];
+  return letters.length > longest ? `${letters.slice(0, longest - 1).join("")}…` : name;
+}
+
+function readRun([train, pen, steps]) {
+  const points = [];
+  for (let i = 0, t = 0, y = 0; i < steps.length; i += 2) {
+    points.push([(t += steps[i]), (y += steps[i + 1])]);
+  }
+  const ends = [points[0][1], points.at(-1)[1]];
+  const box = [points[0][0], points.at(-1)[0], Math.min(...ends), Math.max(...ends)];
+  return { train, pen, points, box };
+}
+
+class Graph {
+  constructor(svg, data) {
+    Object.assign(this, { svg, data, runs: data.runs.map(readRun), picked: null });
+    this.whole = [...data.span, -0.012 * data.depth, 1.012 * data.depth];
+    this.layer = (name) => svg.querySelector(`.${name}`);
+    const widths = data.stops.map(([name]) => this.textWidth(shortened(name, 26)));
+    this.namesWidth = Math.max(...widths) + 14;
+    this.reset();
+  }
+
+  textWidth(text) {
+    this.ruler ??= document.createElement("canvas").getContext("2d");
+    this.ruler.font = "11px system-ui, sans-serif";
+    return this.ruler.measureText(text).width;
+  }
+
+  reset() {
+    this.show([...this.data.firstLook, ...this.whole.slice(2)]);
+  }
+
+  // A view is [start, end, top, bottom]. It is kept inside the whole graph.
+  show(view) {
+    this.view = [0, 2].flatMap((i) => {
+      const [low, high] = this.whole.slice(i);
+      const size = Math.min(view[i + 1] - view[i], high - low);
+      const start = Math.min(Math.max(view[i], low), high - size);
+      return [start, start + size];
+    });
+    this.draw();
+  }
+
+  // Returns whether anything changed. Distance stops zooming at a few stations, and time goes on.
+  zoom(factor, [x, y] = [this.left + this.width / 2, this.top + this.height / 2], both = true) {
+    const [t0, t1, y0, y1] = this.view;
+    const [t, depth] = this.toData([x, y]);
+    const leastDepth = this.data.depth * Math.min(1, 3 / this.data.stops.length);
+    const across = Math.max(1 / factor, 300 / (t1 - t0));
+    const down = both ? Math.max(1 / factor, leastDepth / (y1 - y0)) : 1;
+    const around = (centre, scale) => (edge) => centre + (edge - centre) * scale;
+    this.show([...[t0, t1].map(around(t, across)), ...[y0, y1].map(around(depth, down))]);
+    return this.view.some((edge, i) => Math.abs(edge - [t0, t1, y0, y1][i]) > 1e-6);
+  }
+
+  pan(dx, dy) {
+    const [t, y] = this.toData([this.left + dx, this.top + dy]);
+    const shift = [this.view[0] - t, this.view[2] - y];
+    this.show(this.view.map((edge, i) => edge + shift[i >> 1]));
+  }
+
+  toPixels([t, y]) {
+    const [t0, t1, y0, y1] = this.view;
+    return [
+      this.left + ((t - t0) / (t1 - t0)) * this.width,
+      this.top + ((y - y0) / (y1 - y0)) * this.height,
+    ];
+  }
+
+  toData([x, y]) {
+    const [t0, t1, y0, y1] = this.view;
+    return [
+      t0 + ((x - this.left) / this.width) * (t1 - t0),
+      y0 + ((y - this.top) / this.height) * (y1 - y0),
+    ];
+  }
+
+  inView([start, end, a, b]) {
+    const [t0, t1, y0, y1] = this.view;
+    return end >= t0 && start <= t1 && Math.max(a, b) >= y0 && Math.min(a, b) <= y1;
+  }
+
+  path(points) {
+    const pixels = points.map((point) => this.toPixels(point).map((v) => Math.round(v * 10) / 10));
+    return `M${pixels.join("L")}`;
+  }
+
+  draw() {
+    // A page that is not on show has no width.
+    const width = Math.max(this.svg.clientWidth, 200);
+    const height = Math.max(this.svg.clientHeight, 200);
+    [this.left, this.top] = [Math.min(this.namesWidth, width / 3), 8];
+    [this.width, this.height] = [width - this.left - 20, height - this.top - 24];
+    this.svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
+    const frame = { x: this.left, y: this.top, width: this.width, height: this.height };
+    for (const name in frame) this.layer("frame").setAttribute(name, frame[name]);
+    for (const layer of this.svg.querySelectorAll("g:not([clip-path])")) layer.replaceChildren();
+    this.visible = this.runs.filter((run) => this.inView(run.box));
+    this.svg.classList.toggle("crowded", this.visible.length > 200);
+    this.drawClock();
+    this.drawStations();
+    this.drawMarks();
+    this.drawTrains();
+    this.highlight(this.picked);
+  }
+
+  drawClock() {
+    const [t0, t1] = this.view;
+    const least = (t1 - t0) / 60 / (this.width / 64);
+    const step = 60 * (CLOCK_STEPS_MIN.find((m) => m >= least) ?? Math.ceil(least / 1440) * 1440);
+    for (let t = Math.ceil(t0 / step) * step; t <= t1; t += step) {
+      const [x] = this.toPixels([t, 0]);
+      add(this.layer("rules"), "path", { d: `M${x},${this.top}v${this.height}` });
+      add(this.layer("times"), "text", { x, y: this.top + this.height + 16 }, clock(t));
+    }
+  }
+
+  // Where names would overlap, the ends of lines come first; zooming in brings the others.
+  drawStations() {
+    const stops = this.data.stops.filter(([, y]) => y >= this.view[2] && y <= this.view[3]);
+    const named = [];
+    for (const [name, depth, isEnd] of stops.sort((a, b) => b[2] - a[2])) {
+      const [, y] = this.toPixels([0, depth]);
+      const fits = named.every((other) => Math.abs(other - y) >= ROW_PX);
+      if (fits || stops.length < this.height / 5) {
+        const rule = { d: `M${this.left - (fits ? 4 : 0)},${y}H${this.left + this.width}` };
+        add(this.layer("rules"), "path", { ...rule, class: isEnd ? "end" : "" });
+      }
+      if (!fits) continue;
+      named.push(y);
+      add(this.layer("names"), "text", { x: this.left - 7, y: y + 4 }, shortened(name, 26));
+    }
+  }
+
+  drawMarks() {
+    for (const [kind, marks] of this.data.marks) {
+      const shapes = marks.filter((mark) => this.inView(mark)).map((m) => this.shape(kind, m));
+      const layer = this.layer(STROKES.includes(kind) ? "strokes" : "areas");
+      add(layer, "path", { d: shapes.join(""), class: kind.replaceAll(" ", "-") });
+    }
+  }
+
+  shape(kind, [start, end, a, b]) {
+    if (kind === "wait") return this.path([[start, a], [end, b]]);
+    if (kind === "prayer stop") return `${this.path([[(start + end) / 2, a]])}m-5,0l5-5l5,5l-5,5z`;
+    const [top, bottom] = [Math.min(a, b), Math.max(a, b)];
+    return `${this.path([[start, top], [end, top], [end, bottom], [start, bottom]])}z`;
+  }
+
+  drawTrains() {
+    const taken = [];
+    for (const run of this.visible) {
+      const { colour, dashes } = this.data.pens[run.pen];
+      const look = { stroke: colour, "stroke-dasharray": dashes.map((d) => 1.5 * d).join(" ") };
+      add(this.layer("trains"), "path", { d: this.path(run.points), ...look });
+      if (this.visible.length <= MOST_LABELS) this.label(run, colour, taken);
+    }
+  }
+
+  // Tries places along the line until one is in view and clear of the labels so far.
+  label(run, colour, taken) {
+    const name = shortened(this.data.trains[run.train][0], 16);
+    const reach = this.textWidth(name) / 2 + 4;
+    const line = run.points.map((point) => this.toPixels(point));
+    const inside = ([x, y]) =>
+      x > this.left + 8 && x < this.left + this.width && y > this.top && y < this.top + this.height;
+    const places = pointsAlong(line, reach).filter(inside);
+    for (let i = 1; i + 1 < places.length; i++) {
+      const [[x0, y0], [x, y], [x1, y1]] = places.slice(i - 1, i + 2);
+      const straight = Math.hypot(x1 - x0, y1 - y0) > 1.94 * reach && y1 !== y0;
+      const clear = taken.every(([tx, ty, r]) => Math.hypot(tx - x, ty - y) > 0.9 * (r + reach));
+      if (!straight || !clear) continue;
+      taken.push([x, y, reach]);
+      const turn = `rotate(${(Math.atan2(y1 - y0, x1 - x0) * 180) / Math.PI} ${x} ${y})`;
+      add(this.layer("labels"), "text", { x, y: y - 4, fill: colour, transform: turn }, name);
+      return;
+    }
+  }
+
+  highlight(train) {
+    const runs = this.visible.filter((run) => run.train === train);
+    this.layer("glow").setAttribute("d", runs.map((run) => this.path(run.points)).join(""));
+  }
+}
+
+function pointsAlong(line, step) {
+  const points = [];
+  let ahead = 2;
+  for (let i = 1; i < line.length; i++) {
+    const [[x0, y0], [x1, y1]] = [line[i - 1], line[i]];
+    const length = Math.hypot(x1 - x0, y1 - y0);
+    for (; ahead < length; ahead += step) {
+      points.push([x0 + ((x1 - x0) * ahead) / length, y0 + ((y1 - y0) * ahead) / length]);
+    }
+    ahead -= length;
+  }
+  return points;
+}

@@ -1,0 +1,81 @@
+"""The train graph as data, for the report's script to draw."""
+
+from typing import Any
+
+from meetpass.model import Day
+from meetpass.view.geometry import Mark, Run, rows
+from meetpass.view.palette import MARKS, TRAIN_PENS
+from meetpass.view.positions import StationAxis
+from meetpass.view.report.tables import delay_words
+from meetpass.view.scene import Scene, time_span, train_extents
+from meetpass.view.text import counted, printable
+
+#: The graph holds the earliest trains that make this many calls between them.
+MAX_CALLS = 100_000
+#: The script's `y` is a whole number up to this.
+DEPTH = 200_000
+
+
+def graph_data(day: Day) -> dict[str, Any]:
+    """Plain data. A line is a flat list of times and `y`s, each a step from the one before."""
+    scenario, axis = day.scenario, StationAxis.of(day.scenario)
+    scene, scale = _scene(day, axis), DEPTH / axis.length
+    stations, drawn = scenario.network.stations, {run.train for run in scene.runs}
+    numbers = {name: n for n, name in enumerate(t for t in scenario.itineraries if t in drawn)}
+    return {
+        "span": scene.span,
+        "firstLook": [scene.span[0], min(scene.span[1], time_span(day.timetable)[1])],
+        "depth": DEPTH,
+        "stops": [
+            [printable(stations[name].label), round(y * scale), name in (strip[0][0], strip[-1][0])]
+            for strip in axis.strips
+            for name, y in strip
+        ],
+        "trains": _trains(day, drawn),
+        "runs": [
+            [numbers[run.train], pen, _steps(run, scale)]
+            for run, pen in zip(scene.runs, scene.pens(), strict=True)
+        ],
+        "marks": _marks(scene.marks, numbers, scale),
+        "pens": [pen._asdict() for pen in TRAIN_PENS],
+        "classes": [printable(name, 40) for name in scene.classes()],
+        "notes": scene.notes,
+    }
+
+
+def _scene(day: Day, axis: StationAxis) -> Scene:
+    timetable, itineraries = day.timetable, day.scenario.itineraries
+    order = train_extents(timetable).index.to_series()
+    kept = order[order.map(lambda name: len(itineraries[name])).cumsum() <= MAX_CALLS]
+    timetable = timetable[timetable["train"].isin(kept)]
+    span = time_span(timetable, trains=len(kept))
+    scene = Scene.of_day(day, axis, span, timetable)
+    if later := len(order) - len(kept):
+        scene.notes.append(f"Left out: the last {counted(later, 'train')} to start.")
+    return scene
+
+
+def _trains(day: Day, drawn: set[str]) -> list[list[str]]:
+    stations, described = day.scenario.network.stations, []
+    delays = rows(day.trains, "wait_s", "lateness_s")
+    for train, (wait_s, lateness_s) in zip(day.scenario.trains, delays, strict=True):
+        if train.id in drawn:
+            journey = f"{stations[train.from_].label}\u200e to {stations[train.to].label}"
+            texts = train.id, train.class_ or "", journey, delay_words(wait_s, lateness_s)
+            described.append([printable(text) for text in texts])
+    return described
+
+
+def _steps(run: Run, scale: float) -> list[int]:
+    flat = [0, 0, *(round(value) for time_s, y in run.points for value in (time_s, y * scale))]
+    return [value - before for before, value in zip(flat, flat[2:], strict=False)]
+
+
+def _marks(marks: list[Mark], trains: dict[str, int], scale: float) -> list[tuple[str, list[Any]]]:
+    """By kind, in the order of drawing."""
+    by_kind: dict[str, list[Any]] = {kind: [] for kind in MARKS}
+    for kind, start_s, end_s, start_y, end_y, detail, train in marks:
+        if not train or train in trains:
+            corners = map(round, (start_s, end_s, start_y * scale, end_y * scale))
+            by_kind[kind].append([*corners, printable(detail), trains.get(train)])
+    return [(kind, found) for kind, found in by_kind.items() if found]

@@ -1,0 +1,84 @@
+"""Results for `rich` to print. Every string goes in as `Text`, so none is read as markup."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import pandas as pd
+from rich import box, table
+from rich.console import Group
+from rich.text import Text
+
+from meetpass.model import Simulation
+from meetpass.model.checker import Conflict
+from meetpass.scenario.clock import format_clock
+from meetpass.view import wording
+from meetpass.view.text import counted, printable
+
+if TYPE_CHECKING:
+    from meetpass.optimize import SearchResult
+
+__all__ = ["render_comparison", "render_conflicts", "render_search", "render_simulation"]
+
+MAX_CONFLICTS, MAX_MISSED_PRAYERS = 200, 10
+
+
+def render_simulation(simulation: Simulation) -> Group:
+    """The result in a sentence, the key figures, and the first day's missed prayers."""
+    figures = table.Table.grid("", table.Column(justify="right"), padding=(0, 3))
+    for name, value in wording.key_figures(simulation).items():
+        figures.add_row(Text(name), Text(value))
+    return Group(
+        _title(simulation),
+        Text(wording.headline(simulation) + "\n"),
+        figures,
+        _missed_prayers(simulation),
+        Text("\n" + wording.circumstances(simulation), "dim"),
+    )
+
+
+def render_search(search: "SearchResult") -> Group:
+    """The verdict, and the figures before and after."""
+    return Group(
+        _title(search.simulation),
+        Text(printable(search.verdict()) + "\n"),
+        _table(wording.gain_table(search)),
+        _missed_prayers(search.simulation),
+    )
+
+
+def render_comparison(comparison: pd.DataFrame) -> Group:
+    """The frame that `compare` returns."""
+    return _table(wording.comparison_table(comparison))
+
+
+def render_conflicts(conflicts: Sequence[Conflict]) -> Group:
+    """What `check` found, with the count last, where the eye ends."""
+    if not conflicts:
+        return Group(Text("No conflicts.", "bold"))
+    found = [
+        [format_clock(max(conflict.start_s, 0)), conflict.kind, printable(conflict.message)]
+        for conflict in conflicts[:MAX_CONFLICTS]
+    ]
+    note = wording.first_of(MAX_CONFLICTS, len(conflicts))
+    return Group(
+        _table(wording.Table(("time", "kind", "conflict"), found, note)),
+        Text(f"{counted(len(conflicts), 'conflict')}.", "bold"),
+    )
+
+
+def _title(simulation: Simulation) -> Text:
+    return Text(printable(simulation.scenario.name), "bold")
+
+
+def _missed_prayers(simulation: Simulation) -> Group:
+    missed = wording.missed_prayers_table(simulation.first_day, MAX_MISSED_PRAYERS)
+    return Group(Text("\nOn the first day:"), _table(missed)) if missed.rows else Group()
+
+
+def _table(content: wording.Table) -> Group:
+    drawn = table.Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for heading, is_amount in content.columns:
+        drawn.add_column(Text(heading), justify="right" if is_amount else "left", overflow="fold")
+    for row in content.rows:
+        drawn.add_row(*map(Text, row))
+    return Group(drawn, Text(content.note, "dim")) if content.note else Group(drawn)

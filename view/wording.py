@@ -1,0 +1,159 @@
+"""Results in words and small tables, the same in the report, a notebook and the terminal."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import pandas as pd
+
+from meetpass.model import Day, Simulation
+from meetpass.view.geometry import rows
+from meetpass.view.text import clock, counted, duration, printable
+
+if TYPE_CHECKING:
+    from meetpass.optimize import SearchResult
+
+_OBJECTIVES = {
+    "travel_time": "mean travel time",
+    "lateness": "weighted lateness",
+    "unplanned_stops": "unplanned stopping time",
+    "total_delay": "total delay",
+}
+_INTERVAL = "After ± comes half the width of the 95% interval."
+_TOTALS = {
+    "lateness_s": _OBJECTIVES["lateness"],
+    "opposing_wait_s": "waiting to meet",
+    "following_wait_s": "waiting behind trains",
+    "maintenance_wait_s": "waiting for maintenance",
+    "failure_wait_s": "waiting for repairs",
+    "prayer_s": "waiting for prayer",
+}
+
+
+class Table(NamedTuple):
+    """Plain text in rows. A heading that starts with ">" is that of a column of amounts."""
+
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+
+    @property
+    def columns(self) -> list[tuple[str, bool]]:
+        """Each heading, and whether its column is set to the right."""
+        return [(text.removeprefix(">"), text.startswith(">")) for text in self.headings]
+
+
+def objective_words(objective: str) -> str:
+    """A built-in objective in plain words; a user's keeps its name."""
+    return _OBJECTIVES.get(objective) or printable(objective)
+
+
+def amount(objective: str, value: float, ci95: float | None = None) -> str:
+    """A value with its interval, if it has one. A user's objective has no known unit."""
+    write = duration if objective in _OBJECTIVES else "{:,.6g}".format
+    return write(value) + (f" ± {write(ci95)}" if ci95 and math.isfinite(ci95) else "")
+
+
+def headline(simulation: Simulation) -> str:
+    """The result in one plain sentence."""
+    summary = simulation.summary()
+    objective, days = summary["objective"], summary["days"]
+    dispatch = printable(summary["policy"]) + (" and a plan" if simulation.plan else "")
+    sentence = (
+        f"With {dispatch}, the {objective_words(objective)} of "
+        f"{counted(summary['trains'], 'train')} is "
+        f"{amount(objective, summary['value'], summary['value_ci95'])}"
+    )
+    if summary["disturbed"]:
+        sentence += f" over {days:,} disturbed days" if days > 1 else " on one disturbed day"
+    if missed := summary["missed_prayers"]:
+        prayers = f"{_count(missed)} missed prayer{'' if missed == 1 else 's'}"
+        penalty = "the penalty for " if objective in _OBJECTIVES else ""
+        sentence += f", with {penalty}{prayers}{' a day' if days > 1 else ''}"
+    return sentence + "."
+
+
+def key_figures(simulation: Simulation) -> dict[str, str]:
+    """The objective first, then whichever totals are not zero. All are means over the days."""
+    summary = simulation.summary()
+    objective = summary["objective"]
+    figures = {
+        objective_words(objective): amount(objective, summary["value"], summary["value_ci95"])
+    }
+    if objective == "travel_time" and summary["missed_prayers"]:
+        figures = {f"{name} with penalty": value for name, value in figures.items()}
+    travel = amount("travel_time", summary["mean_travel_time_s"], summary["ci95_s"])
+    figures.setdefault(_OBJECTIVES["travel_time"], travel)
+    for key, name in _TOTALS.items():
+        if summary[key] >= 0.5:
+            figures.setdefault(name, duration(summary[key]))
+    if simulation.scenario.prayer_windows:
+        figures["missed prayers"] = _count(summary["missed_prayers"])
+    return figures
+
+
+def circumstances(simulation: Simulation) -> str:
+    """What a reader needs to know to get the same figures."""
+    days, disturbed = len(simulation.days), simulation.setup.disturbed
+    words = f"{counted(days, 'disturbed day' if disturbed else 'undisturbed day')}, "
+    words += f"seed {simulation.seed}, {simulation.engine} engine."
+    if disturbed and days > 1:
+        words += f" Figures are means per day. {_INTERVAL}"
+    elif disturbed:
+        words += " One day says little about the next: simulate more for an interval."
+    return words
+
+
+def gain_table(search: "SearchResult") -> Table:
+    """Before and after: on the days that the search saw and, under disturbances, on fresh ones."""
+    summary, objective = search.summary(), search.simulation.setup.objective_name
+
+    def row(days: str, figures: Mapping[str, Any]) -> list[str]:
+        before, after = figures["baseline"], figures["best"]
+        gain = amount(objective, before - after, figures.get("ci95"))
+        share = f"{(before - after) / abs(before):.1%}".replace("-", "−") if before else ""
+        return [days, amount(objective, before), amount(objective, after), gain, share]
+
+    if fresh := summary.get("validation"):
+        found = [row(counted(fresh["days"], "fresh day"), fresh), row("the search's days", summary)]
+    else:
+        found = [row("undisturbed day", summary)]
+    headings = objective_words(objective), ">before", ">after", ">gain", ">share"
+    return Table(headings, found, f"{counted(summary['evaluations'], 'plan')} evaluated.")
+
+
+def comparison_table(frame: pd.DataFrame) -> Table:
+    """The result of `compare`."""
+    objective, found = frame.attrs.get("objective", "value"), []
+    columns = "policy", "value", "ci95", "difference", "difference_ci95", "verdict"
+    for policy, value, ci95, difference, its_ci95, verdict in rows(frame, *columns):
+        change = "+" * (difference > 0) + amount(objective, difference, its_ci95)
+        cells = amount(objective, value, ci95), "" if verdict == "baseline" else change
+        found.append([printable(policy), *cells, verdict])
+    note = ""
+    if (days := frame.attrs.get("days", 1)) > 1:
+        note = f"The same {days:,} days for each, seed {frame.attrs['seed']}. {_INTERVAL}"
+    return Table(
+        ("policy", f">{objective_words(objective)}", ">difference", "verdict"), found, note
+    )
+
+
+def missed_prayers_table(day: Day, limit: int) -> Table:
+    """Who missed which prayer, and why."""
+    missed = day.missed_prayers
+    found = [
+        [printable(train), printable(prayer), f"{clock(opens_s)}–{clock(closes_s)}", printable(why)]
+        for train, prayer, opens_s, closes_s, why in rows(
+            missed.head(limit), "train", "prayer", "opens_s", "closes_s", "reason"
+        )
+    ]
+    return Table(("train", "missed prayer", "window", "why"), found, first_of(limit, len(missed)))
+
+
+def first_of(shown: int, total: int) -> str:
+    """A note for a table that is cut short."""
+    return f"The first {shown:,} of {total:,}." if total > shown else ""
+
+
+def _count(mean: float) -> str:
+    return f"{mean:,.0f}" if mean >= 100 else f"{mean:.3g}"
