@@ -6,6 +6,7 @@ from meetpass.formats.reader import read_record, read_table
 from meetpass.formats.results import table_csv, write_table
 from meetpass.formats.saving import plan_json, save, save_plan
 from meetpass.formats.starter import new_scenario
+from meetpass.formats.state import load_state
 from meetpass.formats.timetable import read_timetable, timetable_csv, write_timetable
 from meetpass.formats.working_timetable import working_timetable_xlsx, write_working_timetable
 from meetpass.scenario.files import write_together
@@ -13,6 +14,7 @@ from meetpass.scenario.files import write_together
 __all__ = [
     "load",
     "load_plan",
+    "load_state",
     "new_scenario",
     "plan_json",
     "read_document",

@@ -15,6 +15,7 @@ from meetpass.scenario.errors import Problem
 from meetpass.scenario.fields import Clock, Name, Record
 from meetpass.scenario.files import write_atomically
 from meetpass.scenario.limits import BEYOND_HORIZON, HORIZON_S
+from meetpass.scenario.state import UNTIMED
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,6 +42,7 @@ class _Columns(Record):
     track: int | None = None
     prayer: str | None = None
     prayer_start_s: float | None = None
+    status: str | None = None
 
 
 def timetable_csv(frame: "pd.DataFrame") -> str:
@@ -86,7 +88,7 @@ def read_timetable(path: str | Path, scenario: Scenario) -> "pd.DataFrame":
     kept = [name for name in _Columns.columns() if name in given | {"arrival_s", "departure_s"}]
     frame = pd.DataFrame(rows, columns=kept)
     for time in given.intersection(_TIMES):
-        frame[time] = frame[f"{time}_s"].map(format_clock)
+        frame[time] = frame[f"{time}_s"].map(format_clock, na_action="ignore").fillna("")
     return frame.astype({name: float for name in kept if name.endswith("_s")})
 
 
@@ -127,7 +129,8 @@ def _settle_times(rows: list[Data], scenario: Scenario) -> Iterator[Problem]:
                 faults.append((column, fault))
             else:
                 latest[row.get("train")] = seconds
-        if "arrival_s" not in row and "departure_s" not in row:
+        needs_times = row.get("status") not in UNTIMED
+        if needs_times and "arrival_s" not in row and "departure_s" not in row:
             faults.append(("departure", "the row has neither an arrival nor a departure"))
         faults += [
             (name, f"{row[name]!r} is not a number")
@@ -135,7 +138,7 @@ def _settle_times(rows: list[Data], scenario: Scenario) -> Iterator[Problem]:
             if not _is_number(row.get(name, 0))
         ]
         yield from (Problem(fault, TIMETABLE, number, column) for column, fault in faults)
-        if not faults:
+        if needs_times and not faults:
             _fill_blank_time(row, scenario)
 
 

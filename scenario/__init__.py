@@ -6,11 +6,13 @@ from meetpass.scenario.fields import OBJECTIVES, RULES
 from meetpass.scenario.plan import Hold, Meet, Plan, PrayerStop, SectionRule, Shift
 from meetpass.scenario.scenario import Scenario
 from meetpass.scenario.settings import Distribution, Disturbances, Motion, Prayer
+from meetpass.scenario.state import Blockage, State, TrainReport
 from meetpass.scenario.tables import Call, Maintenance, PrayerTime, Section, Station, Train
 
 __all__ = [
     "OBJECTIVES",
     "RULES",
+    "Blockage",
     "Call",
     "Distribution",
     "Disturbances",
@@ -29,8 +31,10 @@ __all__ = [
     "Section",
     "SectionRule",
     "Shift",
+    "State",
     "Station",
     "Train",
+    "TrainReport",
     "example",
     "example_names",
 ]

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 #: The columns that name a row of another table, wherever they occur.
 REFERENCES = {"train": "trains", "after": "trains"} | dict.fromkeys(
-    ("from", "to", "via", "stops", "station"), "stations"
+    ("from", "to", "via", "stops", "station", "at"), "stations"
 )
 _KEYS = {
     "stations": ("id", ("id",)),

@@ -5,12 +5,13 @@ a fault in an engine cannot hide itself here.
 """
 
 import math
+from collections.abc import Iterable, Iterator
 from itertools import chain
 
 import pandas as pd
 
 from meetpass.model.checker.conflict import Conflict
-from meetpass.model.checker.journeys import passages_by_section, read_journeys
+from meetpass.model.checker.journeys import Journey, passages_by_section, read_journeys
 from meetpass.model.checker.leeway import Leeway
 from meetpass.model.checker.possessions import possession_conflicts
 from meetpass.model.checker.prayers import prayer_conflicts
@@ -39,6 +40,9 @@ def check(
     one, no train may leave before its planned time; without one, a train may have been moved
     earlier as a whole. `disturbed`, which a scenario with disturbances implies, allows for
     what may happen on such a day.
+
+    In a rescheduled timetable, rows whose `status` is "past" or "cancelled" need no times. A
+    run that has begun is a fact, so it is checked only against the runs that have not.
     """
     if not 0 <= slack_s < math.inf:
         raise InputError(f"the slack must be 0 seconds or more, not {slack_s}")
@@ -53,4 +57,17 @@ def check(
         possession_conflicts(scenario, passages, leeway),
         prayer_conflicts(scenario, journeys, leeway.slack_s),
     )
-    return sorted(conflicts, key=lambda conflict: conflict.start_s)
+    return sorted(_avoidable(conflicts, journeys), key=lambda conflict: conflict.start_s)
+
+
+def _avoidable(conflicts: Iterable[Conflict], journeys: Iterable[Journey]) -> Iterator[Conflict]:
+    """Leave out the timing of runs that have begun. Sharing a track is never forgiven."""
+    begun = {
+        train.id: {stay.visit.station for stay in stays[:2]}
+        for train, stays, under_way in journeys
+        if under_way
+    }
+    for conflict in conflicts:
+        settled = all(begun.get(train) == set(conflict.stations) for train in conflict.trains)
+        if not settled or conflict.kind in ("head-on", "block", "backwards"):
+            yield conflict

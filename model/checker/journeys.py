@@ -3,7 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 import pandas as pd
@@ -12,6 +12,7 @@ from meetpass.model.checker.conflict import Conflict, Kind, duration
 from meetpass.scenario import InputError, Scenario, Train
 from meetpass.scenario.errors import suggestion
 from meetpass.scenario.itinerary import Visit
+from meetpass.scenario.state import PAST, UNTIMED
 
 COLUMNS = ("train", "station", "arrival_s", "departure_s")
 
@@ -22,6 +23,7 @@ class Row(NamedTuple):
     station: str
     arrival_s: float
     departure_s: float
+    status: str = ""
 
 
 class Stay(NamedTuple):
@@ -33,10 +35,14 @@ class Stay(NamedTuple):
 
 
 class Journey(NamedTuple):
-    """A train with a stay at every station of its route, in order."""
+    """A train with a stay at every station of its route that is not in the past, in order.
+
+    A train that is `under_way` has left the first of them already.
+    """
 
     train: Train
     stays: tuple[Stay, ...]
+    under_way: bool
 
 
 class Passage(NamedTuple):
@@ -58,8 +64,8 @@ def read_journeys(
     for train in scenario.trains:
         visits, own = scenario.itineraries[train.id], rows.pop(train.id, [])
         found = list(_route_faults(scenario, train, own))
-        if not found:
-            journey = Journey(train, _stays(visits, own))
+        if not found and any(row.status not in UNTIMED for row in own):
+            journey = _journey(train, visits, own)
             found = list(_blank_times(journey)) or list(_backward_times(journey, slack_s))
             if not found:
                 journeys.append(journey)
@@ -72,7 +78,7 @@ def read_journeys(
 def passages_by_section(journeys: Iterable[Journey]) -> dict[int, list[Passage]]:
     """The runs through each section that is used, in order of entry."""
     passages = defaultdict(list)
-    for train, stays in journeys:
+    for train, stays, _ in journeys:
         for before, (visit, arrival_s, _) in pairwise(stays):
             assert visit.section is not None
             passages[visit.section].append(
@@ -87,8 +93,9 @@ def _rows_by_train(timetable: pd.DataFrame) -> dict[str, list[Row]]:
             raise InputError(f"the timetable needs one column {column!r}, but has {count}")
     names = (map(str, timetable[column]) for column in COLUMNS[:2])
     times = (pd.to_numeric(timetable[c], errors="coerce").astype(float) for c in COLUMNS[2:])
+    statuses = map(str, timetable.get("status", [""] * len(timetable)))
     rows = defaultdict(list)
-    for train, *row in zip(*names, *times, strict=True):
+    for train, *row in zip(*names, *times, statuses, strict=True):
         rows[train].append(Row(*row))
     return rows
 
@@ -121,15 +128,20 @@ def _route_faults(scenario: Scenario, train: Train, rows: Sequence[Row]) -> Iter
             yield missing(station, f"has no row for {station}")
 
 
-def _stays(visits: Sequence[Visit], rows: Iterable[Row]) -> tuple[Stay, ...]:
-    times = {row.station: row[1:] for row in rows}
-    first, *between, last = (Stay(visit, *times[visit.station]) for visit in visits)
+def _journey(train: Train, visits: Sequence[Visit], rows: Iterable[Row]) -> Journey:
+    by_station = {row.station: row for row in rows}
+    stays = [Stay(visit, *by_station[visit.station][1:3]) for visit in visits]
+    passed = len([*takewhile(lambda visit: by_station[visit.station].status == PAST, visits[:-1])])
+    under_way = passed > 0 and not math.isnan(stays[passed - 1].departure_s)
+    stays = stays[passed - under_way :]
+    if under_way:
+        stays[0] = stays[0]._replace(visit=stays[0].visit._replace(not_before=None))
     # Printed timetables give no arrival at the origin and no departure from the destination.
-    if math.isnan(first.arrival_s):
-        first = first._replace(arrival_s=first.departure_s)
-    if math.isnan(last.departure_s):
-        last = last._replace(departure_s=last.arrival_s + last.visit.dwell_s)
-    return first, *between, last
+    if math.isnan(stays[0].arrival_s):
+        stays[0] = stays[0]._replace(arrival_s=stays[0].departure_s)
+    if math.isnan((last := stays[-1]).departure_s):
+        stays[-1] = last._replace(departure_s=last.arrival_s + last.visit.dwell_s)
+    return Journey(train, tuple(stays), under_way)
 
 
 def _blank_times(journey: Journey) -> Iterator[Conflict]:

@@ -49,9 +49,9 @@ def station_conflicts(
     """Trains for which a station has no suitable track."""
     stations = scenario.network.stations
     claims = defaultdict(list)
-    for train, stays in journeys:
-        start_s = stays[0].arrival_s
-        for visit, _, departure_s in stays:
+    for train, stays, under_way in journeys:
+        start_s = stays[0].departure_s if under_way else stays[0].arrival_s
+        for visit, _, departure_s in stays[under_way:]:
             too_long = train.length_m > (stations[visit.station].loop_m or math.inf)
             least = Track.MAIN if too_long else Track.PLATFORM if visit.stops else Track.PLAIN
             claims[visit.station].append(Claim(start_s, departure_s, train.id, least))

@@ -27,7 +27,8 @@ def timing_conflicts(
 def _apparent_shift_s(journey: Journey) -> float:
     """How far the train has been moved. If it waits at its origin, only its arrival shows it."""
     visit, arrival_s, departure_s = journey.stays[0]
-    assert visit.not_before is not None
+    if visit.section is not None or visit.not_before is None:
+        return 0.0  # Its start lies in the past.
     return min(departure_s - visit.not_before, arrival_s + visit.dwell_s - journey.train.depart)
 
 
