@@ -53,7 +53,7 @@ def figure_bytes(figure: Figure, format: Literal["svg", "png"]) -> bytes:
 def new_sheet(width_pt: float, height_pt: float) -> Sheet:
     """A blank figure that lays nothing out by itself."""
     inches = width_pt / POINTS_PER_INCH, height_pt / POINTS_PER_INCH
-    return Sheet(figsize=inches, facecolor=PAPER, layout="none")
+    return Sheet(figsize=inches, facecolor=PAPER, layout="none")  # type: ignore[arg-type]
 
 
 def lettered(text: str, size: float = TEXT_PT, colour: str = INK) -> dict[str, Any]:
@@ -121,8 +121,8 @@ def label_axes(axes: Axes, across: str, up: str = "") -> None:
 def settled(figure: Figure, legend: Sequence[tuple[Artist, str]] = ()) -> Figure:
     """Add the legend, and lay the chart out once so that every save looks the same."""
     if legend:
-        widest = max(width_pt(legible(name, longest=40)) for _, name in legend)
-        columns = max(1, int(CHART_PT / (widest + 40)))
+        widths = [width_pt(legible(name, longest=40)) + 38 for _, name in legend]
+        columns = len(legend) if sum(widths) < CHART_PT else max(1, int(CHART_PT / max(widths)))
         add_legend(figure, legend, loc="outside lower center", ncols=columns)
     ConstrainedLayoutEngine(w_pad=0.08, h_pad=0.06).execute(figure)
     return figure

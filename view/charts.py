@@ -1,6 +1,7 @@
 """Where a day's time went: waiting, the use of the sections, and speeds."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -34,7 +35,7 @@ def plot_waiting(day: Day) -> Figure:
     figure, axes, legend = _stacked_bars("Waiting by station and cause", minutes, names, CAUSES)
     label_axes(axes, f"minutes{_left_out(minutes, 'stations with waiting')}")
     if minutes.empty:
-        place = {"ha": "center", "va": "center", "transform": axes.transAxes}
+        place: dict[str, Any] = {"ha": "center", "va": "center", "transform": axes.transAxes}
         axes.text(0.5, 0.5, "No train waits.", **place, **lettered("", colour=MUTED))
     return settled(figure, legend)
 
@@ -42,14 +43,13 @@ def plot_waiting(day: Day) -> Figure:
 def plot_section_use(day: Day) -> Figure:
     """The share of the traffic day for which each section's tracks are occupied."""
     use, stations = section_use(day), day.scenario.network.stations
+    # The left-to-right marks keep two Persian names in the order that the legend speaks of.
     names = [
-        f"{station_name(stations[a])}\u200e – {station_name(stations[b])}"
+        f"\u200e{station_name(stations[a])}\u200e – {station_name(stations[b])}"
         + ("\u200e (double)" if tracks == 2 else "")
         for a, b, tracks in zip(use["from"], use["to"], use["tracks"], strict=True)
     ]
     shares = use[["forward", "backward"]].set_axis(list(_DIRECTIONS), axis=1)
-    # The left-to-right marks keep two Persian names in the order that the legend speaks of.
-    names = [f"\u200e{name}" for name in names]
     figure, axes, legend = _stacked_bars("Section use", shares, names, _DIRECTIONS)
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     label_axes(axes, f"time occupied, per track{_left_out(shares, 'sections')}")
@@ -66,7 +66,7 @@ def plot_speeds(simulation: Simulation, trains: Sequence[str] | str | None = Non
     figure, panels = new_chart(title, 70 + 85 * len(chosen), rows=len(chosen))
     for axes, train in zip(panels, chosen, strict=True):
         _draw_profile(axes, scenario, train, speeds[speeds["train"] == train])
-    label_axes(panels[-1], "km from the train's origin; upright lines are stations", "km/h")
+    label_axes(panels[-1], "km from the train's origin; grey ticks are stations", "km/h")
     return settled(figure)
 
 
@@ -81,10 +81,10 @@ def _stacked_bars(
     left = np.zeros(len(kept))
     for part in amounts.columns:
         widths, (colour, hatch) = amounts[part].to_numpy(float)[kept], fills[part]
-        look = {"facecolor": colour, "hatch": hatch, "edgecolor": PAPER, "linewidth": 0.3}
+        look: dict[str, Any] = {"fc": colour, "ec": PAPER, "lw": 0.3, "hatch": hatch}
         (drawn,) = np.nonzero(widths)
         axes.barh(drawn, widths[drawn], 0.75, left[drawn], label=part, hatch_linewidth=0.5, **look)
-        legend.append((Patch(hatch_linewidth=0.5, **look), part))  # type: ignore[arg-type]
+        legend.append((Patch(hatch_linewidth=0.5, **look), part))
         left += widths
     labels = [names[index] for index in kept]
     axes.set_yticks(range(len(kept)), labels, **font_for(*labels))
@@ -126,10 +126,10 @@ def _draw_profile(axes: Axes, scenario: Scenario, train: str, speeds: pd.DataFra
     )
     km, kmh = np.insert(km, stands + 1, km[stands]), np.insert(kmh, stands + 1, 0.0)
     style(axes, grid="y")
-    axes.vlines(posts, 0, 1, MUTED, transform=axes.get_xaxis_transform(), lw=0.4, alpha=0.4)
+    axes.vlines(posts, 0, 0.07, MUTED, transform=axes.get_xaxis_transform(), linewidth=0.5)
     line = np.r_[0.0, km, posts.iloc[-1]], np.r_[0.0, kmh, 0.0]
     axes.plot(*line, drawstyle="steps-pre", color=BLUE, linewidth=0.9)
-    axes.set_ylim(bottom=0)
+    axes.set_ylim(0, 1.1 * kmh.max())
     origin, end = (station_name(network.stations[visits[index].station]) for index in (0, -1))
     heading = f"\u200e{legible(train, longest=20)}\u200e: {origin} to {end}"
     axes.set_title(heading, loc="left", pad=3, **lettered(heading, TEXT_PT))

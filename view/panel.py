@@ -60,7 +60,7 @@ class Panel:
     def _to_points(self, line: Sequence[Point]) -> Points:
         """From (time, y) to points from the top left corner."""
         corner, scale = self._corner_and_scale()
-        return (np.array(line) - corner) * scale
+        return np.asarray((np.array(line) - corner) * scale)
 
     def name_trains(self) -> int:
         """Label the lines where there is room, and return how many trains got no label."""
@@ -77,8 +77,8 @@ class Panel:
                 unnamed.discard(runs[index].train)
                 time_s, y = corner + place[:2] / scale
                 font = lettered(name, SMALL_PT, TRAIN_PENS[pens[index]].colour)
-                turn = {"rotation": place.angle, "rotation_mode": "anchor"}
-                self.axes.text(time_s, y, name, ha="center", va="center", **turn, **font)
+                font |= {"rotation": place.angle, "rotation_mode": "anchor"}
+                self.axes.text(time_s, y, name, ha="center", va="center", **font)
         return len(unnamed)
 
     def _corner_and_scale(self) -> tuple[Points, Points]:
@@ -134,10 +134,13 @@ class Panel:
                 for top, bottom in [sorted(ys)]
             ]
         )
-        colour, hatch = MARKS[kind]
+        (colour, hatch), opacity = MARKS[kind], _AREA_OPACITY[kind]
+        # In SVG a translucent face would fade its hatch too, so that is a tint under the rules.
+        tint = tuple(1 - opacity * (1 - np.array(to_rgba(colour))))
         patch = PathPatch(
             Path.make_compound_path_from_polys(corners),
-            facecolor=to_rgba(colour, _AREA_OPACITY[kind]),
+            facecolor=tint if hatch else to_rgba(colour, opacity),
+            zorder=0.2 if hatch else 0.3,
             edgecolor=colour,
             linewidth=0,
             hatch=hatch,

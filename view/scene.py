@@ -20,7 +20,8 @@ Span = tuple[float, float]
 
 #: A first look covers two days, or longer if it takes that long for this many trains to start.
 FIRST_TRAINS = 150
-MAX_MARKS = 20_000
+#: The most that one scene holds, which bounds the time and size of every picture.
+MAX_TRAINS, MAX_CALLS, MAX_MARKS = 3_000, 100_000, 20_000
 
 
 @dataclass
@@ -35,14 +36,12 @@ class Scene:
     notes: list[str] = field(default_factory=list)
 
     @classmethod
-    def of_day(
-        cls, day: Day, axis: StationAxis, span: Span, calls: pd.DataFrame | None = None
-    ) -> "Scene":
-        """A simulated day, finished or not. `calls` is the part of its timetable to draw."""
-        scene = cls._of(
-            day.scenario, day.timetable if calls is None else calls, axis, span, day.waits
-        )
-        scene._add(day_marks(axis, day), "failures, waits and prayer stops")
+    def of_day(cls, day: Day, axis: StationAxis, span: Span) -> "Scene":
+        """A simulated day, finished or not."""
+        scene = cls._of(day.scenario, day.timetable, axis, span, day.waits)
+        drawn = {"", *(run.train for run in scene.runs)}
+        marks = (mark for mark in day_marks(axis, day) if mark.train in drawn)
+        scene._add(marks, "failures, waits and prayer stops")
         return scene
 
     @classmethod
@@ -70,9 +69,11 @@ class Scene:
         span: Span,
         waits: pd.DataFrame | None = None,
     ) -> "Scene":
-        extents = train_extents(timetable)
+        extents = _extents(timetable)
         running = extents.index[(extents["last_s"] >= span[0]) & (extents["first_s"] <= span[1])]
-        runs = train_runs(axis, timetable[timetable["train"].isin(running)], waits)
+        calls = timetable["train"].value_counts()[running].cumsum()
+        kept = running[calls.to_numpy() <= MAX_CALLS][:MAX_TRAINS]
+        runs = train_runs(axis, timetable[timetable["train"].isin(kept)], waits)
         scene = cls(scenario, axis, span, runs)
         scene._add(planned_marks(axis, scenario, *span), "possessions and prayer windows")
         if not axis.measured:
@@ -81,6 +82,8 @@ class Scene:
             scene.notes.append(
                 f"Left out: {counted(outside, 'train')} outside {'–'.join(map(clock, span))}."
             )
+        if later := len(running) - len(kept):
+            scene.notes.append(f"Left out: the last {counted(later, 'train')} to start.")
         return scene
 
     def _add(self, marks: Iterable[Mark], what: str) -> None:
@@ -105,7 +108,7 @@ class Scene:
         ]
 
 
-def train_extents(timetable: pd.DataFrame) -> pd.DataFrame:
+def _extents(timetable: pd.DataFrame) -> pd.DataFrame:
     """The `first_s` and `last_s` of each train that has a time, earliest first."""
     by_train = timetable.groupby("train", sort=False)[["arrival_s", "departure_s"]]
     extents = {"first_s": by_train.min().min(axis=1), "last_s": by_train.max().max(axis=1)}
@@ -122,7 +125,7 @@ def time_span(
     for name, time in (("start_s", start_s), ("end_s", end_s)):
         if time is not None and (isinstance(time, str) or not math.isfinite(time)):
             raise InputError(f"{name} must be a number of seconds, not {time!r}")
-    extents = train_extents(timetable)
+    extents = _extents(timetable)
     if start_s is None:
         first_s = float(extents["first_s"].min()) if len(extents) else 0.0
         start_s = first_s // 900 * 900 if end_s is None or first_s < end_s else 0.0

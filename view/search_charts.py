@@ -45,8 +45,8 @@ def plot_convergence(history: pd.DataFrame) -> Figure:
 
 def plot_front(front: pd.DataFrame) -> Figure:
     """The trade-off between plans: a panel for each pair of columns other than `plan`."""
-    objectives = [name for name in front.select_dtypes("number").columns if name != "plan"]
     _require(front, "front", [])
+    objectives = [name for name in front.select_dtypes("number").columns if name != "plan"]
     if not 2 <= len(objectives) <= 4:
         raise InputError(f"a front needs two to four objectives, but has {len(objectives)}")
     pairs = list(combinations(objectives, 2))
@@ -82,7 +82,7 @@ def _draw_curves(axes: Axes, curves: pd.DataFrame, number: int) -> Artist:
     if curves.shape[1] > 1:
         band = curves.min(axis=1), curves.max(axis=1)
         axes.fill_between(curves.index, *band, step="post", color=colour, alpha=0.12, linewidth=0)
-    end = {"marker": "o", "markersize": 3.5, "markevery": slice(-1, None)}
+    end: dict[str, Any] = {"marker": "o", "markersize": 3.5, "markevery": slice(-1, None)}
     median = curves.median(axis=1)
     return axes.step(curves.index, median, where="post", c=colour, ls=dashes, lw=1.3, **end)[0]
 

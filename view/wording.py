@@ -19,7 +19,7 @@ _OBJECTIVES = {
     "unplanned_stops": "unplanned stopping time",
     "total_delay": "total delay",
 }
-_INTERVAL = "After ± comes half the width of the 95% interval."
+_INTERVAL = "± marks the 95% interval."
 _TOTALS = {
     "lateness_s": _OBJECTIVES["lateness"],
     "opposing_wait_s": "waiting to meet",
@@ -50,19 +50,24 @@ def objective_words(objective: str) -> str:
 
 def amount(objective: str, value: float, ci95: float | None = None) -> str:
     """A value with its interval, if it has one. A user's objective has no known unit."""
-    write = duration if objective in _OBJECTIVES else "{:,.6g}".format
-    return write(value) + (f" ± {write(ci95)}" if ci95 and math.isfinite(ci95) else "")
+    form, unit = ("z,.1f", " s") if objective in _OBJECTIVES else ("z,.7g", "")
+    interval = f" ± {ci95:{form}}" if ci95 and math.isfinite(ci95) else ""
+    return f"{value:{form}}{interval}{unit}".replace("-", "−")
 
 
 def headline(simulation: Simulation) -> str:
     """The result in one plain sentence."""
     summary = simulation.summary()
     objective, days = summary["objective"], summary["days"]
-    dispatch = printable(summary["policy"]) + (" and a plan" if simulation.plan else "")
+    dispatch = (
+        printable(summary["policy"]) + " dispatching" + (" and a plan" if simulation.plan else "")
+    )
+    value = amount(objective, summary["value"], summary["value_ci95"])
+    if objective in _OBJECTIVES and summary["value"] >= 60:
+        value = f"{duration(summary['value'])} ({value})"
     sentence = (
         f"With {dispatch}, the {objective_words(objective)} of "
-        f"{counted(summary['trains'], 'train')} is "
-        f"{amount(objective, summary['value'], summary['value_ci95'])}"
+        f"{counted(summary['trains'], 'train')} is {value}"
     )
     if summary["disturbed"]:
         sentence += f" over {days:,} disturbed days" if days > 1 else " on one disturbed day"

@@ -7,11 +7,9 @@ from meetpass.view.geometry import Mark, Run, rows
 from meetpass.view.palette import MARKS, TRAIN_PENS
 from meetpass.view.positions import StationAxis
 from meetpass.view.report.tables import delay_words
-from meetpass.view.scene import Scene, time_span, train_extents
-from meetpass.view.text import counted, printable
+from meetpass.view.scene import Scene, time_span
+from meetpass.view.text import clock, printable
 
-#: The graph holds the earliest trains that make this many calls between them.
-MAX_CALLS = 100_000
 #: The script's `y` is a whole number up to this.
 DEPTH = 200_000
 
@@ -19,12 +17,16 @@ DEPTH = 200_000
 def graph_data(day: Day) -> dict[str, Any]:
     """Plain data. A line is a flat list of times and `y`s, each a step from the one before."""
     scenario, axis = day.scenario, StationAxis.of(day.scenario)
-    scene, scale = _scene(day, axis), DEPTH / axis.length
+    scene = Scene.of_day(day, axis, time_span(day.timetable, trains=len(scenario.trains)))
+    scale = DEPTH / axis.length
     stations, drawn = scenario.network.stations, {run.train for run in scene.runs}
     numbers = {name: n for n, name in enumerate(t for t in scenario.itineraries if t in drawn)}
+    first_look, end_s = time_span(day.timetable), scene.span[1]
+    if first_look[1] < end_s:
+        scene.notes.append(f"The graph goes on to {clock(end_s)}: zoom out or drag to see it.")
     return {
         "span": scene.span,
-        "firstLook": [scene.span[0], min(scene.span[1], time_span(day.timetable)[1])],
+        "firstLook": first_look,
         "depth": DEPTH,
         "stops": [
             [printable(stations[name].label), round(y * scale), name in (strip[0][0], strip[-1][0])]
@@ -41,18 +43,6 @@ def graph_data(day: Day) -> dict[str, Any]:
         "classes": [printable(name, 40) for name in scene.classes()],
         "notes": scene.notes,
     }
-
-
-def _scene(day: Day, axis: StationAxis) -> Scene:
-    timetable, itineraries = day.timetable, day.scenario.itineraries
-    order = train_extents(timetable).index.to_series()
-    kept = order[order.map(lambda name: len(itineraries[name])).cumsum() <= MAX_CALLS]
-    timetable = timetable[timetable["train"].isin(kept)]
-    span = time_span(timetable, trains=len(kept))
-    scene = Scene.of_day(day, axis, span, timetable)
-    if later := len(order) - len(kept):
-        scene.notes.append(f"Left out: the last {counted(later, 'train')} to start.")
-    return scene
 
 
 def _trains(day: Day, drawn: set[str]) -> list[list[str]]:
@@ -75,7 +65,6 @@ def _marks(marks: list[Mark], trains: dict[str, int], scale: float) -> list[tupl
     """By kind, in the order of drawing."""
     by_kind: dict[str, list[Any]] = {kind: [] for kind in MARKS}
     for kind, start_s, end_s, start_y, end_y, detail, train in marks:
-        if not train or train in trains:
-            corners = map(round, (start_s, end_s, start_y * scale, end_y * scale))
-            by_kind[kind].append([*corners, printable(detail), trains.get(train)])
+        corners = map(round, (start_s, end_s, start_y * scale, end_y * scale))
+        by_kind[kind].append([*corners, printable(detail), trains.get(train)])
     return [(kind, found) for kind, found in by_kind.items() if found]

@@ -8,7 +8,7 @@ from meetpass.model import Day
 from meetpass.scenario.clock import format_clock
 from meetpass.view.analysis import bottlenecks, encounters
 from meetpass.view.geometry import rows
-from meetpass.view.text import clock, duration, printable
+from meetpass.view.text import clock, counted, duration, printable
 from meetpass.view.wording import Table
 
 MAX_ROWS, MAX_BOTTLENECKS, MAX_CALLS = 1_000, 10, 10_000
@@ -31,7 +31,9 @@ def meets_table(day: Day) -> Table:
         for time_s, station, kind, *trains, wait_s in met[:MAX_ROWS]
     ]
     headings = "time", "station", "kind", "first there", "other train", ">first waits for it"
-    return Table(headings, found, f"The first {MAX_ROWS:,}." if len(met) > MAX_ROWS else "")
+    kinds = [encounter.kind for encounter in met]
+    note = " and ".join(counted(kinds.count(kind), kind) for kind in ("meet", "overtake")) + "."
+    return Table(headings, found, f"Only the first {MAX_ROWS:,}." if len(met) > MAX_ROWS else note)
 
 
 def bottlenecks_table(day: Day) -> Table:

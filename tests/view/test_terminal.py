@@ -1,0 +1,34 @@
+import io
+
+from rich.console import Console
+from sights import MATHS, SCRIPT, awkward_names, on_agents, one_meet
+
+from meetpass.model import compare
+from meetpass.model.checker import Conflict
+from meetpass.view.terminal import render_comparison, render_conflicts, render_simulation
+
+
+def printed(renderable):
+    console = Console(file=io.StringIO(), width=200, color_system=None)
+    console.print(renderable)
+    return console.file.getvalue()
+
+
+def test_a_simulation_prints_its_names_as_they_are():
+    text = printed(render_simulation(on_agents(awkward_names())))
+    assert f"{SCRIPT}{MATHS}[/]" in text and "[/b]<img" in text and "[/i]<u>" in text
+    assert "no station on its way has a mosque" in text and "seed 0" in text
+
+
+def test_a_comparison_prints_differences_and_verdicts():
+    policies = {"[/x] :train:": "fcfs", "other": "look-ahead"}
+    text = printed(render_comparison(compare(one_meet(), policies, engine="agents")))
+    assert "[/x] :train:" in text and "1,350.0 s" in text and "not distinguishable" in text
+
+
+def test_conflicts_are_counted_and_cut_short():
+    conflict = Conflict("head-on", ("a", "b"), ("A", "B"), 3600, 3700, "[red]a\x1b[2J meets b")
+    text = printed(render_conflicts([conflict] * 250))
+    assert text.count("01:00:00") == 200 and "[red]a" in text and "\x1b" not in text
+    assert "The first 200 of 250." in text and text.endswith("250 conflicts.\n")
+    assert printed(render_conflicts([])) == "No conflicts.\n"
