@@ -157,7 +157,7 @@ def _waits(axis: StationAxis, day: Day) -> Iterator[Mark]:
         if math.isnan(place):  # It ran slowly, so the mark follows its line.
             shares = [(time - left_s) / (arrived_s - left_s) for time in (start_s, end_s)]
         top, bottom = (axis.place(here, there, share) for share in shares)
-        if top is not None and bottom is not None:
+        if top is not None and bottom is not None and not math.isnan(top):
             detail = f"{reason} ({other})" if other else reason
             yield Mark("wait", start_s, end_s, top, bottom, detail, train)
 

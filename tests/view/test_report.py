@@ -2,6 +2,8 @@ import pytest
 from railways import line, train
 from sights import AWKWARD, MATHS, SCRIPT, awkward_names, junction, on_agents, one_meet
 
+from meetpass.optimize.reschedule import reschedule
+from meetpass.scenario import State
 from meetpass.view import report_html, scene, summary_html
 from meetpass.view.report import tables
 
@@ -108,6 +110,16 @@ def test_names_stay_text_in_the_report(show):
     point_at(page, ".trains path:nth-child(2)", 0.99)
     assert "<img src=x" in page.inner_text("#tip") and SCRIPT in page.inner_text("#tip")
     assert page.locator("script").count() == 2 and page.locator("img, i, u").count() == 0
+
+
+def test_the_rest_of_a_day_is_reported_without_its_past(show):
+    trains = [{"train": "main", "at": "C"}, {"train": "back", "status": "cancelled"}]
+    rest = reschedule(junction(), State(now=1300, trains=trains), time_limit_s=0, engine="agents")
+    page = show(rest.simulation)
+    assert page.locator("#timetable summary b").all_text_contents() == ["main", "branch"]
+    assert page.text_content("#timetable td") == "C"
+    point_at(page, ".trains path", 0.01)
+    assert "C\u200e: " in page.inner_text("#tip")
 
 
 def test_a_long_report_is_cut_short_and_says_so(monkeypatch):

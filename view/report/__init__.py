@@ -36,7 +36,7 @@ def report_html(
     result, `headline` replaces the opening sentence, and `instructions` are listed under it.
     """
     day = simulation.first_day
-    journeys = tables.journeys(day)
+    journeys, journeys_note = tables.journeys(day)
     return _render(
         "report.html",
         **_essentials(simulation, search, tables.MAX_ROWS),
@@ -47,7 +47,7 @@ def report_html(
         meets=tables.meets_table(day),
         bottlenecks=tables.bottlenecks_table(day),
         journeys=journeys,
-        journeys_note=wording.first_of(len(journeys), len(day.scenario.trains)),
+        journeys_note=journeys_note,
         several_days=simulation.setup.disturbed and len(simulation.days) > 1,
         command=command and printable(command),
         version=metadata.version("meetpass"),

@@ -8,8 +8,8 @@ from meetpass.model import Day
 from meetpass.scenario.clock import format_clock
 from meetpass.view.analysis import bottlenecks, encounters
 from meetpass.view.geometry import rows
-from meetpass.view.text import clock, counted, duration, printable
-from meetpass.view.wording import Table
+from meetpass.view.text import counted, duration, printable
+from meetpass.view.wording import Table, first_of
 
 MAX_ROWS, MAX_BOTTLENECKS, MAX_CALLS = 1_000, 10, 10_000
 
@@ -53,20 +53,22 @@ def bottlenecks_table(day: Day) -> Table:
     return Table(("section", "track", ">trains", ">occupied", ">waiting", "chief cause"), found)
 
 
-def journeys(day: Day) -> list[Journey]:
-    """The timetable train by train, for as many whole trains as fit."""
-    labels, found, room = _labels(day), [], MAX_CALLS
+def journeys(day: Day) -> tuple[list[Journey], str]:
+    """The timetable train by train, and a note if not all fit. Calls without times are left out."""
+    timed = day.timetable.dropna(subset=["arrival_s", "departure_s"], how="all")
+    calls = timed.groupby("train", sort=False).size()
+    shown = timed[timed["train"].isin(calls.index[calls.cumsum() <= MAX_CALLS])]
+    labels, found = _labels(day), []
+    delays = {train: delay for train, *delay in rows(day.trains, "train", "wait_s", "lateness_s")}
     columns = "station", "arrival", "departure", "track", "wait_s", "reason", "caused_by", "prayer"
-    by_train = groupby(rows(day.timetable.head(2 * MAX_CALLS), "train", *columns), itemgetter(0))
-    figures = rows(day.trains, "departure_s", "arrival_s", "wait_s", "lateness_s")
-    for (train, calls), (left_s, arrived_s, *delays) in zip(by_train, figures, strict=False):
-        if (room := room - len(day.scenario.itineraries[train])) < 0:
-            break
-        cells = [_call(labels[station], *rest) for _, station, *rest in calls]
-        way = f"{cells[0][0]}\u200e {clock(left_s)} → {cells[-1][0]}\u200e {clock(arrived_s)}"
-        headings = "station", "arrives", "leaves", ">track", ">waits", "why"
-        found.append(Journey(printable(train), way, delay_words(*delays), Table(headings, cells)))
-    return found
+    headings = "station", "arrives", "leaves", ">track", ">waits", "why"
+    for train, own in groupby(rows(shown, "train", *columns), itemgetter(0)):
+        cells = [_call(labels[station], *rest) for _, station, *rest in own]
+        (origin, _, leaves, *_), (end, arrives, *_) = cells[0], cells[-1]
+        way = f"{origin}\u200e {leaves[:-3]} → {end}\u200e {arrives[:-3]}"
+        delay = delay_words(*delays[train])
+        found.append(Journey(printable(train), way, delay, Table(headings, cells)))
+    return found, first_of(len(found), len(calls))
 
 
 def delay_words(wait_s: float, lateness_s: float) -> str:
@@ -79,7 +81,7 @@ def _call(station: str, arrival: str, departure: str, track: int, *wait: Any) ->
     wait_s, reason, caused_by, prayer = wait
     why = reason + (f" ({caused_by})" if caused_by else "")
     why = "; ".join(filter(None, [why, prayer and f"prays {prayer}"]))
-    return [station, arrival, departure, str(track), _unless_zero(wait_s), printable(why)]
+    return [station, arrival, departure, str(track or ""), _unless_zero(wait_s), printable(why)]
 
 
 def _unless_zero(seconds: float) -> str:
