@@ -44,11 +44,14 @@ def page(
 ) -> Any:
     """The same page as a Jupyter widget. `policies` may also be functions, classes or objects."""
     _need_extra()
+    import solara
+
     from meetpass.view.app.components import App
     from meetpass.view.app.menu import Menu
 
     # A widget, because Solara reports to its makers when a notebook displays a bare component.
-    return App.widget(menu=Menu(scenario, policies, plan, seed, disturbances))
+    widget, _ = solara.render(App(Menu(scenario, policies, plan, seed, disturbances)))
+    return widget
 
 
 def _need_extra() -> None:

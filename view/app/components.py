@@ -30,7 +30,7 @@ def App(menu: Menu) -> None:
     with solara.Div(classes=["meetpass"]):
         solara.Style(Path(__file__).with_name("app.css"))
         solara.Div(children=controls, classes=["toolbar"])
-        SolaraViz(model, model_params=params, name="Meetpass")
+        SolaraViz(model, model_params=params, play_interval=50)
         Board(model.value)
 
 
@@ -39,6 +39,8 @@ def Board(model: WatchedRailway) -> None:
     """The pictures, the inspector and the interventions, redrawn whenever Mesa has stepped."""
     update_counter.get()
     frames = solara.use_memo(lambda: Frames(model), [model])
+    # Mesa's thread would play on after its tab has closed, and keep the server from ending.
+    solara.use_effect(lambda: model.stop, [model])
     # A reset keeps the pick, for comparing policies, unless it brings another railway.
     picks, set_picks = solara.use_state(dict[str, str]())
     picked = picks.get(model.description.fingerprint, "")

@@ -12,7 +12,7 @@ from meetpass.view import palette
 from meetpass.view.app.graph import HOUR_S, TrainGraph, train_colours, window_for
 from meetpass.view.app.inspector import describe
 from meetpass.view.app.menu import NO_PLAN
-from meetpass.view.app.moment import Moment, agents_by_key, key_of
+from meetpass.view.app.moment import Moment, agents_by_key, key_of, place_names
 from meetpass.view.app.schematic import Schematic
 from meetpass.view.app.watched import WatchedRailway
 from meetpass.view.positions import StationAxis
@@ -70,10 +70,11 @@ def _heading(model: WatchedRailway) -> dict[str, Any]:
     choices = model.choices
     run = [choices["policy"], f"seed {choices['seed']}" if model.setup.disturbed else "undisturbed"]
     run += [choices["plan"]] * (choices["plan"] != NO_PLAN)
+    names = place_names(model)
     groups = {
         "Trains": [(key_of(train), train.id) for train in model.trains],
-        "Stations": [(key_of(station), station.description.label) for station in model.stations],
-        "Sections": [(key_of(segment), segment.id) for segment in model.segments],
+        "Stations": [(key_of(station), names[station.id]) for station in model.stations],
+        "Sections": [(key_of(segment), names[segment.id]) for segment in model.segments],
     }
     return {
         "name": printable(model.description.name),

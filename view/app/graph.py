@@ -68,7 +68,7 @@ class TrainGraph:
         self._trains = {train.id: train for train in model.trains}
         letters = max(len(station.label) for station in model.description.stations)
         self._left = min(letters, _LONGEST_NAME) * _LETTER + 14
-        self.width, self.height = width, min(max(11 * len(axis.stops) + _TOP, 400), 660)
+        self.width, self.height = width, min(max(11 * len(axis.stops) + _TOP, 470), 660)
         self._x_scale = (width - self._left - _RIGHT) / (self._end_s - self._start_s)
         self._y_scale = (self.height - _TOP - _BOTTOM) / axis.length
         planned = geometry.planned_marks(axis, model.description, *window)
@@ -107,7 +107,7 @@ class TrainGraph:
     def traffic(self, moment: Moment, picked: object) -> Markup:
         """The trains' lines so far, with waits, prayer stops, failures and the present."""
         marks = geometry.day_marks(self._axis, moment.day)
-        marks = [mark for mark in marks if mark.end_s > self._start_s]
+        marks = [m for m in marks if m.end_s > self._start_s and m.start_s <= moment.now_s]
         runs = [run for run in self._runs(moment) if run.points[-1][0] >= self._start_s]
         top, bottom = (self._at(moment.now_s, y) for y in (0, self._axis.length))
         return svg.join(
@@ -115,7 +115,7 @@ class TrainGraph:
                 *(self._area(mark) for mark in marks if not mark.train),
                 svg.line([(top[0], top[1] - 6), bottom], "now"),
                 *(self._run(run, picked) for run in runs),
-                *(self._stand(mark) for mark in marks if mark.train),
+                *(self._stand(mark, moment.now_s) for mark in marks if mark.train),
                 *self._labels(runs),
             ]
         )
@@ -146,8 +146,9 @@ class TrainGraph:
         class_ = "run" + " picked" * (train is picked)
         return svg.pickable(key_of(train), train.id, path, class_=class_)
 
-    def _stand(self, mark: Mark) -> Markup:
-        ends = self._inside([(mark.start_s, mark.start_y), (mark.end_s, mark.end_y)])
+    def _stand(self, mark: Mark, now_s: float) -> Markup:
+        # The end of a prayer stop is on record from its start.
+        ends = self._inside([(mark.start_s, mark.start_y), (min(mark.end_s, now_s), mark.end_y)])
         words = f"{mark.train}: {mark.detail}, {duration(mark.end_s - mark.start_s)}"
         line = svg.line(ends, mark.kind.replace(" ", "-"))
         return svg.pickable(key_of(self._trains[mark.train]), words, line, class_="stand")

@@ -1,6 +1,6 @@
 """One agent in words: its state, who is waiting on it, and its negotiation."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
 
@@ -22,23 +22,7 @@ Fact = tuple[str, str, Train | Station | Segment | None]
 
 def describe(moment: Moment, agent: RailwayAgent | None) -> dict[str, Any]:
     """Plain data for the page. Without an agent, it is about the whole railway."""
-    facts: Iterator[Fact]
-    concerns: Callable[[Message], bool]
-    if isinstance(agent, Train):
-        title, facts = f"Train {agent.id}", _train(moment, agent)
-        action = "" if agent.phase == codes.GONE else "Delay train"
-        concerns = lambda message: agent.id in (message.train, message.caused_by)  # noqa: E731
-    elif isinstance(agent, Segment):
-        title, facts, action = f"Section {agent.id}", _segment(moment, agent), "Block section"
-        concerns = lambda message: message.place == agent.id  # noqa: E731
-    elif isinstance(agent, Station):
-        title, facts, action = f"Station {agent.description.label}", _station(moment, agent), ""
-        places = {agent.id, *(segment.id for segment in _around(moment, agent))}
-        concerns = lambda message: message.place in places  # noqa: E731
-    else:
-        title, facts, action = "Whole railway", _waiting(moment, moment.model.trains), ""
-        concerns = bool
-    messages = islice(filter(concerns, reversed(moment.model.trace or ())), _MESSAGES)
+    title, facts, action = _outline(moment, agent)
     return {
         "title": printable(title),
         "facts": [
@@ -46,8 +30,36 @@ def describe(moment: Moment, agent: RailwayAgent | None) -> dict[str, Any]:
             for heading, text, other in facts
         ],
         "action": action if moment.model.running else "",
-        "messages": [{"kind": message.kind, "text": printable(message)} for message in messages],
+        "messages": [
+            {"kind": said.kind, "text": printable(said._replace(place=moment.names[said.place]))}
+            for said in islice(_negotiation(moment, agent), _MESSAGES)
+        ],
     }
+
+
+def _outline(moment: Moment, agent: RailwayAgent | None) -> tuple[str, Iterable[Fact], str]:
+    """A title, the facts, and what can be done to the agent."""
+    if isinstance(agent, Train):
+        action = "" if agent.phase == codes.GONE else "Delay train"
+        return f"Train {agent.id}", _train(moment, agent), action
+    if isinstance(agent, Segment):
+        return f"Section {moment.names[agent.id]}", _segment(moment, agent), "Block section"
+    if isinstance(agent, Station):
+        return f"Station {moment.names[agent.id]}", _station(moment, agent), ""
+    waiting = list(_waiting(moment, moment.model.trains))
+    return "Whole railway", waiting or [("Waiting", "no train", None)], ""
+
+
+def _negotiation(moment: Moment, agent: RailwayAgent | None) -> Iterator[Message]:
+    """Latest first. A train's includes the refusals that it caused; a station's, its segments'."""
+    trace = reversed(moment.model.trace or [])
+    if agent is None:
+        return trace
+    if isinstance(agent, Train):
+        return (said for said in trace if agent.id in (said.train, said.caused_by))
+    around = _around(moment, agent) if isinstance(agent, Station) else []
+    places = {place.id for place in (agent, *around)}
+    return (said for said in trace if said.place in places)
 
 
 def _train(moment: Moment, train: Train) -> Iterator[Fact]:
@@ -60,9 +72,9 @@ def _train(moment: Moment, train: Train) -> Iterator[Fact]:
         cause = None if number is None else moment.model.trains[number]
         yield "Waits for", f"{wait}, since {clock(wait.since_s)}", cause
     if train.phase == codes.STANDING:
-        asking = train.ready_s <= moment.now_s
+        asking, ahead = train.ready_s <= moment.now_s, moment.names[train.segment.id]
         ready = "" if asking else f", at {clock(train.ready_s)}"
-        yield "Asks for" if asking else "Will ask for", train.segment.id + ready, train.segment
+        yield "Asks for" if asking else "Will ask for", ahead + ready, train.segment
     due_s = train.due_s + train.shift_s
     if train.phase in (codes.FINISHING, codes.GONE):
         late_s = moment.model.rail.calls[train.last_call].arrival_s - due_s
@@ -86,7 +98,7 @@ def _whereabouts(moment: Moment, train: Train) -> tuple[str, Station | Segment]:
             train.segment,
         )
     words = {
-        codes.EXPECTED: f"expected at {name} at {clock(min(train.ready_s, train.due_s))}",
+        codes.EXPECTED: f"expected at {name} at {clock(train.appear_s + train.shift_s)}",
         codes.QUEUED: f"off the railway, waiting to enter at {name}",
         codes.GONE: f"left the railway at {name}",
     }
@@ -131,9 +143,9 @@ def _segment(moment: Moment, segment: Segment) -> Iterator[Fact]:
 def _waiting(moment: Moment, trains: list[Train]) -> Iterator[Fact]:
     for train in trains:
         if wait := moment.waits.get(train.id):
-            place = train.segment.id if train.phase == codes.RUNNING else None
-            where = f"in {place}" if place else f"at {train.station.description.label}"
-            yield "Waiting", f"{train.id} {where}: {wait}", train
+            inside = train.phase == codes.RUNNING
+            where = moment.names[(train.segment if inside else train.station).id]
+            yield "Waiting", f"{train.id} {'in' if inside else 'at'} {where}: {wait}", train
 
 
 def _around(moment: Moment, station: Station) -> list[Segment]:

@@ -49,12 +49,19 @@ def agents_by_key(model: Railway) -> dict[str, RailwayAgent]:
     return {key_of(agent): agent for agent in (*model.trains, *model.stations, *model.segments)}
 
 
+def place_names(model: Railway) -> dict[str, str]:
+    """What a reader should see for each station and segment, by its id."""
+    names = {station.id: station.description.label for station in model.stations}
+    ends = [(segment.id, segment.description) for segment in model.segments]
+    return {label: f"{names[row.from_]}–{names[row.to]}" for label, row in ends} | names
+
+
 class Moment:
     """Valid until the model next changes."""
 
     def __init__(self, model: Railway) -> None:
         self.model, self.now_s = model, model.now_s
-        self.day = model.result()
+        self.day, self.names = model.result(), place_names(model)
         self.on_railway = [model.trains[number] for number in model.rail.active]
         self._tracks: list[int] = self.day.timetable["track"].tolist()
 

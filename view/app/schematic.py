@@ -11,7 +11,7 @@ from meetpass.agents.station import Station
 from meetpass.agents.train import Train
 from meetpass.model import Railway
 from meetpass.view.app import svg
-from meetpass.view.app.moment import Moment, key_of
+from meetpass.view.app.moment import Moment, key_of, place_names
 from meetpass.view.app.svg import Point
 from meetpass.view.app.track_plan import THROAT, TRACK_GAP, TrackPlan, tracks_drawn
 from meetpass.view.positions import StationAxis
@@ -31,7 +31,7 @@ class Schematic:
     ) -> None:
         letters = min(max(len(train.id) for train in model.trains), _LONGEST_ID)
         self._train_width = round(max(letters, 3) * _LETTER + 11)
-        self._model, self._colours = model, colours
+        self._model, self._colours, self._names = model, colours, place_names(model)
         self.plan = TrackPlan(model.description, axis, width, self._train_width)
         self.ground = svg.join(
             [
@@ -52,30 +52,39 @@ class Schematic:
             ]
         rails = [svg.line(points, "rail") for points in lines]
         target = self._outline(segment, "target")
-        return svg.pickable(key_of(segment), segment.id, target, *rails, class_="section")
+        return svg.pickable(
+            key_of(segment), self._names[segment.id], target, *rails, class_="section"
+        )
 
     def _station(self, station: Station) -> Markup:
         row, (x, y) = station.description, self.plan.stations[station.id]
-        half, reach, tracks = self.plan.half_station, self.plan.reach, tracks_drawn(row)
-        parts = [self._outline(station, "target")]
-        for track in range(tracks):
-            level = y + track * TRACK_GAP
-            ladder = [(reach, y), (half + 1, y + 8), (half + 1, level - 4), (half - 3, level)]
-            end = ladder if track else ladder[:1]
-            points = [(x - dx, at) for dx, at in end] + [(x + dx, at) for dx, at in end[::-1]]
-            more = track == tracks - 1 and row.tracks != tracks
-            parts.append(svg.line(points, "rail more" if more else "rail"))
-            if row.platforms is None or track < row.platforms:
-                corners = (x - half + 5, level - 6), (x + half - 5, level - 3)
-                parts.append(svg.box(*corners, "platform"))
+        parts = [self._outline(station, "target"), *self._tracks(station)]
         longest = int(self.plan.pitch / _LETTER)
         # A long name at either edge of the page moves inward.
         half_name = min(len(row.label), longest) * _LETTER / 2
         middle = min(max(x, half_name), self.plan.width - half_name)
         parts.append(svg.text(row.label, middle, y - 16, "name", longest))
         if row.mosque:
-            parts.append(svg.tag("path", d=f"M{x - reach:.1f} {y + 24}{_MOSQUE}", class_="mosque"))
+            parts.append(
+                svg.tag("path", d=f"M{x - self.plan.reach:.1f} {y + 24}{_MOSQUE}", class_="mosque")
+            )
         return svg.pickable(key_of(station), row.label, *parts, class_="station")
+
+    def _tracks(self, station: Station) -> Iterator[Markup]:
+        """The main line, and a ladder of loops below it, each under its platform."""
+        row, (x, y) = station.description, self.plan.stations[station.id]
+        half, reach, tracks = self.plan.half_station, self.plan.reach, tracks_drawn(row)
+        for track in range(tracks):
+            level = y + track * TRACK_GAP
+            ladder = [(reach, y), (half + 1, y + 8), (half + 1, level - 4), (half - 3, level)]
+            end = ladder if track else ladder[:1]
+            points = [(x - dx, at) for dx, at in end] + [(x + dx, at) for dx, at in end[::-1]]
+            more = track == tracks - 1 and row.tracks != tracks
+            yield svg.line(points, "rail more" if more else "rail")
+            if row.platforms is None or track < row.platforms:
+                yield svg.box((x - half + 5, level - 6), (x + half - 5, level - 3), "platform")
+        if tracks == 1:  # Without a loop, nothing else might show where it is.
+            yield from (svg.line([(at, y - 3), (at, y + 3)], "rail") for at in (x - half, x + half))
 
     def _signpost(self, point: Point, name: str) -> Markup:
         station = self._model.stations[self._model.setup.layout.station_number[name]]

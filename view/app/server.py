@@ -78,6 +78,7 @@ def _solara_app(menu: Menu) -> ASGIApp:
 
     settings.main.mode = "production"
     settings.telemetry.mixpanel_enable = False
+    settings.kernel.cull_timeout = "1h"  # For tabs that vanish without saying so.
     settings.theme.title, settings.theme.loader = "Meetpass", "plain"
     settings.theme.show_banner = False
     warnings.filterwarnings("ignore", "Cookies with samesite")  # Advice for public sites.

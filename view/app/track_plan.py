@@ -17,7 +17,7 @@ from meetpass.view.positions import StationAxis
 TRACK_GAP = 15
 THROAT = 7  # How far the points reach beyond a station's tracks.
 _MOST_TRACKS, _UNLIMITED_TRACKS = 8, 4
-_ABOVE_ROW, _BELOW_ROW, _MARGIN = 30, 16, 22
+_ABOVE_ROW, _BELOW_ROW, _MARGIN = 30, 19, 22
 
 
 class Span(NamedTuple):
@@ -33,6 +33,13 @@ class Span(NamedTuple):
         """A point some share of the way from one end, keeping `inset` clear of both."""
         share = share if from_ == self.left else 1 - share
         return self.start_x + inset + share * (self.end_x - self.start_x - 2 * inset)
+
+
+class _Line(NamedTuple):
+    """Stations in a row. If it `rejoins`, the last one is drawn elsewhere."""
+
+    stations: list[str]
+    rejoins: bool = False
 
 
 def tracks_drawn(station: Station) -> int:
@@ -51,17 +58,18 @@ class TrackPlan:
         self.width, self.height = width, 0.0
         self.half_station = train_width / 2 + 3
         self._network = scenario.network
-        self._branches: dict[str, list[list[str]]] = defaultdict(list)
-        self._wrapped: deque[list[str]] = deque()
+        self._branches: dict[str, list[_Line]] = defaultdict(list)
+        self._wrapped: deque[_Line] = deque()
 
         lines = self._sort_out_branches(axis)
-        self._choose_columns(least_pitch=2 * train_width + 2 * THROAT + 16)
-        for stations in lines:
-            self._lay_row(stations, 0)
+        plain = not self._branches and not any(line.rejoins for line in lines)
+        self._choose_columns(plain, least_pitch=2 * train_width + 2 * THROAT + 16)
+        for line in lines:
+            self._lay_row(line, 0)
             while self._wrapped:
-                stations = self._wrapped.popleft()
-                self._lay_row(stations, 0)
-                x, y = self.stations[stations[0]]
+                rest = self._wrapped.popleft()
+                self._lay_row(rest, 0)
+                x, y = self.stations[rest.stations[0]]
                 self.links.append([(x - self.reach - 12, y), (x - self.reach, y)])
 
     @property
@@ -69,22 +77,25 @@ class TrackPlan:
         """From the middle of a station to where its sections start."""
         return self.half_station + THROAT
 
-    def _sort_out_branches(self, axis: StationAxis) -> list[list[str]]:
+    def _sort_out_branches(self, axis: StationAxis) -> list[_Line]:
         """Return the lines that start by themselves, and file the others under their junctions."""
-        lines, seen = [], set[str]()
+        lines: list[_Line] = []
+        seen: set[str] = set()
         for strip in axis.strips:
             for stations in _cut([stop.station for stop in strip], set(seen)):
                 if stations[-1] in seen and stations[0] not in seen:
                     stations.reverse()
-                (self._branches[stations[0]] if stations[0] in seen else lines).append(stations)
+                first, last = stations[0], stations[-1]
+                line = _Line(stations, rejoins=last in seen or last == first)
+                (self._branches[first] if first in seen else lines).append(line)
                 seen.update(stations)
-        return lines + [[name] for name in self._network.stations if name not in seen]
+        return lines + [_Line([name]) for name in self._network.stations if name not in seen]
 
-    def _choose_columns(self, least_pitch: float) -> None:
-        """Fill the width with rows of equal length."""
+    def _choose_columns(self, plain: bool, least_pitch: float) -> None:
+        """Fill the width with rows of equal length. A plain line in one row needs no signpost."""
         count, room = len(self._network.stations), self.width - 2 * _MARGIN
         between_ends = room - 2 * self.reach
-        if not self._branches and (count - 1) * least_pitch <= between_ends:
+        if plain and (count - 1) * least_pitch <= between_ends:
             self._columns, self.pitch = count, between_ends / (count - 1)
             return
         most = max(int(room // least_pitch), 2)
@@ -92,35 +103,36 @@ class TrackPlan:
         self._columns = min(most, count) if self._branches else math.ceil(count / rows)
         self.pitch = room / self._columns
 
-    def _lay_row(self, stations: list[str], column: int, junction: Point | None = None) -> None:
+    def _lay_row(self, line: _Line, column: int, junction: Point | None = None) -> None:
         """Lay as much of a line as fits, and below it the branches that leave that much."""
         y = self.height + _ABOVE_ROW
         xs = [_MARGIN + self.reach + self.pitch * n for n in range(column, self._columns + 1)]
-        laid = []
-        for at, (name, x) in enumerate(zip(stations, xs, strict=False)):
-            if at == 0 and junction:
-                top = junction[1]
-                turn = x + self.reach
-                self.links.append([(turn - 2, top), (turn + 4, top + 8), (turn + 4, y - 8)])
-                self.links[-1].append((turn + 10, y))
-            elif name in self.stations or x == xs[-1]:
-                self.signposts.append(((x - self.reach, y), name))
-                if name not in self.stations:
-                    self._wrapped.append(stations[at:])
-                break
-            else:
-                self.stations[name] = x, y
-                laid.append(name)
-        for (left, start_x), (right, end_x) in pairwise(zip(stations, xs, strict=False)):
-            start_x += self.reach + (10 if junction and start_x == xs[0] else 0)
-            number = self._network.section_between(left, right) or 0
-            self.spans[number] = Span(left, right, start_x, end_x - self.reach, y)
-        tracks = max((tracks_drawn(self._network.stations[name]) for name in laid), default=1)
-        self.height = y + max(tracks - 1, 1) * TRACK_GAP + _BELOW_ROW
+        row = list(zip(line.stations, xs, strict=False))
+        own = len(line.stations) - line.rejoins
+        fitting = min(own, len(xs) - 1)
+        laid = row[bool(junction) : fitting]
+        self.stations |= {name: (x, y) for name, x in laid}
+        self.signposts += [((x - self.reach, y), name) for name, x in row[fitting:]]
+        if fitting < own:
+            self._wrapped.append(line._replace(stations=line.stations[fitting:]))
+        self._lay_sections(row, y, junction)
+        tracks = [tracks_drawn(self._network.stations[name]) for name, _ in laid]
+        self.height = y + (max([2, *tracks]) - 1) * TRACK_GAP + _BELOW_ROW
         # From the right, so that no link has to cross a row that is already there.
-        for name in reversed(laid):
+        for name, x in reversed(laid):
             for branch in self._branches.pop(name, ()):
-                self._lay_row(branch, column + stations.index(name), self.stations[name])
+                self._lay_row(branch, column + xs.index(x), (x, y))
+
+    def _lay_sections(self, row: list[tuple[str, float]], y: float, junction: Point | None) -> None:
+        for (left, left_x), (right, right_x) in pairwise(row):
+            start_x = left_x + self.reach
+            if junction and left_x == junction[0]:
+                top, turn = junction[1], start_x + 4
+                bend = [(start_x - 2, top), (turn, top + 8), (turn, y - 8), (turn + 6, y)]
+                self.links.append(bend)
+                start_x = turn + 6
+            number = self._network.section_between(left, right) or 0
+            self.spans[number] = Span(left, right, start_x, right_x - self.reach, y)
 
 
 def _cut(strip: Sequence[str], junctions: set[str]) -> Iterator[list[str]]:

@@ -39,6 +39,11 @@ class WatchedRailway(Railway):
         """Advance by `step_s`, unless the day is over."""
         self.apply(super().step)
 
+    def stop(self) -> None:
+        """End the run where it is."""
+        with self.lock:
+            self.running = False
+
     def apply(self, change: Callable[[], None]) -> None:
         """Change the model while nobody reads it."""
         with self.lock:
