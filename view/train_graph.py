@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from meetpass.model import Day
 from meetpass.model.checker import Conflict
 from meetpass.scenario import InputError, Scenario
-from meetpass.view.canvas import TEXT_PT, TITLE_PT, add_legend, lettered, new_sheet
+from meetpass.view.canvas import TEXT_PT, TITLE_PT, add_legend, lettered, new_sheet, width_pt
 from meetpass.view.geometry import in_running_order
 from meetpass.view.lettering import can_draw, legible
 from meetpass.view.palette import MUTED
@@ -138,7 +138,8 @@ def _caption(figure: Figure, panels: list[Panel], title: str, notes: list[str]) 
     box = panels[-1].axes.get_position()
     left, point = panels[0].axes.get_position().x0, box.y0 / _BOTTOM_PT
     title = legible(title, longest=90)
-    figure.text(left, 1 - 20 * point, title, **lettered(title, TITLE_PT))
+    shrink = min(1.0, panels[0].width_pt / max(width_pt(title, TITLE_PT), 1.0))
+    figure.text(left, 1 - 20 * point, title, **lettered(title, TITLE_PT * shrink))
     legend = {name: handle for panel in panels for name, handle in panel.legend.items()}
     add_legend(
         figure,

@@ -172,51 +172,30 @@ class Graph {
   }
 
   drawTrains() {
-    const taken = [];
     for (const run of this.visible) {
       const { colour, dashes } = this.data.pens[run.pen];
       const look = { stroke: colour, "stroke-dasharray": dashes.map((d) => 1.5 * d).join(" ") };
       add(this.layer("trains"), "path", { d: this.path(run.points), ...look });
-      if (this.visible.length <= MOST_LABELS) this.label(run, colour, taken);
     }
+    if (this.visible.length <= MOST_LABELS) this.nameTrains();
   }
 
-  // Tries places along the line until one is in view and clear of the labels so far.
-  label(run, colour, taken) {
-    const name = shortened(this.data.trains[run.train][0], 16);
-    const reach = this.textWidth(name) / 2 + 4;
-    const line = run.points.map((point) => this.toPixels(point));
-    const inside = ([x, y]) =>
-      x > this.left + 8 && x < this.left + this.width && y > this.top && y < this.top + this.height;
-    const places = pointsAlong(line, reach).filter(inside);
-    for (let i = 1; i + 1 < places.length; i++) {
-      const [[x0, y0], [x, y], [x1, y1]] = places.slice(i - 1, i + 2);
-      const straight = Math.hypot(x1 - x0, y1 - y0) > 1.94 * reach && y1 !== y0;
-      const clear = taken.every(([tx, ty, r]) => Math.hypot(tx - x, ty - y) > 0.9 * (r + reach));
-      if (!straight || !clear) continue;
-      taken.push([x, y, reach]);
-      const turn = `rotate(${(Math.atan2(y1 - y0, x1 - x0) * 180) / Math.PI} ${x} ${y})`;
-      add(this.layer("labels"), "text", { x, y: y - 4, fill: colour, transform: turn }, name);
-      return;
-    }
+  nameTrains() {
+    const lines = this.visible.map((run) => run.points.map((point) => this.toPixels(point)));
+    const room = new Room([this.left, this.top, this.width, this.height], lines);
+    this.visible.forEach((run, i) => {
+      const name = shortened(this.data.trains[run.train][0], 16);
+      const place = room.claim(lines[i], this.textWidth(name));
+      if (!place) return;
+      const { x, y, angle } = place;
+      const transform = `rotate(${(angle * 180) / Math.PI} ${x} ${y})`;
+      const fill = this.data.pens[run.pen].colour;
+      add(this.layer("labels"), "text", { x, y: y - 4, fill, transform }, name);
+    });
   }
 
   highlight(train) {
     const runs = this.visible.filter((run) => run.train === train);
     this.layer("glow").setAttribute("d", runs.map((run) => this.path(run.points)).join(""));
   }
-}
-
-function pointsAlong(line, step) {
-  const points = [];
-  let ahead = 2;
-  for (let i = 1; i < line.length; i++) {
-    const [[x0, y0], [x1, y1]] = [line[i - 1], line[i]];
-    const length = Math.hypot(x1 - x0, y1 - y0);
-    for (; ahead < length; ahead += step) {
-      points.push([x0 + ((x1 - x0) * ahead) / length, y0 + ((y1 - y0) * ahead) / length]);
-    }
-    ahead -= length;
-  }
-  return points;
 }

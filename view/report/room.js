@@ -1,0 +1,53 @@
+// Finds room for the trains' names, on a coarse picture of where there is ink already.
+
+const CELL_PX = 4;
+
+function pointsAlong(line, step) {
+  const points = [];
+  let ahead = 2;
+  for (let i = 1; i < line.length; i++) {
+    const [[x0, y0], [x1, y1]] = [line[i - 1], line[i]];
+    const length = Math.hypot(x1 - x0, y1 - y0);
+    for (; ahead < length; ahead += step) {
+      points.push([x0 + ((x1 - x0) * ahead) / length, y0 + ((y1 - y0) * ahead) / length]);
+    }
+    ahead -= length;
+  }
+  return points;
+}
+
+class Room {
+  constructor([left, top, width, height], lines) {
+    this.holds = ([x, y]) => x > left + 8 && x < left + width && y > top && y < top + height;
+    this.cell = ([x, y]) => Math.floor(x / CELL_PX) * 4096 + Math.floor(y / CELL_PX);
+    const inked = lines.flatMap((line) => pointsAlong(line, CELL_PX / 2).filter(this.holds));
+    this.ink = new Map(inked.map((point) => [this.cell(point), 1]));
+  }
+
+  // Takes the clearest straight stretch above a line, preferring one near its start.
+  claim(line, width) {
+    const reach = width / 2 + 3;
+    const places = pointsAlong(line, reach / 2).filter(this.holds);
+    let best = { cost: Infinity };
+    for (let i = 2; i + 2 < places.length; i++) {
+      const [[x0, y0], , [x, y], , [x1, y1]] = places.slice(i - 2, i + 3);
+      if (Math.hypot(x1 - x0, y1 - y0) < 1.94 * reach || y1 === y0) continue;
+      const place = { x, y, angle: Math.atan2(y1 - y0, x1 - x0) };
+      const cells = this.under(place, reach);
+      const cost = cells.reduce((sum, cell) => sum + (this.ink.get(cell) ?? 0), i / 20);
+      if (cost < best.cost) best = { ...place, cost, cells };
+    }
+    for (const cell of best.cells ?? []) this.ink.set(cell, Infinity);
+    return best.cells && best;
+  }
+
+  under({ x, y, angle }, reach) {
+    const [cos, sin, cells] = [Math.cos(angle), Math.sin(angle), []];
+    for (let along = -reach; along <= reach; along += CELL_PX / 2) {
+      for (const up of [6, 9, 12]) {
+        cells.push(this.cell([x + along * cos + up * sin, y + along * sin - up * cos]));
+      }
+    }
+    return cells;
+  }
+}
