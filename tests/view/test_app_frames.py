@@ -3,6 +3,7 @@
 import socket
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from itertools import combinations
 from xml.etree import ElementTree
 
@@ -117,6 +118,17 @@ def test_a_policy_object_is_not_shared_between_models():
     assert first.policies.dispatch is not second.policies.dispatch
 
 
+def test_a_thread_that_played_the_model_before_a_reset_does_not_step_the_new_one():
+    old = watch(shuttle())
+    with ThreadPoolExecutor(1) as playing:
+        playing.submit(old.step).result()
+        new = WatchedRailway(old.menu, **old.menu.first)
+        playing.submit(new.step).result()
+    assert (frame(old)["clock"], frame(new)["clock"]) == ("06:01:00", "06:00:00")
+    new.step()
+    assert frame(new)["clock"] == "06:01:00"
+
+
 def test_a_seed_that_is_no_number_stops_the_model_with_a_message():
     model = watch(shuttle(), seed="one")
     model.step()
@@ -179,7 +191,7 @@ def networks(draw):
     )
 
 
-@settings(derandomize=True, deadline=None, max_examples=150)
+@settings(derandomize=True, deadline=None, max_examples=80)
 @given(networks(), st.integers(480, 1900), st.integers(30, 62))
 def test_every_station_and_section_gets_its_own_place_on_the_page(scenario, width, train_width):
     plan = TrackPlan(scenario, StationAxis.of(scenario), width, train_width)

@@ -9,6 +9,7 @@ import warnings
 import webbrowser
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import cast
 
 import uvicorn
 from starlette.datastructures import Headers
@@ -88,7 +89,7 @@ def _solara_app(menu: Menu) -> ASGIApp:
     from meetpass.view.app import served
 
     served.menu = menu
-    return app
+    return cast(ASGIApp, app)
 
 
 def _own_pages_only(app: ASGIApp) -> ASGIApp:

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from threading import RLock
+from threading import RLock, local
 
 from meetpass.model.railway import Railway
 from meetpass.model.setup import check_seed
 from meetpass.scenario import InputError
 from meetpass.view.app.menu import Menu
+
+_this_thread = local()
 
 
 class WatchedRailway(Railway):
@@ -28,16 +30,22 @@ class WatchedRailway(Railway):
             fault = str(error)
         super().__init__(setup, plan=orders, seed=number)
         self.fault, self.running = fault, not fault
+        self.menu = menu
         self.choices = {"policy": policy, "plan": plan, "seed": seed}
         #: SolaraViz plays in a thread of its own, while the page reads and intervenes in others.
         self.lock = RLock()
+        _this_thread.stepped = self
         self.start_s = min(train.ready_s for train in self.trains) // 60 * 60
         self.now_s = self.start_s
         self.apply(partial(self.advance_to, self.start_s))
 
     def step(self) -> None:
         """Advance by `step_s`, unless the day is over."""
-        self.apply(super().step)
+        before = vars(_this_thread).get("stepped", self)
+        _this_thread.stepped = self
+        # After a reset in mid-play, Mesa's thread takes one more step, meant for the old model.
+        if before is self or before.menu is not self.menu:
+            self.apply(super().step)
 
     def stop(self) -> None:
         """End the run where it is."""
