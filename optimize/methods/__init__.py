@@ -1,0 +1,31 @@
+"""The search methods by name. Each module loads on first use; some need heavy libraries."""
+
+from importlib import import_module
+
+from meetpass.optimize.methods.base import Method
+from meetpass.scenario.errors import InputError, suggestion
+
+_HOMES = {
+    "auto": ("methods.auto", "Auto"),
+    "ga": ("methods.sim_ga", "SimGA"),
+    "ga-b": ("methods.sim_ga", "HybridOnBest"),
+    "ga-fs": ("methods.sim_ga", "HybridOnFirstAndSecond"),
+    "ga-bw": ("methods.sim_ga", "HybridOnBestAndWorst"),
+    "rank-ga": ("methods.rank_ga", "RankGA"),
+    "dds": ("methods.dds", "DDS"),
+    "path-relinking": ("methods.path_relinking", "PathRelinking"),
+    "random": ("methods.random_search", "RandomSearch"),
+    "nsga2": ("methods.nsga2", "NSGA2"),
+    "exact": ("exact", "Exact"),
+}
+METHODS = tuple(_HOMES)
+
+
+def method_named(name: str) -> type[Method]:
+    """The class of a method."""
+    if name not in METHODS:
+        hint = suggestion(str(name), METHODS) or f"; choose from {', '.join(METHODS)}"
+        raise InputError(f"unknown method {name!r}{hint}")
+    module, class_name = _HOMES[name]
+    found: type[Method] = getattr(import_module(f"meetpass.optimize.{module}"), class_name)
+    return found

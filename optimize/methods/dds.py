@@ -1,0 +1,60 @@
+"""Dynamically dimensioned search, as Bahramian and Bagheri (2015) use it for departures."""
+
+import math
+import random
+
+from pydantic import Field
+
+from meetpass.optimize import operators
+from meetpass.optimize.genes import Individual
+from meetpass.optimize.methods.base import MethodParameters
+from meetpass.optimize.methods.vector import VectorMethod
+from meetpass.optimize.stopping import Limits
+
+_ITERATIONS = 4000
+
+
+def perturb(
+    individual: Individual, probability: float, genes: operators.Genes, radius: float
+) -> Individual:
+    """Move each gene with this probability, and at least one."""
+    places = [place for place in range(len(genes)) if random.random() < probability]
+    for place in places or [random.randrange(len(genes))]:
+        individual[place] = genes[place].perturbed(individual[place], radius)
+    return individual
+
+
+class DDS(VectorMethod):
+    """One plan, changed in ever fewer genes as the budget runs out."""
+
+    class Parameters(MethodParameters):
+        radius: float = Field(0.2, gt=0, le=1)  # A move's deviation, as a share of the range.
+
+    default_limits = Limits(generations=_ITERATIONS)
+
+    @classmethod
+    def expected_evaluations(cls, steps: float) -> float:
+        return steps
+
+    def register_operators(self) -> None:
+        self.toolbox.register("individual", self.problem.individual)
+        self.toolbox.register("perturb", perturb, genes=self.genes, radius=self.parameters.radius)
+
+    def begin(self) -> None:
+        self.population = self.assess([self.toolbox.individual()])
+
+    def step(self) -> None:
+        (current,) = self.population
+        probability = 1 - math.log(self.run.generation) / math.log(max(self._iterations(), 2))
+        (candidate,) = self.assess([self.toolbox.perturb(Individual(current), probability)])
+        if candidate.value <= current.value:
+            self.population = [candidate]
+
+    def _iterations(self) -> float:
+        """How many there will be. Only where no count is set is it guessed from the clock."""
+        run, limits = self.run, self.run.limits
+        if counts := [count for count in (limits.generations, limits.max_evaluations) if count]:
+            return min(counts)
+        if limits.time_limit_s and not limits.stall:
+            return run.evaluations * limits.time_limit_s / run.elapsed_s
+        return _ITERATIONS

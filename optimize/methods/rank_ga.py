@@ -1,0 +1,83 @@
+"""Bahramian and Bagheri's genetic algorithm for departure times (2015)."""
+
+import random
+from collections.abc import Sequence
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from meetpass.optimize import operators
+from meetpass.optimize.genes import Individual
+from meetpass.optimize.methods.base import MethodParameters
+from meetpass.optimize.methods.vector import VectorMethod, ranked
+from meetpass.optimize.stopping import Limits
+
+
+def near_the_start(genes: operators.Genes, reach_s: float) -> Individual:
+    """A plan whose departures are all within reach of the starting plan's."""
+    return Individual(gene.near(gene.start, reach_s) for gene in genes)
+
+
+def select_by_rank(individuals: Sequence[Individual], k: int) -> list[Individual]:
+    """The best of n is n times as likely to be chosen as the worst."""
+    return random.choices(ranked(individuals), range(len(individuals), 0, -1), k=k)
+
+
+def move_some_genes(
+    individual: Individual, genes: operators.Genes, rate: float, reach_s: float
+) -> tuple[Individual]:
+    """Move each gene with the probability `rate`."""
+    for place, gene in enumerate(genes):
+        if random.random() < rate:
+            individual[place] = gene.near(individual[place], reach_s)
+    return (individual,)
+
+
+class RankGA(VectorMethod):
+    """The elites live on, and children replace everyone else."""
+
+    class Parameters(MethodParameters):
+        population: int = Field(20, ge=2, le=100_000)
+        elites: int = Field(2, ge=0)
+        crossover: float = Field(0.9, ge=0, le=1)  # For each pair.
+        mutation: float = Field(0.05, gt=0, le=1)  # For each gene.
+        spread_s: float = Field(1800.0, ge=0)  # Of the first population.
+        reach_s: float = Field(3600.0, ge=1)  # Of a mutation.
+
+        @model_validator(mode="after")
+        def _room_for_children(self) -> Self:
+            if self.elites >= self.population:
+                raise ValueError(f"the population must be larger than its {self.elites} elites")
+            return self
+
+    default_limits = Limits(generations=400)
+
+    def register_operators(self) -> None:
+        toolbox, genes, given = self.toolbox, self.genes, self.parameters
+        toolbox.register("individual", near_the_start, genes, given.spread_s)
+        toolbox.register("select", select_by_rank)
+        toolbox.register("mate", operators.cross_at_one_point)
+        toolbox.register(
+            "mutate", move_some_genes, genes=genes, rate=given.mutation, reach_s=given.reach_s
+        )
+
+    def begin(self) -> None:
+        self.population = self.first_population(self.parameters.population)
+
+    def step(self) -> None:
+        wanted = self.parameters.population - self.parameters.elites
+        parents = self.toolbox.select(self.population, wanted + wanted % 2)
+        children: list[Individual] = []
+        for pair in zip(parents[::2], parents[1::2], strict=False):
+            mating = random.random() < self.parameters.crossover
+            children += self.vary("mate", *pair) if mating else pair
+        children = [self.vary("mutate", child)[0] for child in children[:wanted]]
+        elites = ranked(self.population)[: self.parameters.elites]
+        self.population = [*elites, *self._assess_new(children)]
+
+    def _assess_new(self, children: list[Individual]) -> list[Individual]:
+        """A copy of a parent keeps its value. If all are copies one counts, so budgets end."""
+        known = {tuple(parent): parent for parent in self.population}
+        new = [child for child in children if tuple(child) not in known] or children[:1]
+        known |= {tuple(child): child for child in self.assess(new)}
+        return [known[tuple(child)] for child in children]

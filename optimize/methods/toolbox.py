@@ -1,0 +1,53 @@
+"""Putting a user's operators into a method's toolbox."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from deap import base
+
+from meetpass.agents.policies.errors import describe_exception, name_of
+from meetpass.optimize.stopping import Stopped
+from meetpass.scenario.errors import InputError, suggestion
+
+Operators = Mapping[str, Callable[..., Any]] | Callable[[base.Toolbox], Any]
+
+#: The driver must count every evaluation, and trust its value.
+_RESERVED = ("evaluate", "map")
+
+
+def customise(toolbox: base.Toolbox, operators: Operators | None, method: str) -> dict[str, str]:
+    """Apply the user's changes, and name the function that now does each changed job."""
+    before = dict(vars(toolbox))
+    if isinstance(operators, Mapping):
+        known = [name for name in before if name not in _RESERVED]
+        for name, operator in operators.items():
+            if name not in (*known, *_RESERVED):
+                hint = suggestion(str(name), known) or f"; it has {', '.join(known)}"
+                raise InputError(f"{method} has no operator {name!r}{hint}")
+            if not callable(operator):
+                raise InputError(f"the operator {name!r} must be a function, not {operator!r}")
+            toolbox.register(name, operator)
+    elif callable(operators):
+        operators(toolbox)
+    elif operators is not None:
+        raise InputError(f"operators must be a mapping or a function, not {operators!r}")
+    changed = {name: new for name, new in vars(toolbox).items() if new is not before.get(name)}
+    for name, operator in changed.items():
+        if name in _RESERVED:
+            raise InputError(f"{name!r} cannot be replaced: give an objective or an executor")
+        if name in before:
+            setattr(toolbox, name, partial(_guarded, name, operator))
+    return {name: name_of(getattr(new, "func", new)) for name, new in changed.items()}
+
+
+def _guarded(name: str, operator: Callable[..., Any], /, *arguments: Any, **options: Any) -> Any:
+    try:
+        outcome = operator(*arguments, **options)
+    except (Stopped, InputError):
+        raise
+    except Exception as error:
+        raise InputError(f"the operator {name!r} raised {describe_exception(error)}") from error
+    if outcome is None:
+        raise InputError(f"the operator {name!r} returned nothing")
+    return outcome

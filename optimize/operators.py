@@ -1,0 +1,36 @@
+"""DEAP operators that suit any mix of genes."""
+
+import random
+from collections.abc import Sequence
+
+from deap import tools
+
+from meetpass.optimize.genes import Gene, Individual
+
+Genes = Sequence[Gene]
+
+
+def random_individual(genes: Genes, slot_s: int = 1) -> Individual:
+    """Every gene drawn evenly; departures in whole slots."""
+    return Individual(gene.draw(slot_s) for gene in genes)
+
+
+def cross_at_one_point(mother: Individual, father: Individual) -> tuple[Individual, Individual]:
+    """DEAP's `cxOnePoint`, which cannot take a single gene."""
+    if len(mother) > 1:
+        tools.cxOnePoint(mother, father)
+    return mother, father
+
+
+def change_one_gene(individual: Individual, genes: Genes) -> tuple[Individual]:
+    """Give one gene another value."""
+    place = random.randrange(len(genes))
+    individual[place] = genes[place].other(individual[place])
+    return (individual,)
+
+
+def with_gene(individual: Individual, place: int, value: float) -> Individual:
+    """An unevaluated copy that differs in one gene."""
+    changed = Individual(individual)
+    changed[place] = value
+    return changed
