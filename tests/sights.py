@@ -4,9 +4,11 @@ from matplotlib.text import Text
 from railways import line, train
 
 from meetpass.model import simulate
+from meetpass.optimize import search
 from meetpass.scenario import Scenario
 
 SCRIPT, MATHS = "<script>alert(1)</script>", "$x^$"
+DISTURBED = {"entry_shift_s": {"dist": "uniform", "low": 0, "high": 60}}
 AWKWARD = [SCRIPT, MATHS, "تهران", "İğdır Şişli", "北京南", "[/red]"]
 
 
@@ -17,6 +19,12 @@ def on_agents(scenario, policy=None, **options):
 def one_meet(**settings):
     """`down` reaches B at 600 s, and waits there for `up` until 900 s."""
     return line([2, 2, 2], [train("down", "AC"), train("up", "CA", 300)], **settings)
+
+
+def searched(**settings):
+    """A short search for departures that spare `down` its wait."""
+    limits = {"max_evaluations": 30, "days": 3, "validation_days": 20, "tolerance_s": 300}
+    return search(one_meet(**settings), "dds", "departures", engine="agents", workers=1, **limits)
 
 
 def junction():

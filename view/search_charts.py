@@ -9,7 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from meetpass.scenario import InputError
+from meetpass.scenario import OBJECTIVES, InputError
 from meetpass.view.canvas import label_axes, new_chart, settled, style
 from meetpass.view.palette import BLUE, GREY, PAPER, SERIES_COLOURS
 from meetpass.view.wording import objective_words
@@ -44,20 +44,26 @@ def plot_convergence(history: pd.DataFrame) -> Figure:
 
 
 def plot_front(front: pd.DataFrame) -> Figure:
-    """The trade-off between plans: a panel for each pair of columns other than `plan`."""
+    """The trade-off between plans: its columns of numbers, set against each other in pairs."""
     _require(front, "front", [])
     objectives = [name for name in front.select_dtypes("number").columns if name != "plan"]
-    if not 2 <= len(objectives) <= 4:
-        raise InputError(f"a front needs two to four objectives, but has {len(objectives)}")
-    pairs = list(combinations(objectives, 2))
+    if len(objectives) < 2:
+        raise InputError(f"a front needs two or more objectives, but has {len(objectives)}")
+    # The first objective's pairs come first, and of more than three objectives they are enough.
+    pairs = list(combinations(objectives, 2))[: max(3, len(objectives) - 1)]
     figure, panels = new_chart("Trade-off", 130 + 170 * len(pairs), len(pairs), sharex=False)
     for axes, pair in zip(panels, pairs, strict=True):
         points = front.sort_values(list(pair))[list(pair)].to_numpy(float).T
         if len(objectives) == 2:
             axes.step(*points, where="post", color=GREY, linewidth=0.7)
         axes.plot(*points, "o", color=BLUE, markersize=5.5, mec=PAPER, mew=0.5)
-        _frame(axes, *(objective_words(str(name)).replace("_", " ") for name in pair))
+        _frame(axes, *map(_quantity, pair))
     return settled(figure)
+
+
+def _quantity(column: str) -> str:
+    name = str(column).removesuffix("_s")
+    return objective_words(name) + (" (s)" if name in OBJECTIVES or name != str(column) else "")
 
 
 def _require(frame: pd.DataFrame, what: str, columns: list[str]) -> None:

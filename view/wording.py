@@ -1,8 +1,8 @@
 """Results in words and small tables, the same in the report, a notebook and the terminal."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 import pandas as pd
 
@@ -12,6 +12,7 @@ from meetpass.view.text import clock, counted, duration, printable
 
 if TYPE_CHECKING:
     from meetpass.optimize import SearchResult
+    from meetpass.optimize.validation import Validation
 
 _OBJECTIVES = {
     "travel_time": "mean travel time",
@@ -55,8 +56,23 @@ def amount(objective: str, value: float, ci95: float | None = None) -> str:
     return f"{value:{form}}{interval}{unit}".replace("-", "−")
 
 
-def headline(simulation: Simulation) -> str:
+def headline(result: "Simulation | SearchResult") -> str:
     """The result in one plain sentence."""
+    return _simulated(result) if isinstance(result, Simulation) else _searched(result)
+
+
+def _searched(search: "SearchResult") -> str:
+    """Fresh days come before the fitted ones, which flatter a plan."""
+    setup, judged = search.simulation.setup, search.validation or search
+    objective = setup.objective_name
+    before, after = (amount(objective, value) for value in (judged.baseline, judged.best))
+    change = f"stays at {before}" if before == after else f"goes from {before} to {after}"
+    days = f" on {_days(judged)}" if setup.disturbed else ""
+    trains = counted(len(setup.scenario.trains), "train")
+    return f"With the plan, the {objective_words(objective)} of {trains} {change}{days}."
+
+
+def _simulated(simulation: Simulation) -> str:
     summary = simulation.summary()
     objective, days = summary["objective"], summary["days"]
     dispatch = (
@@ -109,22 +125,29 @@ def circumstances(simulation: Simulation) -> str:
     return words
 
 
+def search_circumstances(search: "SearchResult") -> str:
+    """How the search ran, and whether another run would end the same."""
+    words = (
+        f"Method {search.method} varied {' and '.join(search.vary)} over "
+        f"{counted(search.evaluations, 'evaluation')}, seed {search.seed}."
+    )
+    if search.stopped_by in ("time", "interrupted"):
+        words += " The clock decided where it stopped, so another run may end with another plan."
+    return f"{words} {_INTERVAL}" if search.validation else words
+
+
 def gain_table(search: "SearchResult") -> Table:
-    """Before and after: on the days that the search saw and, under disturbances, on fresh ones."""
-    summary, objective = search.summary(), search.simulation.setup.objective_name
-
-    def row(days: str, figures: Mapping[str, Any]) -> list[str]:
-        before, after = figures["baseline"], figures["best"]
-        gain = amount(objective, before - after, figures.get("ci95"))
-        share = f"{(before - after) / abs(before):.1%}".replace("-", "−") if before else ""
-        return [days, amount(objective, before), amount(objective, after), gain, share]
-
-    if fresh := summary.get("validation"):
-        found = [row(counted(fresh["days"], "fresh day"), fresh), row("the search's days", summary)]
-    else:
-        found = [row("undisturbed day", summary)]
-    headings = objective_words(objective), ">before", ">after", ">gain", ">share"
-    return Table(headings, found, f"{counted(summary['evaluations'], 'plan')} evaluated.")
+    """Before and after: on fresh days, if there were any, and on those that the search saw."""
+    setup, found = search.simulation.setup, []
+    objective = setup.objective_name
+    both: list[Validation | SearchResult | None] = [search.validation, search]
+    for judged in filter(None, both):
+        days = _days(judged) if setup.disturbed else "undisturbed day"
+        ci95 = getattr(judged, "ci95", None)
+        values = (amount(objective, value) for value in (judged.baseline, judged.best))
+        share = f"{judged.gain / abs(judged.baseline):z.1%}" if judged.baseline else ""
+        found.append([days, *values, amount(objective, judged.gain, ci95), share.replace("-", "−")])
+    return Table((objective_words(objective), ">before", ">after", ">gain", ">share"), found)
 
 
 def comparison_table(frame: pd.DataFrame) -> Table:
@@ -162,3 +185,7 @@ def first_of(shown: int, total: int) -> str:
 
 def _count(mean: float) -> str:
     return f"{mean:,.0f}" if mean >= 100 else f"{mean:.3g}"
+
+
+def _days(judged: "Validation | SearchResult") -> str:
+    return counted(judged.days, "fresh day" if hasattr(judged, "ci95") else "fitted day")

@@ -79,7 +79,7 @@ def test_a_front_has_a_panel_for_each_pair_of_objectives():
     [
         (plot_convergence, pd.DataFrame({"best": [1]}), "evaluations"),
         (plot_convergence, pd.DataFrame(), "at least one row"),
-        (plot_front, pd.DataFrame({"a": [1], "plan": [None]}), "two to four"),
+        (plot_front, pd.DataFrame({"a": [1], "plan": [None]}), "two or more"),
         (plot_front, None, "DataFrame"),
     ],
 )

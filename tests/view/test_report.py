@@ -1,6 +1,16 @@
 import pytest
 from railways import line, train
-from sights import AWKWARD, MATHS, SCRIPT, awkward_names, junction, on_agents, one_meet
+from sights import (
+    AWKWARD,
+    DISTURBED,
+    MATHS,
+    SCRIPT,
+    awkward_names,
+    junction,
+    on_agents,
+    one_meet,
+    searched,
+)
 
 from meetpass.optimize.reschedule import reschedule
 from meetpass.scenario import State
@@ -57,6 +67,17 @@ def test_the_report_has_the_result_the_tables_and_the_way_to_reproduce_it(show):
     assert at_b[:3] + at_b[4:] == ["B", "00:10:00", "00:15:00", "5 min", "opposing train (up)"]
     assert page.inner_text("pre") == "meetpass simulate line.toml --seed 7"
     assert "seed 7" in page.inner_text("#reproduce p")
+
+
+def test_a_search_adds_its_gain_with_the_uncertainty_and_its_pictures(show):
+    result = searched(disturbances=DISTURBED)
+    page, fresh = show(result.simulation, search=result), result.validation
+    gain = f"{fresh.gain:,.1f} ± {fresh.ci95:,.1f} s"
+    assert page.inner_text(".verdict") == result.verdict()
+    assert cells(page, "gain")[::5] == ["20 fresh days", "3 fitted days"]
+    assert cells(page, "gain")[3] == gain and gain in summary_html(result)
+    widths = page.locator("#gain img").evaluate_all("all => all.map((img) => img.naturalWidth)")
+    assert len(widths) == 2 and all(widths)
 
 
 def test_pointing_at_a_wait_explains_it(show):

@@ -1,11 +1,16 @@
 import io
 
 from rich.console import Console
-from sights import MATHS, SCRIPT, awkward_names, on_agents, one_meet
+from sights import MATHS, SCRIPT, awkward_names, on_agents, one_meet, searched
 
 from meetpass.model import compare
 from meetpass.model.checker import Conflict
-from meetpass.view.terminal import render_comparison, render_conflicts, render_simulation
+from meetpass.view.terminal import (
+    render_comparison,
+    render_conflicts,
+    render_search,
+    render_simulation,
+)
 
 
 def printed(renderable):
@@ -18,6 +23,13 @@ def test_a_simulation_prints_its_names_as_they_are():
     text = printed(render_simulation(on_agents(awkward_names())))
     assert f"{SCRIPT}{MATHS}[/]" in text and "[/b]<img" in text and "[/i]<u>" in text
     assert "no station on its way has a mosque" in text and "seed 0" in text
+
+
+def test_a_search_prints_its_verdict_and_its_gain():
+    result = searched()
+    text = printed(render_search(result))
+    assert result.verdict() in text and "Method dds varied departures" in text
+    assert f"undisturbed day 1,350.0 s {result.best:,.1f} s" in " ".join(text.split())
 
 
 def test_a_comparison_prints_differences_and_verdicts():

@@ -1,10 +1,8 @@
 import pytest
-from sights import awkward_names, on_agents, one_meet
+from sights import DISTURBED, awkward_names, on_agents, one_meet, searched
 
 from meetpass.view import headline
 from meetpass.view.text import duration, printable
-
-DISTURBED = {"entry_shift_s": {"dist": "uniform", "low": 0, "high": 600}}
 
 
 @pytest.mark.parametrize(
@@ -36,6 +34,12 @@ def test_an_interval_needs_more_than_one_disturbed_day():
     one, several = (headline(on_agents(one_meet(disturbances=DISTURBED), days=n)) for n in (1, 5))
     assert "±" not in one and "on one disturbed day" in one
     assert "±" in several and "over 5 disturbed days" in several
+
+
+def test_a_search_is_judged_on_fresh_days_if_it_has_any():
+    plain, disturbed = searched(), searched(disturbances=DISTURBED)
+    assert headline(plain).endswith(f"goes from 1,350.0 s to {plain.best:,.1f} s.")
+    assert headline(disturbed).endswith(f"to {disturbed.validation.best:,.1f} s on 20 fresh days.")
 
 
 def test_missed_prayers_are_in_the_headline():

@@ -40,7 +40,7 @@ def report_html(
     return _render(
         "report.html",
         **_essentials(simulation, search, tables.MAX_ROWS),
-        headline=printable(headline or wording.headline(simulation)),
+        headline=printable(headline or wording.headline(search or simulation)),
         instructions=[printable(instruction) for instruction in instructions],
         pictures=_search_pictures(search) if search else {},
         graph=graph_data(day),
@@ -48,7 +48,7 @@ def report_html(
         bottlenecks=tables.bottlenecks_table(day),
         journeys=journeys,
         journeys_note=journeys_note,
-        several_days=simulation.setup.disturbed and len(simulation.days) > 1,
+        several_days=simulation.setup.disturbed and bool(search or len(simulation.days) > 1),
         command=command and printable(command),
         version=metadata.version("meetpass"),
         fingerprint=simulation.scenario.fingerprint[:12],
@@ -63,7 +63,7 @@ def summary_html(result: "Simulation | SearchResult") -> str:
         (result, None) if isinstance(result, Simulation) else (result.simulation, result)
     )
     essentials = _essentials(simulation, search, _MISSED_PRAYERS_IN_SUMMARY)
-    return _render("summary.html", **essentials, headline=wording.headline(simulation))
+    return _render("summary.html", **essentials, headline=wording.headline(result))
 
 
 def _essentials(
@@ -71,10 +71,13 @@ def _essentials(
 ) -> dict[str, Any]:
     return {
         "name": printable(simulation.scenario.name),
-        "figures": wording.key_figures(simulation),
-        "circumstances": wording.circumstances(simulation),
+        # A search replays only one disturbed day, whose figures would contradict its means.
+        "figures": {} if search and simulation.setup.disturbed else wording.key_figures(simulation),
+        "circumstances": wording.search_circumstances(search)
+        if search
+        else wording.circumstances(simulation),
         "missed": wording.missed_prayers_table(simulation.first_day, missed_prayers),
-        "verdict": search and printable(search.verdict()),
+        "verdict": search and search.verdict(),
         "gain": search and wording.gain_table(search),
     }
 
@@ -86,10 +89,11 @@ def _search_pictures(search: "SearchResult") -> dict[str, str]:
     from meetpass.view.train_graph import plot_before_after
 
     days = search.baseline_simulation.first_day, search.simulation.first_day
-    figures = {"Before and after": plot_before_after(*days, title="")}
-    if len(search.history):
-        figures["Convergence"] = plot_convergence(search.history)
-    if search.front is not None:
+    figures = {
+        "Before and after": plot_before_after(*days),
+        "Convergence": plot_convergence(search.history),
+    }
+    if search.front is not None and len(search.front):
         figures["Trade-off"] = plot_front(search.front)
     return {
         caption: "data:image/svg+xml;base64," + b64encode(figure_bytes(figure, "svg")).decode()
