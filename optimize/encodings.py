@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meetpass.agents.rules import codes
+from meetpass.model.day import Recording
 from meetpass.model.layout import Layout
 from meetpass.model.orders import Orders, orders
 from meetpass.optimize.genes import PUBLISHED_RULES, Gene, RuleGene, ShiftGene
@@ -139,16 +140,16 @@ class Prayers(Encoding):
     """A gene for each prayer that a train may owe: 0 leaves it to the policy, n is its nth mosque.
 
     Only the mosques count at which the train could be during the window, between running
-    unhindered at its earliest and running somewhat later than in `arrival_s` at its latest.
+    unhindered at its earliest and running somewhat later than on `start_day` at its latest.
     """
 
     kind = codes.PLAN_PRAYER
 
-    def __init__(self, layout: Layout, start: Orders, ranges: Ranges, arrival_s: Values) -> None:
+    def __init__(self, layout: Layout, start: Orders, ranges: Ranges, start_day: Recording) -> None:
         given = start[start["kind"] == self.kind]
         planned = set(zip(given["target"].tolist(), given["other"].tolist(), strict=True))
         self.genes, self._stops = [], []
-        for train, prayer, calls in _mosques_in_reach(layout, ranges, arrival_s):
+        for train, prayer, calls in _mosques_in_reach(layout, ranges, start_day):
             stops = [(call, prayer) for call in calls]
             chosen = next((n for n, stop in enumerate(stops, 1) if stop in planned), 0)
             name = f"the {layout.prayer_names[prayer]} stop of {layout.train_ids[train]}"
@@ -171,21 +172,27 @@ class Prayers(Encoding):
 
 
 def _mosques_in_reach(
-    layout: Layout, ranges: Ranges, arrival_s: Values
+    layout: Layout, ranges: Ranges, start_day: Recording
 ) -> Iterator[tuple[int, int, list[int]]]:
-    prayers, stop_s = len(layout.prayer_names), layout.scenario.prayer.stop_s
-    windows = layout.start.tables["windows"].reshape(len(layout.stations), prayers)
-    for train, (low, high) in enumerate(ranges):
-        calls = np.arange(layout.trains["first_call"][train] + 1, layout.trains["last_call"][train])
-        calls = calls[layout.stations["mosque"][layout.calls["station"][calls]]]
-        before = layout.calls[calls - 1]
-        earliest_s = before["planned_s"] + before["run_s"] + low
-        latest_s = arrival_s[calls] + high + _UNFORESEEN_DELAY_S
+    """Each train and prayer with the calls at which it could be owed and made."""
+    prayers, tables, calls = len(layout.prayer_names), layout.start.tables, layout.calls
+    windows = tables["windows"].reshape(-1, prayers)[calls["station"]]
+    duties = tables["duties"].reshape(-1, prayers)[calls["train"]]
+    low, high = np.array(ranges, float).T
+    early_s = np.minimum(low, start_day.shift_s)[calls["train"], None]
+    earliest_s = np.roll(calls["planned_s"] + calls["run_s"], 1)[:, None] + early_s
+    latest_s = (start_day.arrival_s + high[calls["train"]] + _UNFORESEEN_DELAY_S)[:, None]
+    trains, last_start_s = layout.trains, windows["closes_s"] - layout.scenario.prayer.stop_s
+    sets_out_s = calls["planned_s"][trains["first_call"][calls["train"]], None] + early_s
+    ends_s = latest_s[trains["last_call"][calls["train"]]]
+    # Windows repeat daily: some whole number of days must lie between these two.
+    after_s = np.maximum(earliest_s - last_start_s, sets_out_s - duties["opens_s"])
+    before_s = np.minimum(latest_s - windows["opens_s"], ends_s - duties["closes_s"])
+    usable = layout.stations["mosque"][calls["station"], None] & (
+        windows["opens_s"] <= last_start_s
+    )
+    reached = usable & (np.ceil(after_s / DAY_S) <= np.floor(before_s / DAY_S))
+    for train, (first, last) in enumerate(trains[["first_call", "last_call"]].tolist()):
         for prayer in range(prayers):
-            window = windows[layout.calls["station"][calls], prayer]
-            last_start_s = window["closes_s"] - stop_s
-            first_day = np.ceil((earliest_s - last_start_s) / DAY_S)
-            last_day = np.floor((latest_s - window["opens_s"]) / DAY_S)
-            reached = (window["opens_s"] <= last_start_s) & (first_day <= last_day)
-            if reached.any():
-                yield train, prayer, calls[reached].tolist()
+            if on_the_way := [call for call in range(first + 1, last) if reached[call, prayer]]:
+                yield train, prayer, on_the_way

@@ -127,7 +127,7 @@ def _run(scenario: Scenario, trial: Trial, options: dict[str, Any]) -> Outcome:
     if result.stopped_by == "interrupted":
         raise KeyboardInterrupt
     settings = [f"{name}={value}" for name, value in trial.parameters.items()]
-    keys = {
+    keys: dict[str, Any] = {
         "label": " ".join([trial.method, *settings]),
         "method": trial.method,
         "seed": trial.seed,
@@ -136,6 +136,7 @@ def _run(scenario: Scenario, trial: Trial, options: dict[str, Any]) -> Outcome:
     row |= {"baseline": result.baseline, "best": result.best, "gain": result.gain}
     if fresh := result.validation:
         row |= {"fresh_gain": fresh.gain, "fresh_ci95": fresh.ci95}
+    row["best_generation"] = int(result.history["generation"][result.history["best"].idxmin()])
     for name in ("evaluations", "elapsed_s", "stopped_by", "plan"):
         row[name] = getattr(result, name)
     return row, result.history.assign(**keys)

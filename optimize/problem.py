@@ -152,8 +152,8 @@ class Problem:
         if "departures" in self.vary:
             found.append(encodings.Departures(layout, start, ranges))
         if "prayers" in self.vary and layout.prayer_names:
-            arrival_s = self.simulator.record(start, self.seed).arrival_s
-            found.append(encodings.Prayers(layout, start, ranges, arrival_s))
+            start_day = self.simulator.record(start, self.seed)
+            found.append(encodings.Prayers(layout, start, ranges, start_day))
         return found
 
     @cached_property

@@ -24,8 +24,8 @@ Direction = Literal["forward", "backward", "mixed", "random"]
 
 def relink(
     worse: Individual, better: Individual, assess: Assess, direction: Direction
-) -> list[Individual]:
-    """The plans strictly between two. Each step adopts the differing gene that scores best.
+) -> Individual:
+    """The best plan strictly between two. Each step adopts the differing gene that scores best.
 
     Forward walks from the worse to the better, backward the other way, and mixed from both ends
     in turn. Random walks forward, but adopts any differing gene.
@@ -38,7 +38,7 @@ def relink(
         path.append(here)
         if direction == "mixed":
             here, guide = guide, here
-    return path
+    return ranked(path)[0] if path else better
 
 
 def distance_s(one: Individual, other: Individual, genes: operators.Genes) -> float:
@@ -97,11 +97,7 @@ class PathRelinking(VectorMethod):
             return
         pair = self._untried.pop(random.randrange(len(self._untried)))
         better, worse = ranked(self.toolbox.clone(self.population[place]) for place in pair)
-        path = self.toolbox.relink(worse, better)
-        if path and all(hasattr(plan, "fitness") and plan.fitness.valid for plan in path):
-            self._admit(ranked(path)[0])
-        elif path:
-            self._admit(ranked(self.assess(path))[0])
+        self._admit(*self.assess([self.toolbox.relink(worse, better)]))
 
     def _fill(self, kept: list[Individual], candidates: list[Individual]) -> None:
         members = list(kept)

@@ -38,56 +38,53 @@ class SimGA(VectorMethod):
 
     published_vary = "rules"
     default_limits = Limits(generations=100)
-    #: The ranks that get a local search in each generation.
-    polished: ClassVar[tuple[int, ...]] = ()
+    #: In each generation, the neighbours of these compete too.
+    searched_ranks: ClassVar[tuple[int, ...]] = ()
 
     def register_operators(self) -> None:
         self.toolbox.register("select", tools.selBest)
         self.toolbox.register("mate", operators.cross_at_one_point)
         self.toolbox.register("mutate", operators.change_one_gene, genes=self.genes)
-        if self.polished:
+        if self.searched_ranks:
             self.toolbox.register("neighbours", one_gene_away, genes=self.genes)
 
     def begin(self) -> None:
         self.population = ranked(self.first_population(self.parameters.population))
 
     def step(self) -> None:
-        parents = self.toolbox.select(
-            self.population, 2 * self._count(self.parameters.crossover / 2)
-        )
+        # Newcomers win ties: many rules make no difference, and the search must cross such plains.
+        everyone = ranked([*self.assess(self._offspring()), *self.population])
+        centres = [Individual(everyone[rank]) for rank in self.searched_ranks]
+        neighbours = [near for centre in centres for near in self.toolbox.neighbours(centre)]
+        everyone = ranked([*everyone, *self.assess(neighbours)])
+        self.population = everyone[: self.parameters.population]
+
+    def _offspring(self) -> list[Individual]:
+        given = self.parameters
+        parents = self.toolbox.select(self.population, 2 * self._count(given.crossover / 2))
         pairs = zip(parents[::2], parents[1::2], strict=False)
         children = [child for pair in pairs for child in self.vary("mate", *pair)]
-        chosen = random.choices(
-            children or self.population, k=self._count(self.parameters.mutation)
-        )
-        mutants = [self.vary("mutate", child)[0] for child in chosen]
-        # Newcomers win ties: many rules make no difference, and the search must cross such plains.
-        everyone = ranked([*self.assess([*mutants, *children]), *self.population])
-        self.population = self._polish(everyone[: self.parameters.population])
+        chosen = random.choices(children or self.population, k=self._count(given.mutation))
+        return [self.vary("mutate", child)[0] for child in chosen] + children
 
     def _count(self, share: float) -> int:
-        return max(round(share * self.parameters.population), int(share > 0))
-
-    def _polish(self, population: list[Individual]) -> list[Individual]:
-        for rank in self.polished:
-            neighbours = self.assess(self.toolbox.neighbours(Individual(population[rank])))
-            population[rank] = ranked([population[rank], *neighbours])[0]
-        return ranked(population)
+        size: int = self.parameters.population
+        return max(round(share * size), int(share > 0))
 
 
 class HybridOnBest(SimGA):
     """`ga-b`."""
 
-    polished = (0,)
+    searched_ranks = (0,)
 
 
 class HybridOnFirstAndSecond(SimGA):
     """`ga-fs`."""
 
-    polished = (0, 1)
+    searched_ranks = (0, 1)
 
 
 class HybridOnBestAndWorst(SimGA):
     """`ga-bw`."""
 
-    polished = (0, -1)
+    searched_ranks = (0, -1)
