@@ -4,7 +4,7 @@ import hashlib
 import random
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -54,6 +54,7 @@ class Problem:
         **options: Any,
     ) -> None:
         self.simulator = Simulator(scenario, policy, **options)
+        self._new_simulator = partial(Simulator, scenario, policy, **options)
         self.layout, setup = self.simulator.layout, self.simulator.setup
         self.vary, self.seed = encodings.parse_vary(vary), check_seed(seed)
         wanted = THESIS_DAYS if days is None else check_days(days)
@@ -115,8 +116,9 @@ class Problem:
 
     def orders(self, individual: Sequence[float]) -> Orders:
         """An individual as the engines take it, with whatever of the start does not vary."""
-        values = np.array(individual, float)
-        if values.shape != (len(self.genes),) or not np.isfinite(values).all():
+        values = np.asarray(individual)
+        numbers = values.dtype.kind in "iuf" and np.isfinite(values).all()
+        if not numbers or values.shape != (len(self.genes),):
             raise InputError(f"an individual must be {len(self.genes)} numbers, not {individual}")
         parts, first = [self._fixed], 0
         for encoding in self._encodings:
@@ -142,6 +144,15 @@ class Problem:
             return self.simulator.evaluate(plans, self.seed, days)
         with random_state_kept():  # Dask draws from it, which would steer the operators.
             return self.simulator.evaluate(plans, self.seed, days)
+
+    def undisturbed_metrics(self, plans: Sequence[Orders]) -> Table:
+        """Every figure of each plan (rows) on the one day that runs to plan."""
+        with random_state_kept():
+            return self._undisturbed.evaluate(plans)
+
+    @cached_property
+    def _undisturbed(self) -> Simulator:
+        return self._new_simulator(disturbances=False, engine=self.simulator.engine)
 
     @cached_property
     def _encodings(self) -> list[encodings.Encoding]:

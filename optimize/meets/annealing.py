@@ -1,0 +1,69 @@
+"""Simulated annealing in small batches, with detours.
+
+Changing one meet often costs time until the meets that it upsets have been changed too. A detour
+makes such a change anyway, mends the waits that it caused, and is judged as one step.
+"""
+
+import random
+from statistics import median
+
+from meetpass.optimize.meets.bench import Bench, Trial, best_of, is_lower
+from meetpass.optimize.meets.draft import Change, difference, merged
+from meetpass.optimize.meets.situation import Situation
+
+_FIRST_BATCH, _BATCH = 24, 6
+_COOLING = 0.05  # The last temperature, as a share of the first.
+_FOCUS, _DETOUR_FOCUS = 0.4, 0.9
+_DETOURS = 0.4
+
+
+def anneal(bench: Bench, start: Trial, evaluations: int, heat: float) -> Trial:
+    """The best plan that a walk from `start` meets in about so many evaluations.
+
+    The first temperature is `heat` times what a typical move changes.
+    """
+    run, best, current = bench.run, start, start
+    first, now = run.evaluations, bench.observe(start.draft)
+    trials = _neighbours(bench, now, current, _FIRST_BATCH)
+    gaps = [abs(trial.value - start.value) for trial in trials if trial.value != start.value]
+    hottest = heat * median(gaps or [0.0])
+    while trials:
+        temperature = hottest * _COOLING ** ((run.evaluations - first) / evaluations)
+        limit = current.value + temperature * random.expovariate(1)
+        trial = best_of(trials)
+        if is_lower(limit, trial.value) and random.random() < _DETOURS:
+            trial = _detour(bench, now, trial, limit)
+        best = trial if trial.beats(best) else best
+        if bench.is_optimal(best.value) or run.evaluations - first >= evaluations:
+            break
+        if not is_lower(limit, trial.value):
+            current, now = trial, bench.observe(trial.draft, now, _FOCUS)
+        trials = _neighbours(bench, now, current, _BATCH)
+    return best
+
+
+def _neighbours(
+    bench: Bench, now: Situation, current: Trial, count: int, settled: Change | None = None
+) -> list[Trial]:
+    """Some changes on their own, and those that gain all together."""
+    changes = bench.neighbourhood.changes(now, count, settled)
+    trials = bench.trials([now.draft | change for change in changes])
+    gaining = [index for index, trial in enumerate(trials) if trial.beats(current)]
+    gaining.sort(key=lambda index: trials[index].value)
+    if len(gaining) > 1 and (together := merged(changes[i] for i in gaining)) not in changes:
+        trials += bench.trials([now.draft | together])
+    return trials
+
+
+def _detour(bench: Bench, home: Situation, trial: Trial, limit: float) -> Trial:
+    """Keep a change that costs too much, and work on the waits that it caused while that pays."""
+    settled = difference(home.draft, trial.draft)
+    while is_lower(limit, trial.value):
+        now = bench.observe(trial.draft, home, _DETOUR_FOCUS)
+        mended = best_of(
+            [trial, *_neighbours(bench, now, trial, _BATCH * bool(now.fresh), settled)]
+        )
+        if not mended.beats(trial):
+            break
+        trial = mended
+    return trial

@@ -1,0 +1,151 @@
+"""Where drafts are tried: it turns them into orders, and charges every run to the search."""
+
+import copy
+import math
+import random
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from meetpass.agents.rules import codes
+from meetpass.model.orders import Orders
+from meetpass.model.setup import Setup
+from meetpass.optimize.genes import Fitness
+from meetpass.optimize.meets.draft import (
+    Draft,
+    Row,
+    draft_of,
+    orders_of,
+    rows_of,
+    shift_of,
+    shifted,
+)
+from meetpass.optimize.meets.neighbourhood import Neighbourhood
+from meetpass.optimize.meets.routes import Routes
+from meetpass.optimize.meets.situation import Situation
+from meetpass.optimize.run import Run
+
+#: Values that differ by less than this share are equal but for rounding.
+_ROUNDING = 1e-10
+_NOISE = 1e-9
+_EVALUATIONS_PER_WAIT = 8
+_KINDS = {
+    "rules": (codes.SET_RULE,),
+    "departures": (codes.SHIFT,),
+    "prayers": (codes.PLAN_PRAYER,),
+    "meets": (codes.WAIT_FOR, codes.PATIENCE),
+}
+
+
+class Trial(NamedTuple):
+    """A draft and its value."""
+
+    draft: Draft
+    value: float
+
+    @property
+    def fitness(self) -> Fitness:
+        """For DEAP's selection operators."""
+        return Fitness((self.value,))
+
+    def beats(self, other: "Trial") -> bool:
+        """Whether it is better by more than rounding."""
+        return is_lower(self.value, other.value)
+
+
+def is_lower(value: float, other: float) -> bool:
+    """Whether the first is less by more than rounding."""
+    return value < other - _ROUNDING * abs(other) - _NOISE
+
+
+def best_of(trials: Sequence[Trial]) -> Trial:
+    """The first of the lowest value."""
+    return min(trials, key=lambda trial: trial.value)
+
+
+class Bench:
+    """`start` is the part of the starting plan that may vary; the rest goes with every draft."""
+
+    def __init__(self, run: Run) -> None:
+        self.run, problem = run, run.problem
+        self.routes, self.neighbourhood = Routes(problem.layout), Neighbourhood(problem)
+        #: The earliest and latest shift of each train that may move.
+        self.ranges = {t: ends for t, ends in enumerate(problem.shift_ranges) if ends[0] < ends[1]}
+        kinds = {kind for name in problem.vary for kind in _KINDS[name]}
+        rows: list[Row] = [row[:4] for row in problem.start_orders.tolist()]
+        self._fixed = [row for row in rows if row[0] not in kinds]
+        start = self.draft(row for row in rows if row[0] in kinds)
+        self.start = self.with_shifts(start, [shift_of(start, train) for train in self.ranges])
+        self._bound = lower_bound(problem.simulator.setup)
+        self._days: Sequence[int] | None = None
+        recording = problem.simulator.record(problem.start_orders, problem.seed)
+        now = Situation(self.routes, self.start, recording)
+        #: Evaluations enough to try a few moves at each wait and on each train.
+        self.size = _EVALUATIONS_PER_WAIT * (len(now.waits) + len(self.ranges) + 2)
+        self.can_move = problem.simulator.setup.disturbed or bool(
+            self.neighbourhood.changes(now, 50)
+        )
+
+    def on(self, days: Sequence[int]) -> Self:
+        """A bench that judges on other days, and so offers the search no plan as its best."""
+        other = copy.copy(self)
+        other._days = days
+        return other
+
+    def draft(self, rows: Any) -> Draft:
+        """From `rows_of`, perhaps by way of JSON."""
+        return draft_of(rows, self.routes.train)
+
+    def with_shifts(self, draft: Draft, shifts_s: Sequence[float]) -> Draft:
+        """A copy with a shift for each train of `ranges`, brought within its range."""
+        return draft | {
+            (codes.SHIFT, train, 0): shifted(train, float(min(max(shift_s, low), high)))
+            for (train, (low, high)), shift_s in zip(self.ranges.items(), shifts_s, strict=True)
+        }
+
+    def orders(self, draft: Draft) -> Orders:
+        """The whole plan."""
+        return orders_of(self._fixed + rows_of(draft))
+
+    def trials(self, drafts: Sequence[Draft]) -> list[Trial]:
+        """Each draft with its value, from one call to the engine."""
+        if self._days is None:
+            values = self.run.evaluate([self.orders(draft) for draft in drafts])
+        else:
+            values = self.by_day(drafts, self._days).mean(axis=1).tolist()
+        return list(map(Trial, drafts, values))
+
+    def by_day(self, drafts: Sequence[Draft], days: Sequence[int]) -> NDArray[np.float64]:
+        """The value of each draft (rows) on each day (columns)."""
+        metrics = self.run.metrics([self.orders(draft) for draft in drafts], days)
+        return np.asarray(metrics["value"])
+
+    def observe(self, draft: Draft, before: Situation | None = None, focus: float = 0) -> Situation:
+        """How a draft runs on one of the days."""
+        problem = self.run.problem
+        self.run.spend()
+        day = random.choice(self._days or problem.days)
+        recording = problem.simulator.record(self.orders(draft), problem.seed, day)
+        return Situation(self.routes, draft, recording, before, focus)
+
+    def is_optimal(self, value: float) -> bool:
+        """Whether a value is down to the lower bound."""
+        return not is_lower(self._bound, value)
+
+
+def lower_bound(setup: Setup) -> float:
+    """The value of a day on which no train ever waits, where that is known."""
+    if setup.disturbed or setup.user_objective or setup.policies.motion:
+        return -math.inf
+    trains, calls = setup.layout.trains, setup.layout.calls
+    last = calls[trains["last_call"]]
+    late_s = np.maximum(last["planned_s"] - last["dwell_s"] - trains["due_s"], 0)
+    bounds = {
+        "travel_time": (last["planned_s"] - trains["appear_s"]).mean(),
+        "lateness": (trains["weight"] * late_s).sum(),
+        "unplanned_stops": 0.0,
+        "total_delay": calls["dwell_s"].sum(),
+    }
+    return float(bounds[setup.scenario.objective])

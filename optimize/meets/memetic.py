@@ -1,0 +1,90 @@
+"""The search where every day is the same: a few annealed plans, bred by path relinking."""
+
+import random
+from statistics import fmean
+from typing import Any
+
+from deap import base, tools
+
+from meetpass.optimize.meets.annealing import anneal
+from meetpass.optimize.meets.bench import Bench, Trial, best_of, is_lower
+from meetpass.optimize.meets.draft import Draft, difference, rows_of, shift_of
+from meetpass.optimize.meets.relinking import relink, tidy
+
+_COLD, _HOT = 0.05, 0.8
+_NEWCOMERS = 0.25
+_MOST_GROWTH = 10
+
+
+class Memetic:
+    """Generations alternate between improving the best plan and trying another."""
+
+    def __init__(self, bench: Bench, toolbox: base.Toolbox, size: int, effort: float) -> None:
+        self._bench, self._toolbox, self._size, self._effort = bench, toolbox, size, effort
+        self._population: list[Trial] = []
+        toolbox.register("select", tools.selTournament, tournsize=2)
+        toolbox.register("mate", relink, bench)
+        toolbox.register("mutate", self._scatter)
+        toolbox.register("improve", anneal, bench)
+
+    def step(self) -> None:
+        """Anneal one plan, and let the best plan take over what it can of the result."""
+        bench, run, toolbox = self._bench, self._bench.run, self._toolbox
+        origin, heat = self._next_origin()
+        growth = min(1 + run.generation / 4, _MOST_GROWTH)
+        child = toolbox.improve(origin, round(bench.size * self._effort * growth), heat)
+        if self._population and not bench.is_optimal(child.value):
+            best = best_of(self._population)
+            between = toolbox.mate(*sorted((best, child), key=lambda trial: trial.value))
+            child = between if between.beats(best) and between.beats(child) else child
+        if all(child.beats(member) for member in self._population):
+            child = tidy(bench, child, bench.start)
+            if is_lower(child.value, run.baseline) and not is_lower(run.best.value, child.value):
+                run.best = run.best._replace(value=child.value, orders=bench.orders(child.draft))
+        self._admit(child)
+
+    def _next_origin(self) -> tuple[Trial, float]:
+        bench, toolbox, population = self._bench, self._toolbox, self._population
+        if not population:
+            return bench.trials([bench.start])[0], _COLD
+        heat = _COLD * (_HOT / _COLD) ** random.random()
+        if bench.run.generation % 2 == 0:
+            return best_of(population), heat
+        if len(population) < self._size or random.random() < _NEWCOMERS:
+            return bench.trials([toolbox.mutate(bench.start)])[0], _HOT
+        (mother,) = toolbox.select(population, 1)
+        (father,) = toolbox.select([member for member in population if member is not mother], 1)
+        return toolbox.mate(mother, father), heat
+
+    def _scatter(self, draft: Draft) -> Draft:
+        """Give some share of the trains any departure."""
+        share = random.random()
+        shifts_s = [
+            round(random.uniform(*ends)) if random.random() < share else shift_of(draft, train)
+            for train, ends in self._bench.ranges.items()
+        ]
+        return self._bench.with_shifts(draft, shifts_s)
+
+    def _admit(self, child: Trial) -> None:
+        """A child replaces the member most like it that is no better, which keeps variety."""
+        population = self._population
+        rivals = [member for member in population if not member.beats(child)]
+        twins = [member for member in rivals if not child.beats(member)]
+        is_new_line = self._bench.run.generation % 2 == 1 and not twins
+        if len(population) < self._size and is_new_line:
+            population.append(child)
+        elif rivals:
+            nearest = min(twins or rivals, key=lambda m: len(difference(m.draft, child.draft)))
+            self._population = [child if member is nearest else member for member in population]
+
+    def mean(self) -> float | None:
+        """The population's mean value."""
+        return fmean(member.value for member in self._population) if self._population else None
+
+    def state(self) -> Any:
+        """Plain data for a checkpoint."""
+        return [[rows_of(member.draft), member.value] for member in self._population]
+
+    def restore(self, state: Any) -> None:
+        """Go on from a `state`."""
+        self._population = [Trial(self._bench.draft(rows), value) for rows, value in state]

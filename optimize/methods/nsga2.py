@@ -1,0 +1,163 @@
+"""NSGA-II: the plans that trade travel time, punctuality and change for each other."""
+
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import fmean
+from typing import Any, Literal
+
+import pandas as pd
+from deap import base, tools
+from pydantic import Field, field_validator
+
+from meetpass.agents.rules.codes import SHIFT
+from meetpass.model.orders import Orders, decode
+from meetpass.optimize.meets.bench import Bench
+from meetpass.optimize.meets.draft import Draft, difference, rows_of, shift_of, trains_in
+from meetpass.optimize.methods.base import Method, MethodParameters
+from meetpass.optimize.run import Run
+from meetpass.optimize.stopping import Limits
+from meetpass.scenario import InputError, Scenario
+
+Goal = Literal["travel_time", "punctuality", "change"]
+
+_COLUMNS = {"travel_time": "travel_time_s", "punctuality": "lateness_s", "change": "change_s"}
+_STEP_BACK = 0.2
+
+
+@dataclass(eq=False)
+class Member:
+    """A draft, its `value` by the scenario's objective, and its `fitness` by the goals."""
+
+    draft: Draft
+    value: float
+    fitness: Any
+
+
+class NSGA2(Method):
+    """DEAP's selection, over children made by the same moves as `auto` uses."""
+
+    class Parameters(MethodParameters):
+        objectives: tuple[Goal, ...] | None = None
+        population: int = Field(40, ge=4, le=2000, multiple_of=4)
+        crossover_rate: float = Field(0.5, ge=0, le=1)
+
+        @field_validator("objectives", mode="before")
+        @classmethod
+        def _listed(cls, given: Any) -> Any:
+            return given.replace(",", " ").split() if isinstance(given, str) else given
+
+    default_limits = Limits(time_limit_s=60, generations=100)
+    default_days = 50
+
+    def __init__(self, run: Run, parameters: Any) -> None:
+        super().__init__(run, parameters)
+        self._bench = Bench(run)
+        self._goals = self._settle_goals()
+        self._fitness = type("Fitness", (base.Fitness,), {"weights": (-1.0,) * len(self._goals)})
+        self.toolbox.register("select", tools.selNSGA2)
+        self.toolbox.register("mate", _exchange_trains)
+        self.toolbox.register("mutate", self._mutate)
+        # The start is judged outside the budget, so that there is a front however soon it ends.
+        self._population = self._judged([self._bench.start], self.problem.metrics)
+
+    @classmethod
+    def default_vary(cls, scenario: Scenario, tolerance_s: float | None) -> Sequence[str]:
+        return [*super().default_vary(scenario, tolerance_s), "departures"]
+
+    def _settle_goals(self) -> list[str]:
+        can_change, goals = bool(self._bench.ranges), self.parameters.objectives
+        if goals is None:
+            punctual = self.problem.simulator.setup.disturbed or not can_change
+            goals = ["travel_time", *["punctuality"] * punctual, *["change"] * can_change]
+        if len(set(goals)) < 2:
+            raise InputError(f"nsga2 needs two or more objectives of {', '.join(_COLUMNS)}")
+        if "change" in goals and not can_change:
+            raise InputError("nsga2 cannot trade against change, for no departure may vary")
+        return list(dict.fromkeys(goals))
+
+    def step(self) -> None:
+        toolbox, size = self.toolbox, self.parameters.population
+        # The tournament needs crowding distances, which are a by-product of this selection.
+        ranked = tools.selNSGA2(self._population, len(self._population))
+        parents = tools.selTournamentDCD((ranked * size)[:size], size)
+        children = []
+        for mother, father in zip(parents, reversed(parents), strict=True):
+            crossed = random.random() < self.parameters.crossover_rate
+            draft = toolbox.mate(mother.draft, father.draft) if crossed else mother.draft
+            children.append(toolbox.mutate(draft))
+        distinct: dict[tuple[float, ...], Member] = {}
+        for member in self._population + self._judged(children, self.run.metrics):
+            distinct.setdefault(member.fitness.values, member)
+        self._population = list(toolbox.select(list(distinct.values()), size))
+
+    def _mutate(self, draft: Draft) -> Draft:
+        """Make a move on one of the days, or take a departure some or all of the way back."""
+        bench = self._bench
+        moved = [train for train in bench.ranges if shift_of(draft, train)]
+        if moved and random.random() < _STEP_BACK:
+            chosen, share = random.choice(moved), max(random.uniform(-1, 1), 0)
+            shifts_s = [shift_of(draft, t) * (share if t == chosen else 1) for t in bench.ranges]
+            return bench.with_shifts(draft, [round(shift_s) for shift_s in shifts_s])
+        now = bench.observe(draft)
+        return now.draft | next(iter(bench.neighbourhood.changes(now, 1)), {})
+
+    def _judged(self, drafts: Sequence[Draft], measure: Any) -> list[Member]:
+        problem = self.problem
+        plans = [self._bench.orders(draft) for draft in drafts]
+        days = planned = measure(plans, problem.days)
+        if problem.simulator.setup.disturbed and "travel_time" in self._goals:
+            planned = problem.undisturbed_metrics(plans)
+        penalty_s, trains = problem.layout.scenario.prayer.penalty_s, len(problem.layout.trains)
+        travel_s = planned["mean_travel_time_s"] + penalty_s * planned["missed_prayers"] / trains
+        figures = {
+            "travel_time": travel_s.mean(axis=1),
+            "punctuality": (days["lateness_s"] + penalty_s * days["missed_prayers"]).mean(axis=1),
+            "change": [abs(plan["value"][plan["kind"] == SHIFT]).sum() / trains for plan in plans],
+        }
+        members = []
+        for index, value in enumerate(days["value"].mean(axis=1).tolist()):
+            self.run.offer(plans[index], value)
+            goals = [round(float(figures[goal][index]), 6) for goal in self._goals]
+            members.append(Member(drafts[index], value, self._fitness(goals)))
+        return members
+
+    def _front(self) -> list[Member]:
+        size = len(self._population)
+        (first,) = tools.sortNondominated(self._population, size, first_front_only=True)
+        return sorted(first, key=lambda member: member.fitness.values)
+
+    def front(self) -> pd.DataFrame:
+        front, columns = self._front(), [_COLUMNS[goal] for goal in self._goals]
+        frame = pd.DataFrame([member.fitness.values for member in front], columns=columns)
+        plans = [decode(self.problem.layout, self._bench.orders(one.draft)) for one in front]
+        return frame.assign(plan=pd.Series(plans, dtype=object))
+
+    def nominee(self) -> Orders:
+        return self._bench.orders(min(self._front(), key=lambda member: member.value).draft)
+
+    def mean(self) -> float:
+        return fmean(member.value for member in self._population)
+
+    def state(self) -> dict[str, Any]:
+        members = [[rows_of(one.draft), one.value, one.fitness.values] for one in self._population]
+        return super().state() | {"population": members}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        super().restore(state)
+        self._population = [
+            Member(self._bench.draft(rows), value, self._fitness(goals))
+            for rows, value, goals in state["population"]
+        ]
+
+
+def _exchange_trains(mother: Draft, father: Draft) -> Draft:
+    """The mother, with all of the father's decisions about half the trains on which they differ."""
+    change = difference(mother, father)
+    owners = {subject: trains_in(subject) or (subject,) for subject in change}
+    coins: dict[Any, bool] = {}
+    return mother | {
+        subject: rows
+        for subject, rows in change.items()
+        if any(coins.setdefault(owner, random.random() < 0.5) for owner in owners[subject])
+    }
