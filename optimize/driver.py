@@ -3,7 +3,6 @@
 import logging
 import math
 import random
-import threading
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext, suppress
@@ -15,20 +14,18 @@ import pandas as pd
 from meetpass.agents.policies.errors import name_of
 from meetpass.model.orders import decode
 from meetpass.model.simulation import Simulation, run_simulation
+from meetpass.optimize.chance import random_borrowed
 from meetpass.optimize.checkpoint import Checkpoint
 from meetpass.optimize.methods import method_named
 from meetpass.optimize.methods.base import Method
 from meetpass.optimize.methods.toolbox import Operators, customise
-from meetpass.optimize.problem import Problem, random_state_kept
+from meetpass.optimize.problem import Problem
 from meetpass.optimize.progress import progress_bar
 from meetpass.optimize.result import SearchResult
 from meetpass.optimize.run import Run
 from meetpass.optimize.stopping import Limits, Stopped, check_count
 from meetpass.optimize.validation import default_days
 from meetpass.scenario import InputError, Plan, Scenario
-
-# DEAP draws from the global `random`, so searches in one process take turns.
-_TURN = threading.RLock()
 
 
 def search(
@@ -73,7 +70,9 @@ def search(
         check_count("validation_days", validation_days, 2)
     if resume and checkpoint is None:
         raise InputError("there is nothing to resume from: name a checkpoint")
-    with _TURN, random_state_kept():
+    if kind.undisturbed:
+        options["disturbances"] = False
+    with random_borrowed():
         problem = Problem(
             scenario,
             kind.settle_vary(method, vary, scenario, tolerance_s),

@@ -1,9 +1,7 @@
 """A scenario, what may vary in it, and the days on which plans are judged."""
 
 import hashlib
-import random
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, partial
 from typing import Any
 
@@ -16,22 +14,13 @@ from meetpass.model.simulation import check_days
 from meetpass.model.simulator import Simulator
 from meetpass.model.tables import Table
 from meetpass.optimize import encodings, operators
+from meetpass.optimize.chance import keep_dask_apart
 from meetpass.optimize.genes import Gene, Individual
 from meetpass.optimize.validation import FIRST_FRESH_DAY, Validation, default_days
 from meetpass.scenario import InputError, Plan, Scenario
 
 THESIS_DAYS = 20
 _MOST_CACHED = 200_000
-
-
-@contextmanager
-def random_state_kept() -> Iterator[None]:
-    """Put the global `random` back as it was."""
-    state = random.getstate()
-    try:
-        yield
-    finally:
-        random.setstate(state)
 
 
 class Problem:
@@ -53,6 +42,7 @@ class Problem:
         tolerance_s: float | None = None,
         **options: Any,
     ) -> None:
+        keep_dask_apart()
         self.simulator = Simulator(scenario, policy, **options)
         self._new_simulator = partial(Simulator, scenario, policy, **options)
         self.layout, setup = self.simulator.layout, self.simulator.setup
@@ -60,6 +50,7 @@ class Problem:
         wanted = THESIS_DAYS if days is None else check_days(days)
         self.days = range(wanted if setup.disturbed else 1)
         self.start, self.start_orders = start, encode(self.layout, start)
+        self.tolerance_s = tolerance_s
         ranges = encodings.shift_ranges(self.layout, tolerance_s)
         #: Each train's earliest and latest shift; (0, 0) if it may not move.
         self.shift_ranges = ranges if "departures" in self.vary else [(0.0, 0.0)] * len(ranges)
@@ -140,19 +131,7 @@ class Problem:
     def metrics(self, plans: Sequence[Orders], days: Sequence[int]) -> Table:
         """Every figure of each plan (rows) on any days (columns), uncached."""
         self.runs += len(plans) * len(days)
-        if self.simulator.executor is None:
-            return self.simulator.evaluate(plans, self.seed, days)
-        with random_state_kept():  # Dask draws from it, which would steer the operators.
-            return self.simulator.evaluate(plans, self.seed, days)
-
-    def undisturbed_metrics(self, plans: Sequence[Orders]) -> Table:
-        """Every figure of each plan (rows) on the one day that runs to plan."""
-        with random_state_kept():
-            return self._undisturbed.evaluate(plans)
-
-    @cached_property
-    def _undisturbed(self) -> Simulator:
-        return self._new_simulator(disturbances=False, engine=self.simulator.engine)
+        return self.simulator.evaluate(plans, self.seed, days)
 
     @cached_property
     def _encodings(self) -> list[encodings.Encoding]:

@@ -95,10 +95,12 @@ class SearchResult:
         return f"{change}, so keep the start." if fresh.gain < 0 else f"{change}, clear of zero."
 
     def _against_bound(self) -> str:
+        if (bound := self.details.get("lower_bound")) is None:
+            return ""
+        day = ", on a day without disturbances" * self.simulation.scenario.is_disturbed
         if self.details.get("proven"):
-            return "It is proven optimal."
-        bound = self.details.get("lower_bound")
-        return "" if bound is None else f"No plan can do better than {self._amount(bound)}."
+            return f"It is proven optimal{day}."
+        return f"No plan can do better than {self._amount(bound)}{day}."
 
     def _amount(self, *figures: float) -> str:
         if self.simulation.setup.user_objective:  # Its unit and scale are unknown.

@@ -1,0 +1,12 @@
+"""The exact method: the undisturbed day as a constraint program, solved by CP-SAT."""
+
+from importlib.util import find_spec
+
+from meetpass.scenario import InputError
+
+if find_spec("ortools") is None:
+    raise InputError('the exact method needs OR-Tools; install it with: pip install ".[exact]"')
+
+from meetpass.optimize.exact.method import Exact
+
+__all__ = ["Exact"]

@@ -51,6 +51,8 @@ class Method(ABC):
     #: These apply if the user gives no limit at all.
     default_limits: ClassVar[Limits] = Limits()
     default_days: ClassVar[int | None] = None
+    #: Whether the method knows only the day on which all runs to plan.
+    undisturbed: ClassVar[bool] = False
 
     def __init__(self, run: Run, parameters: Any) -> None:
         self.run, self.problem, self.parameters = run, run.problem, parameters

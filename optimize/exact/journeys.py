@@ -1,0 +1,109 @@
+"""Each train on its own: its events, their windows, and its runs and dwells."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from meetpass.agents.rules import records
+from meetpass.agents.rules.rail import Rail
+from meetpass.optimize.exact.timeline import Moment, Timeline, clock
+
+
+class Leeway(NamedTuple):
+    """How far a train may be moved, and how much time it can lose in a day worth having."""
+
+    least_shift_s: float
+    most_shift_s: float
+    most_lost_s: float
+
+
+@dataclass(frozen=True)
+class Stay:
+    """A train at a station. It holds its track from `claim` until `departure`."""
+
+    number: int  # Its row of `Rail.calls`.
+    call: records.Call
+    claim: Moment
+    arrival: Moment
+    departure: Moment
+    ready: tuple[Moment, ...]  # It may leave once all of these have passed.
+
+
+class Run(NamedTuple):
+    """A train in the section after one of its stays."""
+
+    number: int
+    call: records.Call
+    entry: Moment
+    exit: Moment
+
+    @property
+    def may_be_slowed(self) -> bool:
+        """Whether it can catch up with another train, so that its exit is an event of its own."""
+        return self.exit.event != self.entry.event
+
+
+@dataclass(frozen=True)
+class Journey:
+    """A train's stays, from when it is due to appear."""
+
+    train: records.TrainState
+    appearance: Moment
+    stays: Sequence[Stay]
+
+    @property
+    def runs(self) -> list[Run]:
+        """Its runs, in order."""
+        return [
+            Run(stay.number, stay.call, stay.departure, after.arrival)
+            for stay, after in zip(self.stays, self.stays[1:], strict=False)
+        ]
+
+    def planned(self, time_s: float) -> Moment:
+        """A time of the train's plan, which moves with the train."""
+        return self.appearance.plus(time_s - self.train.appear_s)
+
+
+def add_journeys(timeline: Timeline, rail: Rail, leeways: Sequence[Leeway]) -> list[Journey]:
+    """Every train's events."""
+    run_times = defaultdict(set)
+    for call in rail.calls:
+        if call.section >= 0 and not rail.sections[call.section].block:
+            run_times[call.way].add(call.run_s)
+    mixed_ways = {way for way, times in run_times.items() if len(times) > 1}
+    return [
+        _journey(timeline, rail, train, leeway, mixed_ways)
+        for train, leeway in zip(rail.trains, leeways, strict=True)
+    ]
+
+
+def _journey(
+    timeline: Timeline, rail: Rail, train: records.TrainState, leeway: Leeway, mixed_ways: set[int]
+) -> Journey:
+    def event(unhindered_s: float, most_lost_s: float = leeway.most_lost_s) -> Moment:
+        latest_s = unhindered_s + leeway.most_shift_s + most_lost_s
+        return timeline.event(unhindered_s + leeway.least_shift_s, latest_s)
+
+    movable = leeway.least_shift_s < leeway.most_shift_s
+    appearance = (
+        event(train.appear_s, 0) if movable else clock(train.appear_s + leeway.most_shift_s)
+    )
+    stays: list[Stay] = []
+    journey = Journey(train, appearance, stays)
+    claim = arrival = event(train.appear_s)
+    timeline.require(appearance, claim)
+    for number in range(train.first_call, train.last_call + 1):
+        call = rail.calls[number]
+        ready = [arrival.plus(call.dwell_s)]
+        if call.not_before_s >= 0:
+            ready.append(journey.planned(call.not_before_s))
+        departure = event(call.planned_s)
+        for moment in ready:
+            timeline.require(moment, departure)
+        stays.append(Stay(number, call, claim, arrival, departure, tuple(ready)))
+        claim, arrival = departure, departure.plus(call.run_s)
+        if call.way in mixed_ways:
+            unhindered, arrival = arrival, event(call.planned_s + call.run_s)
+            timeline.require(unhindered, arrival)
+    return journey

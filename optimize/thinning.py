@@ -1,0 +1,35 @@
+"""Dropping the orders that a plan can do without."""
+
+import time
+
+import numpy as np
+
+from meetpass.agents.rules.codes import WAIT_FOR
+from meetpass.model import Simulator
+from meetpass.model.orders import Orders
+
+_NOISE = 1e-6
+
+
+def thinned(simulator: Simulator, plan: Orders, time_limit_s: float) -> Orders:
+    """A part of the plan that is as good, found by leaving out ever smaller runs of orders."""
+    deadline = time.perf_counter() + time_limit_s
+    day, calls = simulator.record(plan), simulator.layout.calls
+
+    def suffices(part: Orders) -> bool:
+        return bool(simulator.evaluate([part])["value"].item() <= day.metrics["value"] + _NOISE)
+
+    # Most meets await a train that has gone before the other even arrives.
+    meets = np.flatnonzero(plan["kind"] == WAIT_FOR)
+    dwelt_s = (day.arrival_s + calls["dwell_s"])[plan["target"][meets]]
+    active = np.delete(plan, meets[day.departure_s[plan["other"][meets]] < dwelt_s])
+    plan = active if suffices(active) else plan
+    size = len(plan)
+    while size > 0:
+        for end in range(len(plan), 0, -size):
+            if time.perf_counter() > deadline:
+                return plan
+            if suffices(part := np.delete(plan, slice(max(end - size, 0), end))):
+                plan = part
+        size //= 2
+    return plan
