@@ -1,0 +1,51 @@
+"""What the dispatcher must do, in words."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from meetpass.agents.rules import codes
+from meetpass.model.day import Day
+from meetpass.scenario.clock import format_clock
+
+_SOON_S = 3600.0
+_SHORTEST_S = 1.0
+#: The signals would let these trains go, so somebody has to hold them.
+_CHOSEN = {codes.REASONS[reason] for reason in (codes.MEET, codes.HELD, codes.UNSAFE)}
+
+
+def instructions(day: Day, now_s: float) -> list[str]:
+    """Every hold that is a choice, and the other waits of the coming hour, soonest first."""
+    waits = day.waits[day.waits["place"] == 0]
+    arrivals = day.timetable.set_index(["train", "station"])["arrival_s"].to_dict()
+    stops: dict[tuple[str, str], list[Any]] = {}
+    for wait in waits.itertuples():
+        stops.setdefault((str(wait.train), str(wait.station)), []).append(wait)
+    lines = []
+    for own in sorted(stops.values(), key=lambda own: own[0].start_s):
+        first, last = own[0], own[-1]
+        matters = first.start_s < now_s + _SOON_S or any(wait.reason in _CHOSEN for wait in own)
+        if matters and last.end_s - first.start_s >= _SHORTEST_S:
+            causes = dict.fromkeys(_why(wait, arrivals) for wait in own)
+            hours = f"{format_clock(first.start_s)}–{format_clock(last.end_s)}"
+            lines.append(f"hold {last.train} at {last.station} {', then '.join(causes)} ({hours})")
+    return lines
+
+
+def _why(wait: Any, arrivals: Mapping[Any, float]) -> str:
+    other, ahead = wait.caused_by, wait.next_station
+    match codes.REASONS.index(wait.reason):
+        case codes.OPPOSING | codes.MEET:
+            return f"until {other} arrives"
+        case codes.UNSAFE:
+            comes_here = wait.start_s <= arrivals.get((other, wait.station), math.nan) <= wait.end_s
+            return f"until {other} arrives" if comes_here else "to avoid a deadlock"
+        case codes.FOLLOWING:
+            return f"until {other} is clear ahead"
+        case codes.HELD:
+            return f"until {other} has gone ahead" if other else "as planned"
+        case codes.NO_TRACK:
+            return f"until {other} frees a track"
+        case codes.PRAYER:
+            return "for prayer"
+    return f"until the line to {ahead} reopens"

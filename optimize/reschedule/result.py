@@ -1,0 +1,51 @@
+"""What rescheduling gives."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from meetpass.model import Simulation
+from meetpass.scenario.clock import format_clock
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Rescheduling:
+    """The rest of the day. `baseline` is its value if the trains are left to the usual rules."""
+
+    now_s: float
+    simulation: Simulation
+    instructions: list[str]
+    baseline: float
+    #: The trains that are taken to be on the railway because the planned day has them there.
+    assumed: list[str]
+
+    @property
+    def best(self) -> float:
+        """The objective's value under the instructions."""
+        return self.simulation.value
+
+    @property
+    def timetable(self) -> pd.DataFrame:
+        """The usual columns and `status`; a past time is blank unless the state gives it."""
+        return self.simulation.timetable
+
+    def summary(self) -> dict[str, Any]:
+        """The figures as plain data."""
+        figures = self.simulation.first_day.metrics
+        return {
+            "scenario": self.simulation.scenario.name,
+            "objective": self.simulation.setup.objective_name,
+            "now_s": self.now_s,
+            "baseline": self.baseline,
+            "best": self.best,
+            **{key: figures[key] for key in ("mean_travel_time_s", "lateness_s", "missed_prayers")},
+            "instructions": self.instructions,
+            "assumed": self.assumed,
+            "seed": self.simulation.seed,
+            "engine": self.simulation.engine,
+        }
+
+    def __repr__(self) -> str:
+        name, now = self.simulation.setup.objective_name, format_clock(self.now_s)
+        return f"<Rescheduling at {now}: {name} {self.baseline:,.1f} s to {self.best:,.1f} s>"
