@@ -133,6 +133,14 @@ class Problem:
         self.runs += len(plans) * len(days)
         return self.simulator.evaluate(plans, self.seed, days)
 
+    def undisturbed_metrics(self, plans: Sequence[Orders]) -> Table:
+        """Every figure of each plan (rows) on the one day that runs to plan."""
+        return self._undisturbed.evaluate(plans)
+
+    @cached_property
+    def _undisturbed(self) -> Simulator:
+        return self._new_simulator(disturbances=False, engine=self.simulator.engine)
+
     @cached_property
     def _encodings(self) -> list[encodings.Encoding]:
         layout, start, ranges = self.layout, self.start_orders, self.shift_ranges
