@@ -1,7 +1,9 @@
-"""Result tables as CSV."""
+"""Result tables as CSV, and summaries as JSON."""
 
+import json
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from meetpass.formats.sheets import Row, csv_text
 from meetpass.scenario.files import write_atomically
@@ -24,3 +26,13 @@ def frame_rows(frame: "pd.DataFrame") -> list[Row]:
     """Rows of Python's own types, with None for what is missing."""
     rows: list[Row] = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     return rows
+
+
+def records(frame: "pd.DataFrame") -> list[dict[str, Any]]:
+    """A frame's rows as plain data, for JSON."""
+    return [dict(zip(frame.columns, row, strict=True)) for row in frame_rows(frame)]
+
+
+def summary_json(summary: Mapping[str, Any]) -> str:
+    """The text of `summary.json`."""
+    return json.dumps(summary, indent=2, allow_nan=False) + "\n"

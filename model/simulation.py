@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from meetpass.agents.world import Message
 from meetpass.model.day import Day
 from meetpass.model.engine import AgentEngine
 from meetpass.model.orders import encode
@@ -53,6 +54,14 @@ class Simulation:
         orders = encode(self.setup.layout, self.plan)
         recording = AgentEngine(self.setup).record(orders, self.seed, 0, speeds=True)
         return Day(self.setup.layout, recording).speeds
+
+    def trace(self) -> list[Message]:
+        """The first day's negotiation: every request, grant and change of refusal."""
+        from meetpass.model.railway import Railway
+
+        model = Railway(self.setup, plan=self.plan, seed=self.seed)
+        model.run()
+        return model.trace or []
 
     def summary(self) -> dict[str, Any]:
         """The figures as plain data: means over the days, with 95% half-widths."""

@@ -10,16 +10,17 @@ from rich.text import Text
 
 from meetpass.model import Simulation
 from meetpass.model.checker import Conflict
+from meetpass.scenario import Scenario
 from meetpass.scenario.clock import format_clock
 from meetpass.view import wording
-from meetpass.view.text import counted, printable
+from meetpass.view.geometry import rows
+from meetpass.view.text import counted, duration, printable
 
 if TYPE_CHECKING:
     from meetpass.optimize import SearchResult
+    from meetpass.optimize.reschedule import Rescheduling
 
-__all__ = ["render_comparison", "render_conflicts", "render_search", "render_simulation"]
-
-MAX_CONFLICTS, MAX_MISSED_PRAYERS = 200, 10
+MAX_CONFLICTS, MAX_MISSED_PRAYERS, MAX_DWELLS = 200, 10, 15
 
 
 def render_simulation(simulation: Simulation) -> Group:
@@ -45,6 +46,47 @@ def render_search(search: "SearchResult") -> Group:
         _missed_prayers(search.simulation),
         Text("\n" + wording.search_circumstances(search), "dim"),
     )
+
+
+def render_rescheduling(result: "Rescheduling") -> Group:
+    """What the instructions gain, and the instructions."""
+    lines = result.instructions or ["No train need be held."]
+    if result.assumed:
+        lines = [
+            *lines,
+            "",
+            f"Not in the state, so taken to be on time: {', '.join(result.assumed)}",
+        ]
+    return Group(
+        _title(result.simulation),
+        Text(wording.rescheduling_headline(result) + "\n"),
+        *(Text(printable(line)) for line in lines),
+        _missed_prayers(result.simulation),
+    )
+
+
+def render_scenario(scenario: Scenario) -> Text:
+    """A scenario that has passed every check."""
+    sizes = {
+        "station": scenario.stations,
+        "section": scenario.network.sections,
+        "train": scenario.trains,
+    }
+    counts = ", ".join(counted(len(members), noun) for noun, members in sizes.items())
+    return Text(f"{printable(scenario.name)} is valid: {counts}.")
+
+
+def render_robustness(dwells: pd.DataFrame) -> Group:
+    """The dwells at which a delay does the most harm to other trains."""
+    worst = dwells.nlargest(MAX_DWELLS, "knock_on_s")
+    columns = "train", "station", "own_delay_s", "knock_on_s", "trains_delayed"
+    found = [
+        [printable(train), printable(station), duration(own_s), duration(others_s), str(count)]
+        for train, station, own_s, others_s, count in rows(worst, *columns)
+    ]
+    headings = "train", "station", ">own delay", ">knock-on delay", ">trains delayed"
+    note = f"Mean knock-on delay over {counted(len(dwells), 'dwell')}: "
+    return _table(wording.Table(headings, found, f"{note}{duration(dwells['knock_on_s'].mean())}."))
 
 
 def render_comparison(comparison: pd.DataFrame) -> Group:

@@ -12,6 +12,7 @@ from meetpass.view.text import clock, counted, duration, printable
 
 if TYPE_CHECKING:
     from meetpass.optimize import SearchResult
+    from meetpass.optimize.reschedule import Rescheduling
     from meetpass.optimize.validation import Validation
 
 _OBJECTIVES = {
@@ -91,6 +92,17 @@ def _simulated(simulation: Simulation) -> str:
         prayers = f"{_count(missed)} missed prayer{'' if missed == 1 else 's'}"
         penalty = "the penalty for " if objective in _OBJECTIVES else ""
         sentence += f", with {penalty}{prayers}{' a day' if days > 1 else ''}"
+    return sentence + "."
+
+
+def rescheduling_headline(result: "Rescheduling") -> str:
+    """What the rest of the day comes to, with the instructions and without."""
+    objective = result.simulation.setup.objective_name
+    sentence = f"From {clock(result.now_s)}, the day's {objective_words(objective)} comes to "
+    sentence += amount(objective, result.best)
+    if result.best < result.baseline:
+        gain = amount(objective, result.baseline - result.best)
+        sentence += f", which is {gain} less than under the usual rules"
     return sentence + "."
 
 
