@@ -1,7 +1,7 @@
 """From a state to a new timetable."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import pandas as pd
 
@@ -24,6 +24,7 @@ from meetpass.optimize.thinning import thinned
 from meetpass.scenario import InputError, Scenario, State
 from meetpass.scenario.clock import format_clock
 
+_LEAST_SHARE = 0.2
 _STALL = 3
 _THINNING_S = 0.2
 
@@ -32,7 +33,7 @@ def reschedule(
     scenario: Scenario,
     state: State,
     *,
-    time_limit_s: float = 2.0,
+    time_limit_s: float = 2.5,
     seed: int = 0,
     objective: str | None = None,
     engine: str = "auto",
@@ -43,9 +44,8 @@ def reschedule(
     Raises `InputError` for a state that cannot be, and `DeadlockError` for one with no way out.
     Unless `engine` asks for it, nothing waits for compilation.
     """
-    started = time.perf_counter()
     _check(state, objective)
-    deadline = started + (Limits(time_limit_s).time_limit_s or 0.0)
+    time_left_s = _countdown(time_limit_s)
     planned = Simulator(scenario, objective=objective, disturbances=False, engine="agents")
     planned_day = planned.record(seed=seed)
     positions = locate(planned.layout, state, planned_day)
@@ -62,7 +62,7 @@ def reschedule(
     unplanned = agents.record()
     if not remainder.starts_from_the_state(unplanned):
         raise _no_way_out(whole.layout, positions, state.now)
-    plan = _best_plan(remainder.scenario, deadline, seed, engine, workers)
+    plan = _best_plan(remainder.scenario, time_left_s, seed, engine, workers)
     narrator = Narrator(whole, remainder, agents.layout, blockages)
     baseline = narrator.day(unplanned)
     best = min(baseline, narrator.day(agents.record(plan)), key=lambda day: day.metrics["value"])
@@ -83,14 +83,16 @@ def _check(state: State, objective: str | None) -> None:
         raise InputError("reschedule takes only the built-in objectives, by name")
 
 
+def _countdown(time_limit_s: float) -> Callable[[], float]:
+    """Loading the engines counts against the limit, but never takes all of it from the search."""
+    deadline = time.perf_counter() + (Limits(time_limit_s).time_limit_s or 0.0)
+    return lambda: max(deadline - time.perf_counter(), _LEAST_SHARE * time_limit_s)
+
+
 def _best_plan(
-    rest: Scenario, deadline: float, seed: int, engine: str, workers: int | None
+    rest: Scenario, time_left_s: Callable[[], float], seed: int, engine: str, workers: int | None
 ) -> Orders:
     """Meets and prayer stops only: they cannot keep a train from the track that it holds now."""
-
-    def time_left_s() -> float:
-        return max(deadline - time.perf_counter(), 0.0)
-
     if engine == "auto":
         engine = "compiled" if compiling_pays(time_left_s(), may_compile=False) else "agents"
     simulator = Simulator(rest, engine=engine, workers=workers)

@@ -36,7 +36,7 @@ def optimum(scenario, *arguments, **options):
 
 
 def test_it_proves_the_best_meets_on_the_published_corridor():
-    result = solved(example("corridor"), time_limit_s=300)
+    result = solved(example("corridor"), time_limit_s=120)
     assert result.best == pytest.approx(17_307.5, abs=0.1)
     assert result.summary()["proven"] and result.summary()["gap"] < 1e-6
     assert result.plan.meets and not result.plan.holds
@@ -55,6 +55,11 @@ def test_departures_move_only_within_their_windows():
     scenario = line([2, 2], OPPOSING, objective="lateness")
     assert optimum(scenario, "departures", tolerance_s=270) == 0
     assert optimum(scenario, "departures", tolerance_s=100) == 460
+
+
+def test_many_cores_reach_the_same_optimum():
+    scenario = line([2, 2], OPPOSING, objective="lateness")
+    assert optimum(scenario, "departures", tolerance_s=100, workers=8) == 460
 
 
 def test_trains_cannot_exchange_full_stations_at_one_instant():
