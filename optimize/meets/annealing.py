@@ -14,7 +14,7 @@ from meetpass.optimize.meets.situation import Situation
 _FIRST_BATCH, _BATCH = 24, 6
 _COOLING = 0.05  # The last temperature, as a share of the first.
 _FOCUS, _DETOUR_FOCUS = 0.4, 0.9
-_DETOURS = 0.4
+_DETOURS = 0.7  # Their chance, when no move of a batch gains.
 
 
 def anneal(bench: Bench, start: Trial, evaluations: int, heat: float) -> Trial:
@@ -31,8 +31,10 @@ def anneal(bench: Bench, start: Trial, evaluations: int, heat: float) -> Trial:
         temperature = hottest * _COOLING ** ((run.evaluations - first) / evaluations)
         limit = current.value + temperature * random.expovariate(1)
         trial = best_of(trials)
-        if is_lower(limit, trial.value) and random.random() < _DETOURS:
-            trial = _detour(bench, now, trial, limit)
+        costly = [one for one in trials if is_lower(limit, one.value)]
+        if costly and not trial.beats(current) and random.random() < _DETOURS:
+            mended = _detour(bench, now, best_of(random.choices(costly, k=2)), limit)
+            trial = trial if is_lower(limit, mended.value) else mended
         best = trial if trial.beats(best) else best
         if bench.is_optimal(best.value) or run.evaluations - first >= evaluations:
             break

@@ -3,7 +3,8 @@
 import copy
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -27,15 +28,15 @@ from meetpass.optimize.meets.routes import Routes
 from meetpass.optimize.meets.situation import Situation
 from meetpass.optimize.run import Run
 
-#: Values that differ by less than this share are equal but for rounding.
-_ROUNDING = 1e-10
-_NOISE = 1e-9
+#: Values that differ by less than this share and this amount are equal but for rounding.
+_ROUNDING, _NOISE = 1e-10, 1e-9
 _EVALUATIONS_PER_WAIT = 8
-_KINDS = {
-    "rules": (codes.SET_RULE,),
-    "departures": (codes.SHIFT,),
-    "prayers": (codes.PLAN_PRAYER,),
-    "meets": (codes.WAIT_FOR, codes.PATIENCE),
+_THOROUGH_LOOK = 200
+_ENCODINGS = {
+    codes.SET_RULE: "rules",
+    codes.PLAN_PRAYER: "prayers",
+    codes.WAIT_FOR: "meets",
+    codes.PATIENCE: "meets",
 }
 
 
@@ -73,20 +74,32 @@ class Bench:
         self.routes, self.neighbourhood = Routes(problem.layout), Neighbourhood(problem)
         #: The earliest and latest shift of each train that may move.
         self.ranges = {t: ends for t, ends in enumerate(problem.shift_ranges) if ends[0] < ends[1]}
-        kinds = {kind for name in problem.vary for kind in _KINDS[name]}
         rows: list[Row] = [row[:4] for row in problem.start_orders.tolist()]
-        self._fixed = [row for row in rows if row[0] not in kinds]
-        start = self.draft(row for row in rows if row[0] in kinds)
+        self._fixed = [row for row in rows if not self._may_vary(row)]
+        start = self.draft(filter(self._may_vary, rows))
         self.start = self.with_shifts(start, [shift_of(start, train) for train in self.ranges])
         self._bound = lower_bound(problem.simulator.setup)
         self._days: Sequence[int] | None = None
+
+    def _may_vary(self, row: Row) -> bool:
+        if row[0] == codes.SHIFT:
+            return row[1] in self.ranges
+        return _ENCODINGS.get(row[0]) in self.run.problem.vary
+
+    @cached_property
+    def _first_day(self) -> Situation:
+        problem = self.run.problem
         recording = problem.simulator.record(problem.start_orders, problem.seed)
-        now = Situation(self.routes, self.start, recording)
-        #: Evaluations enough to try a few moves at each wait and on each train.
-        self.size = _EVALUATIONS_PER_WAIT * (len(now.waits) + len(self.ranges) + 2)
-        self.can_move = problem.simulator.setup.disturbed or bool(
-            self.neighbourhood.changes(now, 50)
-        )
+        return Situation(self.routes, self.start, recording)
+
+    @property
+    def size(self) -> int:
+        """Evaluations enough to try a few moves at each wait and on each train."""
+        return _EVALUATIONS_PER_WAIT * (len(self._first_day.waits) + len(self.ranges) + 2)
+
+    def can_move(self) -> bool:
+        """Whether any move changes the start, as it runs on the first day."""
+        return bool(self.neighbourhood.changes(self._first_day, _THOROUGH_LOOK))
 
     def on(self, days: Sequence[int]) -> Self:
         """A bench that judges on other days, and so offers the search no plan as its best."""
@@ -94,7 +107,7 @@ class Bench:
         other._days = days
         return other
 
-    def draft(self, rows: Any) -> Draft:
+    def draft(self, rows: Iterable[Sequence[Any]]) -> Draft:
         """From `rows_of`, perhaps by way of JSON."""
         return draft_of(rows, self.routes.train)
 

@@ -1,5 +1,6 @@
 """The search where every day is the same: a few annealed plans, bred by path relinking."""
 
+import math
 import random
 from statistics import fmean
 from typing import Any
@@ -32,7 +33,7 @@ class Memetic:
         bench, run, toolbox = self._bench, self._bench.run, self._toolbox
         origin, heat = self._next_origin()
         growth = min(1 + run.generation / 4, _MOST_GROWTH)
-        child = toolbox.improve(origin, round(bench.size * self._effort * growth), heat)
+        child = toolbox.improve(origin, math.ceil(bench.size * self._effort * growth), heat)
         if self._population and not bench.is_optimal(child.value):
             best = best_of(self._population)
             between = toolbox.mate(*sorted((best, child), key=lambda trial: trial.value))

@@ -26,12 +26,12 @@ class Auto(Method):
     def __init__(self, run: Run, parameters: Any) -> None:
         super().__init__(run, parameters)
         self._bench = bench = Bench(run)
-        self._search = (
-            Racing(bench, parameters.effort)
-            if self.problem.simulator.setup.disturbed
-            else Memetic(bench, self.toolbox, parameters.population, parameters.effort)
-        )
-        self.finished = self._is_optimal or not bench.can_move
+        self._search: Racing | Memetic
+        if self.problem.simulator.setup.disturbed:
+            self._search = Racing(bench, parameters.effort)
+        else:
+            self._search = Memetic(bench, self.toolbox, parameters.population, parameters.effort)
+            self.finished = self._is_optimal or not bench.can_move()
 
     @classmethod
     def expected_evaluations(cls, steps: float) -> float:
@@ -49,8 +49,8 @@ class Auto(Method):
         return self._search.mean() if isinstance(self._search, Memetic) else None
 
     def nominee(self) -> Orders | None:
-        racing = isinstance(self._search, Racing)
-        return self._bench.orders(self._search.champion) if racing else None
+        search = self._search
+        return self._bench.orders(search.champion) if isinstance(search, Racing) else None
 
     def details(self) -> dict[str, Any]:
         return {"lower_bound": self.run.best.value, "proven": True} if self._is_optimal else {}

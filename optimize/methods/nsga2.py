@@ -1,7 +1,7 @@
 """NSGA-II: the plans that trade travel time, punctuality and change for each other."""
 
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 from typing import Any, Literal
@@ -12,6 +12,7 @@ from pydantic import Field, field_validator
 
 from meetpass.agents.rules.codes import SHIFT
 from meetpass.model.orders import Orders, decode
+from meetpass.model.tables import Table
 from meetpass.optimize.meets.bench import Bench
 from meetpass.optimize.meets.draft import Draft, difference, rows_of, shift_of, trains_in
 from meetpass.optimize.methods.base import Method, MethodParameters
@@ -20,6 +21,7 @@ from meetpass.optimize.stopping import Limits
 from meetpass.scenario import InputError, Scenario
 
 Goal = Literal["travel_time", "punctuality", "change"]
+Measure = Callable[[Sequence[Orders], Sequence[int]], Table]
 
 _COLUMNS = {"travel_time": "travel_time_s", "punctuality": "lateness_s", "change": "change_s"}
 _STEP_BACK = 0.2
@@ -102,7 +104,7 @@ class NSGA2(Method):
         now = bench.observe(draft)
         return now.draft | next(iter(bench.neighbourhood.changes(now, 1)), {})
 
-    def _judged(self, drafts: Sequence[Draft], measure: Any) -> list[Member]:
+    def _judged(self, drafts: Sequence[Draft], measure: Measure) -> list[Member]:
         problem = self.problem
         plans = [self._bench.orders(draft) for draft in drafts]
         days = planned = measure(plans, problem.days)
