@@ -84,7 +84,9 @@ class Bench:
     def _may_vary(self, row: Row) -> bool:
         if row[0] == codes.SHIFT:
             return row[1] in self.ranges
-        return _ENCODINGS.get(row[0]) in self.run.problem.vary
+        problem = self.run.problem
+        matters = row[0] != codes.PATIENCE or problem.simulator.setup.disturbed
+        return matters and _ENCODINGS.get(row[0]) in problem.vary
 
     @cached_property
     def _first_day(self) -> Situation:

@@ -7,7 +7,7 @@ from meetpass.optimize.meets.draft import Change, pair, trains_in
 from meetpass.optimize.meets.situation import Situation
 
 _STEP_BACK = 0.25
-_HOLD_FOLLOWERS = 0.6
+_HOLD_THE_QUEUE = 0.6
 
 
 def flip(now: Situation) -> Change:
@@ -18,10 +18,12 @@ def flip(now: Situation) -> Change:
     call, favoured = _some_way_back(now, call), routes.train[wait.call]
     change = _hold(now, call, favoured)
     awaited = routes.entry(favoured, call)
-    if awaited is not None and random.random() < _HOLD_FOLLOWERS:
+    if awaited is not None and random.random() < _HOLD_THE_QUEUE:
         # Else the next in line takes the section, and both trains wait for that one.
-        for other in routes.rivals(call):
-            if now.departure_s[call] < now.departure_s[other] < now.departure_s[awaited]:
+        for other in routes.rivals(awaited):
+            in_the_way = routes.oppose(other, awaited) and now.arrival_s[other + 1] > wait.start_s
+            in_line = in_the_way or now.departure_s[other] > now.departure_s[call]
+            if in_line and other != call and now.departure_s[other] < now.departure_s[awaited]:
                 change |= _hold(now, other, favoured)
     return change
 

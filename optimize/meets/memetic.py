@@ -78,9 +78,9 @@ class Memetic:
             nearest = min(twins or rivals, key=lambda m: len(difference(m.draft, child.draft)))
             self._population = [child if member is nearest else member for member in population]
 
-    def mean(self) -> float | None:
+    def mean(self) -> float:
         """The population's mean value."""
-        return fmean(member.value for member in self._population) if self._population else None
+        return fmean([member.value for member in self._population] or [self._bench.run.baseline])
 
     def state(self) -> Any:
         """Plain data for a checkpoint."""
