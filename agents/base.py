@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from mesa import Agent
 
 from meetpass.agents.rules.codes import NOBODY, REASONS, Verdict
-from meetpass.agents.rules.waiting import refuse
+from meetpass.agents.rules.refusals import refuse
 from meetpass.agents.world import Message, World
 
 if TYPE_CHECKING:

@@ -17,9 +17,10 @@ from meetpass.agents.rules.orders import check_entry_order, check_orders
 from meetpass.agents.rules.prayer import check_prayers
 from meetpass.agents.rules.rail import Rail
 from meetpass.agents.rules.records import TrainState
+from meetpass.agents.rules.refusals import break_standstill, refuse
 from meetpass.agents.rules.shared import shared
 from meetpass.agents.rules.tracks import free_grade, no_track, wanted_call
-from meetpass.agents.rules.waiting import break_standstill, gate_of, refuse, wake_gate
+from meetpass.agents.rules.waiting import gate_of, wake_gate
 from meetpass.model.ranking import shortlist
 from meetpass.model.rivals import faces_choice
 

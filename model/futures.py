@@ -12,6 +12,7 @@ from meetpass.agents.rules.shared import shared
 from meetpass.agents.rules.waiting import set_reason, wake
 from meetpass.model.event_loop import FAILED, advance
 from meetpass.model.objectives import objective_value
+from meetpass.model.rivals import occupation_s
 
 
 @shared
@@ -21,9 +22,9 @@ def let_go_first(rail: Rail, train: TrainState, rival: int) -> None:
     if rival == NOBODY:
         train.decided_s = rail.day.now
     elif rail.settings.disturbed:
-        section = rail.sections[rail.calls[train.call].section]
-        worth_s = train.run_s + section.clearance_s + section.headway_s
-        train.awaits_until_s = rail.day.now + worth_s
+        # Giving up just before a late rival comes would waste the whole wait, hence the extra run.
+        patience_s = (rail.settings.reach + 1) * occupation_s(rail, train)
+        train.awaits_until_s = rail.day.now + patience_s
 
 
 @shared

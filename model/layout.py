@@ -8,6 +8,7 @@ import numpy as np
 
 from meetpass.agents.rules import records
 from meetpass.agents.rules.codes import GRADES, NEVER, REASONS
+from meetpass.agents.rules.waiting import WATCH_BITS
 from meetpass.agents.rules.way_out import GUESSES
 from meetpass.model import layout_settings, layout_track, layout_traffic
 from meetpass.model.ranking import KEY_PARTS
@@ -17,6 +18,8 @@ from meetpass.scenario import Plan
 
 if TYPE_CHECKING:
     from meetpass.model.setup import Setup
+
+_WATCH_WORDS = 16
 
 
 class Layout:
@@ -53,6 +56,7 @@ class Layout:
         settings["planned_dwell_s"] = self.calls["dwell_s"].sum()
         moves = 0 if settings["ordinary"][0] else 4 * (min(trains, tracks.sum()) + GUESSES)
         settings["max_moves"] = moves
+        words = settings["watch_words"] = min(-(-len(self.stations) // WATCH_BITS), _WATCH_WORDS)
         parts = int(self.sections["parts"].max())
         self.trains["first_passage"] = np.arange(trains) * parts
         return {
@@ -68,6 +72,7 @@ class Layout:
             "passages": table(records.Passage, trains * parts),
             "runners": table(records.Runner, 2 * trains * settings["cellular"][0]),
             "waited": table(records.Amount, len(REASONS)),
+            "watches": table(records.Bits, trains * words),
             "trail": table(records.Move, moves),
             "way_out": table(records.Move, moves),
             "rivals": table(records.Rival, MOST_RIVALS),
@@ -86,7 +91,7 @@ class Layout:
             if section >= 0:
                 users[section].append(call)
         empty = {"requests": sections + stations, "occupants": stations, "inside": 2 * sections}
-        empty |= dict.fromkeys(ROSTERS, 1)
+        empty |= {"claims": stations} | dict.fromkeys(ROSTERS, 1)
         rosters: dict[str, list[list[int]]] = {"approaches": approaches, "users": users}
         return rosters | {name: [[] for _ in range(count)] for name, count in empty.items()}
 

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from meetpass.agents.rules import draws, records
-from meetpass.agents.rules.codes import NEVER
 from meetpass.agents.rules.prayer import FIRST_MOSQUE, WAIT_ANYWAY
 from meetpass.model.tables import Table, table
 from meetpass.scenario import OBJECTIVES, Distribution, Disturbances, InputError, Scenario
@@ -22,7 +21,6 @@ def settings_tables(setup: "Setup", prayers: int) -> dict[str, Table]:
     """`settings`, `variates` and `samples`."""
     scenario = setup.scenario
     motion, prayer = scenario.motion, scenario.prayer
-    futures, horizon_s = setup.look_ahead.reach(setup) if setup.look_ahead else (0, NEVER)
     cells_per_step_squared = motion.step_s**2 / motion.cell_m
     settings = table(
         records.Settings,
@@ -44,8 +42,7 @@ def settings_tables(setup: "Setup", prayers: int) -> dict[str, Table]:
         acceleration=round(motion.acceleration_ms2 * cells_per_step_squared),
         braking=round(motion.braking_ms2 * cells_per_step_squared),
         slowing_probability=motion.slowing_probability * setup.disturbed,
-        futures=futures,
-        horizon_s=horizon_s,
+        **setup.look_ahead.settings(setup) if setup.look_ahead else {},
     )
     disturbances = scenario.disturbances if setup.disturbed else Disturbances()
     samples: list[float] = []

@@ -25,8 +25,9 @@ Fork = Callable[[int, int, int], float]
 
 _FEWEST_FUTURES = 12
 _CLEAR_ERRORS = 2.5  # Standard errors at which a difference counts as settled.
+_CAUTION = 0.5  # Standard errors by which waiting must win, since most waits do not pay.
 _LEAST_GAIN = 1e-6
-_DISTURBED_HORIZON_S = 6 * 3600.0
+_DISTURBED_HORIZON_S = 4 * 3600.0
 
 
 @dataclass(frozen=True)
@@ -34,23 +35,30 @@ class LookAhead:
     """A dispatch policy that simulates the alternatives at each meet or overtake.
 
     `futures` is the most that it samples for one choice on a disturbed day. `horizon_s` is how
-    far it looks: by default six hours on a disturbed day, and otherwise a day. `rule` ranks the
+    far it looks: by default four hours on a disturbed day, and otherwise a day. It considers
+    waiting for the trains due at the section within `reach` runs through it. `rule` ranks the
     requests, in the real run and in the futures; by default each section's own.
     """
 
     futures: int = 128
     horizon_s: float | None = None
+    reach: float = 3.0
     rule: str | None = None
 
     def __post_init__(self) -> None:
-        if self.futures < 1 or not (self.horizon_s is None or self.horizon_s > 0):
-            raise InputError("the look-ahead needs at least one future and a horizon above 0")
+        for name in ("futures", "horizon_s", "reach"):
+            if (value := getattr(self, name)) is not None and not value > 0:
+                raise InputError(f"the look-ahead's {name} must be above 0, not {value}")
 
-    def reach(self, setup: "Setup") -> tuple[int, float]:
-        """How many futures to sample at most, and for how long, in this setup."""
+    def settings(self, setup: "Setup") -> dict[str, float]:
+        """Its fields of the engines' `Settings`, in this setup."""
         horizon_s = self.horizon_s or (_DISTURBED_HORIZON_S if setup.disturbed else DAY_S)
-        # A user's objective can judge only a finished day.
-        return self.futures if setup.disturbed else 1, NEVER if setup.user_objective else horizon_s
+        return {
+            "futures": math.ceil(self.futures) if setup.disturbed else 1,
+            # A user's objective can judge only a finished day.
+            "horizon_s": NEVER if setup.user_objective else horizon_s,
+            "reach": self.reach,
+        }
 
 
 def cost_in_future(rail: Rail, fork: Fork, train: int, rival: int, future: int) -> float:
@@ -77,18 +85,23 @@ def decide(rail: Rail, fork: Fork, train: TrainState) -> None:
                 rival.total, rival.squares = rival.total + extra, rival.squares + extra * extra
     best, best_extra = NOBODY, -_LEAST_GAIN
     for index in range(rivals):
-        rival = rail.rivals[index]
-        if rival.total / rival.futures < best_extra:
-            best, best_extra = rival.call, rival.total / rival.futures
+        mean, error = _mean_and_error(rail.rivals[index])
+        if mean + _CAUTION * error < best_extra:
+            best, best_extra = rail.rivals[index].call, mean + _CAUTION * error
     rail.day.choices += 1
     let_go_first(rail, train, best)
 
 
 @shared
+def _mean_and_error(rival: Rival) -> tuple[float, float]:
+    mean = rival.total / rival.futures
+    variance = max(rival.squares / rival.futures - mean * mean, 0.0)
+    return mean, math.sqrt(variance / max(rival.futures - 1, 1))
+
+
+@shared
 def _is_settled(rival: Rival) -> bool:
-    count = rival.futures
-    if count < _FEWEST_FUTURES:
+    if rival.futures < _FEWEST_FUTURES:
         return False
-    mean = rival.total / count
-    variance = max(rival.squares / count - mean * mean, 0.0)
-    return abs(mean) >= _CLEAR_ERRORS * math.sqrt(variance / (count - 1))
+    mean, error = _mean_and_error(rival)
+    return abs(mean) >= _CLEAR_ERRORS * error

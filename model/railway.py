@@ -10,7 +10,8 @@ from meetpass.agents.rules import codes, journey
 from meetpass.agents.rules.events import LATER, next_event
 from meetpass.agents.rules.orders import obey
 from meetpass.agents.rules.records import Order
-from meetpass.agents.rules.waiting import break_standstill, wake, wake_gate
+from meetpass.agents.rules.refusals import break_standstill
+from meetpass.agents.rules.waiting import wake, wake_gate
 from meetpass.agents.segment import Segment
 from meetpass.agents.station import Station
 from meetpass.agents.train import Train

@@ -1,4 +1,4 @@
-"""A train that could go faces a real choice if another wants the section before it is out."""
+"""A train that could go faces a real choice if another will soon want the same section."""
 
 from meetpass.agents.rules.codes import NEVER
 from meetpass.agents.rules.estimates import expected_departure
@@ -11,21 +11,27 @@ MOST_RIVALS = 3
 
 
 @shared
+def occupation_s(rail: Rail, train: TrainState) -> float:
+    """For how long the train would keep others out of the section ahead."""
+    section = rail.sections[rail.calls[train.call].section]
+    return train.run_s + section.clearance_s + section.headway_s
+
+
+@shared
 def faces_choice(rail: Rail, train: TrainState) -> bool:
     """List in `rail.rivals` the soonest few trains that it might be worth waiting for."""
     day, own = rail.day, rail.calls[train.call]
     day.rivals = 0
     if train.decided_s == day.now or train.excused:
         return False
-    section = rail.sections[own.section]
-    clear_s = day.now + train.run_s + section.clearance_s + section.headway_s
+    latest_s = day.now + rail.settings.reach * occupation_s(rail, train)
     for at in rail.users[own.section]:
         call = rail.calls[at]
         if call.train == train.number or call.departure_s < NEVER:
             continue
         if _competes(rail, train, at):
             expected_s = expected_departure(rail, rail.trains[call.train], at)
-            if expected_s < clear_s:
+            if expected_s < latest_s:
                 _add_rival(rail, at, expected_s)
     return day.rivals > 0
 

@@ -3,7 +3,7 @@
 A train in a section already holds its next track, so only station tracks matter. Where every
 station has two or more tracks that suit all its trains, the test of Doshi et al. (IJCAI 2024)
 is exact: from each full station, the trains' next stops must lead to one that is not full.
-Any other railway needs the search in `way_out`.
+On any other railway that is necessary but not enough, and `way_out` must search.
 """
 
 from meetpass.agents.rules import way_out
@@ -12,14 +12,15 @@ from meetpass.agents.rules.rail import Rail
 from meetpass.agents.rules.records import TrainState
 from meetpass.agents.rules.shared import shared
 from meetpass.agents.rules.tracks import wanted_call
+from meetpass.agents.rules.waiting import watch
 
 
 @shared
 def is_safe(rail: Rail, train: TrainState, grade: int) -> bool:
     """Whether the train may take a track of this grade at the station that it asks for."""
-    if rail.settings.ordinary:
-        return _leads_to_room(rail, train)
-    return way_out.exists_after(rail, train, grade)
+    if not _leads_to_room(rail, train):
+        return False
+    return rail.settings.ordinary or way_out.exists_after(rail, train, grade)
 
 
 @shared
@@ -43,14 +44,12 @@ def _leads_to_room(rail: Rail, train: TrainState) -> bool:
         return True
     position = 0
     while position < len(rail.frontier):
-        for number in rail.occupants[rail.frontier[position]]:
-            other = rail.trains[number]
-            staying = other.call < other.last_call
-            if staying and _has_room(rail, rail.calls[other.call + 1].station, vacated):
+        for number in rail.claims[rail.frontier[position]]:
+            if _has_room(rail, rail.calls[rail.trains[number].call + 1].station, vacated):
                 return True
         position += 1
     for station in rail.frontier:
-        rail.stations[station].watched = True
+        watch(rail, train, station)
     return False
 
 

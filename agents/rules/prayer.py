@@ -135,7 +135,9 @@ def _prays_regardless(rail: Rail, train: TrainState, prayer: int, day: int, star
         return True
     if not rail.calls[train.call].planned_prayers >> prayer & 1:
         return False
-    return start_s <= rail.day.now or will_owe(rail, train, prayer, day)
+    # On a journey of several days, the stop is meant for the nearest day's window alone.
+    nearest = start_s < rail.day.now + DAY_S / 2
+    return start_s <= rail.day.now or (nearest and will_owe(rail, train, prayer, day))
 
 
 @shared

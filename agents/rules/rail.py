@@ -28,6 +28,7 @@ class Rail:
     variates: list[records.Variate]  # By purpose.
     samples: list[records.Amount]  # The values of empirical distributions.
     waited: list[records.Amount]  # Seconds, by reason.
+    watches: list[records.Bits]  # By train: the stations that its refusal as unsafe hangs on.
     trail: list[records.Move]
     way_out: list[records.Move]  # Last move first.
     rivals: list[records.Rival]
@@ -35,12 +36,14 @@ class Rail:
     orders: list[records.Order]
     requests: list[list[int]]  # By gate: each section, then each station's entrance.
     occupants: list[list[int]]  # By station.
+    claims: list[list[int]]  # By station: the occupants that must go on, as the guard moves them.
     inside: list[list[int]]  # By way, leader first.
     approaches: list[list[int]]  # By station: the gates that lead to it.
     users: list[list[int]]  # By section: the calls that enter it.
     active: list[int]
     watchers: list[int]  # Trains refused as unsafe.
     frontier: list[int]  # Scratch for the deadlock check.
+    involved: list[int]  # Scratch for searches among trains that hinder each other.
     shortlist: list[int]  # Scratch for ranking requests.
     events: list[Any]
     log: list[Any]

@@ -21,6 +21,7 @@ class Settings:
     disturbed: bool = False
     guarded: bool = True
     ordinary: bool = True  # Every station has two or more tracks that suit all its trains.
+    watch_words: int = 1
     max_moves: int = 0  # The longest way out that the deadlock guard can remember.
     prayers: int = 0
     prayer_policy: int = 0
@@ -35,6 +36,7 @@ class Settings:
     slowing_probability: float = 0.0
     futures: int = 0  # How many the look-ahead samples at most; 0 if it is off.
     horizon_s: float = NEVER
+    reach: float = 1.0  # A rival is due at the section within so many runs through it.
     user_rule: int = 0  # The address of a user's compiled rule.
 
 
@@ -50,6 +52,7 @@ class Day:
     lateness_s: float = 0.0
     missed_prayers: int = 0
     retried: bool = False  # The guard has reconsidered everyone since the last move.
+    awaiting: int = 0  # Trains held for other trains.
     checks: int = 0  # Stamps the stations that one deadlock check has seen.
     trail_length: int = 0
     moves_left: int = 0  # In the remembered way out.
@@ -92,6 +95,7 @@ class TrainState:
     blocker: int = NOBODY
     since_s: float = 0.0
     watching: bool = False
+    involved: bool = False  # Listed in `Rail.involved`.
     awaits: int = NOBODY  # A call that the dispatcher lets go first.
     awaits_until_s: float = NEVER
     decided_s: float = -NEVER
@@ -271,6 +275,13 @@ class Amount:
 
 
 @dataclass(slots=True)
+class Bits:
+    """Part of a set of small numbers."""
+
+    value: int = 0
+
+
+@dataclass(slots=True)
 class Order:
     """One decision of a plan; `orders.obey` says what each kind means."""
 
@@ -289,7 +300,8 @@ class Move:
     from_call: int = 0
     from_grade: int = 0
     to_call: int = 0
-    choice: int = NOBODY  # Its place among the alternatives; none if it was not a guess.
+    guessed: bool = False
+    choice: int = NOBODY  # Its place among the alternatives, if this search guessed it.
 
 
 @dataclass(eq=False)

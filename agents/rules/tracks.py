@@ -42,24 +42,33 @@ def no_track(rail: Rail, call: Call) -> Verdict:
 
 
 @shared
-def count_spare(rail: Rail, call: Call, grade: int, change: int) -> None:
-    """A train at its destination, or not yet on a track, takes up no spare track."""
-    if grade != NO_GRADE and call.section >= 0:
-        rail.tracks[call.station * GRADES + grade].spare += change
+def claim(rail: Rail, train: TrainState, at: int, grade: int) -> None:
+    """Put the train there as the guard sees it. At its destination it is as good as gone."""
+    train.call, train.grade = at, grade
+    if grade != NO_GRADE and at < train.last_call:
+        rail.tracks[rail.calls[at].station * GRADES + grade].spare -= 1
+        rail.claims[rail.calls[at].station].append(train.number)
+
+
+@shared
+def drop_claim(rail: Rail, train: TrainState) -> None:
+    if train.grade != NO_GRADE and train.call < train.last_call:
+        rail.tracks[rail.calls[train.call].station * GRADES + train.grade].spare += 1
+        rail.claims[rail.calls[train.call].station].remove(train.number)
 
 
 @shared
 def take_track(rail: Rail, train: TrainState, at: int, grade: int) -> None:
     call = rail.calls[at]
     rail.tracks[call.station * GRADES + grade].free -= 1
-    count_spare(rail, call, grade, -1)
     rail.occupants[call.station].append(train.number)
-    train.call, train.grade, call.grade = at, grade, grade
+    call.grade = grade
+    claim(rail, train, at, grade)
 
 
 @shared
 def free_track(rail: Rail, train: TrainState) -> None:
     call = rail.calls[train.call]
     rail.tracks[call.station * GRADES + train.grade].free += 1
-    count_spare(rail, call, train.grade, 1)
+    drop_claim(rail, train)
     rail.occupants[call.station].remove(train.number)

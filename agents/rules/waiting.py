@@ -9,12 +9,13 @@ from meetpass.agents.rules.codes import (
     NOBODY,
     QUEUED,
     UNSAFE,
-    Verdict,
 )
 from meetpass.agents.rules.events import note, schedule
 from meetpass.agents.rules.rail import Rail
 from meetpass.agents.rules.records import TrainState
 from meetpass.agents.rules.shared import shared
+
+WATCH_BITS = 62
 
 
 @shared
@@ -27,23 +28,21 @@ def record_wait(
 
 
 @shared
+def awaits_train(train: TrainState) -> bool:
+    """Whether a plan or a dispatcher is holding it for another train."""
+    return (train.reason == MEET or train.reason == HELD) and train.blocker != NOBODY
+
+
+@shared
 def set_reason(rail: Rail, train: TrainState, reason: int, blocker: int) -> None:
     """Close the train's wait so far, unless it goes on for the same cause."""
     if reason == train.reason and blocker == train.blocker:
         return
     if train.reason != GO:
         record_wait(rail, train.reason, train.call, train.blocker, train.since_s, rail.day.now, 0.0)
+    rail.day.awaiting -= awaits_train(train)
     train.reason, train.blocker, train.since_s = reason, blocker, rail.day.now
-
-
-@shared
-def refuse(rail: Rail, train: TrainState, verdict: Verdict) -> None:
-    reason, blocker, retry_s = verdict
-    set_reason(rail, train, reason, blocker)
-    schedule(rail, train, retry_s, train.ready_s)
-    if reason == UNSAFE and not train.watching:
-        train.watching = True
-        rail.watchers.append(train.number)
+    rail.day.awaiting += awaits_train(train)
 
 
 @shared
@@ -72,13 +71,39 @@ def wake_gate(rail: Rail, gate: int) -> None:
 
 
 @shared
-def wake_watchers(rail: Rail) -> None:
-    for number in rail.watchers:
-        train = rail.trains[number]
-        train.watching = False
-        if train.reason == UNSAFE:
-            wake(rail, train)
-    rail.watchers.clear()
+def _watch_bit(rail: Rail, number: int, station: int) -> tuple[int, int]:
+    # On a very large railway stations share bits, which costs only a needless question.
+    words = rail.settings.watch_words
+    return number * words + station // WATCH_BITS % words, 1 << station % WATCH_BITS
+
+
+@shared
+def watch(rail: Rail, train: TrainState, station: int) -> None:
+    """Have a train that is refused as unsafe ask again when this station frees a track."""
+    word, bit = _watch_bit(rail, train.number, station)
+    rail.watches[word].value |= bit
+    rail.stations[station].watched = True
+
+
+@shared
+def is_watching(rail: Rail, train: TrainState, station: int) -> bool:
+    word, bit = _watch_bit(rail, train.number, station)
+    return rail.watches[word].value & bit != 0
+
+
+@shared
+def wake_watchers(rail: Rail, station: int) -> None:
+    """Those that watch a station; with `NOBODY`, all."""
+    words = rail.settings.watch_words
+    for place in range(len(rail.watchers) - 1, -1, -1):
+        train = rail.trains[rail.watchers[place]]
+        if station == NOBODY or is_watching(rail, train, station) or train.reason != UNSAFE:
+            rail.watchers.remove(train.number)
+            train.watching = False
+            for index in range(train.number * words, (train.number + 1) * words):
+                rail.watches[index].value = 0
+            if train.reason == UNSAFE:
+                wake(rail, train)
 
 
 @shared
@@ -90,25 +115,4 @@ def track_freed(rail: Rail, station: int) -> None:
                 break
     if rail.stations[station].watched:
         rail.stations[station].watched = False
-        wake_watchers(rail)
-
-
-@shared
-def break_standstill(rail: Rail) -> bool:
-    """Nothing more is due to happen. Say whether there is still something to try."""
-    if not rail.day.retried:
-        rail.day.retried = True
-        wake_watchers(rail)
-        return True
-    # Waiting for a train that cannot come: the plan or dispatcher yields, longest wait first.
-    oldest, oldest_s = NOBODY, NEVER
-    for number in rail.active:
-        train = rail.trains[number]
-        awaiting = (train.reason == MEET or train.reason == HELD) and train.blocker != NOBODY
-        if awaiting and not train.excused and train.ready_s < oldest_s:
-            oldest, oldest_s = number, train.ready_s
-    if oldest == NOBODY:
-        return False
-    rail.trains[oldest].excused = True
-    wake(rail, rail.trains[oldest])
-    return True
+        wake_watchers(rail, station)

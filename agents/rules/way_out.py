@@ -5,43 +5,41 @@ is, each train can run to its destination alone, so the railway is safe. The sea
 trains that are in the way wherever they no longer are; when none can be parked, it guesses a
 single step, and backs up if that fails.
 
-It gives up after a fixed number of guesses, so it may refuse a safe move but never grants an
-unsafe one. It remembers the way out behind the last grant and always allows that way's next
-step, so some train can always go.
+It remembers the way out behind the last grant and starts from what still works of that, so
+only the trains near the new move need guesses. It gives up after a fixed number of them: it
+may refuse a safe move, but never grants an unsafe one. The next step of the remembered way is
+always allowed, so some train can always go.
 """
 
-from meetpass.agents.rules.codes import GRADES, NO_GRADE, NOBODY
+from meetpass.agents.rules.codes import GRADES, NO_GRADE, NOBODY, UNSAFE
 from meetpass.agents.rules.rail import Rail
 from meetpass.agents.rules.records import TrainState
 from meetpass.agents.rules.shared import shared
-from meetpass.agents.rules.tracks import count_spare, spare_grade, wanted_call
+from meetpass.agents.rules.tracks import claim, drop_claim, spare_grade, wanted_call
+from meetpass.agents.rules.waiting import wake, watch
 
 GUESSES = 48
+# A move that would tangle more trains than this is refused, which also keeps jams from growing.
+LARGEST_KNOT = 24
 _FOLLOWS_WAY_OUT = -1
 
 
 @shared
 def exists_after(rail: Rail, train: TrainState, grade: int) -> bool:
     """Try the move, search, and put every train back."""
-    day, origin, old_grade = rail.day, train.call, train.grade
-    entering = old_grade == NO_GRADE
-    wanted = wanted_call(train)
-    if entering:
-        rail.active.append(train.number)
+    origin, old_grade, wanted = train.call, train.grade, wanted_call(train)
     _place(rail, train, wanted, grade)
-    day.trail_length = 0
-    found = _search(rail, train)
-    length = day.trail_length
-    while day.trail_length > 0:
-        _undo(rail)
+    found = _search(rail, train, rail.day.moves_left == 0)
+    if not found and rail.day.moves_left > 0 and len(rail.involved) <= LARGEST_KNOT:
+        # Again, without the remembered moves of the trains that got stuck.
+        found = _search(rail, train, True)
     _place(rail, train, origin, old_grade)
-    if entering:
-        rail.active.remove(train.number)
-    day.trail_length = length if found else _FOLLOWS_WAY_OUT
-    if found or _is_next_step(rail, train, grade):
+    forget_involved(rail)
+    if found:
         return True
-    rail.stations[rail.calls[wanted].station].watched = True
-    return False
+    rail.day.trail_length = _FOLLOWS_WAY_OUT
+    watch(rail, train, rail.calls[wanted].station)
+    return _is_next_step(rail, train, grade)
 
 
 @shared
@@ -60,24 +58,64 @@ def remember(rail: Rail, train: TrainState) -> None:
         day.moves_left = day.trail_length
         for index in range(day.trail_length):
             move, kept = rail.trail[index], rail.way_out[day.trail_length - 1 - index]
-            kept.train, kept.to_call = move.train, move.to_call
+            kept.train, kept.to_call, kept.guessed = move.train, move.to_call, move.guessed
     elif rail.way_out[day.moves_left - 1].to_call == train.call:
         day.moves_left -= 1
+    if day.moves_left > 0:
+        following = rail.trains[rail.way_out[day.moves_left - 1].train]
+        if following.reason == UNSAFE:
+            wake(rail, following)
 
 
 @shared
-def _search(rail: Rail, mover: TrainState) -> bool:
-    _park(rail, mover)
-    if _park_all(rail):
-        return True
-    _watch_knot(rail)
+def _search(rail: Rail, mover: TrainState, mover_first: bool) -> bool:
+    """Leave any way out in `rail.trail`, and the trains where they were."""
+    rail.day.trail_length = 0
+    if mover_first:
+        _park(rail, mover)
+    _retrace(rail)
+    for number in rail.active:
+        if not _park(rail, rail.trains[number]):
+            involve(rail, rail.trains[number])
+    involve(rail, mover)  # It may be entering, and so not yet active.
+    found = _park_involved(rail) or _untangle(rail, mover)
+    length = rail.day.trail_length
+    while rail.day.trail_length > 0:
+        _undo(rail)
+    rail.day.trail_length = length
+    return found
+
+
+@shared
+def _retrace(rail: Rail) -> None:
+    """Make those remembered moves that are still needed and still possible."""
+    for index in range(rail.day.moves_left - 1, -1, -1):
+        move = rail.way_out[index]
+        train = rail.trains[move.train]
+        if train.call >= move.to_call or train.involved:
+            continue
+        if move.guessed or _in_the_way(rail, train):
+            reaches = train.call
+            while reaches < move.to_call and spare_grade(rail, rail.calls[reaches + 1]) != NO_GRADE:
+                reaches += 1
+            if reaches == move.to_call and _has_trail_left(rail):
+                _advance(rail, train, reaches, NOBODY)
+                rail.trail[rail.day.trail_length - 1].guessed = move.guessed
+
+
+@shared
+def _untangle(rail: Rail, mover: TrainState) -> bool:
+    if len(rail.involved) <= LARGEST_KNOT:
+        _watch_knot(rail, mover)
     choice = 0
     for _ in range(GUESSES):
+        if len(rail.involved) > LARGEST_KNOT:
+            break
         while not _guess(rail, choice):
             choice = _back_up(rail)
             if choice == NOBODY:
                 return False
-        if _park_all(rail):
+        if _park_involved(rail):
             return True
         choice = 0
     return False
@@ -86,42 +124,70 @@ def _search(rail: Rail, mover: TrainState) -> bool:
 @shared
 def _guess(rail: Rail, first_choice: int) -> bool:
     """Step a train that is in the way; failing those, one that stands where such a train goes."""
-    count = len(rail.active)
-    if rail.day.trail_length >= rail.settings.max_moves:
+    if not _has_trail_left(rail):
         return False
     rail.day.checks += 1
-    for number in rail.active:
-        if _in_the_way(rail, rail.trains[number]):
-            rail.stations[rail.calls[rail.trains[number].call + 1].station].seen = rail.day.checks
-    for choice in range(first_choice, 2 * count):
-        train = rail.trains[rail.active[choice % count]]
-        if train.call == train.last_call or _in_the_way(rail, train) != (choice < count):
-            continue
-        needed = rail.stations[rail.calls[train.call].station].seen == rail.day.checks
-        if (choice < count or needed) and spare_grade(rail, rail.calls[train.call + 1]) >= 0:
-            _advance(rail, train, train.call + 1, choice)
-            return True
+    for place in range(len(rail.involved)):
+        train = rail.trains[rail.involved[place]]
+        if _in_the_way(rail, train):
+            rail.stations[rail.calls[train.call + 1].station].seen = rail.day.checks
+            _involve_all_at(rail, train.call + 1)
+    choice, trains = first_choice, rail.settings.trains
+    while choice < trains + len(rail.involved):
+        if len(rail.involved) <= choice < trains:
+            choice = trains
+        train = rail.trains[rail.involved[choice % trains]]
+        if train.call < train.last_call and _in_the_way(rail, train) == (choice < trains):
+            needed = rail.stations[rail.calls[train.call].station].seen == rail.day.checks
+            if (choice < trains or needed) and spare_grade(rail, rail.calls[train.call + 1]) >= 0:
+                _advance(rail, train, train.call + 1, choice)
+                _involve_all_at(rail, train.call)
+                return True
+        choice += 1
     return False
 
 
 @shared
 def _back_up(rail: Rail) -> int:
     """Undo the last guess and what followed it; return the next choice to try there."""
-    while rail.day.trail_length > 0:
+    index = rail.day.trail_length - 1
+    while index >= 0 and rail.trail[index].choice == NOBODY:
+        index -= 1
+    if index < 0:
+        return NOBODY
+    while rail.day.trail_length > index:
         _undo(rail)
-        choice = rail.trail[rail.day.trail_length].choice
-        if choice != NOBODY:
-            return choice + 1
-    return NOBODY
+    return rail.trail[index].choice + 1
 
 
 @shared
-def _park_all(rail: Rail) -> bool:
+def forget_involved(rail: Rail) -> None:
+    for number in rail.involved:
+        rail.trains[number].involved = False
+    rail.involved.clear()
+
+
+@shared
+def involve(rail: Rail, train: TrainState) -> None:
+    """Add a train to `rail.involved`, once."""
+    if not train.involved:
+        train.involved = True
+        rail.involved.append(train.number)
+
+
+@shared
+def _involve_all_at(rail: Rail, at: int) -> None:
+    for number in rail.claims[rail.calls[at].station]:
+        involve(rail, rail.trains[number])
+
+
+@shared
+def _park_involved(rail: Rail) -> bool:
     """Park every train that can be; say whether that leaves none in the way."""
     moved, stuck = True, True
     while moved and stuck:
         before, stuck = rail.day.trail_length, False
-        for number in rail.active:
+        for number in rail.involved:
             if not _park(rail, rail.trains[number]):
                 stuck = True
         moved = rail.day.trail_length > before
@@ -133,7 +199,7 @@ def _park(rail: Rail, train: TrainState) -> bool:
     """Run a train to the first place where it is out of the way, if the line there is free."""
     if not _in_the_way(rail, train):
         return True
-    if rail.day.trail_length >= rail.settings.max_moves:
+    if not _has_trail_left(rail):
         return False
     for at in range(train.call + 1, train.last_call + 1):
         call = rail.calls[at]
@@ -161,15 +227,20 @@ def _in_the_way(rail: Rail, train: TrainState) -> bool:
 
 
 @shared
-def _watch_knot(rail: Rail) -> None:
+def _watch_knot(rail: Rail, mover: TrainState) -> None:
     """Only a track freed around the trains that cannot be parked can lift a refusal."""
-    for number in rail.active:
+    for number in rail.involved:
         train = rail.trains[number]
         if _in_the_way(rail, train):
             for at in range(train.call, train.last_call + 1):
-                rail.stations[rail.calls[at].station].watched = True
+                watch(rail, mover, rail.calls[at].station)
                 if at > train.call and spare_grade(rail, rail.calls[at]) == NO_GRADE:
                     break
+
+
+@shared
+def _has_trail_left(rail: Rail) -> bool:
+    return rail.day.trail_length < rail.settings.max_moves
 
 
 @shared
@@ -177,7 +248,7 @@ def _advance(rail: Rail, train: TrainState, to_call: int, choice: int) -> None:
     move = rail.trail[rail.day.trail_length]
     rail.day.trail_length += 1
     move.train, move.from_call, move.from_grade = train.number, train.call, train.grade
-    move.to_call, move.choice = to_call, choice
+    move.to_call, move.choice, move.guessed = to_call, choice, choice != NOBODY
     _place(rail, train, to_call, spare_grade(rail, rail.calls[to_call]))
 
 
@@ -190,6 +261,5 @@ def _undo(rail: Rail) -> None:
 
 @shared
 def _place(rail: Rail, train: TrainState, at: int, grade: int) -> None:
-    count_spare(rail, rail.calls[train.call], train.grade, 1)
-    train.call, train.grade = at, grade
-    count_spare(rail, rail.calls[at], grade, -1)
+    drop_claim(rail, train)
+    claim(rail, train, at, grade)

@@ -72,6 +72,7 @@ def _roster_room(layout: Layout) -> dict[str, list[int]]:
     room = {
         "requests": [*(heading_for[::2] + heading_for[1::2]), *starting],
         "occupants": list(standing),
+        "claims": list(standing),
         "inside": list(heading_for),
         "frontier": [stations],
     }

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
-from numba import types
+from numba import literal_unroll, types
 
 from meetpass.agents.rules.records import Facts
 from meetpass.model.ranking import KEY_PARTS
@@ -43,7 +43,7 @@ def compile_rule(function: Callable[..., Any]) -> Any:
     def write_key(facts: Any, key: Any) -> int:
         values = as_tuple(facts)
         index = 0
-        for value in numba.literal_unroll(values):
+        for value in literal_unroll(values):
             key[index] = value
             index += 1
         return 0 if math.isnan(key[:index].sum()) else 1
@@ -63,8 +63,8 @@ def _is_random(function: Callable[..., Any]) -> bool:
 
 def _cause(error: Exception) -> str:
     text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
-    if found := re.search(r"Field '(\w+)' was not found", text):
-        return f"it reads train.{found[1]}, and only a train's numbers can be compiled"
+    if isinstance(error, KeyError):  # Numba's way of saying that a record lacks a field.
+        return f"it reads train.{error.args[0]}, and only a train's numbers can be compiled"
     if found := re.search(r"Untyped global name '(\w+)'", text):
         return f"it uses {found[1]!r}, which Numba cannot compile"
     lines = [

@@ -92,7 +92,9 @@ def test_a_policy_that_holds_a_train_for_ever_is_named(answer):
         def hold(self, train, railway):
             return answer
 
-    with pytest.raises(PolicyError, match="'Stubborn', asked about train 'T' .* holds it for ever"):
+    with pytest.raises(
+        PolicyError, match=r"'Stubborn', asked about train 'T' .* holds it for ever"
+    ):
         simulate(line((2, 2), [train("T", "AB")]), Stubborn)
 
 

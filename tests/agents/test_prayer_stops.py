@@ -95,3 +95,10 @@ def test_a_users_policy_chooses_among_the_mosques():
             return train.station == "D" and chance.prayer == "noon"
 
     assert stops(run(praying_line([train("T", "AG")]), prayer=OnlyAtD)) == [["T", "D", 1800]]
+
+
+def test_on_a_long_journey_a_planned_stop_serves_one_day():
+    calls = [{"train": "T", "station": "E", "run_s": 86_400 - 1800}]
+    plan = Plan(prayers=[{"train": "T", "prayer": "noon", "station": "C"}])
+    day = run(praying_line([train("T", "AG")], calls=calls), plan=plan)
+    assert stops(day) == [["T", "C", 1200], ["T", "E", 86_400 + 1200]]

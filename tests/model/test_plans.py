@@ -87,3 +87,9 @@ def test_files_stored_in_format_1_open_whole(kind, name):
     assert kind.from_dict(stored).to_dict() == stored
     with pytest.raises(InputError, match="not 2"):
         kind.from_dict(stored | {"format": 2})
+
+
+def test_a_meet_that_blocks_the_awaited_train_yields_at_once_whatever_else_runs():
+    trains = [train("slow", "AC"), train("behind", "AC", 100), train("elsewhere", "CD", "9:00")]
+    plan = Plan(meets=[{"train": "slow", "station": "B", "after": "behind"}])
+    assert at(run(line((2, 1, 2, 2), trains), plan=plan), "slow", "B").departure_s == 600
