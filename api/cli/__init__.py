@@ -8,7 +8,12 @@ from typing import Annotated
 import typer
 
 import meetpass
-from meetpass.cli import exchanging, optimizing, running, serving
+from meetpass.cli.exchanging import convert, exporters, importers, new
+from meetpass.cli.optimizing import demo, optimize, reschedule
+from meetpass.cli.running import check, compare, robustness, simulate
+from meetpass.cli.serving import serve
+
+__all__ = ["main"]
 
 BAD_INPUT = 2
 
@@ -20,20 +25,20 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for _command in (
-    optimizing.demo,
-    running.simulate,
-    optimizing.optimize,
-    running.compare,
-    running.check,
-    running.robustness,
-    optimizing.reschedule,
-    serving.serve,
-    exchanging.new,
-    exchanging.convert,
+    demo,
+    simulate,
+    optimize,
+    compare,
+    check,
+    robustness,
+    reschedule,
+    serve,
+    new,
+    convert,
 ):
     app.command()(_command)
-app.add_typer(exchanging.importers, name="import")
-app.add_typer(exchanging.exporters, name="export")
+app.add_typer(importers, name="import")
+app.add_typer(exporters, name="export")
 
 
 def _show_version(wanted: bool) -> None:

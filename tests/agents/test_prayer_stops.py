@@ -98,7 +98,8 @@ def test_a_users_policy_chooses_among_the_mosques():
 
 
 def test_on_a_long_journey_a_planned_stop_serves_one_day():
-    calls = [{"train": "T", "station": "E", "run_s": 86_400 - 1800}]
+    runs = {"E": 86_400 - 1800, "F": 3000}
+    calls = [{"train": "T", "station": station, "run_s": s} for station, s in runs.items()]
     plan = Plan(prayers=[{"train": "T", "prayer": "noon", "station": "C"}])
     day = run(praying_line([train("T", "AG")], calls=calls), plan=plan)
     assert stops(day) == [["T", "C", 1200], ["T", "E", 86_400 + 1200]]
