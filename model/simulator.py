@@ -55,6 +55,7 @@ class Simulator:
         self.simulation_s = 0.0
         self._wanted = engine
         self._compiled: Engine | None = None
+        self._remotes: dict[str, pools.Remote] = {}
         self._day_s = agent_seconds(self.setup)
 
     @property
@@ -82,6 +83,7 @@ class Simulator:
             self._wanted = "settled"
             try:
                 self._compiled = CompiledEngine(self.setup)
+                self._compiled.evaluate([], 0, [])  # Lays out its memory.
             except NotCompilable as cause:
                 logging.getLogger("meetpass").warning("Running on the agents: %s.", cause)
         _ = self._engine
@@ -110,17 +112,22 @@ class Simulator:
         tasks = math.ceil(seconds / _LONGEST_TASK_S / self.workers) * self.workers
         if self.executor:
             tasks = min(math.ceil(seconds / _REMOTE_TASK_S) + 1, _MOST_REMOTE_TASKS)
-            return self.executor, self._remote, tasks
+            return self.executor, self._remote(self.executor), tasks
         if self.workers > 1 and runs > 1:
             if not in_python and seconds > _WORTH_THREADS_S:
                 return pools.thread_pool(self.workers), self._engine.evaluate, tasks
             if in_python and self.simulation_s + seconds > _WORTH_PROCESSES_S:
-                return pools.process_pool(self.workers), self._remote, tasks
+                pool = pools.process_pool(self.workers)
+                return pool, self._remote(pool), tasks
         return None, self._engine.evaluate, math.ceil(seconds / _LONGEST_TASK_S)
 
-    @property
-    def _remote(self) -> pools.Remote:
-        return pools.Remote(self.engine, self.setup)
+    def _remote(self, executor: Executor) -> pools.Remote:
+        if self.engine not in self._remotes:
+            remote = self._remotes[self.engine] = pools.Remote(self.engine, self.setup)
+            # Empty tasks have the workers start their engines before the clock does.
+            for started in [executor.submit(remote, [], 0, []) for _ in range(self.workers)]:
+                started.result()
+        return self._remotes[self.engine]
 
     def record(self, plan: Plan | Orders | None = None, seed: int = 0, day: int = 0) -> Recording:
         """One day as arrays, which is quick enough for a search that learns from the waits."""
