@@ -14,7 +14,8 @@ from meetpass.optimize.meets.situation import Situation
 _FIRST_BATCH, _BATCH = 24, 6
 _COOLING = 0.05  # The last temperature, as a share of the first.
 _FOCUS, _DETOUR_FOCUS = 0.4, 0.9
-_DETOURS = 0.7  # Their chance, when no move of a batch gains.
+#: The chance of one when no move of a batch gains. Departures offer more ways that gain at once.
+_DETOURS, _DETOURS_WITH_DEPARTURES = 0.7, 0.25
 
 
 def anneal(bench: Bench, start: Trial, evaluations: int, heat: float) -> Trial:
@@ -27,12 +28,13 @@ def anneal(bench: Bench, start: Trial, evaluations: int, heat: float) -> Trial:
     trials = _neighbours(bench, now, current, _FIRST_BATCH)
     gaps = [abs(trial.value - start.value) for trial in trials if trial.value != start.value]
     hottest = heat * median(gaps or [0.0])
+    detours = _DETOURS_WITH_DEPARTURES if bench.ranges else _DETOURS
     while trials:
         temperature = hottest * _COOLING ** ((run.evaluations - first) / evaluations)
         limit = current.value + temperature * random.expovariate(1)
         trial = best_of(trials)
         costly = [one for one in trials if is_lower(limit, one.value)]
-        if costly and not trial.beats(current) and random.random() < _DETOURS:
+        if costly and not trial.beats(current) and random.random() < detours:
             mended = _detour(bench, now, best_of(random.choices(costly, k=2)), limit)
             trial = trial if is_lower(limit, mended.value) else mended
         best = trial if trial.beats(best) else best

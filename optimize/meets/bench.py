@@ -96,8 +96,9 @@ class Bench:
 
     @property
     def size(self) -> int:
-        """Evaluations enough to try a few moves at each wait and on each train."""
-        return _EVALUATIONS_PER_WAIT * (len(self._first_day.waits) + len(self.ranges) + 2)
+        """Evaluations enough to try a few moves on each train and at its chief waits."""
+        waits = min(len(self._first_day.waits), 2 * len(self.routes.calls))
+        return _EVALUATIONS_PER_WAIT * (waits + len(self.ranges) + 2)
 
     def can_move(self) -> bool:
         """Whether any move changes the start, as it runs on the first day."""

@@ -9,30 +9,32 @@ from deap import base, tools
 
 from meetpass.optimize.meets.annealing import anneal
 from meetpass.optimize.meets.bench import Bench, Trial, best_of, is_lower
-from meetpass.optimize.meets.draft import Draft, difference, rows_of, shift_of
+from meetpass.optimize.meets.draft import difference, rows_of
 from meetpass.optimize.meets.relinking import relink, tidy
+from meetpass.optimize.meets.roughing import rough_out
 
-_COLD, _HOT = 0.05, 0.8
+_COLD, _WARM, _HOT = 0.05, 0.25, 0.8
+_ROUGH_TRIES = 3
 _NEWCOMERS = 0.25
 _MOST_GROWTH = 10
 
 
 class Memetic:
-    """Generations alternate between improving the best plan and trying another."""
+    """Generations alternate between trying another plan and improving the best."""
 
     def __init__(self, bench: Bench, toolbox: base.Toolbox, size: int, effort: float) -> None:
         self._bench, self._toolbox, self._size, self._effort = bench, toolbox, size, effort
         self._population: list[Trial] = []
         toolbox.register("select", tools.selTournament, tournsize=2)
         toolbox.register("mate", relink, bench)
-        toolbox.register("mutate", self._scatter)
+        toolbox.register("rough_out", rough_out, bench)
         toolbox.register("improve", anneal, bench)
 
     def step(self) -> None:
         """Anneal one plan, and let the best plan take over what it can of the result."""
         bench, run, toolbox = self._bench, self._bench.run, self._toolbox
         origin, heat = self._next_origin()
-        growth = min(1 + run.generation / 4, _MOST_GROWTH)
+        growth = min(1 + (run.generation - 1) / 4, _MOST_GROWTH)
         child = toolbox.improve(origin, math.ceil(bench.size * self._effort * growth), heat)
         if self._population and not bench.is_optimal(child.value):
             best = best_of(self._population)
@@ -45,33 +47,40 @@ class Memetic:
         self._admit(child)
 
     def _next_origin(self) -> tuple[Trial, float]:
+        """A plan to anneal, and how hot."""
         bench, toolbox, population = self._bench, self._toolbox, self._population
         if not population:
-            return bench.trials([bench.start])[0], _COLD
+            return bench.trials([bench.start])[0], _WARM
         heat = _COLD * (_HOT / _COLD) ** random.random()
-        if bench.run.generation % 2 == 0:
+        if not self._is_exploring:
             return best_of(population), heat
         if len(population) < self._size or random.random() < _NEWCOMERS:
-            return bench.trials([toolbox.mutate(bench.start)])[0], _HOT
+            return self._newcomer(), _WARM if bench.ranges else _HOT
         (mother,) = toolbox.select(population, 1)
         (father,) = toolbox.select([member for member in population if member is not mother], 1)
         return toolbox.mate(mother, father), heat
 
-    def _scatter(self, draft: Draft) -> Draft:
-        """Give some share of the trains any departure."""
-        share = random.random()
-        shifts_s = [
-            round(random.uniform(*ends)) if random.random() < share else shift_of(draft, train)
-            for train, ends in self._bench.ranges.items()
-        ]
-        return self._bench.with_shifts(draft, shifts_s)
+    @property
+    def _is_exploring(self) -> bool:
+        return self._bench.run.generation % 2 == 0
+
+    def _newcomer(self) -> Trial:
+        """The best parts of a few rough timetables. Several short tries beat one long one."""
+        bench, toolbox = self._bench, self._toolbox
+        (start,) = bench.trials([bench.start])
+        evaluations = math.ceil(bench.size * self._effort / 2)
+        roughs = [toolbox.rough_out(start, evaluations) for _ in range(_ROUGH_TRIES)]
+        best, *others = sorted(roughs, key=lambda trial: trial.value)
+        for other in others:
+            best = best_of([best, toolbox.mate(best, other)])
+        return best
 
     def _admit(self, child: Trial) -> None:
         """A child replaces the member most like it that is no better, which keeps variety."""
         population = self._population
         rivals = [member for member in population if not member.beats(child)]
         twins = [member for member in rivals if not child.beats(member)]
-        is_new_line = self._bench.run.generation % 2 == 1 and not twins
+        is_new_line = not population or (self._is_exploring and not twins)
         if len(population) < self._size and is_new_line:
             population.append(child)
         elif rivals:

@@ -42,7 +42,7 @@ class NSGA2(Method):
     class Parameters(MethodParameters):
         objectives: tuple[Goal, ...] | None = None
         population: int = Field(40, ge=4, le=2000, multiple_of=4)
-        crossover_rate: float = Field(0.5, ge=0, le=1)
+        crossover: float = Field(0.5, ge=0, le=1)
 
         @field_validator("objectives", mode="before")
         @classmethod
@@ -85,7 +85,7 @@ class NSGA2(Method):
         parents = tools.selTournamentDCD((ranked * size)[:size], size)
         children = []
         for mother, father in zip(parents, reversed(parents), strict=True):
-            crossed = random.random() < self.parameters.crossover_rate
+            crossed = random.random() < self.parameters.crossover
             draft = toolbox.mate(mother.draft, father.draft) if crossed else mother.draft
             children.append(toolbox.mutate(draft))
         distinct: dict[tuple[float, ...], Member] = {}
