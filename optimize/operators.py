@@ -9,6 +9,10 @@ from meetpass.optimize.genes import Gene, Individual
 
 Genes = Sequence[Gene]
 
+#: The share of moves in `rank-ga` and `dds` that may land anywhere; their paper has none. Before a
+#: possession, leaving later always waits less, so short moves lead away from getting by in time.
+JUMP = 0.2
+
 
 def random_individual(genes: Genes, slot_s: int = 1) -> Individual:
     """Every gene drawn evenly; departures in whole slots."""

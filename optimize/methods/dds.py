@@ -15,12 +15,13 @@ _ITERATIONS = 4000
 
 
 def perturb(
-    individual: Individual, probability: float, genes: operators.Genes, radius: float
+    individual: Individual, probability: float, genes: operators.Genes, radius: float, jump: float
 ) -> Individual:
     """Move each gene with this probability, and at least one."""
     places = [place for place in range(len(genes)) if random.random() < probability]
     for place in places or [random.randrange(len(genes))]:
-        individual[place] = genes[place].perturbed(individual[place], radius)
+        gene, value, jumps = genes[place], individual[place], random.random() < jump
+        individual[place] = gene.other(value) if jumps else gene.perturbed(value, radius)
     return individual
 
 
@@ -29,6 +30,7 @@ class DDS(VectorMethod):
 
     class Parameters(MethodParameters):
         radius: float = Field(0.2, gt=0, le=1)  # A move's deviation, as a share of the range.
+        jump: float = Field(operators.JUMP, ge=0, le=1)
 
     default_limits = Limits(generations=_ITERATIONS)
 
@@ -37,8 +39,9 @@ class DDS(VectorMethod):
         return steps
 
     def register_operators(self) -> None:
-        self.toolbox.register("individual", self.problem.individual)
-        self.toolbox.register("perturb", perturb, genes=self.genes, radius=self.parameters.radius)
+        toolbox, given = self.toolbox, self.parameters
+        toolbox.register("individual", self.problem.individual)
+        toolbox.register("perturb", perturb, genes=self.genes, radius=given.radius, jump=given.jump)
 
     def begin(self) -> None:
         self.population = self.assess([self.toolbox.individual()])

@@ -24,12 +24,13 @@ def select_by_rank(individuals: Sequence[Individual], k: int) -> list[Individual
 
 
 def move_some_genes(
-    individual: Individual, genes: operators.Genes, rate: float, reach_s: float
+    individual: Individual, genes: operators.Genes, rate: float, reach_s: float, jump: float
 ) -> tuple[Individual]:
-    """Move each gene with the probability `rate`."""
+    """Move each gene with the probability `rate`: within reach, unless it jumps."""
     for place, gene in enumerate(genes):
         if random.random() < rate:
-            individual[place] = gene.near(individual[place], reach_s)
+            value, jumps = individual[place], random.random() < jump
+            individual[place] = gene.other(value) if jumps else gene.near(value, reach_s)
     return (individual,)
 
 
@@ -43,6 +44,7 @@ class RankGA(VectorMethod):
         mutation: float = Field(0.05, gt=0, le=1)  # For each gene.
         spread_s: float = Field(1800.0, ge=0)  # Of the first population.
         reach_s: float = Field(3600.0, ge=1)  # Of a mutation.
+        jump: float = Field(operators.JUMP, ge=0, le=1)
 
         @model_validator(mode="after")
         def _room_for_children(self) -> Self:
@@ -57,9 +59,8 @@ class RankGA(VectorMethod):
         toolbox.register("individual", near_the_start, genes, given.spread_s)
         toolbox.register("select", select_by_rank)
         toolbox.register("mate", operators.cross_at_one_point)
-        toolbox.register(
-            "mutate", move_some_genes, genes=genes, rate=given.mutation, reach_s=given.reach_s
-        )
+        moves = {"rate": given.mutation, "reach_s": given.reach_s, "jump": given.jump}
+        toolbox.register("mutate", move_some_genes, genes=genes, **moves)
 
     def begin(self) -> None:
         self.population = self.first_population(self.parameters.population)
