@@ -155,7 +155,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--norway", type=Path, metavar="FOLDER")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
-    parser.add_argument("--seconds", type=float, default=2.0, help="for each Iranian search")
+    parser.add_argument("--seconds", type=float, default=3.0, help="for each Iranian search")
     parser.add_argument("--days", type=int, default=1000, help="fresh disturbed days")
     chosen = parser.parse_args()
     Simulator(mp.load("corridor"), engine="compiled").prepare()

@@ -76,7 +76,7 @@ class Bench:
         self.ranges = {t: ends for t, ends in enumerate(problem.shift_ranges) if ends[0] < ends[1]}
         rows: list[Row] = [row[:4] for row in problem.start_orders.tolist()]
         self._fixed = [row for row in rows if not self._may_vary(row)]
-        start = self.draft(filter(self._may_vary, rows))
+        start = self.draft(row for row in rows if self._may_vary(row))
         self.start = self.with_shifts(start, [shift_of(start, train) for train in self.ranges])
         self._bound = lower_bound(problem.simulator.setup)
         self._days: Sequence[int] | None = None

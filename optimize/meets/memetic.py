@@ -69,7 +69,7 @@ class Memetic:
         bench, toolbox = self._bench, self._toolbox
         (start,) = bench.trials([bench.start])
         evaluations = math.ceil(bench.size * self._effort / 2)
-        roughs = [toolbox.rough_out(start, evaluations) for _ in range(_ROUGH_TRIES)]
+        roughs: list[Trial] = [toolbox.rough_out(start, evaluations) for _ in range(_ROUGH_TRIES)]
         best, *others = sorted(roughs, key=lambda trial: trial.value)
         for other in others:
             best = best_of([best, toolbox.mate(best, other)])
