@@ -136,7 +136,7 @@ def _run(scenario: Scenario, trial: Trial, options: dict[str, Any]) -> Outcome:
     row |= {"baseline": result.baseline, "best": result.best, "gain": result.gain}
     if fresh := result.validation:
         row |= {"fresh_gain": fresh.gain, "fresh_ci95": fresh.ci95}
-    row["best_generation"] = int(result.history["generation"][result.history["best"].idxmin()])
+    row["best_generation"] = int(result.history["generation"].iloc[result.history["best"].argmin()])
     for name in ("evaluations", "elapsed_s", "stopped_by", "plan"):
         row[name] = getattr(result, name)
     return row, result.history.assign(**keys)

@@ -42,7 +42,7 @@ def grid_tables(runs: pd.DataFrame) -> None:
     best = runs["best"].min()
     runs["reached"] = runs["best"] < best + 0.01
     runs["cell"] = [
-        f"{run.gain:.0f} in {run.best_generation}; {run.fresh_gain:.0f} ± {run.fresh_ci95:.0f}"
+        f"{run.gain:.0f} in {run.best_generation}; {run.fresh_gain:z.0f} ± {run.fresh_ci95:.0f}"
         for run in runs.itertuples()
     ]
     rows = [

@@ -1,6 +1,8 @@
 import math
 import pickle
 import random
+import runpy
+from pathlib import Path
 
 import pytest
 from deap import algorithms, tools
@@ -149,3 +151,9 @@ def test_individuals_clone_and_pickle_with_their_fitness():
 def test_a_toolbox_needs_genes(vary):
     with pytest.raises(InputError, match=vary):
         problem_of(line([2, 2], TRAINS), vary).toolbox()
+
+
+def test_the_example_experiment_runs_and_its_operator_gains(capsys):
+    names = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "custom_operator.py"))
+    assert "ga, follow_another" in capsys.readouterr().out
+    assert simulate(names["line"], plan=names["plan"]).value < simulate(names["line"]).value
