@@ -27,7 +27,7 @@ _FEWEST_FUTURES = 12
 _CLEAR_ERRORS = 2.5  # Standard errors at which a difference counts as settled.
 _CAUTION = 0.5  # Standard errors by which waiting must win, since most waits do not pay.
 _LEAST_GAIN = 1e-6
-_DISTURBED_HORIZON_S = 4 * 3600.0
+_DISTURBED_HORIZON_S = 6 * 3600.0
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class LookAhead:
     """A dispatch policy that simulates the alternatives at each meet or overtake.
 
     `futures` is the most that it samples for one choice on a disturbed day. `horizon_s` is how
-    far it looks: by default four hours on a disturbed day, and otherwise a day. It considers
+    far it looks: by default six hours on a disturbed day, and otherwise a day. It considers
     waiting for the trains due at the section within `reach` runs through it. `rule` ranks the
     requests, in the real run and in the futures; by default each section's own.
     """

@@ -1,13 +1,14 @@
-"""A train that could go faces a real choice if another will soon want the same section."""
+"""A train that could go faces a real choice if another will soon want the same track."""
 
 from meetpass.agents.rules.codes import NEVER
 from meetpass.agents.rules.estimates import expected_departure
 from meetpass.agents.rules.rail import Rail
 from meetpass.agents.rules.records import TrainState
 from meetpass.agents.rules.shared import shared
+from meetpass.agents.rules.tracks import spare_tracks
 from meetpass.model.objectives import TRAVEL_TIME
 
-MOST_RIVALS = 3
+MOST_RIVALS = 4
 
 
 @shared
@@ -33,7 +34,24 @@ def faces_choice(rail: Rail, train: TrainState) -> bool:
             expected_s = expected_departure(rail, rail.trains[call.train], at)
             if expected_s < latest_s:
                 _add_rival(rail, at, expected_s)
+    if spare_tracks(rail, rail.calls[train.call + 1].station) == 1:
+        _add_rivals_for_track(rail, train, day.now + occupation_s(rail, train))
     return day.rivals > 0
+
+
+@shared
+def _add_rivals_for_track(rail: Rail, train: TrainState, latest_s: float) -> None:
+    """The train would take a station's last track: list those about to ask from another side."""
+    station, own = rail.calls[train.call + 1].station, rail.calls[train.call].section
+    for gate in rail.approaches[station]:
+        if gate == own or gate >= rail.settings.sections:
+            continue
+        for at in rail.users[gate]:
+            call = rail.calls[at]
+            if call.departure_s == NEVER and rail.calls[at + 1].station == station:
+                expected_s = expected_departure(rail, rail.trains[call.train], at)
+                if expected_s < latest_s:
+                    _add_rival(rail, at, expected_s)
 
 
 @shared

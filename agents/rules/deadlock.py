@@ -7,11 +7,11 @@ On any other railway that is necessary but not enough, and `way_out` must search
 """
 
 from meetpass.agents.rules import way_out
-from meetpass.agents.rules.codes import GRADES, NEVER, NOBODY, QUEUED, UNSAFE, Verdict
+from meetpass.agents.rules.codes import NEVER, NOBODY, QUEUED, UNSAFE, Verdict
 from meetpass.agents.rules.rail import Rail
 from meetpass.agents.rules.records import TrainState
 from meetpass.agents.rules.shared import shared
-from meetpass.agents.rules.tracks import wanted_call
+from meetpass.agents.rules.tracks import spare_tracks, wanted_call
 from meetpass.agents.rules.waiting import watch
 
 
@@ -24,17 +24,11 @@ def is_safe(rail: Rail, train: TrainState, grade: int) -> bool:
 
 
 @shared
-def _spare(rail: Rail, station: int) -> int:
-    first = station * GRADES
-    return rail.tracks[first].spare + rail.tracks[first + 1].spare + rail.tracks[first + 2].spare
-
-
-@shared
 def _leads_to_room(rail: Rail, train: TrainState) -> bool:
     # The railway was safe before, so only the station that this move fills needs testing.
     wanted = wanted_call(train)
     target = rail.calls[wanted].station
-    if wanted == train.last_call or _spare(rail, target) > 1:
+    if wanted == train.last_call or spare_tracks(rail, target) > 1:
         return True
     vacated = NOBODY if train.phase == QUEUED else rail.calls[train.call].station
     rail.day.checks += 1
@@ -64,7 +58,7 @@ def _has_room(rail: Rail, station: int, vacated: int) -> bool:
     """A full station joins the frontier."""
     if rail.stations[station].seen == rail.day.checks:
         return False
-    if station == vacated or _spare(rail, station) > 0:
+    if station == vacated or spare_tracks(rail, station) > 0:
         return True
     _visit(rail, station)
     return False

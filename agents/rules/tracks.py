@@ -31,6 +31,13 @@ def spare_grade(rail: Rail, call: Call) -> int:
 
 
 @shared
+def spare_tracks(rail: Rail, station: int) -> int:
+    """Of every grade."""
+    first = station * GRADES
+    return rail.tracks[first].spare + rail.tracks[first + 1].spare + rail.tracks[first + 2].spare
+
+
+@shared
 def no_track(rail: Rail, call: Call) -> Verdict:
     """The refusal, naming the train that has held a suitable track the longest."""
     blocker = rail.occupants[call.station][0]

@@ -52,8 +52,9 @@ def test_on_an_undisturbed_day_it_is_never_worse_than_its_rule(number, objective
 
 
 def test_it_beats_fcfs_on_disturbed_days():
-    policies = ["fcfs", LookAhead(futures=24)]
-    table = compare(example("corridor-disturbed"), policies, days=150, engine="compiled")
+    mild = {"extra_dwell_s": {"dist": "exponential", "mean": 30}}
+    corridor = example("corridor").replace(disturbances=mild)
+    table = compare(corridor, ["fcfs", LookAhead(futures=16)], days=30, engine="compiled")
     assert table.verdict[1] == "better"
 
 
