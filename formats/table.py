@@ -1,7 +1,7 @@
 """Finding the table on a sheet: its header below any titles, and the rows under that."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice, takewhile, zip_longest
 from pathlib import Path
@@ -25,6 +25,7 @@ class Table:
     headings: tuple[str, ...]
     numbers: list[int]
     rows: list[Row]
+    other_sheets: tuple[Sheet, ...] = ()
 
     def problem(self, message: str, number: int | None, column: str | None = None) -> Problem:
         """A fault at one row of the sheet."""
@@ -102,7 +103,7 @@ def open_table(path: Path, model: type[Record], name: str) -> Table:
     for sheet in others:
         if squashed(best.name or "") != squashed(name) and _fit(sheet, model) > 1:
             warn(f"{path}: only sheet {best.name!r} is read, not {sheet.name!r}")
-    return find_table(best, model)
+    return replace(find_table(best, model), other_sheets=tuple(others))
 
 
 def _fit(sheet: Sheet, model: type[Record]) -> int:

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from meetpass.formats.direction_sheets import ROUNDING_S, Times, cell_count, disagreements
 from meetpass.formats.reader import Data, Reader
 from meetpass.formats.results import frame_rows, table_csv
 from meetpass.formats.sources import warn
 from meetpass.formats.table import open_table
-from meetpass.scenario import Scenario
+from meetpass.scenario import Scenario, ScenarioError
 from meetpass.scenario.clock import DAY_S, format_clock
 from meetpass.scenario.errors import Problem
 from meetpass.scenario.fields import Clock, Name, Record
@@ -23,8 +24,8 @@ if TYPE_CHECKING:
 #: The name of the table, and of its sheet in a workbook.
 TIMETABLE = "timetable"
 _TIMES = ("arrival", "departure")
-
-Times = dict[tuple[str, str], tuple[float, float]]
+_SECONDS = ["arrival_s", "departure_s"]
+_LISTED = 5
 
 
 class _Columns(Record):
@@ -66,6 +67,7 @@ def read_timetable(path: str | Path, scenario: Scenario) -> "pd.DataFrame":
 
     The frame has `train`, `station`, `arrival_s` and `departure_s`, then any other columns of
     `timetable.csv` that the file has. Clock times count only where the seconds are not given.
+    A working timetable is refused if its direction sheets differ from its flat sheet.
     """
     import pandas as pd
 
@@ -82,11 +84,13 @@ def read_timetable(path: str | Path, scenario: Scenario) -> "pd.DataFrame":
         faults.append(table.problem("the table has no rows", None))
     for row in rows:
         _minutes_to_seconds(row)
-    for doubt in _first_disagreement(rows):
-        warn(reader.locate(doubt))
+    if ignored := list(_ignored_clock_times(rows)):
+        _warn_of_ignored(ignored, reader)
     reader.refuse(faults or _settle_times(rows, scenario))
-    kept = [name for name in _Columns.columns() if name in given | {"arrival_s", "departure_s"}]
+    kept = [name for name in _Columns.columns() if name in given.union(_SECONDS)]
     frame = pd.DataFrame(rows, columns=kept)
+    if edits := disagreements(table, times_by_visit(frame.dropna(subset=_SECONDS)), scenario):
+        raise ScenarioError(edits)
     for time in given.intersection(_TIMES):
         frame[time] = frame[f"{time}_s"].map(format_clock, na_action="ignore").fillna("")
     return frame.astype({name: float for name in kept if name.endswith("_s")})
@@ -101,16 +105,28 @@ def _minutes_to_seconds(row: Data) -> None:
         row.setdefault(name.removesuffix("min") + "s", row[name] * 60)
 
 
-def _first_disagreement(rows: list[Data]) -> Iterator[Problem]:
-    """Someone who edits only the clock time should learn that it does not count."""
+def _ignored_clock_times(rows: list[Data]) -> Iterator[Problem]:
     for number, row in enumerate(rows, 1):
         for time in _TIMES:
-            clock, seconds = row.get(time), row.get(f"{time}_s")
-            both = _is_number(clock) and _is_number(seconds)
-            if both and abs(math.remainder(row[time] - row[f"{time}_s"], DAY_S)) >= 60:
-                message = f"it differs from {time}_s, which is the one that counts"
-                yield Problem(message, TIMETABLE, number, time)
-                return
+            clock, seconds = row.get(time, ""), row.get(f"{time}_s", "")
+            if not (_is_number(clock) and _is_number(seconds)):
+                continue
+            # A spreadsheet may have dropped a clock time's seconds, and its day.
+            if abs(math.remainder(clock - seconds, DAY_S)) >= (ROUNDING_S if clock % 60 else 60):
+                yield Problem("", TIMETABLE, number, time)
+
+
+def _warn_of_ignored(cells: list[Problem], reader: Reader) -> None:
+    """Someone who edits only the clock times should learn that they do not count."""
+    places = [f"row {cell.row} {cell.column}" for cell in map(reader.locate, cells[:_LISTED])]
+    if len(cells) > _LISTED:
+        places.append(f"and {len(cells) - _LISTED:,} more")
+    message = (
+        f"the clock times differ from the seconds in {cell_count(len(cells))} "
+        f"({', '.join(places)}). The clock times were ignored; to make them count, delete the "
+        "columns arrival_s and departure_s"
+    )
+    warn(reader.locate(Problem(message, TIMETABLE)))
 
 
 def _settle_times(rows: list[Data], scenario: Scenario) -> Iterator[Problem]:

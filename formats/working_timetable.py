@@ -11,17 +11,16 @@ from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 
+from meetpass.formats.direction_sheets import ARRIVAL, DEPARTURE, MARGIN, PASS, Times
 from meetpass.formats.results import frame_rows
 from meetpass.formats.sheets import Row
-from meetpass.formats.timetable import TIMETABLE, Times, times_by_visit
+from meetpass.formats.timetable import TIMETABLE, times_by_visit
 from meetpass.formats.workbook import MAX_SHEET_COLUMNS, Page, workbook_bytes
 from meetpass.scenario import InputError, Scenario, Train
 from meetpass.scenario.files import write_atomically
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_MARGIN = ("Station", "km", None)
 
 
 @dataclass
@@ -34,7 +33,7 @@ class _Direction:
 
     def admits(self, route: tuple[str, ...], trains: int) -> bool:
         joined = nx.compose(self.order, nx.path_graph(route, nx.DiGraph))
-        has_room = len(_MARGIN) + len(self.trains) + trains <= MAX_SHEET_COLUMNS
+        has_room = len(MARGIN) + len(self.trains) + trains <= MAX_SHEET_COLUMNS
         return has_room and bool(nx.is_directed_acyclic_graph(joined))
 
 
@@ -66,7 +65,7 @@ def _directions(scenario: Scenario, times: Times) -> Iterator[tuple[_Direction, 
     directions: list[_Direction] = []
     for route in sorted(routes, key=len, reverse=True):
         outbound = 2 * sum(position[a] < position[b] for a, b in pairwise(route)) >= len(route) - 1
-        for start in range(0, len(routes[route]), batch := MAX_SHEET_COLUMNS - len(_MARGIN)):
+        for start in range(0, len(routes[route]), batch := MAX_SHEET_COLUMNS - len(MARGIN)):
             trains = routes[route][start : start + batch]
             fitting = (
                 direction
@@ -87,14 +86,14 @@ def _directions(scenario: Scenario, times: Times) -> Iterator[tuple[_Direction, 
 def _grid(
     scenario: Scenario, trains: list[Train], stations: list[str], times: Times
 ) -> Iterator[Row]:
-    yield [*_MARGIN, *(train.id for train in trains)]
+    yield [*MARGIN, *(train.id for train in trains)]
     if any(train.class_ for train in trains):
         yield ["Class", None, None, *(train.class_ for train in trains)]
     for id_ in stations:
         station = scenario.network.stations[id_]
         arrivals, departures = zip(*(_entry(train, id_, times) for train in trains), strict=True)
-        yield [station.label, station.km, "arr", *arrivals]
-        yield [None, None, "dep", *departures]
+        yield [station.label, station.km, ARRIVAL, *arrivals]
+        yield [None, None, DEPARTURE, *departures]
 
 
 def _entry(train: Train, station: str, times: Times) -> tuple[Any, Any]:
@@ -105,7 +104,7 @@ def _entry(train: Train, station: str, times: Times) -> tuple[Any, Any]:
         return None, departure
     if station == train.to:
         return arrival, None
-    return "pass" if arrival == departure else arrival, departure
+    return PASS if arrival == departure else arrival, departure
 
 
 def _sheet_name(wish: str, taken: list[str]) -> str:

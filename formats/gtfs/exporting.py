@@ -9,10 +9,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from meetpass.formats.direction_sheets import Times
 from meetpass.formats.gtfs.feed import WEEKDAYS
 from meetpass.formats.gtfs.importing import as_date
 from meetpass.formats.sources import warn
-from meetpass.formats.timetable import Times, times_by_visit
+from meetpass.formats.timetable import times_by_visit
 from meetpass.scenario import InputError, Scenario, Train
 from meetpass.scenario.clock import format_clock
 from meetpass.scenario.files import write_atomically, write_together

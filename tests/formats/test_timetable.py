@@ -59,9 +59,21 @@ def test_a_printed_timetable(read):
 
 
 def test_seconds_count_and_an_edited_clock_time_warns(read):
-    with pytest.warns(InputWarning, match="row 2, column departure: it differs from departure_s"):
+    with pytest.warns(InputWarning, match=r"in 1 cell \(row 2 departure\)"):
         frame = read("train,station,arrival_s,departure_s,departure\nR1,Bodø,0,120,00:05\n")
     assert frame.departure_s.tolist() == [120]
+
+
+def test_one_warning_counts_and_lists_the_ignored_clock_times(read):
+    rounded, edited = "R1,Bodø,86430,86430.4,0:00,0:00:30\n", "R1,Bodø,0,0,0:00:20,0:05\n"
+    with pytest.warns(InputWarning) as caught:
+        read("train,station,arrival_s,departure_s,arrival,departure\n" + rounded + edited * 4)
+    [warning] = caught
+    assert str(warning.message).endswith(
+        "times.csv: the clock times differ from the seconds in 8 cells (row 3 arrival, "
+        "row 3 departure, row 4 arrival, row 4 departure, row 5 arrival, and 3 more). The clock "
+        "times were ignored; to make them count, delete the columns arrival_s and departure_s"
+    )
 
 
 def test_all_faults_of_a_timetable_come_at_once(read, faults):
@@ -139,6 +151,57 @@ def test_the_working_timetable_has_stations_down_and_trains_across(tmp_path, for
     ]
     assert book["@C to =A"]["D3"].value == timedelta(hours=25)
     assert not [c for sheet in book for row in sheet for c in row if c.data_type == "f"]
+    assert table_csv(read_timetable(tmp_path / "w.xlsx", scenario)) == table_csv(frame)
+
+
+@pytest.fixture
+def read_edited(tmp_path, formulas):
+    """Reads the working timetable of `formulas`, with values put in some (sheet, cell)."""
+
+    def read_workbook(edits):
+        write_working_timetable(*formulas, tmp_path / "w.xlsx")
+        book = load_workbook(tmp_path / "w.xlsx")
+        for (sheet, cell), value in edits.items():
+            book[sheet][cell] = value
+        book.save(tmp_path / "w.xlsx")
+        return read_timetable(tmp_path / "w.xlsx", formulas[0])
+
+    return read_workbook
+
+
+@pytest.mark.parametrize(
+    ("cell", "value", "fault"),
+    [
+        ("D5", timedelta(seconds=90_722), "dep) has 25:12:02, but the flat sheet has 25:12:00"),
+        ("D5", "late", "dep) has late, but the flat sheet has 25:12:00"),
+        ("D5", None, "dep) is blank, but the flat sheet has 25:12:00"),
+        ("D4", "pass", "arr) has pass, but the flat sheet has 25:10:00"),
+    ],
+)
+def test_an_edit_to_a_direction_sheet_alone_is_refused(read_edited, faults, cell, value, fault):
+    place, advice = faults(read_edited, {("@C to =A", cell): value})
+    assert place == f"w.xlsx: sheet @C to =A: cell {cell} (007, +B, {fault}"
+    assert "only sheet 'timetable' is read" in advice and "delete the direction sheets" in advice
+
+
+def test_an_edit_to_both_sheets_counts(read_edited):
+    frame = read_edited({("@C to =A", "D5"): "25:13", ("timetable", "D6"): 90_780})
+    assert frame.departure_s[4] == 90_780
+
+
+def test_an_unknown_station_on_a_direction_sheet_warns(read_edited):
+    with pytest.warns(InputWarning, match="row 4: no station is called 'Elsewhere'"):
+        read_edited({("@C to =A", "A4"): "Elsewhere"})
+
+
+def test_a_working_timetable_with_stations_of_one_name_reads_back(tmp_path):
+    scenario = Scenario(
+        stations=[{"id": id_, "name": "Halt"} for id_ in "ABC"],
+        sections=[{"from": a, "to": b, "length_km": 1} for a, b in ("AB", "BC")],
+        trains=[{"id": "1", "from": "A", "to": "C", "depart": 0, "speed_kmh": 70}],
+    )
+    frame = simulate(scenario).timetable
+    write_working_timetable(scenario, frame, tmp_path / "w.xlsx")
     assert table_csv(read_timetable(tmp_path / "w.xlsx", scenario)) == table_csv(frame)
 
 
