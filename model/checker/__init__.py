@@ -38,8 +38,8 @@ def check(
 
     Breaches of up to `slack_s` are forgiven, for rounded tables. With a `plan`, even an empty
     one, no train may leave before its planned time; without one, a train may have been moved
-    earlier as a whole. `disturbed`, which a scenario with disturbances implies, allows for
-    what may happen on such a day.
+    earlier as a whole, unless its `tolerance_s` is 0. `disturbed`, which a scenario with
+    disturbances implies, allows for what may happen on such a day.
 
     In a rescheduled timetable, rows whose `status` is "past" or "cancelled" need no times. A
     run that has begun is a fact, so it is checked only against the runs that have not.

@@ -15,7 +15,7 @@ def timing_conflicts(
     """Trains that run too fast, stop too briefly or leave too soon."""
     shifts = {shift.train: shift.shift_s for shift in plan.departures} if plan else {}
     for journey in journeys:
-        if plan is None:
+        if plan is None and journey.train.tolerance_s != 0:
             shift_s = min(_apparent_shift_s(journey), leeway.earliest_shift_s)
         else:
             shift_s = shifts.get(journey.train.id, 0.0) + leeway.earliest_shift_s

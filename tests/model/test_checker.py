@@ -168,6 +168,20 @@ class TestTimings:
             plan=Plan(),
         )
 
+    @pytest.mark.parametrize("low", [0, -20])
+    def test_without_a_plan_a_fixed_train_may_leave_only_an_entry_shift_early(self, low):
+        varied = {"entry_shift_s": {"dist": "uniform", "low": low, "high": 20}} if low else {}
+        fires_past(
+            "early-departure",
+            lambda x: railway(
+                at("AB", 60 + low - x, depart=60, tolerance_s=0), disturbances=varied
+            ),
+        )
+
+    @pytest.mark.parametrize("tolerance_s", [None, 10])
+    def test_without_a_plan_other_trains_may_have_been_moved_any_way(self, tolerance_s):
+        assert kinds(railway(at("AB", 0, depart=600, tolerance_s=tolerance_s))) == []
+
     @staticmethod
     def calling(origin, leaves_b):
         calls = [{"train": "T1", "station": "B", "depart": 1000}]
