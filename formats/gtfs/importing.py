@@ -1,6 +1,7 @@
 """One day of a feed as a scenario, on the least railway that keeps the published times."""
 
 import datetime
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -50,10 +51,9 @@ def import_gtfs(
     stations = list(railway.stations(service.places, loops))
     sections = list(railway.sections(distances))
     network = Network(stations, sections)
-    operators = [row["agency_name"] for row in source.rows("agency") if row["agency_name"]]
     try:
         scenario = Scenario(
-            name=f"{operators[0] if len(operators) == 1 else source.path.stem}, {day}",
+            name=_name(source, day),
             notes=_NOTES.format(date=day),
             objective="lateness",
             stations=stations,
@@ -73,6 +73,14 @@ def as_date(date: datetime.date | str) -> datetime.date:
     except ValueError:
         raise InputError(f"{date!r} is not a date; write YYYY-MM-DD") from None
     return datetime.date(date.year, date.month, date.day)
+
+
+def _name(source: Feed, day: datetime.date) -> str:
+    """The operator and the date. An exported scenario's name may end in a date already."""
+    operators = [row["agency_name"] for row in source.rows("agency") if row["agency_name"]]
+    name = operators[0] if len(operators) == 1 else source.path.stem
+    undated = re.sub(r"(, \d{4}-\d\d-\d\d)+$", "", name)
+    return f"{undated}, {day}"
 
 
 def _runs(service: Service, distances: Distances) -> list[Run]:

@@ -300,3 +300,10 @@ def test_an_export_without_coordinates_warns_and_keeps_its_distances(tmp_path):
         export_gtfs(corridor, simulate(corridor).timetable, tmp_path / "out", WEDNESDAY)
     sections = import_gtfs(tmp_path / "out", WEDNESDAY).scenario.sections
     assert sorted(s.length_km for s in sections) == sorted(s.length_km for s in corridor.sections)
+
+
+@pytest.mark.parametrize("date", [WEDNESDAY, SATURDAY])
+def test_a_name_has_one_date_after_an_export_and_an_import(on_time, tmp_path, date):
+    scenario = on_time({"1": "A 7:00, B 7:10"})
+    export_gtfs(scenario, simulate(scenario).timetable, tmp_path / "out.zip", date)
+    assert import_gtfs(tmp_path / "out.zip", date).scenario.name == f"feed, {date}"
