@@ -123,6 +123,10 @@ def test_bad_input_gets_one_message_with_file_row_and_cause(document, faults, ol
     assert message.startswith(f"line.toml: {fault}")
 
 
+# From Python 3.13, `json` names this fault itself.
+TRAILING_COMMA = "trailing comma" if sys.version_info >= (3, 13) else "comma after the last item"
+
+
 @pytest.mark.parametrize(
     ("text", "fault"),
     [
@@ -130,7 +134,7 @@ def test_bad_input_gets_one_message_with_file_row_and_cause(document, faults, ol
         ("[1]", "expected one JSON object"),
         ("[" * 100_000, "nested too deeply"),
         ('{"name": "A", "name": "B"}', "'name' is given twice"),
-        ('{"name": "A",\n}', "look for a comma after the last item"),
+        ('{"name": "A",\n}', TRAILING_COMMA),
         ('{"stations": 3, "trains": [7]}', "stations: should be a list, not 3"),
     ],
     ids=lambda value: value[:20],
