@@ -123,6 +123,7 @@ def _kind(network: Network, first: Stay, second: Stay) -> str | None:
             number = network.section_between(first.station, leaving.going_to)
             if number is not None and network.sections[number].tracks == 1:
                 return "meet"
-    same_way = (first.came_from, first.going_to) == (second.came_from, second.going_to)
+    # A train that stands at its origin is ahead of every other that will leave the same way.
+    same_way = first.going_to == second.going_to and first.came_from in ("", second.came_from)
     passes = first.arrival_s < second.arrival_s and second.departure_s < first.departure_s
-    return "overtake" if same_way and passes and first.came_from and first.going_to else None
+    return "overtake" if same_way and passes and first.going_to else None

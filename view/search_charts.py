@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from meetpass.scenario import OBJECTIVES, InputError
 from meetpass.view.canvas import label_axes, new_chart, settled, style
 from meetpass.view.palette import BLUE, GREY, PAPER, SERIES_COLOURS
-from meetpass.view.wording import objective_words
+from meetpass.view.wording import column_words
 
 MAX_SERIES = 12
 
@@ -57,13 +57,12 @@ def plot_front(front: pd.DataFrame) -> Figure:
         if len(objectives) == 2:
             axes.step(*points, where="post", color=GREY, linewidth=0.7)
         axes.plot(*points, "o", color=BLUE, markersize=5.5, mec=PAPER, mew=0.5)
-        _frame(axes, *map(_quantity, pair))
+        _frame(axes, *(_quantity(str(column)) for column in pair))
     return settled(figure)
 
 
 def _quantity(column: str) -> str:
-    name = str(column).removesuffix("_s")
-    return objective_words(name) + (" (s)" if name in OBJECTIVES or name != str(column) else "")
+    return column_words(column) + " (s)" * (column in OBJECTIVES or column.endswith("_s"))
 
 
 def _require(frame: pd.DataFrame, what: str, columns: list[str]) -> None:

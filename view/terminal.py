@@ -41,7 +41,7 @@ def render_search(search: "SearchResult") -> Group:
     """The verdict, and the figures before and after."""
     return Group(
         _title(search.simulation),
-        Text(f"{wording.headline(search)} {search.verdict()}\n"),
+        Text(f"{wording.headline(search)} {wording.search_verdict(search)}\n"),
         _table(wording.gain_table(search)),
         _missed_prayers(search.simulation),
         Text("\n" + wording.search_circumstances(search), "dim"),

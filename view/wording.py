@@ -22,6 +22,10 @@ _OBJECTIVES = {
     "total_delay": "total delay",
 }
 _INTERVAL = "± marks the 95% interval."
+_UNREPEATABLE_STOPS = {
+    "time": "The clock decided where it stopped",
+    "interrupted": "It was interrupted",
+}
 _TOTALS = {
     "lateness_s": _OBJECTIVES["lateness"],
     "opposing_wait_s": "waiting to meet",
@@ -48,6 +52,11 @@ class Table(NamedTuple):
 def objective_words(objective: str) -> str:
     """A built-in objective in plain words; a user's keeps its name."""
     return _OBJECTIVES.get(objective) or printable(objective)
+
+
+def column_words(column: str) -> str:
+    """What a column of a front measures, without its unit."""
+    return objective_words(column.removesuffix("_s"))
 
 
 def amount(objective: str, value: float, ci95: float | None = None) -> str:
@@ -93,6 +102,17 @@ def _simulated(simulation: Simulation) -> str:
         penalty = "the penalty for " if objective in _OBJECTIVES else ""
         sentence += f", with {penalty}{prayers}{' a day' if days > 1 else ''}"
     return sentence + "."
+
+
+def search_verdict(search: "SearchResult") -> str:
+    """The gain, and the size of the front if the search has one."""
+    if search.front is None or search.front.empty:
+        return search.verdict()
+    *others, last = map(column_words, search.front.columns.drop("plan"))
+    goals, plans = f"{', '.join(others)} and {last}", len(search.front)
+    if plans == 1:
+        return f"{search.verdict()} The front has 1 plan: no trade-off was found between {goals}."
+    return f"{search.verdict()} The front has {plans:,} plans, a trade-off between {goals}."
 
 
 def rescheduling_headline(result: "Rescheduling") -> str:
@@ -143,8 +163,8 @@ def search_circumstances(search: "SearchResult") -> str:
         f"Method {search.method} varied {' and '.join(search.vary)} over "
         f"{counted(search.evaluations, 'evaluation')}, seed {search.seed}."
     )
-    if search.stopped_by in ("time", "interrupted"):
-        words += " The clock decided where it stopped, so another run may end with another plan."
+    if cause := _UNREPEATABLE_STOPS.get(search.stopped_by):
+        words += f" {cause}, so another run may end with another plan."
     return f"{words} {_INTERVAL}" if search.validation else words
 
 

@@ -1,10 +1,13 @@
-"""A page in headless Chromium that remembers what went wrong."""
+"""A page in headless Chromium that remembers what went wrong, and a search with a front."""
 
 import os
 import shutil
 from urllib.parse import urlsplit
 
 import pytest
+from sights import one_meet
+
+from meetpass.optimize import search
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
@@ -68,3 +71,9 @@ def new_page(browser):
 @pytest.fixture
 def page(new_page):
     return new_page()
+
+
+@pytest.fixture(scope="session")
+def traded_off():
+    limits = {"max_evaluations": 400, "tolerance_s": 300}
+    return search(one_meet(), "nsga2", "departures", engine="agents", workers=1, **limits)

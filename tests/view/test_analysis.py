@@ -24,6 +24,22 @@ def test_an_overtake_is_listed():
     assert overtake[:5] == (1000, "B", "overtake", "slow", "fast")
 
 
+@pytest.mark.parametrize(("origin", "depart_s", "passes_s"), [("B", 200, 200), ("A", 0, 300)])
+def test_a_train_that_waits_at_its_origin_is_overtaken(origin, depart_s, passes_s):
+    trains = [train("slow", "BC", 100), train("fast", origin + "C", depart_s, speed_kmh=120)]
+    scenario = line([2] * 3, trains)
+    plan = Plan(meets=[{"train": "slow", "station": "B", "after": "fast"}])
+    (overtake,) = encounters(on_agents(scenario, plan=plan).first_day)
+    assert overtake[:5] == (passes_s, "B", "overtake", "slow", "fast")
+    assert list(encounters(on_agents(scenario).first_day)) == []
+
+
+def test_leaving_an_origin_the_other_way_is_no_overtake():
+    scenario = line([2] * 3, [train("held", "BC"), train("other", "BA", 100)])
+    plan = Plan(holds=[{"train": "held", "station": "B", "until_s": 500}])
+    assert list(encounters(on_agents(scenario, plan=plan).first_day)) == []
+
+
 def test_every_pair_of_opposing_trains_that_share_the_corridor_meets_once():
     day = on_agents(example("corridor")).first_day
     spans = {row.train: (row.departure_s, row.arrival_s) for row in day.trains.itertuples()}

@@ -13,9 +13,9 @@ from sights import (
 )
 
 from meetpass.optimize.reschedule import reschedule
-from meetpass.scenario import State
+from meetpass.scenario import Plan, State
 from meetpass.view import report_html, scene, summary_html
-from meetpass.view.report import tables
+from meetpass.view.report import decisions, tables
 
 
 @pytest.fixture
@@ -78,6 +78,54 @@ def test_a_search_adds_its_gain_with_the_uncertainty_and_its_pictures(show):
     assert cells(page, "gain")[3] == gain and gain in summary_html(result)
     widths = page.locator("#gain img").evaluate_all("all => all.map((img) => img.naturalWidth)")
     assert len(widths) == 2 and all(widths)
+
+
+def test_a_front_is_announced_and_shown_first(show, traded_off):
+    page = show(traded_off.simulation, search=traded_off)
+    assert f"The front has {len(traded_off.front)} plans" in page.inner_text(".verdict")
+    assert page.inner_text("#gain summary") == "Trade-off"
+    assert [img.is_visible() for img in page.locator("#gain img").all()] == [True, False, False]
+
+
+def test_the_report_lists_what_the_plan_decides(show):
+    prayers = [{"prayer": SCRIPT, "opens": 600, "closes": 2400}]
+    trains = [train("down", "AC", 60), train("up", "CA", 300)]
+    scenario = line([2] * 3, trains, {"B": {"name": "Mill", "mosque": True}}, prayer_times=prayers)
+    plan = Plan(
+        departures=[{"train": "down", "shift_s": -900}, {"train": "up", "shift_s": 90}],
+        meets=[{"train": "down", "station": "B", "after": "up"}],
+        prayers=[{"train": "up", "prayer": SCRIPT, "station": "B"}],
+        rules=[{"from": "A", "to": "B", "rule": "lcfs"}],
+        holds=[{"train": "up", "station": "B", "until_s": 1800}, {"train": "up", "until_s": 400}],
+    )
+    page = show(on_agents(scenario, plan=plan))
+    assert [row.split("\t") for row in page.locator("#plan tbody tr").all_inner_texts()] == [
+        ["down", "00:01:00", "00:00:00", "1 min earlier"],  # Not before midnight.
+        ["up", "00:05:00", "00:06:30", "1 min 30 s later"],
+        ["down", "Mill", "up", "has entered the section ahead"],
+        ["up", SCRIPT, "Mill"],
+        ["\u200eA\u200e – Mill", "lcfs"],
+        ["up", "Mill", "00:30:00"],
+        ["up", "the entry to the railway", "00:06:40"],
+    ]
+
+
+def test_a_meet_may_wait_for_a_train_to_leave_another_station():
+    scenario = line([2] * 4, [train("down", "AD"), train("up", "DA")], {"D": {"name": "Dale"}})
+    plan = Plan(meets=[{"train": "down", "station": "A", "after": "up", "leaves": "D"}])
+    assert "<td>up</td><td>has left Dale</td>" in report_html(on_agents(scenario, plan=plan))
+
+
+def test_an_empty_plan_is_said_to_be_empty_and_no_plan_has_no_section():
+    assert "The plan changes nothing." in report_html(on_agents(one_meet(), plan=Plan()))
+    assert 'id="plan"' not in report_html(on_agents(one_meet()))
+
+
+def test_a_long_plan_is_cut_short_and_says_so(monkeypatch):
+    monkeypatch.setattr(decisions, "MAX_DECISIONS", 1)
+    plan = Plan(departures=[{"train": name, "shift_s": 60} for name in ("down", "up")])
+    html = report_html(on_agents(one_meet(), plan=plan))
+    assert html.count("1 min later") == 1 and "The first 1 of 2. The others" in html
 
 
 def test_pointing_at_a_wait_explains_it(show):

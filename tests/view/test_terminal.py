@@ -1,4 +1,5 @@
 import io
+from dataclasses import replace
 
 from rich.console import Console
 from sights import MATHS, SCRIPT, awkward_names, on_agents, one_meet, searched
@@ -30,6 +31,24 @@ def test_a_search_prints_its_verdict_and_its_gain():
     text = printed(render_search(result))
     assert result.verdict() in text and "Method dds varied departures" in text
     assert f"undisturbed day 1,350.0 s {result.best:,.1f} s" in " ".join(text.split())
+
+
+def test_a_search_says_how_many_plans_its_front_has(traded_off):
+    result, goals = traded_off, "between mean travel time and change."
+    text = " ".join(printed(render_search(result)).split())
+    assert f"The front has {len(result.front)} plans, a trade-off {goals}" in text
+    text = " ".join(printed(render_search(replace(result, front=result.front[:1]))).split())
+    assert f"The front has 1 plan: no trade-off was found {goals}" in text
+    assert "front" not in printed(render_search(searched()))
+
+
+def test_an_interrupted_search_does_not_blame_the_clock():
+    result = searched()
+    timed, interrupted = (
+        printed(render_search(replace(result, stopped_by=why))) for why in ("time", "interrupted")
+    )
+    assert "The clock decided" in timed and "interrupted" not in timed
+    assert "It was interrupted" in interrupted and "clock" not in interrupted
 
 
 def test_a_comparison_prints_differences_and_verdicts():

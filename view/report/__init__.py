@@ -11,6 +11,7 @@ from jinja2 import Environment, FunctionLoader, StrictUndefined
 from meetpass.model import Simulation
 from meetpass.view import palette, wording
 from meetpass.view.report import tables
+from meetpass.view.report.decisions import decision_tables
 from meetpass.view.report.graph import graph_data
 from meetpass.view.text import printable
 
@@ -43,6 +44,8 @@ def report_html(
         headline=printable(headline or wording.headline(search or simulation)),
         instructions=[printable(instruction) for instruction in instructions],
         pictures=_search_pictures(search) if search else {},
+        has_plan=simulation.plan is not None,
+        decisions=decision_tables(simulation),
         graph=graph_data(day),
         meets=tables.meets_table(day),
         bottlenecks=tables.bottlenecks_table(day),
@@ -77,7 +80,7 @@ def _essentials(
         if search
         else wording.circumstances(simulation),
         "missed": wording.missed_prayers_table(simulation.first_day, missed_prayers),
-        "verdict": search and search.verdict(),
+        "verdict": search and wording.search_verdict(search),
         "gain": search and wording.gain_table(search),
     }
 
@@ -89,12 +92,11 @@ def _search_pictures(search: "SearchResult") -> dict[str, str]:
     from meetpass.view.train_graph import plot_before_after
 
     days = search.baseline_simulation.first_day, search.simulation.first_day
-    figures = {
-        "Before and after": plot_before_after(*days),
-        "Convergence": plot_convergence(search.history),
-    }
+    figures = {}
     if search.front is not None and len(search.front):
         figures["Trade-off"] = plot_front(search.front)
+    figures["Before and after"] = plot_before_after(*days)
+    figures["Convergence"] = plot_convergence(search.history)
     return {
         caption: "data:image/svg+xml;base64," + b64encode(figure_bytes(figure, "svg")).decode()
         for caption, figure in figures.items()

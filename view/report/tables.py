@@ -25,7 +25,7 @@ class Journey(NamedTuple):
 
 def meets_table(day: Day) -> Table:
     """Meets and overtakes in order of time."""
-    labels, met = _labels(day), list(islice(encounters(day), MAX_ROWS + 1))
+    labels, met = station_labels(day), list(islice(encounters(day), MAX_ROWS + 1))
     found = [
         [format_clock(time_s), labels[station], kind, *map(printable, trains), _unless_zero(wait_s)]
         for time_s, station, kind, *trains, wait_s in met[:MAX_ROWS]
@@ -38,10 +38,10 @@ def meets_table(day: Day) -> Table:
 
 def bottlenecks_table(day: Day) -> Table:
     """The sections that cost the most waiting."""
-    labels, worst = _labels(day), bottlenecks(day, MAX_BOTTLENECKS)
+    labels, worst = station_labels(day), bottlenecks(day, MAX_BOTTLENECKS)
     found = [
         [
-            f"\u200e{labels[use['from']]}\u200e – {labels[use['to']]}",
+            section_name(labels[use["from"]], labels[use["to"]]),
             "single" if use["tracks"] == 1 else "double",
             f"{use['trains']:,}",
             f"{use['forward'] + use['backward']:.0%}",
@@ -58,7 +58,7 @@ def journeys(day: Day) -> tuple[list[Journey], str]:
     timed = day.timetable.dropna(subset=["arrival_s", "departure_s"], how="all")
     calls = timed.groupby("train", sort=False).size()
     shown = timed[timed["train"].isin(calls.index[calls.cumsum() <= MAX_CALLS])]
-    labels, found = _labels(day), []
+    labels, found = station_labels(day), []
     delays = {train: delay for train, *delay in rows(day.trains, "train", "wait_s", "lateness_s")}
     columns = "station", "arrival", "departure", "track", "wait_s", "reason", "caused_by", "prayer"
     headings = "station", "arrives", "leaves", ">track", ">waits", "why"
@@ -88,5 +88,11 @@ def _unless_zero(seconds: float) -> str:
     return duration(seconds) if seconds else ""
 
 
-def _labels(day: Day) -> dict[str, str]:
+def section_name(one_end: str, other_end: str) -> str:
+    """The two ends in this order, even if their names are written from right to left."""
+    return f"\u200e{one_end}\u200e – {other_end}"
+
+
+def station_labels(day: Day) -> dict[str, str]:
+    """What to call each station, by its id."""
     return {station.id: printable(station.label) for station in day.scenario.stations}
