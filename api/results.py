@@ -1,5 +1,6 @@
 """The results that users get: the lower layers' own, able to draw, save and show themselves."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import fields
 from functools import wraps
@@ -29,7 +30,7 @@ class Simulation(model.Simulation):
     def save(self, directory: str | Path, *, command: str | None = None) -> None:
         """Write the timetable, summary, diagram and report, all or none."""
         report = view.report_html(self, command=command)
-        formats.write_together(directory, _files(self, self.summary(), report))
+        _write(directory, _files(self, self.summary(), report))
 
     def _repr_html_(self) -> str:
         return view.summary_html(self)
@@ -53,7 +54,7 @@ class SearchResult(optimize.SearchResult):
             files |= dict(zip(names, map(formats.plan_json, self.front["plan"]), strict=True))
             files["front.csv"] = formats.table_csv(self.front.assign(plan=names))
             files["front.svg"] = view.figure_bytes(view.plot_front(self.front), "svg")
-        formats.write_together(directory, files)
+        _write(directory, files)
 
     def _repr_html_(self) -> str:
         return view.summary_html(self)
@@ -76,7 +77,7 @@ class Rescheduling(rescheduling.Rescheduling):
         )
         files = _files(self.simulation, self.summary(), report)
         files["instructions.txt"] = "".join(f"{line}\n" for line in self.instructions)
-        formats.write_together(directory, files)
+        _write(directory, files)
 
 
 def _files(simulation: model.Simulation, summary: dict[str, Any], report: str) -> Files:
@@ -86,6 +87,15 @@ def _files(simulation: model.Simulation, summary: dict[str, Any], report: str) -
         "diagram.svg": view.figure_bytes(view.plot_train_graph(simulation.first_day), "svg"),
         "report.html": report,
     }
+
+
+def _write(directory: str | Path, files: Files) -> None:
+    formats.write_together(directory, files)
+    # A plan may have taken hours, so it is never deleted; but it should not pass for this run's.
+    earlier = ("plan.json", "front.csv", "instructions.txt")
+    if stale := [name for name in earlier if name not in files and Path(directory, name).exists()]:
+        message = "%s still holds %s from an earlier run."
+        logging.getLogger("meetpass").warning(message, directory, " and ".join(stale))
 
 
 def _returning(

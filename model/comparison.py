@@ -14,6 +14,13 @@ from meetpass.model.statistics import estimate
 from meetpass.scenario import InputError, Plan, Scenario
 
 
+class _Comparison(pd.DataFrame):
+    """Prints every column; pandas would hide the difference to fit 80 characters."""
+
+    def __repr__(self) -> str:
+        return self.to_string(float_format="{:,.6g}".format)
+
+
 def compare(
     scenario: Scenario,
     policies: Sequence[Any] | Mapping[str, Any],
@@ -47,7 +54,7 @@ def compare(
         name = name or ("plan" if is_plan else setup.policy_name)
         rows.append((name, *estimate(values, setup.disturbed), *difference, verdict))
     columns = ["policy", "value", "ci95", "difference", "difference_ci95", "verdict"]
-    frame = pd.DataFrame(rows, columns=columns)
+    frame = _Comparison(rows, columns=columns)
     frame.loc[0, "verdict"] = "baseline"
     frame.attrs = {"objective": setup.objective_name, "days": len(runs), "seed": seed}
     return frame

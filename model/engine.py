@@ -67,5 +67,6 @@ def judge(setup: Setup, recording: Recording) -> float:
         cause = describe_exception(error)
         raise InputError(f"objective {setup.objective_name!r} raised {cause}") from error
     if not isinstance(value, Real) or not math.isfinite(value):
-        raise InputError(f"objective {setup.objective_name!r} gave {value!r}, not a finite number")
+        given = value if isinstance(value, Real | None) else f"a {type(value).__name__}"
+        raise InputError(f"objective {setup.objective_name!r} gave {given}, not a finite number")
     return float(value) + setup.scenario.prayer.penalty_s * int(recording.metrics["missed_prayers"])

@@ -60,7 +60,9 @@ def encode(layout: Layout, plan: Plan | Orders | None) -> Orders:
         if hold.station is None:
             rows.append((codes.ENTER_AFTER, names.train(hold.train), 0, hold.until_s))
         else:
-            rows.append((codes.HOLD_UNTIL, names.departure(hold), 0, hold.until_s))
+            rows.append(
+                (codes.HOLD_UNTIL, names.departure(hold.train, hold.station), 0, hold.until_s)
+            )
     return np.array([(*row, codes.NOBODY) for row in rows], dtype_of(Order))
 
 
@@ -98,7 +100,10 @@ def _order_at_call(
             train=train, station=station, prayer=layout.prayer_names[other]
         )
     if kind == codes.WAIT_FOR:
-        return "meets", Meet(train=train, station=station, after=layout.call_names(other)[0])
+        after, leaves = layout.call_names(other)
+        elsewhere = layout.calls["section"][other] != layout.calls["section"][call]
+        meet = Meet(train=train, station=station, after=after, leaves=leaves if elsewhere else None)
+        return "meets", meet
     return "holds", Hold(train=train, station=station, until_s=value)
 
 
@@ -117,22 +122,24 @@ class _Names:
             raise _misfit(f"there is no section between {row.from_!r} and {row.to!r}")
         return number
 
-    def departure(self, row: PrayerStop | Meet | Hold) -> int:
-        self.train(row.train)
-        call = self._layout.call_number.get((row.train, row.station or ""))
+    def departure(self, train: str, station: str) -> int:
+        self.train(train)
+        call = self._layout.call_number.get((train, station))
         if call is None or self._layout.calls["section"][call] < 0:
-            raise _misfit(f"train {row.train!r} does not depart from {row.station!r}")
+            raise _misfit(f"train {train!r} does not depart from {station!r}")
         return call
 
     def prayer(self, row: PrayerStop) -> tuple[int, int]:
-        call = self.departure(row)
+        call = self.departure(row.train, row.station)
         if not self._layout.scenario.network.stations[row.station].mosque:
             raise _misfit(f"train {row.train!r} is to pray at {row.station!r}, which has no mosque")
         names = {name: number for number, name in enumerate(self._layout.prayer_names)}
         return call, _find("prayer", row.prayer, names)
 
     def meet(self, row: Meet) -> tuple[int, int]:
-        layout, call = self._layout, self.departure(row)
+        layout, call = self._layout, self.departure(row.train, row.station)
+        if row.leaves and row.after != row.train:
+            return call, self.departure(row.after, row.leaves)
         self.train(row.after)
         for end in (call, call + 1):
             awaited = layout.call_number.get((row.after, layout.call_names(end)[1]), call)

@@ -1,6 +1,8 @@
 """Spreads plans and days over threads, processes or a cluster. The split never changes a result."""
 
 import os
+import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
@@ -41,8 +43,22 @@ def process_pool(count: int) -> Executor:
     """For the agents. Loky's workers start afresh, yet do not run the user's script again."""
     from loky import get_reusable_executor
 
-    pool: Executor = get_reusable_executor(count, timeout=60)
+    pool: Executor = get_reusable_executor(
+        count, timeout=60, initializer=_end_with, initargs=(os.getpid(),)
+    )
     return pool
+
+
+def _end_with(parent: int) -> None:
+    """A parent that is killed cannot stop its workers, so each watches for that itself."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    if os.getppid() == parent:
+        threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager
@@ -51,7 +67,9 @@ def dask_executor(address: str, timeout_s: float = 10.0) -> Iterator[Executor]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('a cluster needs the extra `cluster`: pip install ".[cluster]"') from None
+        raise InputError(
+            'a cluster needs the extra `cluster`: pip install "meetpass[cluster]"'
+        ) from None
     try:
         client = Client(address, timeout=timeout_s, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:

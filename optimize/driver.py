@@ -83,6 +83,7 @@ def search(
             tolerance_s=tolerance_s,
             **options,
         )
+        _say_what_is_idle(problem)
         problem.simulator.prepare(_expected_runs(kind, problem, limits, validation_days))
         random.seed(problem.seed)
         searcher = kind(Run(problem, limits), chosen)
@@ -91,6 +92,14 @@ def search(
         with progress_bar(method, lambda: _status(searcher.run)) if progress else nullcontext():
             stopped_by = _drive(searcher, file, file.load() if file and resume else None)
         return _conclude(method, searcher, stopped_by, validation_days)
+
+
+def _say_what_is_idle(problem: Problem) -> None:
+    notice = logging.getLogger("meetpass").warning
+    if "meets" not in problem.vary and not problem.genes:
+        notice("This scenario has no %s that can vary.", " or ".join(problem.vary))
+    if problem.tolerance_s is not None and "departures" not in problem.vary:
+        notice("The tolerance has no effect, since departures are not among what varies.")
 
 
 def _expected_runs(

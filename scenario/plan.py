@@ -36,11 +36,16 @@ class PrayerStop(Record):
 
 
 class Meet(Record):
-    """`train` waits at `station` until `after` has entered the section ahead, from either end."""
+    """`train` waits at `station` until `after` has entered the section ahead, from either end.
+
+    With `leaves`, it waits until `after` has left that station instead, which settles who gets a
+    track that both are heading for.
+    """
 
     train: Name
     station: Name
     after: Name
+    leaves: Name | None = None
 
 
 class Hold(Record):

@@ -108,6 +108,8 @@ def check_hold(policy: DispatchPolicy, train: "Train") -> Verdict:
         verdict = _hold_for(policy, train, answer)
     elif answer is None or isinstance(answer, bool | np.bool_):
         verdict = (HELD, NOBODY, NEVER) if answer else GRANTED
+    elif not isinstance(answer, Real):
+        raise fault(policy, train, f"answered {answer!r}, not None, True, seconds or a train")
     else:
         until_s = now + seconds(policy, train, answer)
         verdict = (HELD, NOBODY, until_s) if until_s > now else GRANTED

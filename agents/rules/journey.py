@@ -27,7 +27,7 @@ from meetpass.agents.rules.rail import Rail
 from meetpass.agents.rules.records import SectionState, TrainState
 from meetpass.agents.rules.shared import shared
 from meetpass.agents.rules.tracks import free_track, take_track
-from meetpass.agents.rules.waiting import gate_of, set_reason, track_freed, wake_gate
+from meetpass.agents.rules.waiting import gate_of, set_reason, track_freed, wake_awaiting, wake_gate
 
 
 @shared
@@ -134,6 +134,8 @@ def depart(rail: Rail, train: TrainState, section: SectionState, grade: int) -> 
         running.plan_run(rail, train, section, leader)
         schedule(rail, train, train.exit_s, RELEASE)
     track_freed(rail, call.station)
+    if train.is_awaited:
+        wake_awaiting(rail, train)
 
 
 @shared

@@ -51,12 +51,13 @@ def obey(rail: Rail, first: int, end: int) -> None:
 
 @shared
 def wait_for(rail: Rail, train: TrainState, awaited: int, until_s: float) -> Verdict:
-    """Hold the train until another's call has entered the section, if it can come in time."""
+    """Hold the train until another has departed from a call, if it can come in time."""
     call = rail.calls[awaited]
     if call.departure_s < NEVER or train.excused or rail.day.now >= until_s:
         return GRANTED
     if until_s < NEVER and expected_departure(rail, rail.trains[call.train], awaited) > until_s:
         return GRANTED
+    rail.trains[call.train].is_awaited = True
     return HELD if call.way == rail.calls[train.call].way else MEET, call.train, until_s
 
 

@@ -98,6 +98,7 @@ class TrainState:
     involved: bool = False  # Listed in `Rail.involved`.
     awaits: int = NOBODY  # A call that the dispatcher lets go first.
     awaits_until_s: float = NEVER
+    is_awaited: bool = False  # Some train is held until this one moves.
     decided_s: float = -NEVER
     excused: bool = False  # From waiting for other trains at this station.
     run_s: float = 0.0  # Planned, for the section that it is in or asks for.

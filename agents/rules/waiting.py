@@ -107,6 +107,15 @@ def wake_watchers(rail: Rail, station: int) -> None:
 
 
 @shared
+def wake_awaiting(rail: Rail, train: TrainState) -> None:
+    """The train has departed, which may end the holds of trains at other gates."""
+    train.is_awaited = False
+    for number in rail.active:
+        if rail.trains[number].blocker == train.number and awaits_train(rail.trains[number]):
+            wake(rail, rail.trains[number])
+
+
+@shared
 def track_freed(rail: Rail, station: int) -> None:
     for gate in rail.approaches[station]:
         for number in rail.requests[gate]:

@@ -9,7 +9,7 @@ import typer
 
 import meetpass
 from meetpass.cli.exchanging import convert, exporters, importers, new
-from meetpass.cli.optimizing import demo, optimize, reschedule
+from meetpass.cli.optimizing import INTERRUPTED, demo, optimize, reschedule
 from meetpass.cli.running import check, compare, robustness, simulate
 from meetpass.cli.serving import serve
 
@@ -72,6 +72,10 @@ def main(arguments: list[str] | None = None) -> None:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: print(f"warning: {message}", file=sys.stderr)
             app(arguments, prog_name="meetpass", obj=arguments)
+    except SystemExit as ending:
+        if ending.code == INTERRUPTED:
+            print("Interrupted.", file=sys.stderr)
+        raise
     except ValueError as error:
         if not isinstance(error, meetpass.InputError):
             raise

@@ -22,6 +22,10 @@ from meetpass.model.setup import Setup
 from meetpass.model.tables import Table, dtype_of
 
 
+class _Faltered(Exception):
+    """A day came to a standstill, or a user's rule gave no key."""
+
+
 class Workspace:
     """A starting state and two spare rails. Each thread needs its own."""
 
@@ -49,7 +53,10 @@ class CompiledEngine(Engine):
     def evaluate(self, population: Sequence[Orders], seed: int, days: Sequence[int]) -> Table:
         if self.setup.user_objective:
             return super().evaluate(population, seed, days)
-        return self._run(self._workspace(), population, seed, days)
+        try:
+            return self._run(self._workspace(), population, seed, days)
+        except _Faltered:
+            return super().evaluate(population, seed, days)
 
     def _record(self, orders: Orders, seed: int, day: int, speeds: bool) -> Recording:
         workspace = self._workspace()
@@ -60,6 +67,9 @@ class CompiledEngine(Engine):
             if (logged := int(after["day"]["logged"][0])) > len(after["log"]):
                 self._make_log(workspace, 2 * logged)
                 metrics = self._run(workspace, [orders], seed, [day])
+        except _Faltered:
+            # The agents either name the fault or, if it was none, finish the day.
+            return AgentEngine(self.setup).record(orders, seed, day, speeds)
         finally:
             switches["logging"] = switches["logging_speeds"] = False
         calls = after["calls"]
@@ -79,12 +89,8 @@ class CompiledEngine(Engine):
         bounds = np.array([0, *accumulate(map(len, population))], np.int64)
         metrics = np.empty(len(population) * len(days), dtype_of(Metrics))
         numbers = np.ascontiguousarray(days, np.int64)
-        failed = self._run_days(workspace.addresses, bounds, seed, numbers, metrics)
-        if failed >= 0:
-            # The agents meet the same fault, and can say what it is.
-            plan, day = divmod(failed, len(days))
-            AgentEngine(self.setup).record(population[plan], seed, days[day])
-            raise RuntimeError("the compiled engine failed on a day that the agents can finish")
+        if not self._run_days(workspace.addresses, bounds, seed, numbers, metrics):
+            raise _Faltered
         return metrics.reshape(len(population), len(days))
 
     def _workspace(self) -> Workspace:

@@ -75,8 +75,8 @@ def _run_day(rail: Any, fork: Any) -> bool:
     return outcome != FAILED
 
 
-def run_days(rails: Any, bounds: Any, seed: int, days: Any, metrics: Any) -> int:
-    """Run each plan on each day into `metrics`. Return the first run that fails, or -1.
+def run_days(rails: Any, bounds: Any, seed: int, days: Any, metrics: Any) -> bool:
+    """Run each plan on each day into `metrics`. Say whether all could be finished.
 
     `rails` has the addresses of the start and of two spares. Plan `p` is the start's orders from
     `bounds[p]` to `bounds[p + 1]`.
@@ -88,10 +88,10 @@ def run_days(rails: Any, bounds: Any, seed: int, days: Any, metrics: Any) -> int
         obey(rail, bounds[plan], bounds[plan + 1])
         journey.start_day(rail, seed, days[run % len(days)])
         if not _run_day(rail, fork):
-            return run
+            return False
         journey.end_day(rail)
         measure(rail, metrics[run])
-    return -1
+    return True
 
 
 def run_future(rails: Any, train: int, rival: int, future: int) -> float:
@@ -143,7 +143,7 @@ def is_ready() -> bool:
 
 
 @cache
-def entry_points() -> tuple[Callable[..., int], Callable[..., float]]:
+def entry_points() -> tuple[Callable[..., bool], Callable[..., float]]:
     """`run_days` and `run_future`, compiled or read from the cache."""
     if not is_ready():
         notice = "Compiling the fast engine. This happens once, and takes about half a minute."

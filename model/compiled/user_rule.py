@@ -14,6 +14,8 @@ from meetpass.model.ranking import KEY_PARTS
 from meetpass.model.tables import dtype_of
 
 _FACTS = dtype_of(Facts)
+# Compiled, these give an infinity where Python raises an error.
+_RAISE_ONLY_IN_PYTHON = {"log", "log2", "log10", "log1p", "exp", "pow"}
 
 
 class NotCompilable(Exception):
@@ -21,7 +23,7 @@ class NotCompilable(Exception):
 
 
 def compile_rule(function: Callable[..., Any]) -> Any:
-    """A `cfunc` that writes the rule's key, and returns 0 if the rule raised or gave NaN."""
+    """A `cfunc` that writes the rule's key, and returns 0 if the rule raised or might have."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -30,7 +32,8 @@ def compile_rule(function: Callable[..., Any]) -> Any:
             )
     except Exception as error:  # Numba reports unsupported code with errors of many types.
         raise NotCompilable(_cause(error)) from error
-    if _is_random(function):
+    names = set(getattr(function, "py_func", function).__code__.co_names)
+    if "random" in names:
         raise NotCompilable("it draws random numbers, which compiled code would draw differently")
     key_type = rule.nopython_signatures[0].return_type
     parts = list(key_type) if isinstance(key_type, types.BaseTuple) else [key_type]
@@ -38,6 +41,7 @@ def compile_rule(function: Callable[..., Any]) -> Any:
     if not numeric or not 0 < len(parts) <= KEY_PARTS:
         raise NotCompilable(f"its key is not a number or a tuple of up to {KEY_PARTS} numbers")
     as_tuple = rule if isinstance(key_type, types.BaseTuple) else numba.njit(lambda t: (rule(t),))
+    may_overflow = not names.isdisjoint(_RAISE_ONLY_IN_PYTHON)
 
     @numba.njit
     def write_key(facts: Any, key: Any) -> int:
@@ -46,7 +50,8 @@ def compile_rule(function: Callable[..., Any]) -> Any:
         for value in literal_unroll(values):
             key[index] = value
             index += 1
-        return 0 if math.isnan(key[:index].sum()) else 1
+        total = key[:index].sum()
+        return 0 if math.isnan(total) or (math.isinf(total) and may_overflow) else 1
 
     def entry(facts: Any, key: Any) -> int:
         try:
@@ -55,10 +60,6 @@ def compile_rule(function: Callable[..., Any]) -> Any:
             return 0
 
     return numba.cfunc(types.int64(types.voidptr, types.CPointer(types.float64)))(entry)
-
-
-def _is_random(function: Callable[..., Any]) -> bool:
-    return "random" in getattr(function, "py_func", function).__code__.co_names
 
 
 def _cause(error: Exception) -> str:

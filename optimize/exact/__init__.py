@@ -5,7 +5,9 @@ from importlib.util import find_spec
 from meetpass.scenario import InputError
 
 if find_spec("ortools") is None:
-    raise InputError('the exact method needs OR-Tools; install it with: pip install ".[exact]"')
+    raise InputError(
+        'the exact method needs OR-Tools; install it with: pip install "meetpass[exact]"'
+    )
 
 from meetpass.optimize.exact.method import Exact
 

@@ -2,7 +2,9 @@
 
 import random
 
-from meetpass.agents.rules.codes import NOBODY, WAIT_FOR
+import numpy as np
+
+from meetpass.agents.rules.codes import NO_TRACK, NOBODY, UNSAFE, WAIT_FOR
 from meetpass.optimize.meets.draft import Change, pair, trains_in
 from meetpass.optimize.meets.situation import Situation
 
@@ -34,6 +36,24 @@ def wait_earlier(now: Situation) -> Change:
     if wait.other == NOBODY or wait.call - 1 not in routes.calls[routes.train[wait.call]]:
         return {}
     return _hold(now, _some_way_back(now, wait.call - 1), wait.other)
+
+
+def leave_track(now: Situation) -> Change:
+    """A train that came from another side leaves the track to the one that waited for it."""
+    wait, routes = now.some_wait(), now.routes
+    if wait.kind not in (NO_TRACK, UNSAFE):
+        return {}
+    station_of = routes.layout.calls["station"]
+    takers = [
+        call
+        for call in np.flatnonzero(station_of[1:] == station_of[wait.call + 1]).tolist()
+        if routes.section[call] not in (NOBODY, routes.section[wait.call])
+        and now.departure_s[call] <= wait.start_s < now.departure_s[call + 1]
+    ]
+    if not takers:
+        return {}
+    call = random.choice(takers)
+    return {pair(routes.train[call], routes.train[wait.call]): ((WAIT_FOR, call, wait.call, 0.0),)}
 
 
 def give_way(now: Situation) -> Change:

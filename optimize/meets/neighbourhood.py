@@ -22,7 +22,7 @@ class Neighbourhood:
         at_waits: Menu = {}
         anywhere: Menu = {}
         if "meets" in problem.vary:
-            at_waits |= {meet_moves.flip: 12, meet_moves.clear_path: 2}
+            at_waits |= {meet_moves.flip: 12, meet_moves.clear_path: 2, meet_moves.leave_track: 2}
             at_waits |= {meet_moves.wait_earlier: 1, meet_moves.free_window: 1}
             anywhere |= {meet_moves.drop_meet: 2, meet_moves.move_meet: 1, meet_moves.give_way: 0.5}
             if problem.simulator.setup.disturbed:

@@ -4,6 +4,7 @@ Good plans share good parts. A walk turns one plan of the reference set into ano
 time, and the best plan on the way may join the set.
 """
 
+import logging
 import random
 from collections.abc import Callable, Iterable, Sequence
 from itertools import combinations
@@ -75,6 +76,9 @@ class PathRelinking(VectorMethod):
     def __init__(self, run: Run, parameters: Any) -> None:
         super().__init__(run, parameters)
         self._untried: list[tuple[int, int]] = []
+        if 0 < max(max(-low, high) for low, high in self.problem.shift_ranges) < parameters.slot_s:
+            message = "No departure can move by a whole slot of %d s; set a smaller slot_s."
+            logging.getLogger("meetpass").warning(message, parameters.slot_s)
 
     @classmethod
     def expected_evaluations(cls, steps: float) -> float:

@@ -1,6 +1,5 @@
 """What the methods that work on lists of genes have in common."""
 
-import logging
 from collections.abc import Iterable, Sequence
 from statistics import fmean
 from typing import Any, ClassVar
@@ -27,10 +26,7 @@ class VectorMethod(Method):
         self.toolbox.register("individual", operators.random_individual, self.genes)
         self.toolbox.register("evaluate", lambda genes: self.assess([genes])[0].fitness.values)
         self.register_operators()
-        if not self.genes:
-            self.finished = True
-            message = "This scenario has no %s that can vary."
-            logging.getLogger("meetpass").warning(message, " or ".join(self.problem.vary))
+        self.finished = not self.genes
 
     @classmethod
     def default_vary(cls, scenario: Scenario, tolerance_s: float | None) -> Sequence[str]:

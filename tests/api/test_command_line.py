@@ -91,6 +91,12 @@ def test_an_optimised_plan_replays_to_its_value(summary):
     assert summary("check", "corridor", "out/timetable.csv")["conflicts"] == []
 
 
+def test_an_earlier_plan_is_kept_and_pointed_out(meetpass):
+    Path("plan.json").write_text("{}")
+    assert "still holds plan.json" in meetpass("simulate", "corridor", "--out", ".")[2]
+    assert Path("plan.json").read_text() == "{}"
+
+
 def test_a_search_resumes_from_its_folder_and_reports_fresh_days(summary):
     search = "optimize", "corridor-disturbed", "--method", "ga", "--engine", "compiled"
     search += "--set", "population=6", "--validation-days", 30

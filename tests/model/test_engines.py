@@ -2,6 +2,7 @@
 
 import gc
 import logging
+import math
 import weakref
 from concurrent.futures import ThreadPoolExecutor
 
@@ -15,6 +16,7 @@ from railways import line, random_plan, random_scenario, seeded, train
 from meetpass.agents.policies import PolicyError, rule
 from meetpass.model import DeadlockError, LookAhead, Railway, Simulator, simulate, workers
 from meetpass.model.checker import check
+from meetpass.model.simulator import ENGINES
 from meetpass.scenario import RULES, InputError, example, example_names
 
 DISTURBED = example("corridor-disturbed")
@@ -81,6 +83,19 @@ def test_a_rule_that_cannot_be_compiled_runs_on_the_agents_and_says_why(caplog):
 def test_a_compiled_rule_that_raises_gets_the_agents_message():
     with pytest.raises(PolicyError, match="ZeroDivisionError"):
         simulate(DISTURBED, lambda train: 1 / (train.weight - 1), engine="compiled")
+
+
+def test_maths_that_raises_in_python_raises_compiled_too():
+    with pytest.raises(PolicyError, match="ValueError"):
+        simulate(DISTURBED, lambda train: math.log(train.waited_s), days=2, engine="compiled")
+
+
+def test_a_key_that_only_looked_like_a_fault_is_honoured():
+    def endless(train):
+        return math.inf if train.direction > 0 else math.log(2)
+
+    agents, compiled = (simulate(DISTURBED, endless, days=3, engine=e) for e in ENGINES[1:])
+    assert compiled.days.equals(agents.days)
 
 
 def test_a_deadlock_in_the_compiled_engine_names_the_trains():

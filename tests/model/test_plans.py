@@ -93,3 +93,20 @@ def test_a_meet_that_blocks_the_awaited_train_yields_at_once_whatever_else_runs(
     trains = [train("slow", "AC"), train("behind", "AC", 100), train("elsewhere", "CD", "9:00")]
     plan = Plan(meets=[{"train": "slow", "station": "B", "after": "behind"}])
     assert at(run(line((2, 1, 2, 2), trains), plan=plan), "slow", "B").departure_s == 600
+
+
+def test_a_meet_can_settle_who_gets_a_track():
+    scenario = line(
+        (2, 1, 2), [train("east", "AB"), train("west", "CB", 100)], {"B": {"dwell_s": 50}}
+    )
+    plan = Plan(meets=[{"train": "east", "station": "A", "after": "west", "leaves": "C"}])
+    day = run(scenario, plan=plan)
+    assert day.trains.departure_s.tolist() == [750, 100]
+    layout = Simulator(scenario).layout
+    assert decode(layout, encode(layout, plan)) == plan
+
+
+def test_a_hold_for_a_train_elsewhere_ends_as_that_train_leaves():
+    scenario = line((2, 2, 2), [train("east", "AB"), train("west", "CB", 100)])
+    plan = Plan(meets=[{"train": "east", "station": "A", "after": "west", "leaves": "C"}])
+    assert run(scenario, plan=plan).trains.departure_s.tolist() == [100, 100]

@@ -165,3 +165,9 @@ def test_ctrl_c_keeps_the_best_plan_so_far():
 def test_a_population_of_one_is_refused():
     with pytest.raises(InputError, match="auto: population should be greater than or equal to 2"):
         auto(crossing(), parameters={"population": 1})
+
+
+def test_it_settles_who_gets_a_stations_last_track():
+    trains = [train("goods", "AB", speed_kmh=10), train("express", "CB", 60)]
+    result = mp.search(line((2, 1, 2), trains), vary="meets", max_evaluations=200)
+    assert result.plan.meets == (Meet(train="goods", station="A", after="express", leaves="C"),)

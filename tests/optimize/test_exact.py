@@ -144,7 +144,7 @@ def test_a_missing_extra_says_what_to_install(monkeypatch):
     importlib.import_module("meetpass.optimize.exact")
     monkeypatch.delitem(sys.modules, "meetpass.optimize.exact")
     monkeypatch.setitem(sys.modules, "ortools", None)
-    with pytest.raises(InputError, match=r'pip install "\.\[exact\]"'):
+    with pytest.raises(InputError, match=r'pip install "meetpass\[exact\]"'):
         solved(line([2, 2], OPPOSING))
 
 

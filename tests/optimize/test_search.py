@@ -90,6 +90,26 @@ def test_nothing_to_vary_returns_the_start_and_says_so(caplog):
     assert "no departures that can vary" in caplog.text
 
 
+@pytest.mark.parametrize(
+    ("method", "vary", "notice"),
+    [
+        ("auto", "prayers", "no prayers that can vary"),
+        ("ga", "rules", "tolerance has no effect"),
+        ("path-relinking", "departures", "set a smaller slot_s"),
+    ],
+)
+def test_settings_that_can_change_nothing_get_a_notice(caplog, method, vary, notice):
+    search(
+        crossing().replace(prayer_times=[]),
+        method,
+        vary,
+        tolerance_s=60,
+        max_evaluations=3,
+        engine="agents",
+    )
+    assert notice in caplog.text
+
+
 def test_generations_are_counted_after_the_first_population():
     result = quick(crossing(), "ga", generations=3)
     assert result.stopped_by == "generations"

@@ -60,7 +60,7 @@ def test_a_missing_extra_gets_one_line_and_importing_needs_none():
         "except InputError as error: print(error)"
     )
     said = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
-    assert said == 'the browser app needs the extra "viz": pip install ".[viz]"\n'
+    assert said == 'the browser app needs the extra "viz": pip install "meetpass[viz]"\n'
 
 
 def test_a_busy_port_gets_one_line():

@@ -56,4 +56,4 @@ def page(
 
 def _need_extra() -> None:
     if not all(map(find_spec, _VIZ_EXTRA)):
-        raise InputError('the browser app needs the extra "viz": pip install ".[viz]"')
+        raise InputError('the browser app needs the extra "viz": pip install "meetpass[viz]"')
