@@ -68,8 +68,8 @@ def scaling() -> Rows:
         yield f"Ten days of traffic against one, {engine}", f"{ten / one:.1f} times the time"
 
 
-def network(halts: bool, days: int = 4) -> mp.Scenario:
-    """A trunk of 100 stations with 20 single-track branches of 20; 2,000 trains over four days."""
+def network(halts: bool, days: int) -> mp.Scenario:
+    """A trunk of 100 stations with 20 single-track branches of 20; 2,000 trains over some days."""
     chance = random.Random(0)
     trunk = [f"T{n}" for n in range(100)]
     lines = [trunk] + [[trunk[5 * b], *(f"B{b}.{n}" for n in range(20))] for b in range(20)]
@@ -98,8 +98,8 @@ def peak_mb() -> float:
     return peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def run_network(halts: bool) -> str:
-    scenario = network(halts)
+def run_network(halts: bool, days: int) -> str:
+    scenario = network(halts, days)
     result = mp.simulate(scenario, engine="compiled")
     calls, conflicts = len(result.timetable), len(mp.check(scenario, result.timetable))
     return (
@@ -121,8 +121,10 @@ def in_fresh_process(work: Callable[..., str], *arguments: Any) -> str:
 
 
 def size() -> Rows:
-    yield "500 stations, 2,000 trains, compiled", in_fresh_process(run_network, False)
-    yield "The same with one-track halts", in_fresh_process(run_network, True)
+    yield "500 stations, 2,000 trains in 8 days, compiled", in_fresh_process(run_network, False, 8)
+    yield "The same with one-track halts", in_fresh_process(run_network, True, 8)
+    yield "The same trains in 4 days, which jams it", in_fresh_process(run_network, False, 4)
+    yield "Jammed, with one-track halts", in_fresh_process(run_network, True, 4)
 
 
 def memory() -> Rows:

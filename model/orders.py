@@ -18,6 +18,7 @@ from meetpass.scenario import RULES, Hold, InputError, Meet, Plan, PrayerStop, S
 from meetpass.scenario.errors import suggestion
 
 Orders = Table
+_SETTINGS = {codes.PATIENCE: "patience_s", codes.MEETS_FROM: "meets_from_s"}
 
 
 def orders(kind: int, targets: ArrayLike, other: ArrayLike = 0, value: ArrayLike = 0.0) -> Orders:
@@ -32,6 +33,7 @@ def orders(kind: int, targets: ArrayLike, other: ArrayLike = 0, value: ArrayLike
     | ENTER_AFTER | train   |                  | time    |
     | DELAY       | call    |                  | seconds |
     | PATIENCE    | 0       |                  | seconds |
+    | MEETS_FROM  | 0       |                  | time    |
     """
     return table(Order, np.size(targets), kind=kind, target=targets, other=other, value=value)
 
@@ -52,6 +54,7 @@ def encode(layout: Layout, plan: Plan | Orders | None) -> Orders:
         raise InputError(f"expected a Plan, not {plan!r}")
     names = _Names(layout)
     rows: list[tuple[int, int, int, float]] = [(codes.PATIENCE, 0, 0, plan.patience_s)]
+    rows += [(codes.MEETS_FROM, 0, 0, plan.meets_from_s)] if plan.meets_from_s else []
     rows += [(codes.SET_RULE, names.section(r), RULES.index(r.rule), 0) for r in plan.rules]
     rows += [(codes.SHIFT, names.train(r.train), 0, r.shift_s) for r in plan.departures]
     rows += [(codes.PLAN_PRAYER, *names.prayer(r), 0) for r in plan.prayers]
@@ -69,7 +72,7 @@ def encode(layout: Layout, plan: Plan | Orders | None) -> Orders:
 def decode(layout: Layout, given: Orders) -> Plan:
     """The plan that these orders carry out. Delays are no part of a plan."""
     rows: dict[str, dict[Any, Any]] = defaultdict(dict)
-    patience: dict[str, float] = {}
+    settings: dict[str, float] = {}
     for kind, target, other, value, _ in given.tolist():
         if kind == codes.SET_RULE:
             ends = layout.scenario.network.sections[target]
@@ -81,13 +84,13 @@ def decode(layout: Layout, given: Orders) -> Plan:
             )
         elif kind == codes.ENTER_AFTER:
             rows["holds"][kind, target] = Hold(train=layout.train_ids[target], until_s=value)
-        elif kind == codes.PATIENCE:
-            patience = {"patience_s": value}
+        elif kind in _SETTINGS:
+            settings[_SETTINGS[kind]] = value
         elif kind != codes.DELAY:
             name, row = _order_at_call(layout, kind, target, other, value)
             rows[name][kind, target, other] = row
     return Plan(
-        **{name: [*filter(None, found.values())] for name, found in rows.items()}, **patience
+        **{name: [*filter(None, found.values())] for name, found in rows.items()}, **settings
     )
 
 

@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from meetpass.agents.rules.codes import WAIT_FOR
+from meetpass.agents.rules.codes import MEETS_FROM, WAIT_FOR
 from meetpass.model import Simulator
 from meetpass.model.orders import Orders
 
@@ -17,6 +17,8 @@ def thinned(simulator: Simulator, plan: Orders, time_limit_s: float) -> Orders:
     day, calls = simulator.record(plan), simulator.layout.calls
 
     def suffices(part: Orders) -> bool:
+        if (part["kind"] == MEETS_FROM).sum() < (plan["kind"] == MEETS_FROM).sum():
+            return False  # Without it, the other orders could change the past.
         return bool(simulator.evaluate([part])["value"].item() <= day.metrics["value"] + _NOISE)
 
     # Most meets await a train that has gone before the other even arrives.

@@ -67,6 +67,8 @@ class Plan(Record):
     holds: tuple[Hold, ...] = ()
     #: On a disturbed day, the longest that a train waits to keep a planned meet.
     patience_s: NonNegative = 1800.0
+    #: No train is held for another before this time, so what came earlier stays as it was.
+    meets_from_s: NonNegative = 0.0
 
     def __init__(self, /, **data: Any) -> None:
         try:

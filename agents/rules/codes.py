@@ -35,4 +35,5 @@ Verdict = tuple[int, int, float]
 GRANTED: Verdict = (GO, NOBODY, NEVER)
 
 # What an order in a plan does.
-SET_RULE, SHIFT, PLAN_PRAYER, WAIT_FOR, HOLD_UNTIL, ENTER_AFTER, DELAY, PATIENCE = range(8)
+SET_RULE, SHIFT, PLAN_PRAYER, WAIT_FOR, HOLD_UNTIL, ENTER_AFTER, DELAY = range(7)
+PATIENCE, MEETS_FROM = range(7, 9)

@@ -7,6 +7,7 @@ from meetpass.agents.rules.codes import (
     HELD,
     HOLD_UNTIL,
     MEET,
+    MEETS_FROM,
     NEVER,
     NOBODY,
     PATIENCE,
@@ -36,6 +37,8 @@ def obey(rail: Rail, first: int, end: int) -> None:
             rail.trains[order.target].enter_after_s = order.value
         elif order.kind == PATIENCE and rail.settings.disturbed:
             rail.day.patience_s = order.value
+        elif order.kind == MEETS_FROM:
+            rail.day.meets_from_s = order.value
         elif order.kind == PLAN_PRAYER:
             call = rail.calls[order.target]
             call.planned_prayers |= 1 << order.other
@@ -52,8 +55,8 @@ def obey(rail: Rail, first: int, end: int) -> None:
 @shared
 def wait_for(rail: Rail, train: TrainState, awaited: int, until_s: float) -> Verdict:
     """Hold the train until another has departed from a call, if it can come in time."""
-    call = rail.calls[awaited]
-    if call.departure_s < NEVER or train.excused or rail.day.now >= until_s:
+    day, call = rail.day, rail.calls[awaited]
+    if call.departure_s < NEVER or train.excused or not day.meets_from_s <= day.now < until_s:
         return GRANTED
     if until_s < NEVER and expected_departure(rail, rail.trains[call.train], awaited) > until_s:
         return GRANTED

@@ -47,6 +47,7 @@ class Day:
     now: float = 0.0
     stream: int = 0
     patience_s: float = NEVER  # How long a train waits to keep a planned meet.
+    meets_from_s: float = 0.0
     unfinished: int = 0
     travel_s: float = 0.0
     lateness_s: float = 0.0

@@ -21,7 +21,7 @@ from meetpass.optimize.reschedule.remainder import Remainder
 from meetpass.optimize.reschedule.result import Rescheduling
 from meetpass.optimize.stopping import Limits
 from meetpass.optimize.thinning import thinned
-from meetpass.scenario import InputError, Scenario, State
+from meetpass.scenario import InputError, Plan, Scenario, State
 from meetpass.scenario.clock import format_clock
 
 _LEAST_SHARE = 0.2
@@ -62,7 +62,7 @@ def reschedule(
     unplanned = agents.record()
     if not remainder.starts_from_the_state(unplanned):
         raise _no_way_out(whole.layout, positions, state.now)
-    plan = _best_plan(remainder.scenario, time_left_s, seed, engine, workers)
+    plan = _best_plan(remainder, time_left_s, seed, engine, workers)
     narrator = Narrator(whole, remainder, agents.layout, blockages)
     baseline = narrator.day(unplanned)
     best = min(baseline, narrator.day(agents.record(plan)), key=lambda day: day.metrics["value"])
@@ -90,14 +90,19 @@ def _countdown(time_limit_s: float) -> Callable[[], float]:
 
 
 def _best_plan(
-    rest: Scenario, time_left_s: Callable[[], float], seed: int, engine: str, workers: int | None
+    remainder: Remainder,
+    time_left_s: Callable[[], float],
+    seed: int,
+    engine: str,
+    workers: int | None,
 ) -> Orders:
-    """Meets and prayer stops only: they cannot keep a train from the track that it holds now."""
+    """Meets from now on and prayer stops: they cannot keep a train from the track that it holds."""
+    rest, past_kept = remainder.scenario, Plan(meets_from_s=remainder.resumes_s)
     if engine == "auto":
         engine = "compiled" if compiling_pays(time_left_s(), may_compile=False) else "agents"
     simulator = Simulator(rest, engine=engine, workers=workers)
     simulator.prepare()
-    start = with_foresight(simulator, encode(simulator.layout, None), time_left_s() / 2)
+    start = with_foresight(simulator, encode(simulator.layout, past_kept), time_left_s() / 2)
     found = search(
         rest,
         "auto",

@@ -32,7 +32,7 @@ class Remainder:
         self.now_s, self.everyone = now_s, positions
         self.positions = [position for position in positions if not position.is_over]
         self._started = [position for position in positions if position.holds_track]
-        self._resumes_s = max(now_s, _HAIR_S) if self._started else now_s
+        self.resumes_s = max(now_s, _HAIR_S) if self._started else now_s
         self.obstructions = obstructions(self._rail, positions, now_s)
         longest = max(map(len, layout.station_ids))
         self._sidings = {p.id: f"{'~' * longest}{p.id}" for p in self._started}
@@ -68,7 +68,7 @@ class Remainder:
         )
 
     def _claim_s(self, position: Position) -> float:
-        return min(position.arrival_s, self._resumes_s - _HAIR_S)
+        return min(position.arrival_s, self.resumes_s - _HAIR_S)
 
     def _station(self, call: int) -> str:
         return self._layout.station_ids[self._rail.calls[call].station]
@@ -91,7 +91,7 @@ class Remainder:
             "due": position.train.due_s,
             "via": tuple(route[1:-1]),
             "depart": max(
-                position.ready_s, self._resumes_s + self._rail.calls[position.call].dwell_s
+                position.ready_s, self.resumes_s + self._rail.calls[position.call].dwell_s
             ),
         }
         if position.holds_track:
@@ -104,7 +104,7 @@ class Remainder:
             call, run_s = self._rail.calls[number], self._rail.calls[number - 1].run_s
             not_before_s = call.not_before_s
             if number == position.call:
-                not_before_s = max(not_before_s, position.ready_s, self._resumes_s)
+                not_before_s = max(not_before_s, position.ready_s, self.resumes_s)
                 run_s = (position.arrival_s - self._claim_s(position)) * position.holds_track
             if number in self.obstructions:
                 not_before_s = max(not_before_s, self.obstructions[number].until_s)

@@ -110,3 +110,10 @@ def test_a_hold_for_a_train_elsewhere_ends_as_that_train_leaves():
     scenario = line((2, 2, 2), [train("east", "AB"), train("west", "CB", 100)])
     plan = Plan(meets=[{"train": "east", "station": "A", "after": "west", "leaves": "C"}])
     assert run(scenario, plan=plan).trains.departure_s.tolist() == [100, 100]
+
+
+@pytest.mark.parametrize(("from_s", "departures"), [(0, [660, 60]), (30, [0, 600])])
+def test_meets_leave_the_past_alone(from_s, departures):
+    assert (
+        run(pair(), plan=east_waits(meets_from_s=from_s)).trains.departure_s.tolist() == departures
+    )

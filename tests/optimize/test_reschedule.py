@@ -245,3 +245,10 @@ def test_any_moment_of_any_day_is_rescheduled_without_changing_the_past(seed):
     }
     assert {key: times[key] for key in reported} == reported
     assert {key for key, time in times.items() if time < now} <= set(reported)
+
+
+def test_a_train_that_has_left_is_not_called_back_to_free_a_track():
+    trains = [train("goods", "AB", speed_kmh=10), train("express", "CB", 600)]
+    goods = {"train": "goods", "from": "A", "to": "B", "left": 0}
+    result = rescheduled(line([2, 1, 2], trains), 300, goods, time_limit_s=0.5)
+    assert result.timetable.departure_s.tolist() == [0, 3600, 3600, 4200]
