@@ -16,6 +16,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from statistics import median
 from typing import Any
 
 import meetpass as mp
@@ -26,28 +27,35 @@ Rows = Iterator[tuple[str, str]]
 CORRIDOR = mp.load("corridor-disturbed")
 
 
-def seconds(scenario: mp.Scenario, engine: str, days: int, workers: int = 1) -> float:
-    """The shortest of five runs, which is the one least disturbed by other programs."""
+def timer(scenario: mp.Scenario, engine: str, days: int, workers: int = 1) -> Callable[[], float]:
+    """Each call runs the days, and gives the seconds that one took."""
     simulator = Simulator(scenario, engine=engine, workers=workers)
-    times = []
-    for _ in range(5):
+
+    def day_s() -> float:
         before = simulator.simulation_s
         simulator.evaluate([None], 0, range(days))
-        times.append(simulator.simulation_s - before)
-    return min(times)
+        return (simulator.simulation_s - before) / days
+
+    return day_s
+
+
+def in_turns(first: Callable[[], float], second: Callable[[], float]) -> tuple[float, float, float]:
+    """The medians of both times and of their ratio. Taking turns cancels a drift in speed."""
+    pairs = [(first(), second()) for _ in range(7)]
+    return *map(median, zip(*pairs, strict=True)), median(one / other for one, other in pairs)
 
 
 def speed() -> Rows:
-    agents = seconds(CORRIDOR, "agents", 100) / 100
-    compiled = seconds(CORRIDOR, "compiled", 10_000) / 10_000
+    timers = timer(CORRIDOR, "agents", 100), timer(CORRIDOR, "compiled", 10_000)
+    agents, compiled, ratio = in_turns(*timers)
     yield "A disturbed corridor day, agents", f"{agents * 1e3:.1f} ms"
-    yield "The same, compiled", f"{compiled * 1e6:.0f} µs, {agents / compiled:.0f} times as fast"
+    yield "The same, compiled", f"{compiled * 1e6:.0f} µs, {ratio:.0f} times as fast"
 
 
 def workers() -> Rows:
-    for engine, days in (("compiled", 30_000), ("agents", 800)):
-        one, two = (seconds(CORRIDOR, engine, days, count) for count in (1, 2))
-        yield f"Two workers against one, {engine}, {days:,} days", f"{one / two:.2f} times as fast"
+    for engine, days in (("compiled", 30_000), ("agents", 600)):
+        *_, ratio = in_turns(*(timer(CORRIDOR, engine, days, count) for count in (1, 2)))
+        yield f"Two workers against one, {engine}, {days:,} days", f"{ratio:.2f} times as fast"
     from distributed import LocalCluster
 
     def values(**options: Any) -> bytes:
@@ -63,9 +71,9 @@ def workers() -> Rows:
 
 
 def scaling() -> Rows:
-    for engine, days in (("agents", 20), ("compiled", 1000)):
-        one, ten = (seconds(CORRIDOR.repeated(n), engine, days) for n in (1, 10))
-        yield f"Ten days of traffic against one, {engine}", f"{ten / one:.1f} times the time"
+    for engine, days in (("agents", 100), ("compiled", 5000)):
+        *_, ratio = in_turns(*(timer(CORRIDOR.repeated(n), engine, days // n) for n in (10, 1)))
+        yield f"Ten days of traffic against one, {engine}", f"{ratio:.1f} times the time"
 
 
 def network(halts: bool, days: int) -> mp.Scenario:

@@ -4,7 +4,7 @@ from meetpass.model.setup import Setup
 
 _AGENT_CALL_S = 30e-6
 _LOAD_S = 0.5
-_COMPILE_S = 30.0
+_COMPILE_S = 40.0
 
 
 def agent_seconds(setup: Setup) -> float:

@@ -146,7 +146,7 @@ def is_ready() -> bool:
 def entry_points() -> tuple[Callable[..., bool], Callable[..., float]]:
     """`run_days` and `run_future`, compiled or read from the cache."""
     if not is_ready():
-        notice = "Compiling the fast engine. This happens once, and takes about half a minute."
+        notice = "Compiling the fast engine. This happens once, and takes under a minute."
         logging.getLogger("meetpass").warning(notice)
     number, numbers = numba.int64, numba.int64[::1]
     _run_days.compile((numbers, numbers, number, numbers, numba.from_dtype(dtype_of(Metrics))[::1]))
