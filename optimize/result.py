@@ -79,7 +79,8 @@ class SearchResult:
             found = "The search found no plan better than the start"
         if self.stopped_by == "interrupted":
             found = f"Interrupted: {found[0].lower()}{found[1:]}"
-        return f"{found}. {self._on_fresh_days() or self._against_bound()}".strip()
+        trust = self._on_fresh_days() or self._against_bound()
+        return " ".join(filter(None, (f"{found}.", trust, self._prayers_given_up())))
 
     def _on_fresh_days(self) -> str:
         fresh = self.validation
@@ -101,6 +102,14 @@ class SearchResult:
         if self.details.get("proven"):
             return f"It is proven optimal{day}."
         return f"No plan can do better than {self._amount(bound)}{day}."
+
+    def _prayers_given_up(self) -> str:
+        days = self.simulation.first_day, self.baseline_simulation.first_day
+        more = len(days[0].missed_prayers) - len(days[1].missed_prayers)
+        if more <= 0 or self.simulation.setup.disturbed:  # One disturbed day would show only luck.
+            return ""
+        prayers = f"{more:,} prayer{'s' * (more > 1)}"
+        return f"It misses {prayers} more than the start; raise prayer.penalty_s to prevent that."
 
     def _amount(self, *figures: float) -> str:
         if self.simulation.setup.user_objective:  # Its unit and scale are unknown.

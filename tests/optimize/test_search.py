@@ -174,6 +174,21 @@ def test_a_gain_that_was_not_validated_is_not_trusted():
     assert "may be chance" in result.verdict()
 
 
+@pytest.mark.parametrize(("penalty_s", "missed"), [(60, 1), (10**6, 0)])
+def test_a_plan_that_gives_up_a_prayer_says_so(penalty_s, missed):
+    scenario = line(
+        [2] * 10,
+        [train("T", "AJ", depart=3600)],
+        {"B": {"mosque": True}},
+        prayer_times=[{"prayer": "fajr", "opens": 4190, "closes": 5500}],
+        prayer={"stop_s": 1200, "penalty_s": penalty_s},
+    )
+    result = quick(scenario, "random", "departures", tolerance_s=500, max_evaluations=30)
+    assert result.baseline_simulation.first_day.missed_prayers.empty
+    assert len(result.simulation.first_day.missed_prayers) == missed
+    assert ("It misses 1 prayer more than the start" in result.verdict()) == bool(missed)
+
+
 def test_without_disturbances_one_day_is_enough():
     result = quick(disturbed_crossing(), days=50, disturbances=False, max_evaluations=5)
     assert (result.days, result.validation) == (1, None)
