@@ -55,7 +55,7 @@ def render_rescheduling(result: "Rescheduling") -> Group:
         lines = [
             *lines,
             "",
-            f"Not in the state, so taken to be on time: {', '.join(result.assumed)}",
+            f"No position in the state, so placed as planned: {', '.join(result.assumed)}",
         ]
     return Group(
         _title(result.simulation),
