@@ -104,8 +104,8 @@ class SearchResult:
         return f"No plan can do better than {self._amount(bound)}{day}."
 
     def _prayers_given_up(self) -> str:
-        days = self.simulation.first_day, self.baseline_simulation.first_day
-        more = len(days[0].missed_prayers) - len(days[1].missed_prayers)
+        planned, start = self.simulation.first_day, self.baseline_simulation.first_day
+        more = int(planned.metrics["missed_prayers"] - start.metrics["missed_prayers"])
         if more <= 0 or self.simulation.setup.disturbed:  # One disturbed day would show only luck.
             return ""
         prayers = f"{more:,} prayer{'s' * (more > 1)}"
