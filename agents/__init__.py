@@ -4,9 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from meetpass.agents.segment import Segment
-    from meetpass.agents.station import Station
-    from meetpass.agents.train import Train
+    from .segment import Segment
+    from .station import Station
+    from .train import Train
 
 __all__ = ["Segment", "Station", "Train"]
 

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 from mesa import Agent
 
-from meetpass.agents.rules.codes import NOBODY, REASONS, Verdict
-from meetpass.agents.rules.refusals import refuse
-from meetpass.agents.world import Message, World
+from .rules.state.codes import NOBODY, REASONS, Verdict
+from .rules.waiting.refusals import refuse
+from .world import Message, World
 
 if TYPE_CHECKING:
-    from meetpass.agents.train import Train
+    from .train import Train
 
 
 class RailwayAgent(Agent):

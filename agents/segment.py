@@ -3,19 +3,19 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from meetpass.agents.base import Gatekeeper
-from meetpass.agents.policies import dispatch
-from meetpass.agents.policies.deadlock import check_deadlock
-from meetpass.agents.policies.maintenance import check_possessions
-from meetpass.agents.policies.prayer import check_prayers
-from meetpass.agents.rules.admission import check_failure, check_line
-from meetpass.agents.rules.codes import NO_GRADE, Verdict
-from meetpass.agents.rules.orders import check_orders
-from meetpass.agents.rules.records import SectionState
-from meetpass.agents.world import World
+from .base import Gatekeeper
+from .policies import dispatch
+from .policies.deadlock import check_deadlock
+from .policies.maintenance import check_possessions
+from .policies.prayer import check_prayers
+from .rules.state.codes import NO_TYPE, Verdict
+from .rules.state.records import SectionState
+from .rules.track.admission import check_failure, check_line
+from .rules.waiting.directives import check_directives
+from .world import World
 
 if TYPE_CHECKING:
-    from meetpass.agents.train import Train
+    from .train import Train
 
 
 class Segment(Gatekeeper, SectionState):
@@ -40,7 +40,7 @@ class Segment(Gatekeeper, SectionState):
     def answer(self, train: "Train") -> Verdict | None:
         """Grant passage, unless the railway, a policy or a prayer keeps the train where it is."""
         rail = self.model.rail
-        verdict, grade = self._admit(train)
+        verdict, track_type = self._admit(train)
         if not verdict[0] and self.model.policies.dispatch:
             verdict = dispatch.check_hold(self.model.policies.dispatch, train)
         if rail.settings.prayers:
@@ -50,12 +50,12 @@ class Segment(Gatekeeper, SectionState):
             return verdict
         if not (rail.day.looking_ahead and self.model.weigh(train)):
             self.grant(train)
-            train.depart(grade)
+            train.depart(track_type)
         return None
 
     def _admit(self, train: "Train") -> tuple[Verdict, int]:
         """The first reason that the move cannot be made, or else the track for it."""
-        rail, grade = self.model.rail, NO_GRADE
+        rail, track_type = self.model.rail, NO_TYPE
         verdict = check_possessions(train, self)
         if not verdict[0]:
             verdict = check_failure(rail, self)
@@ -63,9 +63,9 @@ class Segment(Gatekeeper, SectionState):
             verdict = check_line(rail, train, self)
         if not verdict[0]:
             far_station = self.model.stations[rail.calls[train.call + 1].station]
-            verdict, grade = far_station.offer_track(train)
+            verdict, track_type = far_station.offer_track(train)
         if not verdict[0]:
-            verdict = check_orders(rail, train)
+            verdict = check_directives(rail, train)
         if not verdict[0]:
-            verdict = check_deadlock(train, grade)
-        return verdict, grade
+            verdict = check_deadlock(train, track_type)
+        return verdict, track_type

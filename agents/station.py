@@ -2,16 +2,16 @@
 
 from typing import TYPE_CHECKING, Any
 
-from meetpass.agents.base import Gatekeeper
-from meetpass.agents.policies.deadlock import check_deadlock
-from meetpass.agents.rules.codes import GRADES, GRANTED, NO_GRADE, Verdict
-from meetpass.agents.rules.orders import check_entry_order
-from meetpass.agents.rules.records import StationState
-from meetpass.agents.rules.tracks import free_grade, no_track, wanted_call
-from meetpass.agents.world import World
+from .base import Gatekeeper
+from .policies.deadlock import check_deadlock
+from .rules.state.codes import GRANTED, NO_TYPE, TRACK_TYPES, Verdict
+from .rules.state.records import StationState
+from .rules.track.tracks import free_type, no_track, wanted_call
+from .rules.waiting.directives import check_entry_order
+from .world import World
 
 if TYPE_CHECKING:
-    from meetpass.agents.train import Train
+    from .train import Train
 
 
 class Station(Gatekeeper, StationState):
@@ -31,24 +31,26 @@ class Station(Gatekeeper, StationState):
     @property
     def free_tracks(self) -> int:
         """How many tracks nobody holds."""
-        grades = self.model.rail.tracks[self.number * GRADES : (self.number + 1) * GRADES]
-        return sum(tracks.free for tracks in grades)
+        track_types = self.model.rail.tracks[
+            self.number * TRACK_TYPES : (self.number + 1) * TRACK_TYPES
+        ]
+        return sum(tracks.free for tracks in track_types)
 
     def offer_track(self, train: "Train") -> tuple[Verdict, int]:
-        """Whether a track suits the train, and its grade."""
+        """Whether a track suits the train, and its track_type."""
         call = self.model.rail.calls[wanted_call(train)]
-        grade = free_grade(self.model.rail, call)
-        return (no_track(self.model.rail, call) if grade == NO_GRADE else GRANTED), grade
+        track_type = free_type(self.model.rail, call)
+        return (no_track(self.model.rail, call) if track_type == NO_TYPE else GRANTED), track_type
 
     def answer(self, train: "Train") -> Verdict | None:
         """Let a train onto the railway, if there is a track and that is safe."""
-        verdict, grade = self.offer_track(train)
+        verdict, track_type = self.offer_track(train)
         if not verdict[0]:
             verdict = check_entry_order(self.model.rail, train)
         if not verdict[0]:
-            verdict = check_deadlock(train, grade)
+            verdict = check_deadlock(train, track_type)
         if verdict[0]:
             return verdict
         self.grant(train)
-        train.enter(grade)
+        train.enter(track_type)
         return None

@@ -6,16 +6,17 @@ ahead for passage until that is granted. After its last dwell it leaves the rail
 
 from typing import TYPE_CHECKING, Any
 
-from meetpass.agents.base import RailwayAgent
-from meetpass.agents.policies.motion import running_time
-from meetpass.agents.rules import codes, journey
-from meetpass.agents.rules.estimates import expected_lateness
-from meetpass.agents.rules.records import TrainState
-from meetpass.agents.world import World
+from .base import RailwayAgent
+from .policies.motion import running_time
+from .rules import journey
+from .rules.dispatch.estimates import expected_lateness
+from .rules.state import codes
+from .rules.state.records import TrainState
+from .world import World
 
 if TYPE_CHECKING:
-    from meetpass.agents.segment import Segment
-    from meetpass.agents.station import Station
+    from .segment import Segment
+    from .station import Station
 
 
 class Train(RailwayAgent, TrainState):
@@ -45,14 +46,14 @@ class Train(RailwayAgent, TrainState):
             journey.appear(self.model.rail, self)
         self.station.negotiate()
 
-    def enter(self, grade: int) -> None:
+    def enter(self, track_type: int) -> None:
         """Take the track that the origin has granted."""
-        journey.enter_railway(self.model.rail, self, grade)
+        journey.enter_railway(self.model.rail, self, track_type)
         self._moved()
 
-    def depart(self, grade: int) -> None:
+    def depart(self, track_type: int) -> None:
         """Enter the segment that has granted passage, toward the track kept at its far end."""
-        journey.depart(self.model.rail, self, self.segment, grade)
+        journey.depart(self.model.rail, self, self.segment, track_type)
         self.holds = 0
         self._moved()
 
@@ -67,7 +68,7 @@ class Train(RailwayAgent, TrainState):
         self._moved()
 
     def _moved(self) -> None:
-        if self.model.restless:
+        if self.model.refused_by_policy:
             self.model.announce_move()
         if self.model.policies.motion and self.phase == codes.STANDING:
             self.run_s = running_time(self.model.policies.motion, self)

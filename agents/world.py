@@ -2,15 +2,15 @@
 
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
-from meetpass.agents.rules.rail import Rail
-from meetpass.scenario import Scenario
-from meetpass.scenario.clock import format_clock
+from ..scenario import Scenario
+from ..scenario.notation.clock import format_clock
+from .rules.state.rail import Rail
 
 if TYPE_CHECKING:
-    from meetpass.agents.policies import Policies
-    from meetpass.agents.segment import Segment
-    from meetpass.agents.station import Station
-    from meetpass.agents.train import Train
+    from .policies import Policies
+    from .segment import Segment
+    from .station import Station
+    from .train import Train
 
 
 class Message(NamedTuple):
@@ -45,10 +45,10 @@ class World(Protocol):
     segments: list["Segment"]
     trace: list[Message] | None
     #: Trains that a user's policy refused. Its reasons are its own, so any move may lift them.
-    restless: dict[int, "Train"]
+    refused_by_policy: dict[int, "Train"]
 
     def announce_move(self) -> None:
-        """Have the `restless` ask again."""
+        """Have the `refused_by_policy` ask again."""
         ...
 
     def weigh(self, train: "Train") -> bool:

@@ -21,7 +21,7 @@ from typing import Any
 
 import meetpass as mp
 from meetpass.model import Simulator
-from meetpass.model.workers import available_cores, dask_executor
+from meetpass.model.engines.workers import available_cores, dask_executor
 
 Rows = Iterator[tuple[str, str]]
 CORRIDOR = mp.load("corridor-disturbed")

@@ -17,10 +17,10 @@ import pandas as pd
 
 import meetpass as mp
 from meetpass.model import Simulator
-from meetpass.model.statistics import estimate
-from meetpass.model.workers import available_cores
+from meetpass.model.engines.workers import available_cores
+from meetpass.model.results.statistics import estimate
 from meetpass.optimize import SearchResult
-from meetpass.optimize.validation import FIRST_FRESH_DAY
+from meetpass.optimize.control.validation import FIRST_FRESH_DAY
 from meetpass.scenario import State
 
 Rows = Iterator[tuple[str, str]]

@@ -1,15 +1,15 @@
 """Reading and writing scenarios, plans and timetables. GTFS is in `meetpass.formats.gtfs`."""
 
-from meetpass.formats.document import read_document
-from meetpass.formats.loading import load, load_plan
-from meetpass.formats.reader import read_record, read_table
-from meetpass.formats.results import table_csv, write_table
-from meetpass.formats.saving import plan_json, save, save_plan
-from meetpass.formats.starter import new_scenario
-from meetpass.formats.state import load_state
-from meetpass.formats.timetable import read_timetable, timetable_csv, write_timetable
-from meetpass.formats.working_timetable import working_timetable_xlsx, write_working_timetable
-from meetpass.scenario.files import write_together
+from ..scenario.files import write_together
+from .results import table_csv, write_table
+from .scenario.document import read_document
+from .scenario.loading import load, load_plan
+from .scenario.reader import read_record, read_table
+from .scenario.saving import plan_json, save, save_plan
+from .scenario.starter import new_scenario
+from .scenario.state import load_state
+from .timetable.flat import read_timetable, timetable_csv, write_timetable
+from .timetable.working_timetable import working_timetable_xlsx, write_working_timetable
 
 __all__ = [
     "load",

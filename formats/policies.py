@@ -8,8 +8,8 @@ from typing import Any
 
 import cloudpickle
 
-from meetpass.agents.policies.errors import describe_exception
-from meetpass.scenario.errors import InputError, suggestion
+from ..agents.policies.errors import describe_exception
+from ..scenario.errors import InputError, suggestion
 
 
 def load_policy(spec: str) -> Any:

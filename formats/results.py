@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from meetpass.formats.sheets import Row, csv_text
-from meetpass.scenario.files import write_atomically
+from ..scenario.files import write_atomically
+from .sheets.grid import Row, csv_text
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -2,15 +2,15 @@
 
 from typing import TYPE_CHECKING, Any
 
-from meetpass.model.comparison import compare, robustness
-from meetpass.model.day import Day
-from meetpass.model.look_ahead import LookAhead
-from meetpass.model.simulation import Simulation, simulate
-from meetpass.model.simulator import Simulator
-from meetpass.model.standstill import DeadlockError
+from .engines.agents.standstill import DeadlockError
+from .engines.simulator import Simulator
+from .look_ahead.decision import LookAhead
+from .results.comparison import compare, robustness
+from .results.day import Day
+from .results.simulation import Simulation, simulate
 
 if TYPE_CHECKING:
-    from meetpass.model.railway import Railway
+    from .engines.agents.railway import Railway
 
 __all__ = [
     "Day",
@@ -28,7 +28,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     # Mesa takes a second to import, and the compiled engine does not need it.
     if name == "Railway":
-        from meetpass.model.railway import Railway
+        from .engines.agents.railway import Railway
 
         return Railway
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

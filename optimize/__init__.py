@@ -1,9 +1,9 @@
 """Searching for better plans: encodings, methods, validation and experiments."""
 
-from meetpass.optimize.driver import search
-from meetpass.optimize.experiments import experiment
-from meetpass.optimize.methods import METHODS
-from meetpass.optimize.problem import Problem
-from meetpass.optimize.result import SearchResult
+from .control.driver import search
+from .control.experiments import experiment
+from .control.result import SearchResult
+from .methods import METHODS
+from .problem import Problem
 
 __all__ = ["METHODS", "Problem", "SearchResult", "experiment", "search"]

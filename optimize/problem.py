@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 from deap import base, tools
 
-from meetpass.model.orders import Orders, combine, decode, encode
-from meetpass.model.setup import check_seed
-from meetpass.model.simulation import check_days
-from meetpass.model.simulator import Simulator
-from meetpass.model.tables import Table
-from meetpass.optimize import encodings, operators
-from meetpass.optimize.chance import keep_dask_apart
-from meetpass.optimize.genes import Gene, Individual
-from meetpass.optimize.validation import FIRST_FRESH_DAY, Validation, default_days
-from meetpass.scenario import InputError, Plan, Scenario
+from ..model.engines.simulator import Simulator
+from ..model.results.simulation import check_days
+from ..model.state.directives import Directives, combine, decode, encode
+from ..model.state.setup import check_seed
+from ..model.state.tables import Table
+from ..scenario import InputError, Plan, Scenario
+from .control.seeding import keep_dask_apart
+from .control.validation import FIRST_FRESH_DAY, Validation, default_days
+from .genes import encodings, operators
+from .genes.kinds import Gene, Individual
 
 THESIS_DAYS = 20
 _MOST_CACHED = 200_000
@@ -49,7 +49,7 @@ class Problem:
         self.vary, self.seed = encodings.parse_vary(vary), check_seed(seed)
         wanted = THESIS_DAYS if days is None else check_days(days)
         self.days = range(wanted if setup.disturbed else 1)
-        self.start, self.start_orders = start, encode(self.layout, start)
+        self.start, self.start_directives = start, encode(self.layout, start)
         self.tolerance_s = tolerance_s
         ranges = encodings.shift_ranges(self.layout, tolerance_s)
         #: Each train's earliest and latest shift; (0, 0) if it may not move.
@@ -73,11 +73,11 @@ class Problem:
 
     def plan(self, individual: Sequence[float]) -> Plan:
         """The plan that an individual stands for."""
-        return decode(self.layout, self.orders(individual))
+        return decode(self.layout, self.directives(individual))
 
     def evaluate(self, individuals: Iterable[Sequence[float]]) -> list[float]:
         """The value of each, from one call to the engine."""
-        return self.values([self.orders(individual) for individual in individuals])
+        return self.values([self.directives(individual) for individual in individuals])
 
     def validate(self, plan: Plan, days: int | None = None) -> Validation | None:
         """The plan against the start on fresh days; nothing if every day is the same."""
@@ -85,7 +85,7 @@ class Problem:
         if not setup.disturbed:
             return None
         count = default_days(setup) if days is None else check_days(days)
-        plans = [self.start_orders, encode(self.layout, plan)]
+        plans = [self.start_directives, encode(self.layout, plan)]
         fresh = range(FIRST_FRESH_DAY, FIRST_FRESH_DAY + count)
         return Validation.of(*self.metrics(plans, fresh)["value"])
 
@@ -105,7 +105,7 @@ class Problem:
         toolbox.register("map", self._map)
         return toolbox
 
-    def orders(self, individual: Sequence[float]) -> Orders:
+    def directives(self, individual: Sequence[float]) -> Directives:
         """An individual as the engines take it, with whatever of the start does not vary."""
         values = np.asarray(individual)
         numbers = values.dtype.kind in "iuf" and np.isfinite(values).all()
@@ -113,11 +113,11 @@ class Problem:
             raise InputError(f"an individual must be {len(self.genes)} numbers, not {individual}")
         parts, first = [self._fixed], 0
         for encoding in self._encodings:
-            parts.append(encoding.orders(values[first : first + len(encoding.genes)]))
+            parts.append(encoding.directives(values[first : first + len(encoding.genes)]))
             first += len(encoding.genes)
         return combine(parts)
 
-    def values(self, plans: Sequence[Orders]) -> list[float]:
+    def values(self, plans: Sequence[Directives]) -> list[float]:
         """The value of each plan. Only those that are not in the cache are simulated."""
         if len(self._cache) > _MOST_CACHED:
             self._cache.clear()
@@ -128,12 +128,12 @@ class Problem:
             self._cache.update(zip(new, by_day.mean(axis=1).tolist(), strict=True))
         return [self._cache[key] for key in keys]
 
-    def metrics(self, plans: Sequence[Orders], days: Sequence[int]) -> Table:
+    def metrics(self, plans: Sequence[Directives], days: Sequence[int]) -> Table:
         """Every figure of each plan (rows) on any days (columns), uncached."""
         self.runs += len(plans) * len(days)
         return self.simulator.evaluate(plans, self.seed, days)
 
-    def undisturbed_metrics(self, plans: Sequence[Orders]) -> Table:
+    def undisturbed_metrics(self, plans: Sequence[Directives]) -> Table:
         """Every figure of each plan (rows) on the one day that runs to plan."""
         return self._undisturbed.evaluate(plans)
 
@@ -143,7 +143,7 @@ class Problem:
 
     @cached_property
     def _encodings(self) -> list[encodings.Encoding]:
-        layout, start, ranges = self.layout, self.start_orders, self.shift_ranges
+        layout, start, ranges = self.layout, self.start_directives, self.shift_ranges
         found: list[encodings.Encoding] = []
         if "rules" in self.vary:
             found.append(encodings.Rules(layout, start))
@@ -155,8 +155,8 @@ class Problem:
         return found
 
     @cached_property
-    def _fixed(self) -> Orders:
-        kept = self.start_orders
+    def _fixed(self) -> Directives:
+        kept = self.start_directives
         for encoding in self._encodings:
             kept = kept[~encoding.overrides(kept)]
         return kept

@@ -1,13 +1,13 @@
 """The immutable description of a railway and its traffic, and the plans made for it."""
 
-from meetpass.scenario.errors import InputError, InputWarning, ScenarioError
-from meetpass.scenario.examples import example, example_names
-from meetpass.scenario.fields import OBJECTIVES, RULES
-from meetpass.scenario.plan import Hold, Meet, Plan, PrayerStop, SectionRule, Shift
-from meetpass.scenario.scenario import Scenario
-from meetpass.scenario.settings import Distribution, Disturbances, Motion, Prayer
-from meetpass.scenario.state import Blockage, State, TrainReport
-from meetpass.scenario.tables import Call, Maintenance, PrayerTime, Section, Station, Train
+from .errors import InputError, InputWarning, ScenarioError
+from .examples import example, example_names
+from .plan import Hold, Meet, Plan, PrayerStop, SectionRule, Shift
+from .records.fields import OBJECTIVES, RULES
+from .records.settings import Distribution, Disturbances, Motion, Prayer
+from .records.tables import Call, Maintenance, PrayerTime, Section, Station, Train
+from .scenario import Scenario
+from .state import Blockage, State, TrainReport
 
 __all__ = [
     "OBJECTIVES",

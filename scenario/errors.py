@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from typing import Any
 
-from meetpass.scenario.text import folded
+from .notation.text import folded
 
 #: A message lists this many faults; a table that is wrong throughout would fill the screen.
 MAX_LISTED = 100
@@ -21,7 +21,7 @@ class InputWarning(UserWarning):
 
 
 @dataclass(frozen=True)
-class Problem:
+class Fault:
     """One fault. `row` counts a table's rows from 1; in a CSV file or a sheet, as that does."""
 
     message: str
@@ -45,7 +45,7 @@ class Problem:
 class ScenarioError(InputError):
     """All the faults found in one scenario, plan or table."""
 
-    def __init__(self, problems: Iterable[Problem], source: str | None = None) -> None:
+    def __init__(self, problems: Iterable[Fault], source: str | None = None) -> None:
         self.problems = tuple(problems)
         self.source = source
         listed = self.problems[:MAX_LISTED]

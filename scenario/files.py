@@ -8,7 +8,7 @@ import shutil
 from collections.abc import Mapping
 from pathlib import Path
 
-from meetpass.scenario.errors import InputError
+from .errors import InputError
 
 
 def write_atomically(path: str | Path, data: str | bytes) -> None:

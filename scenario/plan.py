@@ -5,9 +5,9 @@ from typing import Any, Self
 
 from pydantic import Field, ValidationError, field_validator
 
-from meetpass.scenario.errors import ScenarioError
-from meetpass.scenario.fields import Name, NonNegative, Number, Record, RuleName
-from meetpass.scenario.validation import field_problems
+from .checks.validation import field_problems
+from .errors import ScenarioError
+from .records.fields import Name, NonNegative, Number, Record, RuleName
 
 PLAN_FORMAT = 1
 

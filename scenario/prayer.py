@@ -10,14 +10,14 @@ from datetime import datetime, time
 from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
-from meetpass.scenario.clock import DAY_S
-from meetpass.scenario.errors import Problem, ScenarioError, suggestion
-from meetpass.scenario.network import Network
-from meetpass.scenario.settings import Prayer
-from meetpass.scenario.tables import PrayerTime
+from .errors import Fault, ScenarioError, suggestion
+from .notation.clock import DAY_S
+from .records.settings import Prayer
+from .records.tables import PrayerTime
+from .routes.network import Network
 
 if TYPE_CHECKING:
-    from meetpass.scenario.scenario import Scenario
+    from .scenario import Scenario
 
 PRAYERS = ("fajr", "dhuhr", "asr", "maghrib", "isha")
 #: The three daily stops of Iranian trains, and the longest window in Gholamian (2017), Table 5.
@@ -58,28 +58,28 @@ def prayer_windows(scenario: "Scenario") -> tuple[PrayerTime, ...]:
     )
 
 
-def _setting_problems(settings: Prayer) -> Iterator[Problem]:
+def _setting_problems(settings: Prayer) -> Iterator[Fault]:
     if not settings.method:
         if settings.date or settings.timezone or settings.window_s:
             message = "is required with date, timezone or window_s, which are for computed windows"
-            yield Problem(message, column="prayer.method")
+            yield Fault(message, column="prayer.method")
         return
     from prayer_times_calculator_offline.methods import CALCULATION_METHODS
 
     methods = sorted(name for name, angles in CALCULATION_METHODS.items() if angles)
     if settings.method.lower() not in methods:
-        yield Problem(_unknown("method", settings.method, methods), column="prayer.method")
+        yield Fault(_unknown("method", settings.method, methods), column="prayer.method")
     for name, sample in (("date", "2025-03-21"), ("timezone", "Asia/Tehran")):
         if getattr(settings, name) is None:
             message = f"is required to compute the windows; write it like {sample}"
-            yield Problem(message, column=f"prayer.{name}")
+            yield Fault(message, column=f"prayer.{name}")
     if settings.date and not 1000 <= settings.date.year <= 3000:
-        yield Problem("must lie in the years 1000 to 3000", column="prayer.date")
+        yield Fault("must lie in the years 1000 to 3000", column="prayer.date")
     if settings.timezone and not _is_time_zone(settings.timezone):
         hint = suggestion(settings.timezone, available_timezones()) or "; write it like Asia/Tehran"
-        yield Problem(f"unknown time zone {settings.timezone!r}{hint}", column="prayer.timezone")
+        yield Fault(f"unknown time zone {settings.timezone!r}{hint}", column="prayer.timezone")
     if (settings.window_s or 0) >= DAY_S:
-        yield Problem("must be less than a day, as windows repeat daily", column="prayer.window_s")
+        yield Fault("must be less than a day, as windows repeat daily", column="prayer.window_s")
 
 
 def _is_time_zone(name: str) -> bool:
@@ -90,21 +90,21 @@ def _is_time_zone(name: str) -> bool:
     return True
 
 
-def _name_problems(scenario: "Scenario") -> Iterator[Problem]:
+def _name_problems(scenario: "Scenario") -> Iterator[Fault]:
     known = dict.fromkeys(PRAYERS if scenario.prayer.method else ())
     seen = set()
     for number, row in enumerate(scenario.prayer_times, 1):
         name = row.prayer.casefold()
         if (row.station, name) in seen:
-            yield Problem(f"duplicate window for {row.prayer!r}", "prayer_times", number)
+            yield Fault(f"duplicate window for {row.prayer!r}", "prayer_times", number)
         seen.add((row.station, name))
         known[name] = None
     for name in scenario.prayer.prayers or ():
         if not known:
             message = f"{name!r} has no window; give prayer_times, or a method to compute it"
-            yield Problem(message, column="prayer.prayers")
+            yield Fault(message, column="prayer.prayers")
         elif name.casefold() not in known:
-            yield Problem(_unknown("prayer", name, list(known)), column="prayer.prayers")
+            yield Fault(_unknown("prayer", name, list(known)), column="prayer.prayers")
 
 
 def _unknown(kind: str, name: str, known: Sequence[str]) -> str:
@@ -119,7 +119,7 @@ def _computed_openings(
     settings, places = scenario.prayer, _places(scenario.network)
     if not places and any(wanted.values()):
         message = "computing the windows needs stations with lat and lon"
-        raise ScenarioError([Problem(message, column="prayer.method")])
+        raise ScenarioError([Fault(message, column="prayer.method")])
     openings: dict[tuple[str, str], float] = {}
     problems = []
     for number, station in enumerate(scenario.stations, 1):
@@ -131,13 +131,13 @@ def _computed_openings(
                     f"the sun's course gives {station.id!r} no time for {' or '.join(absent)} on "
                     f"{settings.date}; give the window in prayer_times"
                 )
-                problems.append(Problem(message, "stations", number, "lat"))
+                problems.append(Fault(message, "stations", number, "lat"))
         elif station.mosque and wanted[station.id]:
             message = (
                 f"{station.id!r} has a mosque, so needs lat and lon, or a measured place between "
                 "two stations that have them"
             )
-            problems.append(Problem(message, "stations", number, "lat"))
+            problems.append(Fault(message, "stations", number, "lat"))
     if problems:
         raise ScenarioError(problems)
     # A dawn before midnight moves to the next day at every station, to keep the line in step.

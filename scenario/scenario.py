@@ -8,16 +8,16 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, ValidationError, field_validator
 
-from meetpass.scenario import limits, validation
-from meetpass.scenario.clock import DAY_S
-from meetpass.scenario.errors import InputError, Problem, ScenarioError
-from meetpass.scenario.fields import Name, Number, ObjectiveName, Record, Text
-from meetpass.scenario.itinerary import Visit, itinerary
-from meetpass.scenario.network import Network
-from meetpass.scenario.possessions import possession_problems
-from meetpass.scenario.prayer import prayer_windows
-from meetpass.scenario.settings import Disturbances, Motion, Prayer
-from meetpass.scenario.tables import Call, Maintenance, PrayerTime, Section, Station, Train
+from .checks import limits, validation
+from .checks.possessions import possession_problems
+from .errors import Fault, InputError, ScenarioError
+from .notation.clock import DAY_S
+from .prayer import prayer_windows
+from .records.fields import Name, Number, ObjectiveName, Record, Text
+from .records.settings import Disturbances, Motion, Prayer
+from .records.tables import Call, Maintenance, PrayerTime, Section, Station, Train
+from .routes.itinerary import Visit, itinerary
+from .routes.network import Network
 
 FORMAT = 1
 
@@ -118,7 +118,7 @@ class Scenario(Record):
             try:
                 journeys[train.id] = itinerary(train, calls[train.id], self.network)
             except InputError as error:
-                problems.append(Problem(f"train {train.id!r}: {error}", "trains", number))
+                problems.append(Fault(f"train {train.id!r}: {error}", "trains", number))
         _refuse(problems)
         return journeys
 
@@ -147,6 +147,6 @@ class Scenario(Record):
     __str__ = __repr__
 
 
-def _refuse(problems: Iterable[Problem]) -> None:
+def _refuse(problems: Iterable[Fault]) -> None:
     if found := list(problems):
         raise ScenarioError(found)

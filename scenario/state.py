@@ -5,11 +5,11 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, ValidationError, field_validator, model_validator
 
-from meetpass.scenario.clock import format_clock
-from meetpass.scenario.errors import Problem, ScenarioError
-from meetpass.scenario.fields import Clock, Duration, Name, Record
-from meetpass.scenario.tables import Maintenance
-from meetpass.scenario.validation import field_problems
+from .checks.validation import field_problems
+from .errors import Fault, ScenarioError
+from .notation.clock import format_clock
+from .records.fields import Clock, Duration, Name, Record
+from .records.tables import Maintenance
 
 STATE_FORMAT = 1
 #: In a timetable's `status` column: rows that need no times, and are not checked.
@@ -99,24 +99,24 @@ class State(Record):
             raise ValueError(f"this Meetpass reads state format {STATE_FORMAT}, not {number}")
         return number
 
-    def _train_problems(self) -> Iterator[Problem]:
+    def _train_problems(self) -> Iterator[Fault]:
         listed, now = set(), format_clock(self.now)
         for row, report in enumerate(self.trains, 1):
             if report.train in listed:
-                yield Problem(f"train {report.train!r} is listed twice", "trains", row, "train")
+                yield Fault(f"train {report.train!r} is listed twice", "trains", row, "train")
             listed.add(report.train)
             for column, time_s in (("since", report.since), ("left", report.left)):
                 if time_s is not None and time_s > self.now:
-                    yield Problem(
+                    yield Fault(
                         f"{format_clock(time_s)} is after now, {now}", "trains", row, column
                     )
             if report.expected is not None and report.expected < self.now:
                 message = f"{format_clock(report.expected)} is before now, {now}{_NEXT_DAY}"
-                yield Problem(message, "trains", row, "expected")
+                yield Fault(message, "trains", row, "expected")
 
-    def _blockage_problems(self) -> Iterator[Problem]:
+    def _blockage_problems(self) -> Iterator[Fault]:
         for row, blockage in enumerate(self.blocked, 1):
             start_s = max(blockage.start or 0.0, self.now)
             if blockage.until <= start_s:
                 message = f"{format_clock(blockage.until)} is not after {format_clock(start_s)}"
-                yield Problem(message + _NEXT_DAY, "blocked", row, "until")
+                yield Fault(message + _NEXT_DAY, "blocked", row, "until")

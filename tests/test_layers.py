@@ -1,34 +1,88 @@
-"""A layer imports only from the layers before it."""
+"""The shape of the source: layers, import circles, folder sizes and class names."""
 
 import ast
+from collections import Counter
+from functools import cache
+from importlib.util import resolve_name
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["scenario", "agents", "model", "optimize", "formats", "view", "api"]
+LAYERS = [
+    "scenario",
+    "agents",
+    "model",
+    "optimize",
+    "formats",
+    "planning",
+    "rl",
+    "view",
+    "results",
+    "cli",
+]
+MODULES = {
+    ".".join(("meetpass", *path.relative_to(ROOT).with_suffix("").parts)).removesuffix(
+        ".__init__"
+    ): path
+    for layer in LAYERS
+    for path in (ROOT / layer).rglob("*.py")
+}
 
 
-def imported_layers(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
-        if isinstance(node, ast.ImportFrom):
-            assert node.level == 0, f"{path} has a relative import, which would hide its layer"
-            names = [f"{node.module}.{alias.name}" for alias in node.names]
-        for package, layer, *_ in (f"{name}.".split(".") for name in names):
-            if package == "meetpass":
-                yield layer if layer in LAYERS else "api"
+@cache
+def nodes(module):
+    return list(ast.walk(ast.parse(MODULES[module].read_text(encoding="utf-8"))))
+
+
+def imports(module):
+    """Our own modules that one imports, inside functions and for type checking too."""
+    package = module if MODULES[module].stem == "__init__" else module.rpartition(".")[0]
+    for node in nodes(module):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            base = resolve_name("." * node.level + (node.module or ""), package)
+            for alias in node.names:
+                yield name if (name := f"{base}.{alias.name}") in MODULES else base
+
+
+def within(folder):
+    return [module for module in MODULES if f"{module}.".startswith(f"meetpass.{folder}.")]
+
+
+def test_the_source_imports_itself_only_relatively():
+    for module in MODULES:
+        for node in nodes(module):
+            names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+            if isinstance(node, ast.ImportFrom) and not node.level:
+                names = [node.module]
+            assert "meetpass" not in [name.partition(".")[0] for name in names], module
 
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_a_layer_imports_only_from_earlier_ones(layer):
-    allowed = set(LAYERS[: LAYERS.index(layer) + 1])
-    found = {path: set(imported_layers(path)) for path in (ROOT / layer).rglob("*.py")}
-    assert any(found.values())
-    assert {path: used - allowed for path, used in found.items() if used - allowed} == {}
+    allowed = {name for earlier in LAYERS[: LAYERS.index(layer) + 1] for name in within(earlier)}
+    strays = {module: set(imports(module)) - allowed for module in within(layer)}
+    assert {module: names for module, names in strays.items() if names} == {}
 
 
 def test_the_checker_shares_no_logic_with_the_engines():
-    for path in (ROOT / "model" / "checker").glob("*.py"):
-        text = path.read_text(encoding="utf-8").replace("meetpass.model.checker", "")
-        assert "meetpass.agents" not in text and "meetpass.model" not in text
+    used = {name for module in within("model.checker") for name in imports(module)}
+    assert used
+    assert used <= {*within("scenario"), *within("model.checker")}
+
+
+def test_no_folder_has_more_than_twelve_loose_modules():
+    counts = Counter(path.parent for path in MODULES.values() if path.stem != "__init__")
+    assert [folder for folder, count in counts.items() if count > 12] == []
+
+
+def test_one_name_means_one_class():
+    # These pairs are public: a row and its agent, and a result with and without its pictures.
+    released = {"Train", "Station", "Simulation", "SearchResult", "Rescheduling"}
+    names = Counter(
+        node.name
+        for module in MODULES
+        for node in nodes(module)[0].body
+        if isinstance(node, ast.ClassDef) and not node.name.startswith("_")
+    )
+    assert {name for name, count in names.items() if count > 1} <= released

@@ -12,7 +12,7 @@ import meetpass as mp
 from meetpass.cli import main
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # A fenced block, or a sheet that the tutorial has the reader fill in.
 STEP = re.compile(
     r"^```(\w+)\n(.*?)^```|sheet named `(\w+)`[^|]*?\n\n((?:\|[^\n]*\n)+)", re.S | re.M
@@ -59,7 +59,7 @@ def test_snippets_run(page, tmp_path, monkeypatch):
         elif language in ("toml", "json"):
             Path(f"snippet.{language}").write_text(text, encoding="utf-8")
             assert (mp.load if "stations" in text else mp.load_plan)(f"snippet.{language}")
-        elif sheet and page.name == "tutorial.md":
+        elif sheet and page.name == "first-line.md":
             add_sheet(sheet, table)
 
 

@@ -4,12 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from meetpass.view.canvas import figure_bytes
-    from meetpass.view.charts import plot_section_use, plot_speeds, plot_waiting
-    from meetpass.view.report import report_html, summary_html
-    from meetpass.view.search_charts import plot_convergence, plot_front
-    from meetpass.view.train_graph import plot_before_after, plot_timetable, plot_train_graph
-    from meetpass.view.wording import headline
+    from .charts.day import plot_section_use, plot_speeds, plot_waiting
+    from .charts.search import plot_convergence, plot_front
+    from .drawing.canvas import figure_bytes
+    from .report import report_html, summary_html
+    from .text.wording import headline
+    from .train_graph.plots import plot_before_after, plot_timetable, plot_train_graph
 
 __all__ = [
     "figure_bytes",
@@ -27,7 +27,14 @@ __all__ = [
 ]
 
 # Those that need no matplotlib come first.
-_MODULES = ("wording", "report", "canvas", "train_graph", "charts", "search_charts")
+_MODULES = (
+    "text.wording",
+    "report",
+    "drawing.canvas",
+    "train_graph.plots",
+    "charts.day",
+    "charts.search",
+)
 
 
 def __getattr__(name: str) -> Any:

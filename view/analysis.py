@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from meetpass.model import Day
-from meetpass.scenario.network import Network
-from meetpass.view.geometry import rows
-from meetpass.view.palette import CAUSES
+from ..model import Day
+from ..scenario.routes.network import Network
+from .drawing.palette import CAUSES
+from .train_graph.geometry import rows
 
 
-class Stay(NamedTuple):
+class StationStay(NamedTuple):
     """A train at a station, with its neighbours on the route: "" at an end."""
 
     arrival_s: float
@@ -41,8 +41,8 @@ def encounters(day: Day) -> Iterator[Encounter]:
     for *key, wait_s in rows(day.waits, "train", "station", "caused_by", "wait_s"):
         waited[tuple(key)] += wait_s
     stays = _stays(day).dropna().sort_values(["arrival_s", "departure_s"], ascending=[True, False])
-    present: dict[str, list[Stay]] = defaultdict(list)
-    for stay in map(Stay._make, rows(stays, *Stay._fields)):
+    present: dict[str, list[StationStay]] = defaultdict(list)
+    for stay in map(StationStay._make, rows(stays, *StationStay._fields)):
         here = [other for other in present[stay.station] if other.departure_s >= stay.arrival_s]
         present[stay.station] = [*here, stay]
         for first in here:
@@ -117,7 +117,7 @@ def _stays(day: Day) -> pd.DataFrame:
     )
 
 
-def _kind(network: Network, first: Stay, second: Stay) -> str | None:
+def _kind(network: Network, first: StationStay, second: StationStay) -> str | None:
     for leaving, coming in ((first, second), (second, first)):
         if leaving.going_to and leaving.going_to == coming.came_from:
             number = network.section_between(first.station, leaving.going_to)

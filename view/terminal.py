@@ -8,17 +8,17 @@ from rich import box, table
 from rich.console import Group
 from rich.text import Text
 
-from meetpass.model import Simulation
-from meetpass.model.checker import Conflict
-from meetpass.scenario import Scenario
-from meetpass.scenario.clock import format_clock
-from meetpass.view import wording
-from meetpass.view.geometry import rows
-from meetpass.view.text import counted, duration, printable
+from ..model import Simulation
+from ..model.checker import Conflict
+from ..scenario import Scenario
+from ..scenario.notation.clock import format_clock
+from .text import wording
+from .text.quantities import counted, duration, printable
+from .train_graph.geometry import rows
 
 if TYPE_CHECKING:
-    from meetpass.optimize import SearchResult
-    from meetpass.optimize.reschedule import Rescheduling
+    from ..optimize import SearchResult
+    from ..optimize.reschedule import Rescheduling
 
 MAX_CONFLICTS, MAX_MISSED_PRAYERS, MAX_DWELLS = 200, 10, 15
 
@@ -86,7 +86,9 @@ def render_robustness(dwells: pd.DataFrame) -> Group:
     ]
     headings = "train", "station", ">own delay", ">knock-on delay", ">trains delayed"
     note = f"Mean knock-on delay over {counted(len(dwells), 'dwell')}: "
-    return _table(wording.Table(headings, found, f"{note}{duration(dwells['knock_on_s'].mean())}."))
+    return _table(
+        wording.TextTable(headings, found, f"{note}{duration(dwells['knock_on_s'].mean())}.")
+    )
 
 
 def render_comparison(comparison: pd.DataFrame) -> Group:
@@ -104,7 +106,7 @@ def render_conflicts(conflicts: Sequence[Conflict]) -> Group:
     ]
     note = wording.first_of(MAX_CONFLICTS, len(conflicts))
     return Group(
-        _table(wording.Table(("time", "kind", "conflict"), found, note)),
+        _table(wording.TextTable(("time", "kind", "conflict"), found, note)),
         Text(f"{counted(len(conflicts), 'conflict')}.", "bold"),
     )
 
@@ -118,7 +120,7 @@ def _missed_prayers(simulation: Simulation) -> Group:
     return Group(Text("\nOn the first day:"), _table(missed)) if missed.rows else Group()
 
 
-def _table(content: wording.Table) -> Group:
+def _table(content: wording.TextTable) -> Group:
     drawn = table.Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for heading, is_amount in content.columns:
         drawn.add_column(Text(heading), justify="right" if is_amount else "left", overflow="fold")

@@ -6,13 +6,13 @@ user's policy or the built-in rule.
 
 from dataclasses import dataclass
 
-from meetpass.agents.policies.deadlock import DeadlockPolicy
-from meetpass.agents.policies.dispatch import DispatchPolicy, rule
-from meetpass.agents.policies.errors import PolicyError
-from meetpass.agents.policies.maintenance import MaintenancePolicy
-from meetpass.agents.policies.motion import MotionPolicy
-from meetpass.agents.policies.prayer import PrayerChance, PrayerPolicy
-from meetpass.agents.policies.views import RailwayView, TrainView
+from .deadlock import DeadlockPolicy
+from .dispatch import DispatchPolicy, rule
+from .errors import PolicyError
+from .maintenance import MaintenancePolicy
+from .motion import MotionPolicy
+from .prayer import PrayerChance, PrayerPolicy
+from .views import RailwayView, TrainView
 
 __all__ = [
     "DeadlockPolicy",

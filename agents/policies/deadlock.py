@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING, Protocol
 
-from meetpass.agents.policies.errors import consult
-from meetpass.agents.policies.views import RailwayView, TrainView
-from meetpass.agents.rules.codes import GRANTED, Verdict
-from meetpass.agents.rules.deadlock import is_safe, unsafe
+from ..rules.deadlock.guard import is_safe, unsafe
+from ..rules.state.codes import GRANTED, Verdict
+from .errors import consult
+from .views import RailwayView, TrainView
 
 if TYPE_CHECKING:
-    from meetpass.agents.train import Train
+    from ..train import Train
 
 
 class DeadlockPolicy(Protocol):
@@ -19,15 +19,15 @@ class DeadlockPolicy(Protocol):
         ...
 
 
-def check_deadlock(train: "Train", grade: int) -> Verdict:
+def check_deadlock(train: "Train", track_type: int) -> Verdict:
     """Whether a move that is possible is also safe."""
     world = train.model
     policy = world.policies.deadlock
     if policy is None:
-        if not world.rail.settings.guarded or is_safe(world.rail, train, grade):
+        if not world.rail.settings.guarded or is_safe(world.rail, train, track_type):
             return GRANTED
     elif consult(policy, train, policy.allows, TrainView(train), RailwayView(world)):
         return GRANTED
     else:
-        world.restless[train.number] = train
+        world.refused_by_policy[train.number] = train
     return unsafe(world.rail, train)

@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
-from meetpass.agents.policies.errors import consult, fault, name_of, seconds
-from meetpass.agents.policies.views import RailwayView, TrainView
-from meetpass.agents.rules.codes import GRANTED, HELD, NEVER, NOBODY, Verdict
-from meetpass.agents.rules.orders import wait_for
-from meetpass.agents.rules.priority import USER_RULE, rule_key
-from meetpass.scenario.clock import DAY_S
-from meetpass.scenario.errors import InputError
+from ...scenario.errors import InputError
+from ...scenario.notation.clock import DAY_S
+from ..rules.dispatch.priority import USER_RULE, rule_key
+from ..rules.state.codes import GRANTED, HELD, NEVER, NOBODY, Verdict
+from ..rules.waiting.directives import wait_for
+from .errors import consult, fault, name_of, seconds
+from .views import RailwayView, TrainView
 
 if TYPE_CHECKING:
-    from meetpass.agents.segment import Segment
-    from meetpass.agents.train import Train
+    from ..segment import Segment
+    from ..train import Train
 
 # Past either of these, a train that is held again and again counts as held for ever.
 LONGEST_HOLD_S = 7 * DAY_S
@@ -119,7 +119,7 @@ def check_hold(policy: DispatchPolicy, train: "Train") -> Verdict:
             verdict[1] == NOBODY and now > train.ready_s + LONGEST_HOLD_S
         ):
             raise fault(policy, train, "holds it for ever")
-        world.restless[train.number] = train
+        world.refused_by_policy[train.number] = train
     return verdict
 
 

@@ -6,11 +6,11 @@ from numbers import Real
 from traceback import extract_tb
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from meetpass.scenario.clock import format_clock
-from meetpass.scenario.errors import InputError
+from ...scenario.errors import InputError
+from ...scenario.notation.clock import format_clock
 
 if TYPE_CHECKING:
-    from meetpass.agents.train import Train
+    from ..train import Train
 
 _Answer = TypeVar("_Answer")
 

@@ -2,15 +2,15 @@
 
 from typing import TYPE_CHECKING, Protocol
 
-from meetpass.agents.policies.dispatch import LONGEST_HOLD_S
-from meetpass.agents.policies.errors import consult, fault, seconds
-from meetpass.agents.policies.views import TrainView
-from meetpass.agents.rules.admission import check_maintenance, maintenance_entry
-from meetpass.agents.rules.codes import Verdict
+from ..rules.state.codes import Verdict
+from ..rules.track.admission import check_maintenance, maintenance_entry
+from .dispatch import LONGEST_HOLD_S
+from .errors import consult, fault, seconds
+from .views import TrainView
 
 if TYPE_CHECKING:
-    from meetpass.agents.segment import Segment
-    from meetpass.agents.train import Train
+    from ..segment import Segment
+    from ..train import Train
 
 
 class MaintenancePolicy(Protocol):

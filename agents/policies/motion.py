@@ -3,11 +3,11 @@
 import math
 from typing import TYPE_CHECKING, Protocol
 
-from meetpass.agents.policies.errors import consult, fault, seconds
-from meetpass.agents.policies.views import TrainView
+from .errors import consult, fault, seconds
+from .views import TrainView
 
 if TYPE_CHECKING:
-    from meetpass.agents.train import Train
+    from ..train import Train
 
 
 class MotionPolicy(Protocol):

@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
-from meetpass.agents.policies.errors import consult
-from meetpass.agents.policies.views import TrainView
-from meetpass.agents.rules import prayer as rules
-from meetpass.agents.rules.codes import GRANTED, Verdict
+from ..rules import prayer as rules
+from ..rules.state.codes import GRANTED, Verdict
+from .errors import consult
+from .views import TrainView
 
 if TYPE_CHECKING:
-    from meetpass.agents.train import Train
+    from ..train import Train
 
 
 class PrayerChance(NamedTuple):

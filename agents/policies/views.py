@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from meetpass.agents.rules.codes import NEVER, RUNNING
-from meetpass.agents.rules.estimates import expected_departure
-from meetpass.agents.rules.priority import gather_facts
-from meetpass.agents.rules.records import Facts
+from ..rules.dispatch.estimates import expected_departure
+from ..rules.dispatch.priority import gather_facts
+from ..rules.state.codes import NEVER, RUNNING
+from ..rules.state.records import Facts
 
 if TYPE_CHECKING:
-    from meetpass.agents.train import Train
-    from meetpass.agents.world import World
+    from ..train import Train
+    from ..world import World
 
 
 class TrainView(Facts):

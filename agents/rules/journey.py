@@ -1,33 +1,18 @@
 """What changes on the railway at each stage of a train's journey, in the order they come."""
 
-from meetpass.agents.rules import cellular, running, way_out
-from meetpass.agents.rules.admission import expected_exit, wrong_line_until
-from meetpass.agents.rules.codes import (
-    FINISHING,
-    GO,
-    GONE,
-    NEVER,
-    NOBODY,
-    QUEUED,
-    RUNNING,
-    STANDING,
-)
-from meetpass.agents.rules.draws import (
-    CONSTANT,
-    ENTRY_SHIFT,
-    EXTRA_DWELL,
-    draw_between,
-    mix,
-    train_bits,
-)
-from meetpass.agents.rules.events import RELEASE, schedule
-from meetpass.agents.rules.failures import catch_up, failure_after, note_failure, set_failure
-from meetpass.agents.rules.prayer import settle_duties, take_on_duties
-from meetpass.agents.rules.rail import Rail
-from meetpass.agents.rules.records import SectionState, TrainState
-from meetpass.agents.rules.shared import shared
-from meetpass.agents.rules.tracks import free_track, take_track
-from meetpass.agents.rules.waiting import gate_of, set_reason, track_freed, wake_awaiting, wake_gate
+from .deadlock import clearing
+from .disturbances.draws import CONSTANT, ENTRY_SHIFT, EXTRA_DWELL, draw_between, mix, train_bits
+from .disturbances.failures import catch_up, failure_after, note_failure, set_failure
+from .motion import cellular, running
+from .prayer import settle_duties, take_on_duties
+from .shared import shared
+from .state.codes import FINISHING, GO, GONE, NEVER, NOBODY, QUEUED, RUNNING, STANDING
+from .state.events import RELEASE, schedule
+from .state.rail import Rail
+from .state.records import SectionState, TrainState
+from .track.admission import expected_exit, wrong_line_until
+from .track.tracks import free_track, take_track
+from .waiting.reasons import gate_of, set_reason, track_freed, wake_awaiting, wake_gate
 
 
 @shared
@@ -62,21 +47,21 @@ def appear(rail: Rail, train: TrainState) -> None:
 
 
 @shared
-def _accept_grant(rail: Rail, train: TrainState, at: int, grade: int) -> None:
+def _accept_grant(rail: Rail, train: TrainState, at: int, track_type: int) -> None:
     gate = gate_of(rail, train)
     set_reason(rail, train, GO, NOBODY)
     rail.requests[gate].remove(train.number)
-    take_track(rail, train, at, grade)
+    take_track(rail, train, at, track_type)
     if rail.settings.guarded and not rail.settings.ordinary:
-        way_out.remember(rail, train)
+        clearing.remember(rail, train)
     rail.day.retried = False
     train.awaits, train.excused, train.decided_s = NOBODY, False, -NEVER
     wake_gate(rail, gate)
 
 
 @shared
-def enter_railway(rail: Rail, train: TrainState, grade: int) -> None:
-    _accept_grant(rail, train, train.call, grade)
+def enter_railway(rail: Rail, train: TrainState, track_type: int) -> None:
+    _accept_grant(rail, train, train.call, track_type)
     rail.active.append(train.number)
     _stand(rail, train)
 
@@ -108,7 +93,7 @@ def dwell(rail: Rail, train: TrainState) -> None:
 
 
 @shared
-def depart(rail: Rail, train: TrainState, section: SectionState, grade: int) -> None:
+def depart(rail: Rail, train: TrainState, section: SectionState, track_type: int) -> None:
     """The train gives up its track, takes one at the next station and enters the section."""
     now, call = rail.day.now, rail.calls[train.call]
     way, inside = rail.ways[call.way], rail.inside[call.way]
@@ -120,7 +105,7 @@ def depart(rail: Rail, train: TrainState, section: SectionState, grade: int) -> 
     way.wrong_line += train.wrong_line
     way.last_in, way.entered_s, call.departure_s = train.number, now, now
     free_track(rail, train)
-    _accept_grant(rail, train, train.call + 1, grade)
+    _accept_grant(rail, train, train.call + 1, track_type)
     train.phase, train.ready_s = RUNNING, NEVER
     if rail.settings.cellular:
         cellular.keep_up(rail, section, call.way)

@@ -7,22 +7,13 @@ by its unhindered running. What it really owed, and missed, is settled when it a
 
 import math
 
-from meetpass.agents.rules.codes import (
-    GRANTED,
-    HELD,
-    MISSED_PRAYER,
-    NEVER,
-    NOBODY,
-    PRAYED,
-    PRAYER,
-    Verdict,
-)
-from meetpass.agents.rules.events import note
-from meetpass.agents.rules.possessions import open_from
-from meetpass.agents.rules.rail import Rail
-from meetpass.agents.rules.records import Duty, TrainState
-from meetpass.agents.rules.shared import shared
-from meetpass.scenario.clock import DAY_S
+from ...scenario.notation.clock import DAY_S
+from .shared import shared
+from .state.codes import GRANTED, HELD, MISSED_PRAYER, NEVER, NOBODY, PRAYED, PRAYER, Verdict
+from .state.events import note
+from .state.rail import Rail
+from .state.records import DutyState, TrainState
+from .track.possessions import open_from
 
 FIRST_MOSQUE, WAIT_ANYWAY = range(2)
 # What lies ahead for one prayer, if the train does not make it here.
@@ -32,7 +23,7 @@ _ROUNDING_S = 1e-6
 
 
 @shared
-def _duty(rail: Rail, train: TrainState, prayer: int) -> Duty:
+def _duty(rail: Rail, train: TrainState, prayer: int) -> DutyState:
     return rail.duties[train.number * rail.settings.prayers + prayer]
 
 

@@ -9,15 +9,15 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from meetpass.formats.gtfs.distances import Hop
-from meetpass.formats.gtfs.runs import Passage, Point, Run, overlaps, passages, time_between
+from .distances import Hop
+from .runs import Point, SectionUse, TripRun, overlaps, passages, time_between
 
 #: No train has to run faster than this many times its average between two published times.
 _MOST_HURRY = 1.3
 
 
 class _Move(NamedTuple):
-    run: Run
+    run: TripRun
     point: Point
     arrival: int
     departure: int
@@ -27,7 +27,7 @@ class _Move(NamedTuple):
         return abs(self.arrival - self.point.arrival)
 
 
-def cross_at_stations(runs: Sequence[Run]) -> None:
+def cross_at_stations(runs: Sequence[TripRun]) -> None:
     """Move passing times so that as few trains as may be cross between stations."""
     moved = True
     while moved:  # Each move settles a point, so this ends.
@@ -43,12 +43,12 @@ def cross_at_stations(runs: Sequence[Run]) -> None:
                         run.interpolate()
 
 
-def _best_moves(a: Passage, b: Passage) -> list[_Move]:
+def _best_moves(a: SectionUse, b: SectionUse) -> list[_Move]:
     possible = (moves for moves in _ways_to_cross(a, b) if all(map(_is_possible, moves)))
     return min(possible, key=lambda moves: sum(move.size for move in moves), default=[])
 
 
-def _ways_to_cross(a: Passage, b: Passage) -> Iterator[list[_Move]]:
+def _ways_to_cross(a: SectionUse, b: SectionUse) -> Iterator[list[_Move]]:
     """Each has one train pass a station while the other stands in it."""
     for station in (a.start.station, a.end.station):
         for standing, passing in ((a, b), (b, a)):
@@ -80,7 +80,7 @@ def _is_possible(move: _Move) -> bool:
     )
 
 
-def add_loops(runs: Sequence[Run], stations: Collection[str]) -> dict[str, Hop]:
+def add_loops(runs: Sequence[TripRun], stations: Collection[str]) -> dict[str, Hop]:
     """Put a loop half way along each section in which one train overtakes another."""
     loops = {}
     for ends, through in passages(runs).items():
@@ -94,7 +94,7 @@ def add_loops(runs: Sequence[Run], stations: Collection[str]) -> dict[str, Hop]:
     return loops
 
 
-def _time_loop(loop: str, through: list[Passage]) -> None:
+def _time_loop(loop: str, through: list[SectionUse]) -> None:
     """Trains of one direction reach the loop in the order of entry, and leave in that of exit."""
     points = {}
     for passage in through:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from statistics import median
 
-from meetpass.formats.gtfs.trips import Place, Trip
+from .trips import Place, Trip
 
 Hop = tuple[str, str]
 

@@ -9,14 +9,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from meetpass.formats.direction_sheets import Times
-from meetpass.formats.gtfs.feed import WEEKDAYS
-from meetpass.formats.gtfs.importing import as_date
-from meetpass.formats.sources import warn
-from meetpass.formats.timetable import times_by_visit
-from meetpass.scenario import InputError, Scenario, Train
-from meetpass.scenario.clock import format_clock
-from meetpass.scenario.files import write_atomically, write_together
+from ...scenario import InputError, Scenario, Train
+from ...scenario.files import write_atomically, write_together
+from ...scenario.notation.clock import format_clock
+from ..sheets.sources import warn
+from ..timetable.direction_sheets import Times
+from ..timetable.flat import times_by_visit
+from .feed import WEEKDAYS
+from .importing import as_date
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,10 +11,10 @@ from contextlib import ExitStack
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from meetpass.formats.decoding import decode
-from meetpass.formats.sources import MB, check_size, check_unpacked_size, opening
-from meetpass.scenario import InputError
-from meetpass.scenario.text import plain
+from ...scenario import InputError
+from ...scenario.notation.text import plain
+from ..sheets.decoding import decode
+from ..sheets.sources import MB, check_size, check_unpacked_size, opening
 
 MAX_FEED_BYTES = 4_000 * MB
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -26,7 +26,7 @@ _WHOLE_FILE_BYTES = 20 * MB
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
 
 
-class Row(dict[str, str]):
+class FeedRow(dict[str, str]):
     """A column that the file lacks is blank."""
 
     def __missing__(self, column: str) -> str:
@@ -58,7 +58,7 @@ class Feed:
             raise InputError(f"{self.path}: expected a zip file or a folder") from None
         check_unpacked_size(str(self.path), list(self._members.values()), MAX_FEED_BYTES)
 
-    def rows(self, table: str, *required: str) -> Iterator[Row]:
+    def rows(self, table: str, *required: str) -> Iterator[FeedRow]:
         """The rows of one file; none if the feed lacks it."""
         if table not in self._files:
             return
@@ -71,7 +71,7 @@ class Feed:
                 if missing := [name for name in required if name not in header]:
                     raise InputError(f"{source}: the column {missing[0]} is missing")
                 for record in records:
-                    yield Row(zip(header, map(str.strip, record), strict=False))
+                    yield FeedRow(zip(header, map(str.strip, record), strict=False))
         except (csv.Error, *_DAMAGE) as error:
             raise InputError(f"{source}: cannot be read: {error}") from None
 

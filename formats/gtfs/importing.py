@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from meetpass.formats.gtfs.crossings import add_loops, cross_at_stations
-from meetpass.formats.gtfs.distances import Distances
-from meetpass.formats.gtfs.feed import Feed
-from meetpass.formats.gtfs.railway import InferredRailway
-from meetpass.formats.gtfs.routing import full_routes
-from meetpass.formats.gtfs.runs import Run
-from meetpass.formats.gtfs.trips import Service
-from meetpass.scenario import InputError, Scenario, ScenarioError
-from meetpass.scenario.network import Network
+from ...scenario import InputError, Scenario, ScenarioError
+from ...scenario.routes.network import Network
+from .crossings import add_loops, cross_at_stations
+from .distances import Distances
+from .feed import Feed
+from .railway import InferredRailway
+from .routing import full_routes
+from .runs import TripRun
+from .trips import Service
 
 _NOTES = (
     "Imported from GTFS for {date}. A feed says nothing of track: the values that the column "
@@ -83,17 +83,17 @@ def _name(source: Feed, day: datetime.date) -> str:
     return f"{undated}, {day}"
 
 
-def _runs(service: Service, distances: Distances) -> list[Run]:
+def _runs(service: Service, distances: Distances) -> list[TripRun]:
     trips = sorted(service.trips, key=lambda t: (t.stops[0].departure, t.stops[-1].arrival))
     patterns = [tuple(stop.station for stop in trip.stops) for trip in trips]
     routes = full_routes(patterns, distances)
     return [
-        Run.along(routes[pattern], trip, rank, distances)
+        TripRun.along(routes[pattern], trip, rank, distances)
         for rank, (trip, pattern) in enumerate(zip(trips, patterns, strict=True))
     ]
 
 
-def _train(run: Run, network: Network) -> dict[str, Any]:
+def _train(run: TripRun, network: Network) -> dict[str, Any]:
     first, *between, last = run.points
     return {
         "id": run.trip.id,
@@ -120,7 +120,7 @@ def _via(route: list[str], network: Network) -> list[str]:
     return via
 
 
-def _calls(run: Run) -> Iterator[dict[str, Any]]:
+def _calls(run: TripRun) -> Iterator[dict[str, Any]]:
     for before, point in zip([None, *run.points], run.points, strict=False):
         dwell_s = point.departure - point.arrival
         is_timed = (point.published or dwell_s) and before and point is not run.points[-1]

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
-from meetpass.formats.gtfs.runs import Passage, Run, overlaps
+from .runs import SectionUse, TripRun, overlaps
 
 #: Following trains are kept this far apart, unless the timetable has them closer.
 _USUAL_HEADWAY_S = 120
 
 
-def section_track(through: Sequence[Passage]) -> dict[str, Any]:
+def section_track(through: Sequence[SectionUse]) -> dict[str, Any]:
     """The columns of a section that these trains pass, given in the order of entry."""
     together = {a.opposes(b) for a, b in overlaps(through)}
     columns: dict[str, Any] = {"tracks": 2 if True in together else 1}
@@ -20,7 +20,7 @@ def section_track(through: Sequence[Passage]) -> dict[str, Any]:
     return columns
 
 
-def _gaps(through: Sequence[Passage]) -> Iterator[int]:
+def _gaps(through: Sequence[SectionUse]) -> Iterator[int]:
     for origin in {passage.start.station for passage in through}:
         for a, b in pairwise(p for p in through if p.start.station == origin):
             yield b.start.departure - a.start.departure
@@ -36,7 +36,7 @@ class _Hold(NamedTuple):
     goes_to: str | None
 
 
-def station_tracks(runs: Iterable[Run]) -> dict[str, int]:
+def station_tracks(runs: Iterable[TripRun]) -> dict[str, int]:
     """The most trains that hold a track of each station at once."""
     holds = defaultdict(list)
     for run in runs:

@@ -5,17 +5,17 @@ from itertools import accumulate, pairwise
 
 import networkx as nx
 
-from meetpass.formats.gtfs.distances import Distances, Hop, hop
-from meetpass.formats.gtfs.infrastructure import section_track, station_tracks
-from meetpass.formats.gtfs.runs import Run, passages
-from meetpass.formats.gtfs.trips import Place
-from meetpass.scenario import Section, Station
+from ...scenario import Section, Station
+from .distances import Distances, Hop, hop
+from .infrastructure import section_track, station_tracks
+from .runs import TripRun, passages
+from .trips import Place
 
 
 class InferredRailway:
     """The stations and sections that the runs use, in their order along the lines."""
 
-    def __init__(self, runs: Sequence[Run]) -> None:
+    def __init__(self, runs: Sequence[TripRun]) -> None:
         self._runs = runs
         self._through = passages(runs)
         self._graph = nx.Graph()
@@ -61,7 +61,7 @@ def _make_every_section_a_shortest_way(graph: nx.Graph) -> set[Hop]:
     return shortened
 
 
-def _along_the_lines(graph: nx.Graph, runs: Sequence[Run]) -> list[str]:
+def _along_the_lines(graph: nx.Graph, runs: Sequence[TripRun]) -> list[str]:
     """Each line from one of its ends, and a branch in one piece; the first train runs down."""
     order: dict[str, None] = {}
     for run in runs:

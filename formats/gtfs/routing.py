@@ -12,7 +12,7 @@ from itertools import pairwise
 
 import networkx as nx
 
-from meetpass.formats.gtfs.distances import Distances, Hop, hop
+from .distances import Distances, Hop, hop
 
 Pattern = tuple[str, ...]
 

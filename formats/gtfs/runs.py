@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from meetpass.formats.gtfs.distances import Distances, Hop, hop
-from meetpass.formats.gtfs.trips import Trip
+from .distances import Distances, Hop, hop
+from .trips import Trip
 
 
 @dataclass(eq=False)
@@ -24,7 +24,7 @@ class Point:
 
 
 @dataclass(eq=False)
-class Run:
+class TripRun:
     """A trip along its whole route. `rank` is its row in the table of trains."""
 
     trip: Trip
@@ -32,7 +32,7 @@ class Run:
     points: list[Point]
 
     @classmethod
-    def along(cls, route: Sequence[str], trip: Trip, rank: int, distances: Distances) -> "Run":
+    def along(cls, route: Sequence[str], trip: Trip, rank: int, distances: Distances) -> "TripRun":
         """The trip at an even speed between its published times."""
         posts = accumulate((distances.length(*ends) for ends in pairwise(route)), initial=0.0)
         points = {station: Point(station, km) for station, km in zip(route, posts, strict=True)}
@@ -61,10 +61,10 @@ def time_between(start: Point, end: Point, km: float) -> int:
     return round(start.departure + share * (end.arrival - start.departure))
 
 
-class Passage(NamedTuple):
+class SectionUse(NamedTuple):
     """One train through one section."""
 
-    run: Run
+    run: TripRun
     start: Point
     end: Point
 
@@ -77,11 +77,11 @@ class Passage(NamedTuple):
         """One of the two ends."""
         return self.start if self.start.station == station else self.end
 
-    def opposes(self, other: "Passage") -> bool:
+    def opposes(self, other: "SectionUse") -> bool:
         """Whether the two run in opposite directions."""
         return self.start.station != other.start.station
 
-    def clashes(self, other: "Passage") -> bool:
+    def clashes(self, other: "SectionUse") -> bool:
         """Whether the two meet, or one overtakes the other, between the stations."""
         first, second = sorted((self, other), key=lambda passage: passage.entry_order)
         if self.opposes(other):
@@ -89,18 +89,18 @@ class Passage(NamedTuple):
         return second.end.arrival < first.end.arrival
 
 
-def passages(runs: Iterable[Run]) -> dict[Hop, list[Passage]]:
+def passages(runs: Iterable[TripRun]) -> dict[Hop, list[SectionUse]]:
     """The trains through each section, in the order of entry."""
     found = defaultdict(list)
     for run in runs:
         for start, end in pairwise(run.points):
-            found[hop(start.station, end.station)].append(Passage(run, start, end))
+            found[hop(start.station, end.station)].append(SectionUse(run, start, end))
     return {ends: sorted(found[ends], key=lambda p: p.entry_order) for ends in found}
 
 
-def overlaps(through: Iterable[Passage]) -> Iterator[tuple[Passage, Passage]]:
+def overlaps(through: Iterable[SectionUse]) -> Iterator[tuple[SectionUse, SectionUse]]:
     """The pairs that are in a section at once, of passages in the order of entry."""
-    inside: list[Passage] = []
+    inside: list[SectionUse] = []
     for passage in through:
         inside = [other for other in inside if other.end.arrival > passage.start.departure]
         yield from ((other, passage) for other in inside)

@@ -6,11 +6,11 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from meetpass.formats.gtfs.feed import Feed, Row, number
-from meetpass.scenario import InputError
-from meetpass.scenario.clock import DAY_S, format_clock, parse_clock
-from meetpass.scenario.errors import suggestion
-from meetpass.scenario.limits import BEYOND_HORIZON, HORIZON_S, MAX_ROWS
+from ...scenario import InputError
+from ...scenario.checks.limits import BEYOND_HORIZON, HORIZON_S, MAX_ROWS
+from ...scenario.errors import suggestion
+from ...scenario.notation.clock import DAY_S, format_clock, parse_clock
+from .feed import Feed, FeedRow, number
 
 # Everything on rails, in the basic and the extended route types: feeds file commuter trains
 # under tram or metro.
@@ -85,7 +85,7 @@ class Service:
             raise InputError(_too_many(feed))
         return lines
 
-    def _stop_times(self, trip: str, rows: list[Row]) -> tuple[StopTime, ...]:
+    def _stop_times(self, trip: str, rows: list[FeedRow]) -> tuple[StopTime, ...]:
         if not rows:
             raise ValueError("it has no stop times")
         if any(number(row["stop_sequence"]) is None or not row["stop_id"] for row in rows):
@@ -112,7 +112,7 @@ class Service:
             lineage.append(parent)
         station = lineage[-1]
         if station not in self.places:
-            rows = [self._stops.get(stop, Row()) for stop in reversed(lineage)]
+            rows = [self._stops.get(stop, FeedRow()) for stop in reversed(lineage)]
             position = next(filter(None, map(_position, rows)), ())
             self.places[station] = Place(rows[0]["stop_name"] or None, *position)
             if station not in self._stops:
@@ -124,7 +124,7 @@ class Service:
         return station
 
     def _parent(self, stop_id: str) -> str | None:
-        parent = self._stops.get(stop_id, Row())["parent_station"]
+        parent = self._stops.get(stop_id, FeedRow())["parent_station"]
         return parent if parent in self._stops else None
 
     def _without_loops(self, trip: Trip) -> list[Trip]:
@@ -167,7 +167,7 @@ def _chosen_routes(feed: Feed, wanted: Collection[str]) -> dict[str, str]:
     return {route: names[route] for route in chosen}
 
 
-def _by_trip(feed: Feed, table: str, trips: Collection[str]) -> dict[str, list[Row]]:
+def _by_trip(feed: Feed, table: str, trips: Collection[str]) -> dict[str, list[FeedRow]]:
     found = defaultdict(list)
     rows = (row for row in feed.rows(table, "trip_id") if row["trip_id"] in trips)
     for count, row in enumerate(rows):
@@ -184,7 +184,7 @@ def _too_many(feed: Feed) -> str:
     )
 
 
-def _position(row: Row) -> tuple[float, float] | None:
+def _position(row: FeedRow) -> tuple[float, float] | None:
     lat, lon = number(row["stop_lat"]), number(row["stop_lon"])
     if lat is None or lon is None or abs(lat) > 90 or abs(lon) > 180 or lat == lon == 0:
         return None
@@ -198,7 +198,7 @@ def _seconds(text: str) -> int:
     return seconds
 
 
-def _stop_time(row: Row, station: str) -> StopTime:
+def _stop_time(row: FeedRow, station: str) -> StopTime:
     times = [_seconds(row[column]) for column in ("arrival_time", "departure_time") if row[column]]
     arrival, departure = (times[0], times[-1]) if times else (None, None)
     serves = not row["pickup_type"] == row["drop_off_type"] == "1"
@@ -231,7 +231,7 @@ def _rising(stops: list[StopTime]) -> Iterator[StopTime]:
         yield stop._replace(arrival=times[0], departure=times[1])
 
 
-def _starts(frequencies: list[Row]) -> list[int]:
+def _starts(frequencies: list[FeedRow]) -> list[int]:
     starts: set[int] = set()
     for row in frequencies:
         headway = round(number(row["headway_secs"]) or 0)

@@ -10,15 +10,15 @@ from itertools import chain
 
 import pandas as pd
 
-from meetpass.model.checker.conflict import Conflict
-from meetpass.model.checker.journeys import Journey, passages_by_section, read_journeys
-from meetpass.model.checker.leeway import Leeway
-from meetpass.model.checker.possessions import possession_conflicts
-from meetpass.model.checker.prayers import prayer_conflicts
-from meetpass.model.checker.sections import section_conflicts
-from meetpass.model.checker.stations import station_conflicts
-from meetpass.model.checker.timings import timing_conflicts
-from meetpass.scenario import InputError, Plan, Scenario
+from ...scenario import InputError, Plan, Scenario
+from .conflict import Conflict
+from .journeys import Journey, passages_by_section, read_journeys
+from .leeway import Leeway
+from .possessions import possession_conflicts
+from .prayers import prayer_conflicts
+from .sections import section_conflicts
+from .stations import station_conflicts
+from .timings import timing_conflicts
 
 __all__ = ["Conflict", "check"]
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from meetpass.model.checker.conflict import Conflict, Kind, duration
-from meetpass.scenario import InputError, Scenario, Train
-from meetpass.scenario.errors import suggestion
-from meetpass.scenario.itinerary import Visit
-from meetpass.scenario.state import PAST, UNTIMED
+from ...scenario import InputError, Scenario, Train
+from ...scenario.errors import suggestion
+from ...scenario.routes.itinerary import Visit
+from ...scenario.state import PAST, UNTIMED
+from .conflict import Conflict, Kind, duration
 
 COLUMNS = ("train", "station", "arrival_s", "departure_s")
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Self
 
-from meetpass.scenario import Distribution, Scenario
+from ...scenario import Distribution, Scenario
 
 #: Always forgiven: floating point, and the rounding of a written timetable.
 ROUNDING_S = 1e-3

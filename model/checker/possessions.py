@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from meetpass.model.checker.conflict import Conflict
-from meetpass.model.checker.journeys import Passage
-from meetpass.model.checker.leeway import Leeway
-from meetpass.model.checker.sections import close_pairs, pair_conflict
-from meetpass.scenario import Maintenance, Scenario, Section
-from meetpass.scenario.clock import DAY_S, format_clock
+from ...scenario import Maintenance, Scenario, Section
+from ...scenario.notation.clock import DAY_S, format_clock
+from .conflict import Conflict
+from .journeys import Passage
+from .leeway import Leeway
+from .sections import close_pairs, pair_conflict
 
 
 def possession_conflicts(

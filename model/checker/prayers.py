@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from meetpass.model.checker.conflict import Conflict, duration
-from meetpass.model.checker.journeys import Journey
-from meetpass.scenario import InputError, PrayerTime, Scenario
-from meetpass.scenario.clock import DAY_S, format_clock
-from meetpass.scenario.limits import HORIZON_S
+from ...scenario import InputError, PrayerTime, Scenario
+from ...scenario.checks.limits import HORIZON_S
+from ...scenario.notation.clock import DAY_S, format_clock
+from .conflict import Conflict, duration
+from .journeys import Journey
 
 
 class Duty(NamedTuple):

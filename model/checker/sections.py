@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from meetpass.model.checker.conflict import Conflict, Kind, duration
-from meetpass.model.checker.journeys import Passage
-from meetpass.model.checker.leeway import Leeway
-from meetpass.scenario import Scenario, Section
-from meetpass.scenario.clock import format_clock
+from ...scenario import Scenario, Section
+from ...scenario.notation.clock import format_clock
+from .conflict import Conflict, Kind, duration
+from .journeys import Passage
+from .leeway import Leeway
 
 Pair = tuple[Passage, Passage]
 

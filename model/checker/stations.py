@@ -10,10 +10,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
-from meetpass.model.checker.conflict import Conflict, Kind
-from meetpass.model.checker.journeys import Journey
-from meetpass.scenario import Scenario, Station
-from meetpass.scenario.clock import format_clock
+from ...scenario import Scenario, Station
+from ...scenario.notation.clock import format_clock
+from .conflict import Conflict, Kind
+from .journeys import Journey
 
 #: With more ways than this to place the trains in a station, counting has to do.
 MOST_LAYOUTS = 256

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
-from meetpass.model.checker.conflict import Conflict, duration
-from meetpass.model.checker.journeys import Journey
-from meetpass.model.checker.leeway import Leeway
-from meetpass.scenario import Plan
+from ...scenario import Plan
+from .conflict import Conflict, duration
+from .journeys import Journey
+from .leeway import Leeway
 
 
 def timing_conflicts(

@@ -2,13 +2,13 @@
 
 from importlib.util import find_spec
 
-from meetpass.scenario import InputError
+from ...scenario import InputError
 
 if find_spec("ortools") is None:
     raise InputError(
         'the exact method needs OR-Tools; install it with: pip install "meetpass[exact]"'
     )
 
-from meetpass.optimize.exact.method import Exact
+from .method import Exact
 
 __all__ = ["Exact"]

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from meetpass.agents.rules import records
-from meetpass.agents.rules.rail import Rail
-from meetpass.optimize.exact.timeline import Moment, Timeline, clock
+from ...agents.rules.state import records
+from ...agents.rules.state.rail import Rail
+from .timeline import Instant, Timeline, clock
 
 
-class Leeway(NamedTuple):
+class Allowance(NamedTuple):
     """How far a train may be moved, and how much time it can lose in a day worth having."""
 
     least_shift_s: float
@@ -19,24 +19,24 @@ class Leeway(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Stay:
+class StayModel:
     """A train at a station. It holds its track from `claim` until `departure`."""
 
     number: int  # Its row of `Rail.calls`.
-    call: records.Call
-    claim: Moment
-    arrival: Moment
-    departure: Moment
-    ready: tuple[Moment, ...]  # It may leave once all of these have passed.
+    call: records.CallState
+    claim: Instant
+    arrival: Instant
+    departure: Instant
+    ready: tuple[Instant, ...]  # It may leave once all of these have passed.
 
 
-class Run(NamedTuple):
+class SectionRun(NamedTuple):
     """A train in the section after one of its stays."""
 
     number: int
-    call: records.Call
-    entry: Moment
-    exit: Moment
+    call: records.CallState
+    entry: Instant
+    exit: Instant
 
     @property
     def may_be_slowed(self) -> bool:
@@ -45,27 +45,29 @@ class Run(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Journey:
+class JourneyModel:
     """A train's stays, from when it is due to appear."""
 
     train: records.TrainState
-    appearance: Moment
-    stays: Sequence[Stay]
+    appearance: Instant
+    stays: Sequence[StayModel]
 
     @property
-    def runs(self) -> list[Run]:
+    def runs(self) -> list[SectionRun]:
         """Its runs, in order."""
         return [
-            Run(stay.number, stay.call, stay.departure, after.arrival)
+            SectionRun(stay.number, stay.call, stay.departure, after.arrival)
             for stay, after in zip(self.stays, self.stays[1:], strict=False)
         ]
 
-    def planned(self, time_s: float) -> Moment:
+    def planned(self, time_s: float) -> Instant:
         """A time of the train's plan, which moves with the train."""
         return self.appearance.plus(time_s - self.train.appear_s)
 
 
-def add_journeys(timeline: Timeline, rail: Rail, leeways: Sequence[Leeway]) -> list[Journey]:
+def add_journeys(
+    timeline: Timeline, rail: Rail, leeways: Sequence[Allowance]
+) -> list[JourneyModel]:
     """Every train's events."""
     run_times = defaultdict(set)
     for call in rail.calls:
@@ -79,9 +81,13 @@ def add_journeys(timeline: Timeline, rail: Rail, leeways: Sequence[Leeway]) -> l
 
 
 def _journey(
-    timeline: Timeline, rail: Rail, train: records.TrainState, leeway: Leeway, mixed_ways: set[int]
-) -> Journey:
-    def event(unhindered_s: float, most_lost_s: float = leeway.most_lost_s) -> Moment:
+    timeline: Timeline,
+    rail: Rail,
+    train: records.TrainState,
+    leeway: Allowance,
+    mixed_ways: set[int],
+) -> JourneyModel:
+    def event(unhindered_s: float, most_lost_s: float = leeway.most_lost_s) -> Instant:
         latest_s = unhindered_s + leeway.most_shift_s + most_lost_s
         return timeline.event(unhindered_s + leeway.least_shift_s, latest_s)
 
@@ -89,8 +95,8 @@ def _journey(
     appearance = (
         event(train.appear_s, 0) if movable else clock(train.appear_s + leeway.most_shift_s)
     )
-    stays: list[Stay] = []
-    journey = Journey(train, appearance, stays)
+    stays: list[StayModel] = []
+    journey = JourneyModel(train, appearance, stays)
     claim = arrival = event(train.appear_s)
     timeline.require(appearance, claim)
     for number in range(train.first_call, train.last_call + 1):
@@ -101,7 +107,7 @@ def _journey(
         departure = event(call.planned_s)
         for moment in ready:
             timeline.require(moment, departure)
-        stays.append(Stay(number, call, claim, arrival, departure, tuple(ready)))
+        stays.append(StayModel(number, call, claim, arrival, departure, tuple(ready)))
         claim, arrival = departure, departure.plus(call.run_s)
         if call.way in mixed_ways:
             unhindered, arrival = arrival, event(call.planned_s + call.run_s)

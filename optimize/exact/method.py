@@ -5,20 +5,20 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from meetpass.agents.policies.errors import name_of
-from meetpass.model.orders import Orders, decode, encode
-from meetpass.model.setup import Setup
-from meetpass.optimize.driver import search
-from meetpass.optimize.encodings import parse_vary
-from meetpass.optimize.exact.model import DayModel, Shifts
-from meetpass.optimize.exact.plans import plans_for
-from meetpass.optimize.exact.solver import Answer, complete_hint, minimise
-from meetpass.optimize.foresight import with_foresight
-from meetpass.optimize.methods.base import Method
-from meetpass.optimize.run import Run
-from meetpass.optimize.stopping import Limits, Stopped
-from meetpass.optimize.thinning import thinned
-from meetpass.scenario import InputError, Scenario
+from ...agents.policies.errors import name_of
+from ...model.state.directives import Directives, decode, encode
+from ...model.state.setup import Setup
+from ...scenario import InputError, Scenario
+from ..control.driver import search
+from ..control.run import SearchRun
+from ..control.stopping import Limits, Stopped
+from ..genes.encodings import parse_vary
+from ..local_search.starting_plans import with_foresight
+from ..local_search.thinning import thinned
+from ..methods.base import Method
+from .model import DayModel, Shifts
+from .plans import plans_for
+from .solver import Answer, complete_hint, minimise
 
 _MOST_PAIRS = 100_000
 _CALL_PAIRS_PER_TRIAL = 100  # A small railway needs next to no search before the solver.
@@ -36,7 +36,7 @@ class Exact(Method):
     default_limits = Limits(time_limit_s=60.0)
     undisturbed = True
 
-    def __init__(self, run: Run, parameters: Any) -> None:
+    def __init__(self, run: SearchRun, parameters: Any) -> None:
         super().__init__(run, parameters)
         if cause := _beyond_the_model(self.problem.simulator.setup):
             raise InputError(f"exact cannot model {cause}; use another method, such as auto")
@@ -67,7 +67,7 @@ class Exact(Method):
         if side_s > 0:
             self._warm_up(side_s)
         model = DayModel(problem.layout, self._shifts(), run.best.value)
-        model.hint(problem.simulator.record(run.best.orders))
+        model.hint(problem.simulator.record(run.best.directives))
         answer = complete_hint(model.model, run.time_left_s - side_s)
         if not answer.interrupted:
             answer = minimise(
@@ -79,15 +79,15 @@ class Exact(Method):
         if answer.interrupted:
             raise Stopped("interrupted")
         if run.best.value < run.baseline:
-            least = thinned(problem.simulator, run.best.orders, side_s)
-            run.best = run.best._replace(orders=least, value=problem.values([least])[0])
+            least = thinned(problem.simulator, run.best.directives, side_s)
+            run.best = run.best._replace(directives=least, value=problem.values([least])[0])
         if not answer.optimal:
             raise Stopped("time")
         self.finished = True
 
     def _shifts(self) -> Shifts:
         """A train that may not move stays where the start has it."""
-        given_s = self.problem.simulator.record(self.problem.start_orders).shift_s.tolist()
+        given_s = self.problem.simulator.record(self.problem.start_directives).shift_s.tolist()
         return [
             (min(least_s, shift_s), max(most_s, shift_s))
             if least_s < most_s
@@ -98,7 +98,7 @@ class Exact(Method):
     def _warm_up(self, time_limit_s: float) -> None:
         """The better the day that the solver starts from, the narrower every window."""
         problem, simulator = self.problem, self.problem.simulator
-        plan = with_foresight(simulator, self.run.best.orders, time_limit_s)
+        plan = with_foresight(simulator, self.run.best.directives, time_limit_s)
         self._offer(plan)
         found = search(
             simulator.scenario,
@@ -118,7 +118,7 @@ class Exact(Method):
         if found.stopped_by == "interrupted":
             raise Stopped("interrupted")
 
-    def _offer(self, plan: Orders) -> float:
+    def _offer(self, plan: Directives) -> float:
         (value,) = self.problem.values([plan])
         self.run.evaluations += 1
         self.run.offer(plan, value)

@@ -8,18 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 from ortools.sat.python import cp_model
 
-from meetpass.agents.rules.records import TrainState
-from meetpass.model.day import Recording
-from meetpass.model.layout import Layout
-from meetpass.model.objectives import LATENESS, TRAVEL_TIME
-from meetpass.optimize.exact.journeys import Leeway, add_journeys
-from meetpass.optimize.exact.prayers import add_prayers
-from meetpass.optimize.exact.sections import add_sections
-from meetpass.optimize.exact.stations import add_stations
-from meetpass.optimize.exact.timeline import TICK_S, Moment, Timeline
-from meetpass.optimize.exact.waiting import longest_wait_s, waiting_costs
-from meetpass.scenario import InputError
-from meetpass.scenario.clock import DAY_S
+from ...agents.rules.state.records import TrainState
+from ...model.results.day import Recording
+from ...model.results.objectives import LATENESS, TRAVEL_TIME
+from ...model.state.layout import Layout
+from ...scenario import InputError
+from ...scenario.notation.clock import DAY_S
+from .journeys import Allowance, add_journeys
+from .prayers import add_prayers
+from .sections import add_sections
+from .stations import add_stations
+from .timeline import TICK_S, Instant, Timeline
+from .waiting import longest_wait_s, waiting_costs
 
 #: The least and the most that each train may be moved, in seconds.
 Shifts = Sequence[tuple[float, float]]
@@ -44,7 +44,7 @@ class DayModel:
         #: What the trains would cost if each had the railway to itself.
         self.floor = sum(map(self._unhindered_cost_s, rail.trains)) / self._per_value
         losses = self._most_lost_s((ceiling - self.floor) * self._per_value + 1)
-        leeways = [Leeway(*moves, lost_s) for moves, lost_s in zip(shifts, losses, strict=True)]
+        leeways = [Allowance(*moves, lost_s) for moves, lost_s in zip(shifts, losses, strict=True)]
         timeline = self._timeline = Timeline()
         self._journeys = add_journeys(timeline, rail, leeways)
         crossings = add_sections(timeline, rail, self._journeys)
@@ -143,7 +143,7 @@ class DayModel:
 
     def hint(self, day: Recording) -> None:
         """Suggest the times of a simulated day."""
-        times: list[tuple[Moment, float]] = []
+        times: list[tuple[Instant, float]] = []
         for journey in self._journeys:
             train = journey.train
             times.append((journey.appearance, train.appear_s + day.shift_s[train.number]))

@@ -5,15 +5,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from meetpass.agents.rules import codes
-from meetpass.model.layout import Layout
-from meetpass.model.orders import Orders, combine, orders
-from meetpass.optimize.exact.model import Schedule
+from ...agents.rules.state import codes
+from ...model.state.directives import Directives, combine, directives
+from ...model.state.layout import Layout
+from .model import Schedule
 
 _NOISE_S = 1e-9
 
 
-def plans_for(layout: Layout, schedule: Schedule, in_turns: Schedule) -> Iterator[Orders]:
+def plans_for(layout: Layout, schedule: Schedule, in_turns: Schedule) -> Iterator[Directives]:
     """Ever stricter plans: meets alone, then holds too, then holds that break ties as well.
 
     `in_turns` is the same schedule with the events of each instant a hair apart.
@@ -22,8 +22,8 @@ def plans_for(layout: Layout, schedule: Schedule, in_turns: Schedule) -> Iterato
     prayers = np.array(schedule.prayers, int).reshape(-1, 2)
     loose = combine(
         [
-            orders(codes.SHIFT, moved, value=schedule.shift_s[moved]),
-            orders(codes.PLAN_PRAYER, prayers[:, 0], prayers[:, 1]),
+            directives(codes.SHIFT, moved, value=schedule.shift_s[moved]),
+            directives(codes.PLAN_PRAYER, prayers[:, 0], prayers[:, 1]),
             _meets(layout, in_turns),
         ]
     )
@@ -32,7 +32,7 @@ def plans_for(layout: Layout, schedule: Schedule, in_turns: Schedule) -> Iterato
         yield combine([loose, _holds(layout, times)])
 
 
-def _meets(layout: Layout, schedule: Schedule) -> Orders:
+def _meets(layout: Layout, schedule: Schedule) -> Directives:
     """Each train waits for the one before it on its track."""
     pairs = []
     for section, users in zip(layout.sections, layout.start.rosters["users"], strict=True):
@@ -40,10 +40,10 @@ def _meets(layout: Layout, schedule: Schedule) -> Orders:
         track = layout.calls["way"][queue] % 2 * section["double"]
         pairs += [*pairwise(queue[track == 0]), *pairwise(queue[track == 1])]
     leaders, followers = np.array(pairs, int).reshape(-1, 2).T
-    return orders(codes.WAIT_FOR, followers, leaders)
+    return directives(codes.WAIT_FOR, followers, leaders)
 
 
-def _holds(layout: Layout, schedule: Schedule) -> Orders:
+def _holds(layout: Layout, schedule: Schedule) -> Directives:
     """Each train that the schedule has waiting is held until its time."""
     calls, trains = layout.calls, layout.trains
     arrival_s = np.roll(schedule.departure_s + calls["run_s"], 1)
@@ -54,7 +54,7 @@ def _holds(layout: Layout, schedule: Schedule) -> Orders:
     queued = np.flatnonzero(schedule.entry_s > trains["appear_s"] + schedule.shift_s + _NOISE_S)
     return combine(
         [
-            orders(codes.HOLD_UNTIL, held, value=schedule.departure_s[held]),
-            orders(codes.ENTER_AFTER, queued, value=schedule.entry_s[queued]),
+            directives(codes.HOLD_UNTIL, held, value=schedule.departure_s[held]),
+            directives(codes.ENTER_AFTER, queued, value=schedule.entry_s[queued]),
         ]
     )

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from meetpass.agents.rules import records
-from meetpass.agents.rules.rail import Rail
-from meetpass.optimize.exact.journeys import Journey, Stay
-from meetpass.optimize.exact.timeline import TICK_S, Literal, Moment, Timeline, clock, negated
-from meetpass.scenario.clock import DAY_S
+from ...agents.rules.state import records
+from ...agents.rules.state.rail import Rail
+from ...scenario.notation.clock import DAY_S
+from .journeys import JourneyModel, StayModel
+from .timeline import TICK_S, Instant, Literal, Timeline, clock, negated
 
 #: Enough to be late for a prayer, and too little to show in ticks.
 _JUST_AFTER_S = TICK_S / 100
@@ -29,17 +29,17 @@ class Window(NamedTuple):
 class Chance(NamedTuple):
     """A stay at which a prayer could be made."""
 
-    stay: Stay
+    stay: StayModel
     window: Window
     made: Literal
 
 
-class Duty(NamedTuple):
+class DutyModel(NamedTuple):
     """One prayer on one day, which one train may come to owe."""
 
     prayer: int
     chances: Sequence[Chance]
-    start: Moment
+    start: Instant
     made: Literal
     missed: Literal
 
@@ -65,14 +65,16 @@ def mosque_windows(rail: Rail, train: records.TrainState, prayer: int) -> dict[i
     return windows
 
 
-def _first_opening_s(windows: Sequence[records.Window], from_s: float) -> float:
+def _first_opening_s(windows: Sequence[records.PrayerWindow], from_s: float) -> float:
     """When the first of the daily windows opens, of those that have not closed by a time."""
     given = [window for window in windows if window.opens_s < math.inf]
     openings = (w.opens_s + math.ceil((from_s - w.closes_s) / DAY_S) * DAY_S for w in given)
     return min(openings, default=math.inf)
 
 
-def add_prayers(timeline: Timeline, rail: Rail, journeys: Sequence[Journey]) -> list[Duty]:
+def add_prayers(
+    timeline: Timeline, rail: Rail, journeys: Sequence[JourneyModel]
+) -> list[DutyModel]:
     """Every train's duties."""
     duties, stop_s = [], rail.settings.prayer_stop_s
     for journey in journeys:
@@ -83,13 +85,15 @@ def add_prayers(timeline: Timeline, rail: Rail, journeys: Sequence[Journey]) -> 
         ]
         for one, other in combinations(own, 2):
             first, second = one.start, other.start
-            orders = [(first.plus(stop_s), second)], [(second.plus(stop_s), first)]
-            timeline.either(*orders, one.made, other.made)
+            directives = [(first.plus(stop_s), second)], [(second.plus(stop_s), first)]
+            timeline.either(*directives, one.made, other.made)
         duties += own
     return duties
 
 
-def _duties(timeline: Timeline, rail: Rail, journey: Journey, prayer: int) -> Iterator[Duty]:
+def _duties(
+    timeline: Timeline, rail: Rail, journey: JourneyModel, prayer: int
+) -> Iterator[DutyModel]:
     """One for each day on which the window may open while the train is under way."""
     whole = rail.duties[journey.train.number * rail.settings.prayers + prayer]
     if whole.opens_s == math.inf:
@@ -118,7 +122,7 @@ def _on_day(window: Window, day: int) -> Window:
     return Window(*(time_s + day * DAY_S for time_s in window))
 
 
-def _duty(timeline: Timeline, prayer: int, chances: Sequence[Chance], stop_s: float) -> Duty:
+def _duty(timeline: Timeline, prayer: int, chances: Sequence[Chance], stop_s: float) -> DutyModel:
     start = timeline.event(
         min((chance.window.opens_s for chance in chances), default=0.0),
         max((chance.window.closes_s for chance in chances), default=0.0),
@@ -130,7 +134,7 @@ def _duty(timeline: Timeline, prayer: int, chances: Sequence[Chance], stop_s: fl
             timeline.require(start.plus(stop_s), closing, made_here)
     made, missed = timeline.model.new_bool_var(""), timeline.model.new_bool_var("")
     timeline.model.add_exactly_one(negated(made), *(chance.made for chance in chances))
-    return Duty(prayer, chances, start, made, missed)
+    return DutyModel(prayer, chances, start, made, missed)
 
 
 def _ways_past(timeline: Timeline, chance: Chance, stop_s: float) -> Iterator[Literal]:

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from meetpass.agents.rules.admission import exit_gap
-from meetpass.agents.rules.rail import Rail
-from meetpass.agents.rules.records import Possession, SectionState
-from meetpass.optimize.exact.journeys import Journey, Run
-from meetpass.optimize.exact.timeline import Literal, Precedence, Timeline, clock, negated
-from meetpass.scenario.clock import DAY_S
+from ...agents.rules.state.rail import Rail
+from ...agents.rules.state.records import Possession, SectionState
+from ...agents.rules.track.admission import exit_gap
+from ...scenario.notation.clock import DAY_S
+from .journeys import JourneyModel, SectionRun
+from .timeline import Literal, Precedence, Timeline, clock, negated
 
 _SHARE_PARTS = 10_000
 
@@ -18,7 +18,7 @@ _SHARE_PARTS = 10_000
 Crossings = dict[Precedence, Literal]
 
 
-class Closure(NamedTuple):
+class ClosedPeriod(NamedTuple):
     """One possession on one day."""
 
     start_s: float
@@ -31,7 +31,9 @@ def possessions_of(rail: Rail, section: SectionState) -> list[Possession]:
     return rail.possessions[section.first_possession :][: section.possessions]
 
 
-def closures(rail: Rail, section: SectionState, from_s: float, to_s: float) -> Iterator[Closure]:
+def closures(
+    rail: Rail, section: SectionState, from_s: float, to_s: float
+) -> Iterator[ClosedPeriod]:
     """A section's possessions that touch a period."""
     for possession in possessions_of(rail, section):
         first_day = math.ceil((from_s - possession.start_s - possession.duration_s) / DAY_S)
@@ -39,10 +41,10 @@ def closures(rail: Rail, section: SectionState, from_s: float, to_s: float) -> I
         for day in range(first_day, last_day + 1):
             if possession.daily or day == 0:
                 start_s = possession.start_s + day * DAY_S
-                yield Closure(start_s, start_s + possession.duration_s, possession.partial)
+                yield ClosedPeriod(start_s, start_s + possession.duration_s, possession.partial)
 
 
-def add_sections(timeline: Timeline, rail: Rail, journeys: Sequence[Journey]) -> Crossings:
+def add_sections(timeline: Timeline, rail: Rail, journeys: Sequence[JourneyModel]) -> Crossings:
     """Keep the trains apart, and out of possessions."""
     by_call = {run.number: run for journey in journeys for run in journey.runs}
     crossings: Crossings = {}
@@ -64,7 +66,7 @@ def add_sections(timeline: Timeline, rail: Rail, journeys: Sequence[Journey]) ->
 
 
 def _take_turns(
-    timeline: Timeline, section: SectionState, one: Run, other: Run, *when: Literal
+    timeline: Timeline, section: SectionState, one: SectionRun, other: SectionRun, *when: Literal
 ) -> Literal:
     return timeline.either(
         [(one.exit.plus(section.clearance_s), other.entry)],
@@ -73,7 +75,9 @@ def _take_turns(
     )
 
 
-def _avoid_closures(timeline: Timeline, rail: Rail, section: SectionState, run: Run) -> Literal:
+def _avoid_closures(
+    timeline: Timeline, rail: Rail, section: SectionState, run: SectionRun
+) -> Literal:
     """The literal says whether the train uses the other direction's track."""
     wrong_line: Literal = False
     for closure in closures(rail, section, timeline.earliest(run.entry), timeline.latest(run.exit)):
@@ -86,8 +90,8 @@ def _avoid_closures(timeline: Timeline, rail: Rail, section: SectionState, run: 
     return wrong_line
 
 
-def _follow(timeline: Timeline, section: SectionState, one: Run, other: Run) -> None:
-    def behind(leader: Run, follower: Run) -> list[Precedence]:
+def _follow(timeline: Timeline, section: SectionState, one: SectionRun, other: SectionRun) -> None:
+    def behind(leader: SectionRun, follower: SectionRun) -> list[Precedence]:
         entries = leader.entry.plus(exit_gap(section, leader.call.run_s)), follower.entry
         exits = leader.exit.plus(exit_gap(section, follower.call.run_s)), follower.exit
         return [entries, exits] if follower.may_be_slowed else [entries]

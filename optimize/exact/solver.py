@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
-from meetpass.optimize.exact.model import DayModel
+from .model import DayModel
 
 #: With fewer cores than this, one search that has a core to itself proves the most.
 _PORTFOLIO_CORES = 4

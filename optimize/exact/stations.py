@@ -4,18 +4,18 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import combinations, permutations
 
-from meetpass.agents.rules.codes import GRADES
-from meetpass.agents.rules.rail import Rail
-from meetpass.optimize.exact.journeys import Journey, Stay
-from meetpass.optimize.exact.sections import Crossings
-from meetpass.optimize.exact.timeline import Literal, Timeline, negated
+from ...agents.rules.state.codes import TRACK_TYPES
+from ...agents.rules.state.rail import Rail
+from .journeys import JourneyModel, StayModel
+from .sections import Crossings
+from .timeline import Literal, Timeline, negated
 
-#: For one stay: whether it takes each of the tracks that suit it, by grade and number.
+#: For one stay: whether it takes each of the tracks that suit it, by track_type and number.
 Berths = dict[tuple[int, int], Literal]
 
 
 def add_stations(
-    timeline: Timeline, rail: Rail, journeys: Sequence[Journey], crossings: Crossings
+    timeline: Timeline, rail: Rail, journeys: Sequence[JourneyModel], crossings: Crossings
 ) -> None:
     """Keep two trains off one track."""
     by_station = defaultdict(list)
@@ -23,22 +23,22 @@ def add_stations(
         for stay in journey.stays:
             by_station[stay.call.station].append(stay)
     for station, stays in by_station.items():
-        counts = [tracks.free for tracks in rail.tracks[station * GRADES :][:GRADES]]
+        counts = [tracks.free for tracks in rail.tracks[station * TRACK_TYPES :][:TRACK_TYPES]]
         _add_station(timeline, counts, _contenders(counts, stays), crossings)
 
 
-def _contenders(counts: Sequence[int], stays: Sequence[Stay]) -> list[Stay]:
+def _contenders(counts: Sequence[int], stays: Sequence[StayModel]) -> list[StayModel]:
     """The stays that can go short of a track, or leave another short of one."""
     kept = list(stays)
-    for grade in reversed(range(GRADES)):
-        if counts[grade] >= sum(stay.call.fits >= grade for stay in kept):
-            kept = [stay for stay in kept if stay.call.fits < grade]
+    for track_type in reversed(range(TRACK_TYPES)):
+        if counts[track_type] >= sum(stay.call.fits >= track_type for stay in kept):
+            kept = [stay for stay in kept if stay.call.fits < track_type]
     scarcest = min((sum(counts[: stay.call.fits + 1]) for stay in kept), default=0)
     return kept if len(kept) > scarcest else []
 
 
 def _add_station(
-    timeline: Timeline, counts: Sequence[int], stays: Sequence[Stay], crossings: Crossings
+    timeline: Timeline, counts: Sequence[int], stays: Sequence[StayModel], crossings: Crossings
 ) -> None:
     berths = [_berths(timeline, counts, stay) for stay in stays]
     pairs = [
@@ -55,34 +55,34 @@ def _add_station(
             timeline.any_of([negated(own[track]), negated(others[track]), *apart])
     if len({len(own) for own in berths}) > 1:
         for stay, own in zip(stays, berths, strict=True):
-            rivals = [
+            contenders = [
                 (other, others)
                 for other, others in zip(stays, berths, strict=True)
                 if other is not stay and _may_overlap(timeline, stay, other)
             ]
-            _take_least_valuable(timeline, stay, own, rivals)
+            _take_least_valuable(timeline, stay, own, contenders)
 
 
-def _may_overlap(timeline: Timeline, one: Stay, other: Stay) -> bool:
+def _may_overlap(timeline: Timeline, one: StayModel, other: StayModel) -> bool:
     return not any(timeline.is_certain(a.departure, b.claim) for a, b in permutations((one, other)))
 
 
-def _berths(timeline: Timeline, counts: Sequence[int], stay: Stay) -> Berths:
+def _berths(timeline: Timeline, counts: Sequence[int], stay: StayModel) -> Berths:
     berths: Berths = {
-        (grade, number): timeline.model.new_bool_var("")
-        for grade in range(stay.call.fits + 1)
-        for number in range(counts[grade])
+        (track_type, number): timeline.model.new_bool_var("")
+        for track_type in range(stay.call.fits + 1)
+        for number in range(counts[track_type])
     }
     timeline.model.add_exactly_one(berths.values())
     return berths
 
 
 def _take_least_valuable(
-    timeline: Timeline, stay: Stay, own: Berths, rivals: Sequence[tuple[Stay, Berths]]
+    timeline: Timeline, stay: StayModel, own: Berths, contenders: Sequence[tuple[StayModel, Berths]]
 ) -> None:
     """A train gets a better track than it needs only while all the lesser ones are held."""
     model, holders = timeline.model, defaultdict(list)
-    for other, others in rivals:
+    for other, others in contenders:
         lesser = [track for track in others if track in own and track[0] > 0]
         if lesser:
             present = timeline.option((other.claim, stay.claim), (stay.claim, other.departure))

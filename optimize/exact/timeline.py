@@ -4,7 +4,7 @@ Every time and every gap is rounded down. If `b - a >= gap` holds in seconds, it
 ticks too, so any day that the engine can run is a solution and the solver's bound is a true one.
 
 Events at one instant still happen one after another: two trains cannot exchange full stations.
-So a precedence that takes no time also orders the two events' *turns*.
+So a precedence that takes no time also directives the two events' *turns*.
 """
 
 import math
@@ -22,24 +22,24 @@ _MIDNIGHT = 0
 Literal: TypeAlias = "cp_model.IntVar | cp_model.NotBooleanVariable | bool"
 
 
-class Moment(NamedTuple):
+class Instant(NamedTuple):
     """So long after an event."""
 
     event: int
     offset_s: float = 0.0
 
-    def plus(self, seconds: float) -> "Moment":
+    def plus(self, seconds: float) -> "Instant":
         """So much later."""
-        return Moment(self.event, self.offset_s + seconds)
+        return Instant(self.event, self.offset_s + seconds)
 
 
 #: The first moment is no later than the second.
-Precedence = tuple[Moment, Moment]
+Precedence = tuple[Instant, Instant]
 
 
-def clock(time_s: float) -> Moment:
+def clock(time_s: float) -> Instant:
     """A fixed time."""
-    return Moment(_MIDNIGHT, time_s)
+    return Instant(_MIDNIGHT, time_s)
 
 
 def ticks(seconds: float) -> int:
@@ -60,28 +60,28 @@ class Timeline:
         self._windows: list[tuple[float, float]] = []
         self._times: list[cp_model.IntVar] = []
         self._turns: dict[int, cp_model.IntVar] = {}
-        self._causes: dict[int, list[tuple[Moment, Sequence[Literal]]]] = defaultdict(list)
+        self._causes: dict[int, list[tuple[Instant, Sequence[Literal]]]] = defaultdict(list)
         self.event(0.0, 0.0)
 
-    def event(self, earliest_s: float, latest_s: float) -> Moment:
+    def event(self, earliest_s: float, latest_s: float) -> Instant:
         """A new event, somewhere in a window."""
         self._windows.append((earliest_s, latest_s))
         self._times.append(self.model.new_int_var(ticks(earliest_s), ticks(latest_s), ""))
-        return Moment(len(self._times) - 1)
+        return Instant(len(self._times) - 1)
 
-    def earliest(self, moment: Moment) -> float:
+    def earliest(self, moment: Instant) -> float:
         """The start of its window."""
         return self._windows[moment.event][0] + moment.offset_s
 
-    def latest(self, moment: Moment) -> float:
+    def latest(self, moment: Instant) -> float:
         """The end of its window."""
         return self._windows[moment.event][1] + moment.offset_s
 
-    def is_certain(self, first: Moment, second: Moment) -> bool:
+    def is_certain(self, first: Instant, second: Instant) -> bool:
         """Whether the windows alone put one moment before another."""
         return self.latest(first) + TICK_S < self.earliest(second)
 
-    def require(self, first: Moment, second: Moment, *when: Literal) -> None:
+    def require(self, first: Instant, second: Instant, *when: Literal) -> None:
         """One moment is no later than another, provided that all the literals hold."""
         if any(literal is False for literal in when) or self.is_certain(first, second):
             return
@@ -90,11 +90,11 @@ class Timeline:
         elapsed = self._times[second.event] - self._times[first.event]
         self.model.add(elapsed >= ticks(gap_s)).only_enforce_if(when)
         if second.event != _MIDNIGHT:
-            self._causes[second.event].append((Moment(first.event, gap_s), when))
+            self._causes[second.event].append((Instant(first.event, gap_s), when))
             if ticks(gap_s) == 0 and first.event != _MIDNIGHT:
                 self.model.add(self._turn(first) < self._turn(second)).only_enforce_if(when)
 
-    def _turn(self, moment: Moment) -> cp_model.IntVar:
+    def _turn(self, moment: Instant) -> cp_model.IntVar:
         if moment.event not in self._turns:
             self._turns[moment.event] = self.model.new_int_var(0, _MOST_TURNS, "")
         return self._turns[moment.event]
@@ -128,23 +128,23 @@ class Timeline:
         """At least one holds."""
         self.model.add_bool_or(literals)
 
-    def span(self, start: Moment, end: Moment) -> cp_model.LinearExpr:
+    def span(self, start: Instant, end: Instant) -> cp_model.LinearExpr:
         """The ticks from one moment to another: never too many, and at most two too few."""
         elapsed = self._times[end.event] - self._times[start.event]
         return elapsed + (ticks(end.offset_s - start.offset_s) - (start.event != _MIDNIGHT))
 
-    def excess(self, start: Moment, end: Moment) -> cp_model.IntVar:
+    def excess(self, start: Instant, end: Instant) -> cp_model.IntVar:
         """A variable that is at least the `span`, and never negative."""
         most = max(ticks(self.latest(end) - self.earliest(start)) + 1, 0)
         variable = self.model.new_int_var(0, most, "")
         self.model.add(variable >= self.span(start, end))
         return variable
 
-    def value(self, solver: cp_model.CpSolver, moment: Moment) -> float:
+    def value(self, solver: cp_model.CpSolver, moment: Instant) -> float:
         """The time in a solution, in seconds."""
         return round(solver.value(self._times[moment.event]) * TICK_S, 3) + moment.offset_s
 
-    def hint(self, times: Iterable[tuple[Moment, float]]) -> None:
+    def hint(self, times: Iterable[tuple[Instant, float]]) -> None:
         """Suggest times for events."""
         events = {moment.event: time_s for moment, time_s in times if not moment.offset_s}
         for event, time_s in events.items():
@@ -152,7 +152,7 @@ class Timeline:
                 self.model.add_hint(self._times[event], ticks(time_s))
 
     def earliest_times(
-        self, solver: cp_model.CpSolver, fixed: Mapping[Moment, float], turn_s: float
+        self, solver: cp_model.CpSolver, fixed: Mapping[Instant, float], turn_s: float
     ) -> list[float]:
         """A solution in exact seconds, by event, each as early as its choices allow.
 

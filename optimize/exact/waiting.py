@@ -12,14 +12,14 @@ from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
-from meetpass.agents.rules.admission import exit_gap
-from meetpass.agents.rules.rail import Rail
-from meetpass.agents.rules.records import SectionState, TrainState
-from meetpass.optimize.exact.journeys import Journey, Stay
-from meetpass.optimize.exact.prayers import Chance, Duty, Window, mosque_windows
-from meetpass.optimize.exact.sections import closures, possessions_of
-from meetpass.optimize.exact.timeline import Literal, Timeline, clock, negated, ticks
-from meetpass.scenario.clock import DAY_S
+from ...agents.rules.state.rail import Rail
+from ...agents.rules.state.records import SectionState, TrainState
+from ...agents.rules.track.admission import exit_gap
+from ...scenario.notation.clock import DAY_S
+from .journeys import JourneyModel, StayModel
+from .prayers import Chance, DutyModel, Window, mosque_windows
+from .sections import closures, possessions_of
+from .timeline import Literal, Timeline, clock, negated, ticks
 
 
 class Excuse(NamedTuple):
@@ -58,7 +58,7 @@ def longest_wait_s(rail: Rail, train: TrainState, cost_s: float) -> float:
 
 
 def waiting_costs(
-    timeline: Timeline, rail: Rail, journeys: Sequence[Journey], duties: Sequence[Duty]
+    timeline: Timeline, rail: Rail, journeys: Sequence[JourneyModel], duties: Sequence[DutyModel]
 ) -> Iterator[cp_model.LinearExpr]:
     """The objective's terms, in ticks."""
     chances = defaultdict(list)
@@ -109,7 +109,7 @@ def _prayer_excuses(timeline: Timeline, rail: Rail, chances: Sequence[Chance]) -
         yield Excuse(window.opens_s, window.closes_s, stop_s - dwell_s, later)
 
 
-def _possession_excuses(timeline: Timeline, rail: Rail, stay: Stay) -> Iterator[Excuse]:
+def _possession_excuses(timeline: Timeline, rail: Rail, stay: StayModel) -> Iterator[Excuse]:
     section = rail.sections[stay.call.section]
     period = timeline.earliest(stay.arrival), timeline.latest(stay.departure)
     for start_s, end_s, partial in closures(rail, section, *period):
@@ -119,7 +119,9 @@ def _possession_excuses(timeline: Timeline, rail: Rail, stay: Stay) -> Iterator[
             yield Excuse(from_s, end_s, end_s - from_s, applies)
 
 
-def _charged_wait(timeline: Timeline, stay: Stay, excuses: Sequence[Excuse]) -> cp_model.IntVar:
+def _charged_wait(
+    timeline: Timeline, stay: StayModel, excuses: Sequence[Excuse]
+) -> cp_model.IntVar:
     model, excused = timeline.model, []
     for from_s, to_s, longest_s, applies in excuses:
         free, used = model.new_int_var(0, ticks(longest_s) + 1, ""), model.new_bool_var("")

@@ -2,8 +2,8 @@
 
 from importlib import import_module
 
-from meetpass.optimize.methods.base import Method
-from meetpass.scenario.errors import InputError, suggestion
+from ...scenario.errors import InputError, suggestion
+from .base import Method
 
 _HOMES = {
     "auto": ("methods.auto", "Auto"),
@@ -27,5 +27,5 @@ def method_named(name: str) -> type[Method]:
         hint = suggestion(str(name), METHODS) or f"; choose from {', '.join(METHODS)}"
         raise InputError(f"unknown method {name!r}{hint}")
     module, class_name = _HOMES[name]
-    found: type[Method] = getattr(import_module(f"meetpass.optimize.{module}"), class_name)
+    found: type[Method] = getattr(import_module(f"..{module}", __name__), class_name)
     return found

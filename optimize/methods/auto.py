@@ -4,13 +4,13 @@ from typing import Any
 
 from pydantic import Field
 
-from meetpass.model.orders import Orders
-from meetpass.optimize.meets.bench import Bench
-from meetpass.optimize.meets.memetic import Memetic
-from meetpass.optimize.meets.racing import Racing
-from meetpass.optimize.methods.base import Method, MethodParameters
-from meetpass.optimize.run import Run
-from meetpass.optimize.stopping import Limits
+from ...model.state.directives import Directives
+from ..control.run import SearchRun
+from ..control.stopping import Limits
+from ..local_search.evaluator import Evaluator
+from ..local_search.memetic import Memetic
+from ..local_search.racing import Racing
+from .base import Method, MethodParameters
 
 
 class Auto(Method):
@@ -23,9 +23,9 @@ class Auto(Method):
     default_limits = Limits(time_limit_s=60, stall=12)
     default_days = 100
 
-    def __init__(self, run: Run, parameters: Any) -> None:
+    def __init__(self, run: SearchRun, parameters: Any) -> None:
         super().__init__(run, parameters)
-        self._bench = bench = Bench(run)
+        self._bench = bench = Evaluator(run)
         self._search: Racing | Memetic
         if self.problem.simulator.setup.disturbed:
             self._search = Racing(bench, parameters.effort)
@@ -48,9 +48,9 @@ class Auto(Method):
     def mean(self) -> float | None:
         return self._search.mean() if isinstance(self._search, Memetic) else None
 
-    def nominee(self) -> Orders | None:
+    def nominee(self) -> Directives | None:
         search = self._search
-        return self._bench.orders(search.champion) if isinstance(search, Racing) else None
+        return self._bench.directives(search.champion) if isinstance(search, Racing) else None
 
     def details(self) -> dict[str, Any]:
         return {"lower_bound": self.run.best.value, "proven": True} if self._is_optimal else {}

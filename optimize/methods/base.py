@@ -8,12 +8,12 @@ import pandas as pd
 from deap import base
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from meetpass.model.orders import Orders
-from meetpass.optimize.encodings import ENCODINGS, parse_vary
-from meetpass.optimize.run import Run
-from meetpass.optimize.stopping import Limits
-from meetpass.scenario import Scenario
-from meetpass.scenario.errors import InputError, suggestion
+from ...model.state.directives import Directives
+from ...scenario import Scenario
+from ...scenario.errors import InputError, suggestion
+from ..control.run import SearchRun
+from ..control.stopping import Limits
+from ..genes.encodings import ENCODINGS, parse_vary
 
 
 class MethodParameters(BaseModel):
@@ -54,7 +54,7 @@ class Method(ABC):
     #: Whether the method knows only the day on which all runs to plan.
     undisturbed: ClassVar[bool] = False
 
-    def __init__(self, run: Run, parameters: Any) -> None:
+    def __init__(self, run: SearchRun, parameters: Any) -> None:
         self.run, self.problem, self.parameters = run, run.problem, parameters
         #: A user may replace the operators that a method registers here.
         self.toolbox = base.Toolbox()
@@ -111,7 +111,7 @@ class Method(ABC):
         """The population's mean value, if there is a population."""
         return None
 
-    def nominee(self) -> Orders | None:
+    def nominee(self) -> Directives | None:
         """The plan to return, if it is not simply the best on the fitted days."""
         return None
 

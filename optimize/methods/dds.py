@@ -5,11 +5,11 @@ import random
 
 from pydantic import Field
 
-from meetpass.optimize import operators
-from meetpass.optimize.genes import Individual
-from meetpass.optimize.methods.base import MethodParameters
-from meetpass.optimize.methods.vector import VectorMethod
-from meetpass.optimize.stopping import Limits
+from ..control.stopping import Limits
+from ..genes import operators
+from ..genes.kinds import Individual
+from .base import MethodParameters
+from .vector import VectorMethod
 
 _ITERATIONS = 4000
 

@@ -10,18 +10,18 @@ import pandas as pd
 from deap import base, tools
 from pydantic import Field, field_validator
 
-from meetpass.agents.rules.codes import SHIFT
-from meetpass.model.orders import Orders, decode
-from meetpass.model.tables import Table
-from meetpass.optimize.meets.bench import Bench
-from meetpass.optimize.meets.draft import Draft, difference, rows_of, shift_of, trains_in
-from meetpass.optimize.methods.base import Method, MethodParameters
-from meetpass.optimize.run import Run
-from meetpass.optimize.stopping import Limits
-from meetpass.scenario import InputError, Scenario
+from ...agents.rules.state.codes import SHIFT
+from ...model.state.directives import Directives, decode
+from ...model.state.tables import Table
+from ...scenario import InputError, Scenario
+from ..control.run import SearchRun
+from ..control.stopping import Limits
+from ..local_search.candidate import Candidate, difference, rows_of, shift_of, trains_in
+from ..local_search.evaluator import Evaluator
+from .base import Method, MethodParameters
 
 Goal = Literal["travel_time", "punctuality", "change"]
-Measure = Callable[[Sequence[Orders], Sequence[int]], Table]
+Measure = Callable[[Sequence[Directives], Sequence[int]], Table]
 
 _COLUMNS = {"travel_time": "travel_time_s", "punctuality": "lateness_s", "change": "change_s"}
 _STEP_BACK = 0.2
@@ -31,7 +31,7 @@ _STEP_BACK = 0.2
 class Member:
     """A draft, its `value` by the scenario's objective, and its `fitness` by the goals."""
 
-    draft: Draft
+    draft: Candidate
     value: float
     fitness: Any
 
@@ -52,9 +52,9 @@ class NSGA2(Method):
     default_limits = Limits(time_limit_s=60, generations=100)
     default_days = 50
 
-    def __init__(self, run: Run, parameters: Any) -> None:
+    def __init__(self, run: SearchRun, parameters: Any) -> None:
         super().__init__(run, parameters)
-        self._bench = Bench(run)
+        self._bench = Evaluator(run)
         self._goals = self._settle_goals()
         self._fitness = type("Fitness", (base.Fitness,), {"weights": (-1.0,) * len(self._goals)})
         self.toolbox.register("select", tools.selNSGA2)
@@ -93,7 +93,7 @@ class NSGA2(Method):
             distinct.setdefault(member.fitness.values, member)
         self._population = list(toolbox.select(list(distinct.values()), size))
 
-    def _mutate(self, draft: Draft) -> Draft:
+    def _mutate(self, draft: Candidate) -> Candidate:
         """Make a move on one of the days, or take a departure some or all of the way back."""
         bench = self._bench
         moved = [train for train in bench.ranges if shift_of(draft, train)]
@@ -104,9 +104,9 @@ class NSGA2(Method):
         now = bench.observe(draft)
         return now.draft | next(iter(bench.neighbourhood.changes(now, 1)), {})
 
-    def _judged(self, drafts: Sequence[Draft], measure: Measure) -> list[Member]:
+    def _judged(self, drafts: Sequence[Candidate], measure: Measure) -> list[Member]:
         problem = self.problem
-        plans = [self._bench.orders(draft) for draft in drafts]
+        plans = [self._bench.directives(draft) for draft in drafts]
         days = planned = measure(plans, problem.days)
         if problem.simulator.setup.disturbed and "travel_time" in self._goals:
             planned = problem.undisturbed_metrics(plans)
@@ -132,11 +132,11 @@ class NSGA2(Method):
     def front(self) -> pd.DataFrame:
         front, columns = self._front(), [_COLUMNS[goal] for goal in self._goals]
         frame = pd.DataFrame([member.fitness.values for member in front], columns=columns)
-        plans = [decode(self.problem.layout, self._bench.orders(one.draft)) for one in front]
+        plans = [decode(self.problem.layout, self._bench.directives(one.draft)) for one in front]
         return frame.assign(plan=pd.Series(plans, dtype=object))
 
-    def nominee(self) -> Orders:
-        return self._bench.orders(min(self._front(), key=lambda member: member.value).draft)
+    def nominee(self) -> Directives:
+        return self._bench.directives(min(self._front(), key=lambda member: member.value).draft)
 
     def mean(self) -> float:
         return fmean(member.value for member in self._population)
@@ -153,7 +153,7 @@ class NSGA2(Method):
         ]
 
 
-def _exchange_trains(mother: Draft, father: Draft) -> Draft:
+def _exchange_trains(mother: Candidate, father: Candidate) -> Candidate:
     """The mother, with all of the father's decisions about half the trains on which they differ."""
     change = difference(mother, father)
     owners = {subject: trains_in(subject) or (subject,) for subject in change}

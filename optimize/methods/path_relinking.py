@@ -12,12 +12,12 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from meetpass.optimize import operators
-from meetpass.optimize.genes import SLOT_S, Individual
-from meetpass.optimize.methods.base import MethodParameters
-from meetpass.optimize.methods.vector import VectorMethod, ranked
-from meetpass.optimize.run import Run
-from meetpass.optimize.stopping import Limits
+from ..control.run import SearchRun
+from ..control.stopping import Limits
+from ..genes import operators
+from ..genes.kinds import SLOT_S, Individual
+from .base import MethodParameters
+from .vector import VectorMethod, ranked
 
 Assess = Callable[[Iterable[Individual]], list[Individual]]
 Direction = Literal["forward", "backward", "mixed", "random"]
@@ -73,7 +73,7 @@ class PathRelinking(VectorMethod):
 
     default_limits = Limits(max_evaluations=20_000)
 
-    def __init__(self, run: Run, parameters: Any) -> None:
+    def __init__(self, run: SearchRun, parameters: Any) -> None:
         super().__init__(run, parameters)
         self._untried: list[tuple[int, int]] = []
         if 0 < max(max(-low, high) for low, high in self.problem.shift_ranges) < parameters.slot_s:

@@ -1,7 +1,7 @@
 """Random search: the control that any method should beat."""
 
-from meetpass.optimize.methods.vector import VectorMethod
-from meetpass.optimize.stopping import Limits
+from ..control.stopping import Limits
+from .vector import VectorMethod
 
 _BATCH = 20
 

@@ -6,11 +6,11 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from meetpass.optimize import operators
-from meetpass.optimize.genes import Individual
-from meetpass.optimize.methods.base import MethodParameters
-from meetpass.optimize.methods.vector import VectorMethod, ranked
-from meetpass.optimize.stopping import Limits
+from ..control.stopping import Limits
+from ..genes import operators
+from ..genes.kinds import Individual
+from .base import MethodParameters
+from .vector import VectorMethod, ranked
 
 
 def near_the_start(genes: operators.Genes, reach_s: float) -> Individual:

@@ -6,9 +6,9 @@ from typing import Any
 
 from deap import base
 
-from meetpass.agents.policies.errors import describe_exception, name_of
-from meetpass.optimize.stopping import Stopped
-from meetpass.scenario.errors import InputError, suggestion
+from ...agents.policies.errors import describe_exception, name_of
+from ...scenario.errors import InputError, suggestion
+from ..control.stopping import Stopped
 
 Operators = Mapping[str, Callable[..., Any]] | Callable[[base.Toolbox], Any]
 

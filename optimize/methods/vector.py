@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 from statistics import fmean
 from typing import Any, ClassVar
 
-from meetpass.optimize import operators
-from meetpass.optimize.encodings import VECTOR_ENCODINGS
-from meetpass.optimize.genes import Individual
-from meetpass.optimize.methods.base import Method
-from meetpass.optimize.run import Run
-from meetpass.scenario import InputError, Scenario
+from ...scenario import InputError, Scenario
+from ..control.run import SearchRun
+from ..genes import operators
+from ..genes.encodings import VECTOR_ENCODINGS
+from ..genes.kinds import Individual
+from .base import Method
 
 
 class VectorMethod(Method):
@@ -19,7 +19,7 @@ class VectorMethod(Method):
     #: What the method's paper varies.
     published_vary: ClassVar[str] = "departures"
 
-    def __init__(self, run: Run, parameters: Any) -> None:
+    def __init__(self, run: SearchRun, parameters: Any) -> None:
         super().__init__(run, parameters)
         self.genes = self.problem.genes
         self.population: list[Individual] = []
@@ -38,7 +38,7 @@ class VectorMethod(Method):
     def assess(self, candidates: Iterable[Sequence[float]]) -> list[Individual]:
         """Evaluated copies, from one call to the engine."""
         candidates = list(candidates)
-        values = self.run.evaluate([self.problem.orders(genes) for genes in candidates])
+        values = self.run.evaluate([self.problem.directives(genes) for genes in candidates])
         pairs = zip(candidates, values, strict=True)
         return [Individual(map(float, genes), value) for genes, value in pairs]
 

@@ -5,24 +5,24 @@ from collections.abc import Callable, Sequence
 
 import pandas as pd
 
-from meetpass.model import DeadlockError, Simulation, Simulator
-from meetpass.model.effort import compiling_pays
-from meetpass.model.layout import Layout
-from meetpass.model.orders import Orders, decode, encode
-from meetpass.model.setup import Setup
-from meetpass.optimize.driver import search
-from meetpass.optimize.foresight import with_foresight
-from meetpass.optimize.reschedule.instructions import instructions
-from meetpass.optimize.reschedule.knots import find_knot
-from meetpass.optimize.reschedule.new_day import Narrator
-from meetpass.optimize.reschedule.occupation import names, refuse_impossible, with_arrivals
-from meetpass.optimize.reschedule.positions import Position, locate
-from meetpass.optimize.reschedule.remainder import Remainder
-from meetpass.optimize.reschedule.result import Rescheduling
-from meetpass.optimize.stopping import Limits
-from meetpass.optimize.thinning import thinned
-from meetpass.scenario import InputError, Plan, Scenario, State
-from meetpass.scenario.clock import format_clock
+from ...model import DeadlockError, Simulation, Simulator
+from ...model.engines.effort import compiling_pays
+from ...model.state.directives import Directives, decode, encode
+from ...model.state.layout import Layout
+from ...model.state.setup import Setup
+from ...scenario import InputError, Plan, Scenario, State
+from ...scenario.notation.clock import format_clock
+from ..control.driver import search
+from ..control.stopping import Limits
+from ..local_search.starting_plans import with_foresight
+from ..local_search.thinning import thinned
+from .deadlocks import find_jam
+from .instructions import instructions
+from .new_day import Narrator
+from .occupation import names, refuse_impossible, with_arrivals
+from .positions import Position, locate
+from .remainder import Remainder
+from .result import Rescheduling
 
 _LEAST_SHARE = 0.2
 _STALL = 3
@@ -61,7 +61,7 @@ def reschedule(
     agents = Simulator(remainder.scenario, engine="agents")
     unplanned = agents.record()
     if not remainder.starts_from_the_state(unplanned):
-        raise _no_way_out(whole.layout, positions, state.now)
+        raise _no_clearing(whole.layout, positions, state.now)
     plan = _best_plan(remainder, time_left_s, seed, engine, workers)
     narrator = Narrator(whole, remainder, agents.layout, blockages)
     baseline = narrator.day(unplanned)
@@ -95,7 +95,7 @@ def _best_plan(
     seed: int,
     engine: str,
     workers: int | None,
-) -> Orders:
+) -> Directives:
     """Meets from now on and prayer stops: they cannot keep a train from the track that it holds."""
     rest, past_kept = remainder.scenario, Plan(meets_from_s=remainder.resumes_s)
     if engine == "auto":
@@ -118,8 +118,8 @@ def _best_plan(
     return thinned(simulator, encode(simulator.layout, found.plan), _THINNING_S)
 
 
-def _no_way_out(layout: Layout, positions: Sequence[Position], now_s: float) -> InputError:
-    if not (knot := find_knot(layout.start.rail(), positions)):
+def _no_clearing(layout: Layout, positions: Sequence[Position], now_s: float) -> InputError:
+    if not (jam := find_jam(layout.start.rail(), positions)):
         return InputError(
             "found no way to clear the railway from this state, though there may be one; "
             "move a train on by hand, or cancel one, and ask again"
@@ -127,10 +127,10 @@ def _no_way_out(layout: Layout, positions: Sequence[Position], now_s: float) -> 
     needs = "; ".join(
         f"{p.id} holds a track at {layout.call_names(p.call)[1]} and needs one at "
         f"{layout.call_names(p.call + 1)[1]}"
-        for p in knot
+        for p in jam
     )
     return DeadlockError(
-        f"the state at {format_clock(now_s)} is already deadlocked: {names(knot)} block each "
+        f"the state at {format_clock(now_s)} is already deadlocked: {names(jam)} block each "
         f"other whatever they do ({needs})",
-        tuple(position.id for position in knot),
+        tuple(position.id for position in jam),
     )

@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from meetpass.agents.rules import codes
-from meetpass.model.day import Day
-from meetpass.scenario.clock import format_clock
+from ...agents.rules.state import codes
+from ...model.results.day import Day
+from ...scenario.notation.clock import format_clock
 
 _SOON_S = 3600.0
 _SHORTEST_S = 1.0

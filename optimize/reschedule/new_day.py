@@ -6,16 +6,16 @@ from functools import cached_property
 
 import pandas as pd
 
-from meetpass.agents.rules import codes
-from meetpass.agents.rules.rail import Rail
-from meetpass.agents.rules.records import Entry
-from meetpass.model.day import Day, Recording
-from meetpass.model.layout import Layout
-from meetpass.model.setup import Setup
-from meetpass.optimize.reschedule.positions import Position
-from meetpass.optimize.reschedule.remainder import Remainder
-from meetpass.scenario import Maintenance
-from meetpass.scenario.state import CANCELLED, PAST
+from ...agents.rules.state import codes
+from ...agents.rules.state.rail import Rail
+from ...agents.rules.state.records import LogEntry
+from ...model.results.day import Day, Recording
+from ...model.state.layout import Layout
+from ...model.state.setup import Setup
+from ...scenario import Maintenance
+from ...scenario.state import CANCELLED, PAST
+from .positions import Position
+from .remainder import Remainder
 
 
 class NewDay(Day):
@@ -53,7 +53,7 @@ class Narrator:
         self._write_times(rail, run)
         log = [
             *self._obstructed(rail),
-            *(self._entry(rail, Entry(*row)) for row in run.log.tolist()),
+            *(self._entry(rail, LogEntry(*row)) for row in run.log.tolist()),
         ]
         self._add_up(rail, log)
         recording = Recording.of(rail, [astuple(entry) for entry in log])
@@ -78,7 +78,7 @@ class Narrator:
             if position.status == "running":
                 rail.calls[position.call - 1].departure_s = position.left_s
 
-    def _obstructed(self, rail: Rail) -> Iterator[Entry]:
+    def _obstructed(self, rail: Rail) -> Iterator[LogEntry]:
         """The remainder has these waits as not-before times, and so keeps no record of them."""
         for position in self._remainder.positions:
             for number in range(position.call, position.train.last_call):
@@ -88,9 +88,9 @@ class Narrator:
                         call.arrival_s + call.dwell_s, call.not_before_s, position.ready_s
                     )
                     if ready_s < until_s:
-                        yield Entry(reason, number, blocker, ready_s, until_s)
+                        yield LogEntry(reason, number, blocker, ready_s, until_s)
 
-    def _entry(self, rail: Rail, entry: Entry) -> Entry:
+    def _entry(self, rail: Rail, entry: LogEntry) -> LogEntry:
         entry = replace(entry, subject=self._calls[entry.subject])
         call = rail.calls[entry.subject]
         if entry.kind in (codes.PRAYED, codes.MISSED_PRAYER):
@@ -106,7 +106,7 @@ class Narrator:
             entry.kind = codes.FAILURE
         return entry
 
-    def _add_up(self, rail: Rail, log: Sequence[Entry]) -> None:
+    def _add_up(self, rail: Rail, log: Sequence[LogEntry]) -> None:
         day, trains = rail.day, [position.train for position in self._remainder.positions]
         for entry in log:
             if entry.kind < len(rail.waited):

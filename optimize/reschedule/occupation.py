@@ -6,14 +6,14 @@ from dataclasses import replace
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from meetpass.agents.rules import codes
-from meetpass.agents.rules.admission import exit_gap
-from meetpass.agents.rules.possessions import possession_end
-from meetpass.agents.rules.rail import Rail
-from meetpass.model.layout import Layout
-from meetpass.optimize.reschedule.positions import Position
-from meetpass.scenario import Maintenance, ScenarioError
-from meetpass.scenario.errors import Problem
+from ...agents.rules.state import codes
+from ...agents.rules.state.rail import Rail
+from ...agents.rules.track.admission import exit_gap
+from ...agents.rules.track.possessions import possession_end
+from ...model.state.layout import Layout
+from ...scenario import Maintenance, ScenarioError
+from ...scenario.errors import Fault
+from .positions import Position
 
 _SHORTAGES = {
     codes.PLAIN_LOOP: "tracks",
@@ -37,8 +37,8 @@ def names(positions: Sequence[Position]) -> str:
 
 
 def suitable_tracks(rail: Rail, station: int) -> list[int]:
-    """By grade: how many of a station's tracks suit a train that fits that grade."""
-    tracks = rail.tracks[station * codes.GRADES :][: codes.GRADES]
+    """By track_type: how many of a station's tracks suit a train that fits that track_type."""
+    tracks = rail.tracks[station * codes.TRACK_TYPES :][: codes.TRACK_TYPES]
     return list(accumulate(row.free for row in tracks))
 
 
@@ -50,7 +50,7 @@ def refuse_impossible(layout: Layout, positions: Sequence[Position]) -> None:
         *_crowded_stations(layout, rail, positions),
     ]
     if faults:
-        raise ScenarioError(Problem(f"the state is impossible: {fault}") for fault in faults)
+        raise ScenarioError(Fault(f"the state is impossible: {fault}") for fault in faults)
 
 
 def _by_way(rail: Rail, positions: Sequence[Position]) -> dict[int, list[Position]]:
@@ -87,12 +87,12 @@ def _crowded_stations(layout: Layout, rail: Rail, positions: Sequence[Position])
             holders[rail.calls[position.call].station].append(position)
     for station, present in holders.items():
         counts = suitable_tracks(rail, station)
-        for grade, kind in _SHORTAGES.items():
-            rivals = [p for p in present if rail.calls[p.call].fits <= grade]
-            if len(rivals) > counts[grade]:
+        for track_type, kind in _SHORTAGES.items():
+            contenders = [p for p in present if rail.calls[p.call].fits <= track_type]
+            if len(contenders) > counts[track_type]:
                 yield (
-                    f"{names(rivals)} are at {layout.station_ids[station]} or running towards "
-                    f"it, and need {len(rivals)} {kind}, but it has {counts[grade]}"
+                    f"{names(contenders)} are at {layout.station_ids[station]} or running towards "
+                    f"it, and need {len(contenders)} {kind}, but it has {counts[track_type]}"
                 )
                 break
 

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from meetpass.agents.rules import codes, records
-from meetpass.model.day import Recording
-from meetpass.model.layout import Layout
-from meetpass.scenario import InputError, ScenarioError, State, TrainReport
-from meetpass.scenario.errors import Problem, suggestion
-from meetpass.scenario.network import Network
-from meetpass.scenario.validation import unknown_name
+from ...agents.rules.state import codes, records
+from ...model.results.day import Recording
+from ...model.state.layout import Layout
+from ...scenario import InputError, ScenarioError, State, TrainReport
+from ...scenario.checks.validation import unknown_name
+from ...scenario.errors import Fault, suggestion
+from ...scenario.routes.network import Network
 
 Status = Literal["not-started", "standing", "running", "finished", "cancelled"]
 
@@ -57,13 +57,13 @@ def locate(layout: Layout, state: State, planned: Recording) -> list[Position]:
         try:
             positions.append(locator.position(number, report))
         except InputError as error:
-            problems.append(Problem(f"train {name!r} {error}", "trains", row))
+            problems.append(Fault(f"train {name!r} {error}", "trains", row))
     if problems:
         raise ScenarioError(problems)
     return positions
 
 
-def _unknown_names(layout: Layout, state: State) -> Iterator[Problem]:
+def _unknown_names(layout: Layout, state: State) -> Iterator[Fault]:
     stations = {station.id: station.name for station in layout.scenario.stations}
     trains: dict[str, str | None] = dict.fromkeys(layout.train_ids)
     prayers = {name.casefold() for name in layout.prayer_names}
@@ -72,20 +72,20 @@ def _unknown_names(layout: Layout, state: State) -> Iterator[Problem]:
             for column in ("train", "at", "from", "to"):
                 known = trains if column == "train" else stations
                 if (name := given.get(column)) and name not in known:
-                    yield Problem(unknown_name(name, column, known), table, row, column)
+                    yield Fault(unknown_name(name, column, known), table, row, column)
             for name in given.get("prayed", ()):
                 if name.casefold() not in prayers:
                     message = f"unknown prayer {name!r}{suggestion(name, layout.prayer_names)}"
-                    yield Problem(message, table, row, "prayed")
+                    yield Fault(message, table, row, "prayed")
 
 
-def _empty_blockages(network: Network, state: State) -> Iterator[Problem]:
+def _empty_blockages(network: Network, state: State) -> Iterator[Fault]:
     for row, blockage in enumerate(state.blocked, 1):
         try:
             if not network.sections_along(blockage.from_, blockage.to):
                 raise InputError(f"it starts and ends at {blockage.to!r}, so covers no section")
         except InputError as error:
-            yield Problem(str(error), "blocked", row)
+            yield Fault(str(error), "blocked", row)
 
 
 class _Locator:

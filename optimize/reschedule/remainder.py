@@ -12,12 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from meetpass.model.day import Recording
-from meetpass.model.layout import Layout
-from meetpass.optimize.reschedule.occupation import obstructions
-from meetpass.optimize.reschedule.positions import Position
-from meetpass.scenario import Call, Disturbances, PrayerTime, Scenario, Section, Station, Train
-from meetpass.scenario.clock import DAY_S
+from ...model.results.day import Recording
+from ...model.state.layout import Layout
+from ...scenario import Call, Disturbances, PrayerTime, Scenario, Section, Station, Train
+from ...scenario.notation.clock import DAY_S
+from .occupation import obstructions
+from .positions import Position
 
 _HAIR_S = 1e-4
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from meetpass.model import Simulation
-from meetpass.scenario.clock import format_clock
+from ...model import Simulation
+from ...scenario.notation.clock import format_clock
 
 
 @dataclass(frozen=True, repr=False, eq=False)

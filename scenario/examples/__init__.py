@@ -3,8 +3,8 @@
 import json
 from importlib.resources import files
 
-from meetpass.scenario.errors import InputError, suggestion
-from meetpass.scenario.scenario import Scenario
+from ..errors import InputError, suggestion
+from ..scenario import Scenario
 
 
 def example_names() -> list[str]:

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 from deap import algorithms, tools
-from railways import line, train
-from searches import EVERYTHING, Watch, crossing
+from support.railways import line, train
+from support.searches import EVERYTHING, Watch, crossing
 
 from meetpass.model import simulate
 from meetpass.optimize import Problem

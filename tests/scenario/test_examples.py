@@ -7,7 +7,7 @@ import pytest
 from meetpass.model import simulate
 from meetpass.model.checker import check
 from meetpass.scenario import InputError, Plan, Scenario, example, example_names
-from meetpass.scenario.clock import parse_clock
+from meetpass.scenario.notation.clock import parse_clock
 
 
 @pytest.mark.parametrize(

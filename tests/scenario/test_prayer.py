@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from meetpass.scenario import Scenario, ScenarioError
-from meetpass.scenario.clock import DAY_S, parse_clock
+from meetpass.scenario.notation.clock import DAY_S, parse_clock
 from meetpass.scenario.prayer import PRAYERS
 
 PUBLISHED = (Path(__file__).parents[1] / "data" / "prayer-times.csv").read_text().splitlines()

@@ -5,7 +5,7 @@ import shutil
 from urllib.parse import urlsplit
 
 import pytest
-from sights import one_meet
+from support.pictures import one_meet
 
 from meetpass.optimize import search
 

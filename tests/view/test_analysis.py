@@ -1,6 +1,6 @@
 import pytest
-from railways import line, train
-from sights import on_agents, one_meet
+from support.pictures import on_agents, one_meet
+from support.railways import line, train
 
 from meetpass.scenario import Plan, example
 from meetpass.view.analysis import bottlenecks, encounters, section_use

@@ -2,7 +2,7 @@ import io
 from dataclasses import replace
 
 from rich.console import Console
-from sights import MATHS, SCRIPT, awkward_names, on_agents, one_meet, searched
+from support.pictures import MATHS, SCRIPT, awkward_names, on_agents, one_meet, searched
 
 from meetpass.model import compare
 from meetpass.model.checker import Conflict

@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from meetpass.scenario import InputError, Plan, Scenario
+from ...scenario import InputError, Plan, Scenario
 
 __all__ = ["page", "serve"]
 
@@ -28,8 +28,8 @@ def serve(
     `file.py:name`; the page starts with the first, and offers them all.
     """
     _need_extra()
-    from meetpass.view.app.menu import Menu
-    from meetpass.view.app.server import run_server
+    from .menu import Menu
+    from .server import run_server
 
     run_server(Menu(source, policies, plan, seed, disturbances), port, open_browser)
 
@@ -46,8 +46,8 @@ def page(
     _need_extra()
     import solara
 
-    from meetpass.view.app.components import App
-    from meetpass.view.app.menu import Menu
+    from .components import App
+    from .menu import Menu
 
     # A widget, because Solara reports to its makers when a notebook displays a bare component.
     widget, _ = solara.render(App(Menu(scenario, policies, plan, seed, disturbances)))

@@ -8,9 +8,9 @@ from typing import Any
 import solara
 from solara.components.applayout import sidebar_portal
 
-from meetpass.view.app.frames import Frames
-from meetpass.view.app.menu import Menu
-from meetpass.view.app.watched import WatchedRailway
+from .frames import Frames
+from .menu import Menu
+from .watched import WatchedRailway
 
 with warnings.catch_warnings():
     # Solara finds fault with one of Mesa 3.3's own components, which no user can mend.

@@ -4,19 +4,19 @@ from collections import Counter
 from functools import lru_cache, partial
 from typing import Any
 
-from meetpass.agents.rules import codes
-from meetpass.agents.segment import Segment
-from meetpass.agents.train import Train
-from meetpass.scenario.clock import format_clock
-from meetpass.view import palette
-from meetpass.view.app.graph import HOUR_S, TrainGraph, train_colours, window_for
-from meetpass.view.app.inspector import describe
-from meetpass.view.app.menu import NO_PLAN
-from meetpass.view.app.moment import Moment, agents_by_key, key_of, place_names
-from meetpass.view.app.schematic import Schematic
-from meetpass.view.app.watched import WatchedRailway
-from meetpass.view.positions import StationAxis
-from meetpass.view.text import duration, printable
+from ...agents.rules.state import codes
+from ...agents.segment import Segment
+from ...agents.train import Train
+from ...scenario.notation.clock import format_clock
+from ..drawing import palette
+from ..text.quantities import duration, printable
+from ..train_graph.positions import StationAxis
+from .graph import HOUR_S, TrainGraph, train_colours, window_for
+from .inspector import describe
+from .menu import NO_PLAN
+from .moment import Moment, agents_by_key, key_of, place_names
+from .schematic import Schematic
+from .watched import WatchedRailway
 
 
 class Frames:

@@ -5,16 +5,17 @@ from collections.abc import Iterator, Mapping
 
 from markupsafe import Markup
 
-from meetpass.model import Railway
-from meetpass.scenario import Scenario
-from meetpass.scenario.clock import DAY_S
-from meetpass.view import geometry, palette
-from meetpass.view.app import svg
-from meetpass.view.app.moment import Moment, key_of
-from meetpass.view.app.svg import Point
-from meetpass.view.geometry import Mark, Run
-from meetpass.view.positions import StationAxis
-from meetpass.view.text import clock, duration
+from ...model import Railway
+from ...scenario import Scenario
+from ...scenario.notation.clock import DAY_S
+from ..drawing import palette
+from ..text.quantities import clock, duration
+from ..train_graph import geometry
+from ..train_graph.geometry import Mark, TrainPath
+from ..train_graph.positions import StationAxis
+from . import svg
+from .moment import Moment, key_of
+from .svg import Point
 
 HOUR_S = 3600
 _LONGEST_SPAN_S = 2 * DAY_S
@@ -120,7 +121,7 @@ class TrainGraph:
             ]
         )
 
-    def _runs(self, moment: Moment) -> list[Run]:
+    def _runs(self, moment: Moment) -> list[TrainPath]:
         """The timetable ends at each train's last event; carry its line on to the present."""
         runs = geometry.train_runs(self._axis, moment.day.timetable, moment.day.waits)
         latest = {run.train: run for run in runs}
@@ -140,7 +141,7 @@ class TrainGraph:
             shown.insert(0, (self._start_s, before_y + share * (after_y - before_y)))
         return [self._at(*point) for point in shown]
 
-    def _run(self, run: Run, picked: object) -> Markup:
+    def _run(self, run: TrainPath, picked: object) -> Markup:
         train = self._trains[run.train]
         path = svg.line(self._inside(run.points), "path", stroke=self._colours[run.train])
         class_ = "run" + " picked" * (train is picked)
@@ -153,7 +154,7 @@ class TrainGraph:
         line = svg.line(ends, mark.kind.replace(" ", "-"))
         return svg.pickable(key_of(self._trains[mark.train]), words, line, class_="stand")
 
-    def _labels(self, runs: list[Run]) -> Iterator[Markup]:
+    def _labels(self, runs: list[TrainPath]) -> Iterator[Markup]:
         """Each train's id where its line starts, if there is room."""
         placed: list[Point] = []
         room = min(max(map(len, self._trains)), _LONGEST_ID) * _LETTER + 2

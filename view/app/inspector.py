@@ -4,15 +4,15 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
 
-from meetpass.agents.base import RailwayAgent
-from meetpass.agents.rules import codes
-from meetpass.agents.segment import Segment
-from meetpass.agents.station import Station
-from meetpass.agents.train import Train
-from meetpass.agents.world import Message
-from meetpass.scenario import RULES
-from meetpass.view.app.moment import Moment, key_of
-from meetpass.view.text import clock, counted, duration, printable
+from ...agents.base import RailwayAgent
+from ...agents.rules.state import codes
+from ...agents.segment import Segment
+from ...agents.station import Station
+from ...agents.train import Train
+from ...agents.world import Message
+from ...scenario import RULES
+from ..text.quantities import clock, counted, duration, printable
+from .moment import Moment, key_of
 
 _MESSAGES = 40
 

@@ -6,12 +6,12 @@ from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
-from meetpass.agents.policies.errors import name_of
-from meetpass.formats import load, load_plan
-from meetpass.formats.policies import load_policy
-from meetpass.model.orders import Orders, encode
-from meetpass.model.setup import POLICY_NAMES, Setup, check_seed
-from meetpass.scenario import InputError, Plan, Scenario, example, example_names
+from ...agents.policies.errors import name_of
+from ...formats import load, load_plan
+from ...formats.policies import load_policy
+from ...model.state.directives import Directives, encode
+from ...model.state.setup import POLICY_NAMES, Setup, check_seed
+from ...scenario import InputError, Plan, Scenario, example, example_names
 
 NO_PLAN = "none"
 _SECTION_RULES = "section rules"
@@ -48,7 +48,7 @@ class Menu:
         }
         for policy in self._policies.values():
             Setup.of(self._scenario, policy)
-        self.orders(
+        self.directives(
             self.setup(self._source, self.first["policy"], disturbances), self.first["plan"]
         )
 
@@ -78,7 +78,7 @@ class Menu:
             dispatch = deepcopy(dispatch)
         return Setup.of(scenario, dispatch, disturbances=disturbances)
 
-    def orders(self, setup: Setup, plan: str) -> Orders | None:
+    def directives(self, setup: Setup, plan: str) -> Directives | None:
         """The chosen plan, as its file is now."""
         if plan == NO_PLAN:
             return None

@@ -3,14 +3,15 @@
 from functools import cached_property
 from typing import NamedTuple
 
-from meetpass.agents.base import RailwayAgent
-from meetpass.agents.rules import codes
-from meetpass.agents.rules.possessions import possession_end
-from meetpass.agents.segment import Segment
-from meetpass.agents.station import Station
-from meetpass.agents.train import Train
-from meetpass.model import Railway, live
-from meetpass.view.geometry import rows
+from ...agents.base import RailwayAgent
+from ...agents.rules.state import codes
+from ...agents.rules.track.possessions import possession_end
+from ...agents.segment import Segment
+from ...agents.station import Station
+from ...agents.train import Train
+from ...model import Railway
+from ...model.engines.agents import live
+from ..train_graph.geometry import rows
 
 
 class Wait(NamedTuple):

@@ -5,17 +5,17 @@ from collections.abc import Iterator, Mapping
 
 from markupsafe import Markup
 
-from meetpass.agents.rules import codes
-from meetpass.agents.segment import Segment
-from meetpass.agents.station import Station
-from meetpass.agents.train import Train
-from meetpass.model import Railway
-from meetpass.view.app import svg
-from meetpass.view.app.moment import Moment, key_of, place_names
-from meetpass.view.app.svg import Point
-from meetpass.view.app.track_plan import THROAT, TRACK_GAP, TrackPlan, tracks_drawn
-from meetpass.view.positions import StationAxis
-from meetpass.view.text import clock, printable
+from ...agents.rules.state import codes
+from ...agents.segment import Segment
+from ...agents.station import Station
+from ...agents.train import Train
+from ...model import Railway
+from ..text.quantities import clock, printable
+from ..train_graph.positions import StationAxis
+from . import svg
+from .moment import Moment, key_of, place_names
+from .svg import Point
+from .track_plan import THROAT, TRACK_GAP, TrackPlan, tracks_drawn
 
 _LONGEST_ID = 8
 _LETTER = 6.4  # The width of an average character, in pixels.

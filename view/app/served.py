@@ -4,8 +4,8 @@ from typing import Any
 
 import solara
 
-from meetpass.view.app.components import App
-from meetpass.view.app.menu import Menu
+from .components import App
+from .menu import Menu
 
 title = "Meetpass"
 menu: Menu | None = None  # Set before the server starts.

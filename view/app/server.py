@@ -17,8 +17,8 @@ from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 from starlette.websockets import WebSocketClose
 
-from meetpass.scenario import InputError
-from meetpass.view.app.menu import Menu
+from ...scenario import InputError
+from .menu import Menu
 
 _HOST = "127.0.0.1"
 _OWN_NAMES = (_HOST, "localhost")
@@ -86,7 +86,7 @@ def _solara_app(menu: Menu) -> ASGIApp:
     os.environ["SOLARA_APP"] = "meetpass.view.app.served"
     from solara.server.starlette import app
 
-    from meetpass.view.app import served
+    from . import served
 
     served.menu = menu
     return cast(ASGIApp, app)

@@ -10,9 +10,9 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from meetpass.scenario import Scenario, Station
-from meetpass.view.app.svg import Point
-from meetpass.view.positions import StationAxis
+from ...scenario import Scenario, Station
+from ..train_graph.positions import StationAxis
+from .svg import Point
 
 TRACK_GAP = 15
 THROAT = 7  # How far the points reach beyond a station's tracks.

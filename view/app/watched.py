@@ -5,10 +5,10 @@ from contextlib import suppress
 from functools import partial
 from threading import RLock, local
 
-from meetpass.model.railway import Railway
-from meetpass.model.setup import check_seed
-from meetpass.scenario import InputError
-from meetpass.view.app.menu import Menu
+from ...model.engines.agents.railway import Railway
+from ...model.state.setup import check_seed
+from ...scenario import InputError
+from .menu import Menu
 
 _this_thread = local()
 
@@ -23,12 +23,12 @@ class WatchedRailway(Railway):
         self, menu: Menu, railway: str, policy: str, plan: str, seed: str, disturbances: bool
     ) -> None:
         setup = menu.setup(railway, policy, disturbances)
-        orders, number, fault = None, 0, ""
+        directives, number, fault = None, 0, ""
         try:
-            orders, number = menu.orders(setup, plan), _seed_from(seed)
+            directives, number = menu.directives(setup, plan), _seed_from(seed)
         except InputError as error:
             fault = str(error)
-        super().__init__(setup, plan=orders, seed=number)
+        super().__init__(setup, plan=directives, seed=number)
         self.fault, self.running = fault, not fault
         self.menu = menu
         self.choices = {"policy": policy, "plan": plan, "seed": seed}

@@ -8,15 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 
-from meetpass.model import Simulation
-from meetpass.view import palette, wording
-from meetpass.view.report import tables
-from meetpass.view.report.decisions import decision_tables
-from meetpass.view.report.graph import graph_data
-from meetpass.view.text import printable
+from ...model import Simulation
+from ..drawing import palette
+from ..text import wording
+from ..text.quantities import printable
+from . import tables
+from .decisions import decision_tables
+from .graph import graph_data
 
 if TYPE_CHECKING:
-    from meetpass.optimize import SearchResult
+    from ...optimize import SearchResult
 
 __all__ = ["report_html", "summary_html"]
 
@@ -87,9 +88,9 @@ def _essentials(
 
 def _search_pictures(search: "SearchResult") -> dict[str, str]:
     """Data addresses of images, by caption. Only these need matplotlib."""
-    from meetpass.view.canvas import figure_bytes
-    from meetpass.view.search_charts import plot_convergence, plot_front
-    from meetpass.view.train_graph import plot_before_after
+    from ..charts.search import plot_convergence, plot_front
+    from ..drawing.canvas import figure_bytes
+    from ..train_graph.plots import plot_before_after
 
     days = search.baseline_simulation.first_day, search.simulation.first_day
     figures = {}

@@ -1,40 +1,40 @@
 """What a plan decides, as a table for each kind of decision."""
 
-from meetpass.model import Simulation
-from meetpass.model.orders import decode, encode
-from meetpass.scenario.clock import format_clock
-from meetpass.scenario.plan import Meet, Shift
-from meetpass.view.report.tables import section_name, station_labels
-from meetpass.view.text import duration, printable
-from meetpass.view.wording import Table, first_of
+from ...model import Simulation
+from ...model.state.directives import decode, encode
+from ...scenario.notation.clock import format_clock
+from ...scenario.plan import Meet, Shift
+from ..text.quantities import duration, printable
+from ..text.wording import TextTable, first_of
+from .tables import section_name, station_labels
 
 MAX_DECISIONS = 100
 
 
-def decision_tables(simulation: Simulation) -> dict[str, Table]:
+def decision_tables(simulation: Simulation) -> dict[str, TextTable]:
     """By caption, and only the kinds that the plan has."""
     layout, labels = simulation.setup.layout, station_labels(simulation.first_day)
     # As it is carried out: a later row replaces an earlier, and no train starts before midnight.
     plan = decode(layout, encode(layout, simulation.plan))
     departs = {train.id: train.depart for train in simulation.scenario.trains}
     tables = {
-        "Departures moved": Table(
+        "Departures moved": TextTable(
             ("train", "from", "to", ">by"),
             [_shift(shift, departs[shift.train]) for shift in plan.departures],
         ),
-        "Planned meets and overtakes": Table(
+        "Planned meets and overtakes": TextTable(
             ("train", "waits at", "for", "until that train"),
             [_meet(meet, labels) for meet in plan.meets],
         ),
-        "Prayer stations": Table(
+        "Prayer stations": TextTable(
             ("train", "prayer", "station"),
             [[stop.train, stop.prayer, labels[stop.station]] for stop in plan.prayers],
         ),
-        "Section rules": Table(
+        "Section rules": TextTable(
             ("section", "rule"),
             [[section_name(labels[row.from_], labels[row.to]), row.rule] for row in plan.rules],
         ),
-        "Holds": Table(
+        "Holds": TextTable(
             ("train", "held at", "until"),
             [
                 [
@@ -59,7 +59,7 @@ def _meet(meet: Meet, labels: dict[str, str]) -> list[str]:
     return [meet.train, labels[meet.station], meet.after, until]
 
 
-def _cut_short(table: Table) -> Table:
+def _cut_short(table: TextTable) -> TextTable:
     shown = [[printable(cell) for cell in row] for row in table.rows[:MAX_DECISIONS]]
     note = first_of(len(shown), len(table.rows))
-    return Table(table.headings, shown, note and f"{note} The others are in the plan's file.")
+    return TextTable(table.headings, shown, note and f"{note} The others are in the plan's file.")

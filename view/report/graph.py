@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from meetpass.model import Day
-from meetpass.view.geometry import Mark, Run, rows
-from meetpass.view.palette import MARKS, TRAIN_PENS
-from meetpass.view.positions import StationAxis
-from meetpass.view.report.tables import delay_words
-from meetpass.view.scene import Scene, time_span
-from meetpass.view.text import clock, printable
+from ...model import Day
+from ..drawing.palette import MARKS, TRAIN_PENS
+from ..text.quantities import clock, printable
+from ..train_graph.geometry import Mark, TrainPath, rows
+from ..train_graph.positions import StationAxis
+from ..train_graph.scene import Scene, time_span
+from .tables import delay_words
 
 #: The script's `y` is a whole number up to this.
 DEPTH = 200_000
@@ -56,7 +56,7 @@ def _trains(day: Day, drawn: set[str]) -> list[list[str]]:
     return described
 
 
-def _steps(run: Run, scale: float) -> list[int]:
+def _steps(run: TrainPath, scale: float) -> list[int]:
     flat = [0, 0, *(round(value) for time_s, y in run.points for value in (time_s, y * scale))]
     return [value - before for before, value in zip(flat, flat[2:], strict=False)]
 

@@ -4,26 +4,26 @@ from itertools import groupby, islice
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from meetpass.model import Day
-from meetpass.scenario.clock import format_clock
-from meetpass.view.analysis import bottlenecks, encounters
-from meetpass.view.geometry import rows
-from meetpass.view.text import counted, duration, printable
-from meetpass.view.wording import Table, first_of
+from ...model import Day
+from ...scenario.notation.clock import format_clock
+from ..analysis import bottlenecks, encounters
+from ..text.quantities import counted, duration, printable
+from ..text.wording import TextTable, first_of
+from ..train_graph.geometry import rows
 
 MAX_ROWS, MAX_BOTTLENECKS, MAX_CALLS = 1_000, 10, 10_000
 
 
-class Journey(NamedTuple):
+class JourneyTable(NamedTuple):
     """One train's part of the timetable."""
 
     train: str
     way: str
     delay: str
-    calls: Table
+    calls: TextTable
 
 
-def meets_table(day: Day) -> Table:
+def meets_table(day: Day) -> TextTable:
     """Meets and overtakes in order of time."""
     labels, met = station_labels(day), list(islice(encounters(day), MAX_ROWS + 1))
     found = [
@@ -33,10 +33,12 @@ def meets_table(day: Day) -> Table:
     headings = "time", "station", "kind", "first there", "other train", ">first waits for it"
     kinds = [encounter.kind for encounter in met]
     note = " and ".join(counted(kinds.count(kind), kind) for kind in ("meet", "overtake")) + "."
-    return Table(headings, found, f"Only the first {MAX_ROWS:,}." if len(met) > MAX_ROWS else note)
+    return TextTable(
+        headings, found, f"Only the first {MAX_ROWS:,}." if len(met) > MAX_ROWS else note
+    )
 
 
-def bottlenecks_table(day: Day) -> Table:
+def bottlenecks_table(day: Day) -> TextTable:
     """The sections that cost the most waiting."""
     labels, worst = station_labels(day), bottlenecks(day, MAX_BOTTLENECKS)
     found = [
@@ -50,10 +52,10 @@ def bottlenecks_table(day: Day) -> Table:
         ]
         for use in worst.to_dict("records")
     ]
-    return Table(("section", "track", ">trains", ">occupied", ">waiting", "chief cause"), found)
+    return TextTable(("section", "track", ">trains", ">occupied", ">waiting", "chief cause"), found)
 
 
-def journeys(day: Day) -> tuple[list[Journey], str]:
+def journeys(day: Day) -> tuple[list[JourneyTable], str]:
     """The timetable train by train, and a note if not all fit. Calls without times are left out."""
     timed = day.timetable.dropna(subset=["arrival_s", "departure_s"], how="all")
     calls = timed.groupby("train", sort=False).size()
@@ -67,7 +69,7 @@ def journeys(day: Day) -> tuple[list[Journey], str]:
         (origin, _, leaves, *_), (end, arrives, *_) = cells[0], cells[-1]
         way = f"{origin}\u200e {leaves[:-3]} → {end}\u200e {arrives[:-3]}"
         delay = delay_words(*delays[train])
-        found.append(Journey(printable(train), way, delay, Table(headings, cells)))
+        found.append(JourneyTable(printable(train), way, delay, TextTable(headings, cells)))
     return found, first_of(len(found), len(calls))
 
 

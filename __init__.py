@@ -1,0 +1,71 @@
+"""Meetpass: timetabling and dispatching for single-track and mixed railways.
+
+    import meetpass as mp
+
+    line = mp.load("corridor")
+    result = mp.search(line, vary=["meets"], time_limit_s=5)
+    result.timetable
+    result.plot()
+
+Each name loads on first use, so that `meetpass --help` answers at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .agents.policies import PolicyError, rule
+    from .formats import load, load_plan, load_state, save, save_plan
+    from .model import DeadlockError, LookAhead, Railway, compare, robustness
+    from .model.checker import check
+    from .optimize import Problem, experiment
+    from .results import reschedule, search, simulate
+    from .scenario import InputError, Plan, Scenario, example_names
+
+__all__ = [
+    "DeadlockError",
+    "InputError",
+    "LookAhead",
+    "Plan",
+    "PolicyError",
+    "Problem",
+    "Railway",
+    "Scenario",
+    "check",
+    "compare",
+    "example_names",
+    "experiment",
+    "load",
+    "load_plan",
+    "load_state",
+    "reschedule",
+    "robustness",
+    "rule",
+    "save",
+    "save_plan",
+    "search",
+    "simulate",
+]
+
+_HOMES = {
+    "scenario": ("InputError", "Plan", "Scenario", "example_names"),
+    "agents.policies": ("PolicyError", "rule"),
+    "model": ("DeadlockError", "LookAhead", "Railway", "compare", "robustness"),
+    "model.checker": ("check",),
+    "optimize": ("Problem", "experiment"),
+    "formats": ("load", "load_plan", "load_state", "save", "save_plan"),
+    "results": ("reschedule", "search", "simulate"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version(__name__)
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{home}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""The guard that refuses any move after which the railway could not be emptied."""

@@ -1,0 +1,1 @@
+"""Choosing among safe moves: ranking requests and holding trains."""

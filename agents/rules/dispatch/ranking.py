@@ -1,0 +1,51 @@
+"""Directives a gate's requests for `event_loop`, which cannot call `sorted`."""
+
+from ..shared import shared
+from ..state.rail import Rail
+from ..state.records import TrainState
+from .priority import USER_RULE, gather_facts, rule_key
+
+#: The longest tuple that a compiled rule may return.
+KEY_PARTS = 4
+
+
+def call_user_rule(rail: Rail, train: TrainState) -> bool:
+    """Write the train's key from `rail.facts`; say whether the rule gave one."""
+    raise NotImplementedError("outside the compiled engine, the agents call users' rules")
+
+
+@shared
+def shortlist(rail: Rail, gate: int) -> bool:
+    """List the trains that are ready, best first. Say whether a user's rule held up."""
+    ranked = rail.shortlist
+    ranked.clear()
+    for number in rail.requests[gate]:
+        if rail.trains[number].ready_s <= rail.day.now:
+            ranked.append(number)
+    if gate >= rail.settings.sections:
+        return True
+    rule = rail.sections[gate].rule
+    for position in range(len(ranked) if len(ranked) > 1 or rule == USER_RULE else 0):
+        train = rail.trains[ranked[position]]
+        if rule != USER_RULE:
+            rail.keys[train.number * KEY_PARTS].value = rule_key(rail, train, rule)
+        else:
+            gather_facts(rail, train, rail.facts)
+            if not call_user_rule(rail, train):
+                return False
+        parts, place = KEY_PARTS if rule == USER_RULE else 1, position
+        while place > 0 and _precedes(rail, train.number, ranked[place - 1], parts):
+            ranked[place] = ranked[place - 1]
+            place -= 1
+        ranked[place] = train.number
+    return True
+
+
+@shared
+def _precedes(rail: Rail, first: int, second: int, parts: int) -> bool:
+    for part in range(parts):
+        own = rail.keys[first * KEY_PARTS + part].value
+        other = rail.keys[second * KEY_PARTS + part].value
+        if own != other:
+            return own < other
+    return first < second

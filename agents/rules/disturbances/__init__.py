@@ -1,0 +1,1 @@
+"""What differs from day to day: random draws and track failures."""

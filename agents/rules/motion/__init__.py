@@ -1,0 +1,1 @@
+"""How trains move between stations."""

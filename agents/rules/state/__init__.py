@@ -1,0 +1,1 @@
+"""The records that hold a railway on one day, and its calendar."""

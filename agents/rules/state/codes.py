@@ -1,0 +1,39 @@
+"""The small numbers that stand for names inside records."""
+
+import math
+
+NEVER = math.inf
+NOBODY = -1
+
+# A train's phase.
+EXPECTED, QUEUED, STANDING, RUNNING, FINISHING, GONE = range(6)
+PHASES = ("expected", "queued", "standing", "running", "finishing", "gone")
+
+# Grades of station track. A train that fits one track_type fits every lower one too.
+MAIN, PLATFORM_LOOP, PLAIN_LOOP = range(3)
+TRACK_TYPES = 3
+NO_TYPE = -1
+
+# Why a train waits. The log uses these, and the four kinds after them.
+GO, OPPOSING, FOLLOWING, NO_TRACK, UNSAFE, MAINTENANCE, FAILURE, PRAYER, MEET, HELD = range(10)
+PRAYED, MISSED_PRAYER, FAILED_PART, SPEED = range(10, 14)
+REASONS = (
+    "",
+    "opposing train",
+    "train ahead",
+    "no track",
+    "deadlock prevention",
+    "maintenance",
+    "failure",
+    "prayer",
+    "held for a meet",
+    "held",
+)
+
+#: The answer to a request: a reason, the train that causes it, and when to ask again.
+Verdict = tuple[int, int, float]
+GRANTED: Verdict = (GO, NOBODY, NEVER)
+
+# What an order in a plan does.
+SET_RULE, SHIFT, PLAN_PRAYER, WAIT_FOR, HOLD_UNTIL, ENTER_AFTER, DELAY = range(7)
+PATIENCE, MEETS_FROM = range(7, 9)

@@ -1,0 +1,49 @@
+"""The one argument that every rule takes."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from . import records
+
+
+@dataclass(slots=True)
+class Rail:
+    """Every table of one railway on one day."""
+
+    settings: records.Settings
+    day: records.DayState
+    facts: records.Facts
+    trains: list[records.TrainState]
+    calls: list[records.CallState]
+    stations: list[records.StationState]
+    tracks: list[records.Tracks]  # By station, then track_type.
+    sections: list[records.SectionState]
+    ways: list[records.Way]
+    boundaries: list[records.Boundary]
+    passages: list[records.PartRun]
+    runners: list[records.Runner]  # By train: as it is, then as forecast.
+    possessions: list[records.Possession]
+    windows: list[records.PrayerWindow]  # By station, then prayer.
+    duties: list[records.DutyState]  # By train, then prayer.
+    variates: list[records.Variate]  # By purpose.
+    samples: list[records.Amount]  # The values of empirical distributions.
+    waited: list[records.Amount]  # Seconds, by reason.
+    watches: list[records.Bits]  # By train: the stations that its refusal as unsafe hangs on.
+    trail: list[records.Move]
+    clearing: list[records.Move]  # Last move first.
+    contenders: list[records.Alternative]
+    keys: list[records.Amount]  # By train: its rank, then what breaks ties.
+    directives: list[records.Directive]
+    requests: list[list[int]]  # By gate: each section, then each station's entrance.
+    occupants: list[list[int]]  # By station.
+    claims: list[list[int]]  # By station: the occupants that must go on, as the guard moves them.
+    inside: list[list[int]]  # By way, leader first.
+    approaches: list[list[int]]  # By station: the gates that lead to it.
+    users: list[list[int]]  # By section: the calls that enter it.
+    active: list[int]
+    watchers: list[int]  # Trains refused as unsafe.
+    frontier: list[int]  # Scratch for the deadlock check.
+    involved: list[int]  # Scratch for searches among trains that hinder each other.
+    shortlist: list[int]  # Scratch for ranking requests.
+    events: list[Any]
+    log: list[Any]

@@ -1,0 +1,1 @@
+"""Whether a section or a station has room for a train."""

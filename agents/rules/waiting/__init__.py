@@ -1,0 +1,1 @@
+"""Why trains wait, and when they ask again."""

@@ -1,0 +1,87 @@
+"""Carrying out a plan: its directives, and the holds that keep its meets."""
+
+from ..dispatch.estimates import expected_departure
+from ..shared import shared
+from ..state.codes import (
+    DELAY,
+    ENTER_AFTER,
+    GRANTED,
+    HELD,
+    HOLD_UNTIL,
+    MEET,
+    MEETS_FROM,
+    NEVER,
+    NOBODY,
+    PATIENCE,
+    PLAN_PRAYER,
+    SET_RULE,
+    SHIFT,
+    WAIT_FOR,
+    Verdict,
+)
+from ..state.rail import Rail
+from ..state.records import TrainState
+
+
+@shared
+def obey(rail: Rail, first: int, end: int) -> None:
+    """Write a run of `rail.directives` into the railway, before the day starts."""
+    for index in range(first, end):
+        order = rail.directives[index]
+        if order.kind == SET_RULE:
+            rail.sections[order.target].rule = order.other
+        elif order.kind == SHIFT:
+            train = rail.trains[order.target]
+            train.plan_shift_s = max(order.value, -train.appear_s)
+        elif order.kind == ENTER_AFTER:
+            rail.trains[order.target].enter_after_s = order.value
+        elif order.kind == PATIENCE and rail.settings.disturbed:
+            rail.day.patience_s = order.value
+        elif order.kind == MEETS_FROM:
+            rail.day.meets_from_s = order.value
+        elif order.kind == PLAN_PRAYER:
+            call = rail.calls[order.target]
+            call.planned_prayers |= 1 << order.other
+            rail.duties[call.train * rail.settings.prayers + order.other].planned = True
+        elif order.kind == WAIT_FOR:
+            order.next_meet = rail.calls[order.target].first_meet
+            rail.calls[order.target].first_meet = index
+        elif order.kind == HOLD_UNTIL:
+            rail.calls[order.target].hold_until_s = order.value
+        elif order.kind == DELAY:
+            rail.calls[order.target].delay_s += order.value
+
+
+@shared
+def wait_for(rail: Rail, train: TrainState, awaited: int, until_s: float) -> Verdict:
+    """Hold the train until another has departed from a call, if it can come in time."""
+    day, call = rail.day, rail.calls[awaited]
+    if call.departure_s < NEVER or train.excused or not day.meets_from_s <= day.now < until_s:
+        return GRANTED
+    if until_s < NEVER and expected_departure(rail, rail.trains[call.train], awaited) > until_s:
+        return GRANTED
+    rail.trains[call.train].is_awaited = True
+    return HELD if call.way == rail.calls[train.call].way else MEET, call.train, until_s
+
+
+@shared
+def check_directives(rail: Rail, train: TrainState) -> Verdict:
+    """Whether the plan, or an earlier decision of the dispatcher, keeps the train here."""
+    call = rail.calls[train.call]
+    meet = call.first_meet
+    while meet != NOBODY:
+        order = rail.directives[meet]
+        verdict = wait_for(rail, train, order.other, train.ready_s + rail.day.patience_s)
+        if verdict[0]:
+            return verdict
+        meet = order.next_meet
+    if call.hold_until_s > rail.day.now:
+        return HELD, NOBODY, call.hold_until_s
+    if train.awaits != NOBODY:
+        return wait_for(rail, train, train.awaits, train.awaits_until_s)
+    return GRANTED
+
+
+@shared
+def check_entry_order(rail: Rail, train: TrainState) -> Verdict:
+    return (HELD, NOBODY, train.enter_after_s) if train.enter_after_s > rail.day.now else GRANTED

@@ -1,0 +1,88 @@
+"""The command line. Commands import what they need when they run, so that `--help` is quick."""
+
+import logging
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from .exchanging import convert, exporters, importers, new
+from .optimizing import INTERRUPTED, demo, optimize, reschedule
+from .running import check, compare, robustness, simulate
+from .serving import serve
+
+__all__ = ["main"]
+
+BAD_INPUT = 2
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for _command in (
+    demo,
+    simulate,
+    optimize,
+    compare,
+    check,
+    robustness,
+    reschedule,
+    serve,
+    new,
+    convert,
+):
+    app.command()(_command)
+app.add_typer(importers, name="import")
+app.add_typer(exporters, name="export")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"meetpass {version('meetpass')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _meetpass(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Timetabling and dispatching for single-track and mixed railways.
+
+    Exit status: 0 done, 1 `check` found conflicts, 2 bad input.
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run one command. Bad input gets its message and no traceback."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    for stream in (sys.stdout, sys.stderr):
+        # A console in a legacy code page must not fail on a station's name.
+        getattr(stream, "reconfigure", dict)(errors="backslashreplace")
+    notices = logging.StreamHandler(sys.stderr)
+    logging.getLogger("meetpass").addHandler(notices)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: print(f"warning: {message}", file=sys.stderr)
+            app(arguments, prog_name="meetpass", obj=arguments)
+    except SystemExit as ending:
+        if ending.code == INTERRUPTED:
+            print("Interrupted.", file=sys.stderr)
+        raise
+    except ValueError as error:
+        from ..scenario import InputError
+
+        if not isinstance(error, InputError):
+            raise
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT)
+    finally:
+        logging.getLogger("meetpass").removeHandler(notices)

@@ -1,0 +1,163 @@
+"""`optimize`, `reschedule` and `demo`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Option
+
+from . import options as flags
+from .options import read_plan, run_options, users_code
+from .output import command_line, guarded_stdout, say_where, show
+
+INTERRUPTED = 130
+_DEMO_PLANS = 300  # Few enough for the agents, so that a first run need not compile.
+
+
+def optimize(
+    context: typer.Context,
+    source: flags.Source,
+    method: Annotated[
+        str,
+        Option(
+            metavar="NAME",
+            help="auto, ga, ga-b, ga-fs, ga-bw, rank-ga, dds, path-relinking, random, nsga2 "
+            "or exact.",
+        ),
+    ] = "auto",
+    vary: Annotated[
+        list[str] | None,
+        Option(
+            metavar="LIST", help="Any of rules,departures,prayers,meets. Default: the method's."
+        ),
+    ] = None,
+    tolerance: Annotated[
+        float | None, Option(metavar="MINUTES", help="How far a departure may move; inf for any.")
+    ] = None,
+    days: Annotated[int | None, Option(metavar="N", help="Disturbed days to fit.")] = None,
+    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Stop after this.")] = None,
+    evaluations: Annotated[int | None, Option(metavar="N", help="Stop after N plans.")] = None,
+    generations: Annotated[
+        int | None, Option(metavar="N", help="Stop after N generations.")
+    ] = None,
+    stall: Annotated[int | None, Option(metavar="N", help="Stop after N without gain.")] = None,
+    validation_days: Annotated[
+        int | None, Option(metavar="N", help="Fresh days to judge the result on.")
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", metavar="NAME=VALUE", help="A parameter of the method; may be repeated."),
+    ] = None,
+    resume: Annotated[bool, Option("--resume", help="Go on from the checkpoint in --out.")] = False,
+    policy: flags.Policy = None,
+    plan: Annotated[Path | None, Option(metavar="FILE", help="A plan.json to start from.")] = None,
+    objective: flags.Objective = None,
+    undisturbed: flags.Undisturbed = False,
+    seed: flags.Seed = 0,
+    out: flags.Out = None,
+    as_json: flags.Json = False,
+    engine: flags.Engine = "auto",
+    workers: flags.Workers = None,
+    scheduler: flags.Scheduler = None,
+) -> None:
+    """Search for a better plan. Ctrl-C keeps the best so far."""
+    from .. import formats, results
+    from ..scenario import InputError
+    from ..view.terminal import render_search
+
+    if resume and out is None:
+        raise InputError("--resume needs the --out folder of the search to go on with")
+    scenario = formats.load(source)
+    with (
+        guarded_stdout(as_json),
+        run_options(objective, undisturbed, engine, workers, scheduler) as options,
+    ):
+        result = results.search(
+            scenario,
+            method,
+            ",".join(vary) if vary else None,
+            policy=users_code(policy),
+            start=read_plan(plan),
+            days=days,
+            seed=seed,
+            tolerance_s=None if tolerance is None else tolerance * 60,
+            time_limit_s=time_limit,
+            max_evaluations=evaluations,
+            generations=generations,
+            stall=stall,
+            validation_days=validation_days,
+            checkpoint=out and out / "checkpoint.json",
+            resume=resume,
+            progress=sys.stderr.isatty(),
+            parameters=_parameters(settings or []),
+            **options,
+        )
+    if out:
+        result.save(out, command=command_line(context))
+    show(as_json, result.summary(), render_search(result))
+    say_where(out, as_json)
+    if result.stopped_by == "interrupted":
+        raise typer.Exit(INTERRUPTED)
+
+
+def _parameters(settings: list[str]) -> dict[str, Any]:
+    from ..scenario import InputError
+
+    if faulty := [setting for setting in settings if "=" not in setting]:
+        raise InputError(f"--set takes NAME=VALUE, not {faulty[0]!r}")
+    return dict(setting.split("=", 1) for setting in settings)
+
+
+def reschedule(
+    context: typer.Context,
+    source: flags.Source,
+    state: Annotated[Path, Option(metavar="FILE", help="Where the trains are now.")],
+    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Stop after this.")] = None,
+    objective: flags.Objective = None,
+    seed: flags.Seed = 0,
+    out: flags.Out = None,
+    as_json: flags.Json = False,
+    engine: flags.Engine = "auto",
+    workers: flags.Workers = None,
+) -> None:
+    """Make a new timetable from where the trains are now."""
+    from .. import formats, results
+    from ..formats import load_state
+    from ..view.terminal import render_rescheduling
+
+    scenario = formats.load(source)
+    options: dict[str, Any] = {} if time_limit is None else {"time_limit_s": time_limit}
+    options |= {"objective": users_code(objective), "engine": engine, "workers": workers}
+    with guarded_stdout(as_json):
+        result = results.reschedule(scenario, load_state(state, scenario), seed=seed, **options)
+    if out:
+        result.save(out, command=command_line(context))
+    show(as_json, result.summary(), render_rescheduling(result))
+    say_where(out, as_json)
+
+
+def demo(
+    context: typer.Context,
+    out: Annotated[Path, Option(metavar="DIR", help="Where to write.")] = Path("meetpass-out"),
+    seed: flags.Seed = 0,
+    as_json: flags.Json = False,
+    engine: flags.Engine = "auto",
+    workers: flags.Workers = None,
+) -> None:
+    """Simulate and optimise a bundled line, and write the report."""
+    from .. import formats, results
+    from ..view.terminal import render_search
+
+    result = results.search(
+        formats.load("corridor"),
+        vary="meets",
+        seed=seed,
+        max_evaluations=_DEMO_PLANS,
+        progress=sys.stderr.isatty(),
+        engine=engine,
+        workers=workers,
+    )
+    result.save(out, command=command_line(context))
+    show(as_json, result.summary(), render_search(result))
+    say_where(out, as_json)

@@ -1,0 +1,1 @@
+"""Scenarios, plans and states in files."""

@@ -1,0 +1,103 @@
+"""Scenarios and plans from files."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from ...scenario import InputError, Plan, Scenario, example, example_names
+from ...scenario.checks.limits import size_problems
+from ...scenario.errors import Fault, suggestion
+from ..sheets.grid import CSV_SUFFIXES
+from ..sheets.sources import opening, warn
+from ..sheets.table import SheetTable
+from ..sheets.workbook import WORKBOOK_SUFFIXES
+from . import layouts
+from .document import DOCUMENT_SUFFIXES
+from .plausibility import doubts
+from .reader import Data, Reader, read_record, validated
+
+_TRAIN_COLUMNS = {"trains": "id", "calls": "train"}
+
+
+def load(source: str | Path) -> Scenario:
+    """A scenario from a `.toml`, `.json` or `.xlsx` file, a folder, or a bundled example's name.
+
+    Raises `InputError` with every fault found, and warns with `InputWarning` of what is not used.
+    """
+    path = Path(source).expanduser() if str(source).startswith("~/") else Path(source)
+    with opening(path):
+        if path.suffix:
+            path.stat()
+        elif not path.exists():
+            return _example(str(source))
+        file = layouts.main_file(path) if path.is_dir() else path
+    reader = Reader(str(file or path))
+    given = _contents(file, reader) if file else layouts.from_folder(path, reader)
+    if file and file != path:
+        layouts.warn_of_unused_tables(path, given)
+    sizes = {
+        name: rows.rows if isinstance(rows, SheetTable) else rows for name, rows in given.items()
+    }
+    if too_large := list(size_problems(sizes)):
+        reader.refuse(too_large)
+    scenario = _scenario(reader.record(Scenario, given), reader)
+    for doubt in doubts(scenario, given):
+        warn(reader.locate(doubt))
+    return scenario
+
+
+def load_plan(path: str | Path) -> Plan:
+    """A plan from a `.json` or `.toml` file."""
+    return read_record(path, Plan)
+
+
+def _example(name: str) -> Scenario:
+    names = example_names()
+    if name not in names:
+        hint = suggestion(name, names) or f"; the examples are {', '.join(names)}"
+        raise InputError(f"{name}: no such file, folder or bundled example{hint}")
+    return example(name)
+
+
+def _contents(file: Path, reader: Reader) -> Data:
+    suffix = file.suffix.lower()
+    if suffix in DOCUMENT_SUFFIXES:
+        return layouts.from_document(file)
+    if suffix in WORKBOOK_SUFFIXES:
+        return layouts.from_workbook(file, reader)
+    advice = dict.fromkeys(CSV_SUFFIXES, "; name the folder that holds the tables")
+    advice |= dict.fromkeys((".xls", ".xlsb", ".ods", ".numbers"), "; save it as .xlsx")
+    advice[".zip"] = "; for a GTFS feed, use `meetpass import gtfs`"
+    raise InputError(
+        f"{file}: a scenario is a .toml, .json or .xlsx file, or a folder of CSV files"
+        + advice.get(suffix, "")
+    )
+
+
+def _scenario(data: Data, reader: Reader) -> Scenario:
+    scenario, problems = validated(Scenario, data)
+    reader.refuse([*problems, *_faults_of_other_trains(data, problems)])
+    assert scenario is not None
+    return scenario
+
+
+def _faults_of_other_trains(data: Data, problems: Sequence[Fault]) -> Iterator[Fault]:
+    """Routes are only checked once all values are sound, so check again without the unsound."""
+    if not problems or any(p.table not in _TRAIN_COLUMNS or not p.row for p in problems):
+        return
+    owners = {
+        table: [str(row.get(key)) if isinstance(row, dict) else "" for row in data.get(table, ())]
+        for table, key in _TRAIN_COLUMNS.items()
+    }
+    unsound = {owners[p.table][p.row - 1] for p in problems if p.table and p.row}
+    # A call that belongs to no known train may be just what a sound one lacks.
+    if not unsound < set(owners["trains"]):
+        return
+    kept = {
+        table: [number for number, train in enumerate(trains, 1) if train not in unsound]
+        for table, trains in owners.items()
+    }
+    rest = {table: [data[table][n - 1] for n in numbers] for table, numbers in kept.items()}
+    for problem in validated(Scenario, data | rest)[1]:
+        numbers = kept.get(problem.table or "")
+        yield replace(problem, row=numbers[problem.row - 1]) if numbers and problem.row else problem

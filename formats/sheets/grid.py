@@ -1,0 +1,99 @@
+"""Grids of cells, and the CSV files that hold them."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+from ...scenario.checks.limits import MAX_ROWS
+from ...scenario.errors import InputError
+from .decoding import decode
+from .sources import read_bytes
+
+CSV_SUFFIXES = (".csv", ".tsv", ".txt")
+#: Titles and notes may fill this many rows above a header.
+HEADER_DEPTH = 50
+
+# A spreadsheet runs a cell that starts like this, unless an apostrophe comes first.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[ \t]*[\r\n]', re.IGNORECASE)
+_END = "\0end"
+
+Row = Sequence[Any]
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell that has no value, and why."""
+
+    cause: str
+
+
+@dataclass
+class Sheet:
+    """The rows that are not empty, by the number that a spreadsheet shows. Blank cells are None."""
+
+    file: str
+    name: str | None = None
+    separator: str | None = None
+    rows: dict[int, Row] = field(default_factory=dict)
+
+    def add(self, number: int, cells: Row) -> None:
+        """Keep a row, if it holds anything."""
+        if cells.count(None) < len(cells):
+            self.rows[number] = cells
+        if len(self.rows) > MAX_ROWS["calls"] + HEADER_DEPTH:
+            raise InputError(f"{self.file}: over {MAX_ROWS['calls']:,} rows, which is the limit")
+
+
+def read_csv(path: Path, known_cells: Callable[[Row], int]) -> Sheet:
+    """A CSV file, split by the separator that reveals the most known column names."""
+    data = read_bytes(path)
+    if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{path}: this is a workbook or an archive, not a CSV file")
+    text = decode(data, str(path))
+    sheet = Sheet(str(path))
+    declared = _SEPARATOR_LINE.match(text)
+
+    def revealed(separator: str) -> int:
+        rows = islice(_split(text[:100_000], separator), HEADER_DEPTH)
+        return max(map(known_cells, rows), default=0)
+
+    number, cells = 0, [""]
+    try:
+        sheet.separator = declared[1] if declared else max(",;\t|", key=revealed)
+        for number, cells in enumerate(_split(f"{text}\n{_END}", sheet.separator), 1):
+            if cells != [_END]:
+                sheet.add(number, [_unguarded(cell.strip()) or None for cell in cells])
+    except csv.Error:
+        raise InputError(
+            f"{path}: row {number + 1}: a cell is too long, or its quote is never closed"
+        ) from None
+    if cells != [_END]:
+        raise InputError(f"{path}: row {number}: a quote is never closed")
+    return sheet
+
+
+def _split(text: str, separator: str) -> Iterator[list[str]]:
+    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+
+
+def _unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def csv_text(header: Row, rows: Iterable[Row]) -> str:
+    """Rows as CSV, in which no text can be taken for a formula. `read_csv` gives the text back."""
+    return "".join(",".join(map(_csv_cell, row)) + "\n" for row in chain([header], rows))
+
+
+def _csv_cell(value: Any) -> str:
+    if not isinstance(value, str):
+        return "" if value is None else str(value)
+    text = f"'{value}" if _FORMULA.match(value) else value
+    # `csv.writer` leaves semicolons and tabs bare, where many spreadsheets would start a cell.
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text

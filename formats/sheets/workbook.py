@@ -1,0 +1,193 @@
+"""Sheets from and to xlsx workbooks. openpyxl is slow to import, so it is imported on use."""
+
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ...scenario.checks.limits import HORIZON_DAYS
+from ...scenario.errors import InputError
+from ...scenario.notation.clock import DAY_S, exact_clock
+from .grid import Row, Sheet, Unreadable
+from .sources import MAX_FILE_BYTES, check_unpacked_size, read_bytes
+
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+MAX_SHEET_ROWS = 1_048_576
+MAX_SHEET_COLUMNS = 16_384
+_MAX_CELL_LENGTH = 32_767
+
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
+_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+# XML cannot hold these characters, so a workbook spells them `_x001B_`.
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]")
+_SPELLED_CONTROL = re.compile(r"_x(00[01][0-9A-F]|FFF[EF])_")
+
+
+def read_workbook(path: Path) -> list[Sheet]:
+    """Every sheet. Formulas give their stored results, and time cells become clock text."""
+    data = read_bytes(path)
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # They are about styles and extensions.
+            check_unpacked_size(str(path), archive.infolist(), MAX_FILE_BYTES)
+            return [_read_sheet(path, data, page) for page in _pages(data, results=True)]
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl meets damage with whichever error comes first.
+        raise InputError(
+            f"{path}: not a readable xlsx workbook ({error}); it may be damaged, locked with a "
+            "password or of another kind: open it and save it as .xlsx"
+        ) from None
+
+
+def _pages(data: bytes, *, results: bool) -> list[Any]:
+    from openpyxl import load_workbook
+
+    book = load_workbook(io.BytesIO(data), read_only=True, data_only=results, keep_links=False)
+    pages: list[Any] = book.worksheets
+    for page in pages:
+        page.reset_dimensions()  # Some programs declare wrong ones.
+    return pages
+
+
+def _read_sheet(path: Path, data: bytes, page: Any) -> Sheet:
+    # A streamed sheet shows neither its merged cells nor whether it has formulas.
+    with page._get_source() as source:
+        markup = source.read()
+    formulas = _formula_cells(data, page.title) if _FORMULA.search(markup) else set()
+    sheet = Sheet(str(path), page.title)
+    for number, row in enumerate(page.iter_rows(), 1):
+        if number > MAX_SHEET_ROWS:
+            raise ValueError("a sheet has too many rows")
+        cells = [_value(cell, (number, at) in formulas) for at, cell in enumerate(row)]
+        while cells and cells[-1] is None:
+            cells.pop()
+        sheet.add(number, cells)
+    for area in _MERGED.findall(markup):
+        _fill_down(sheet, area.decode())
+    return sheet
+
+
+def _formula_cells(data: bytes, title: str) -> set[tuple[int, int]]:
+    page = next(page for page in _pages(data, results=False) if page.title == title)
+    cells = (cell for row in page.iter_rows() for cell in row)
+    return {(cell.row, cell.column - 1) for cell in cells if cell.data_type == "f"}
+
+
+def _value(cell: Any, is_formula: bool) -> Any:
+    value = cell.value
+    if value is None:
+        if is_formula and cell.data_type == "n":
+            return Unreadable("the formula has no stored result; open the workbook and save it")
+        return None
+    if cell.data_type == "e":
+        return Unreadable(f"the cell shows the error {value}")
+    if isinstance(value, str):
+        return _SPELLED_CONTROL.sub(lambda code: chr(int(code[1], 16)), value).strip() or None
+    return _time_as_text(cell) if cell.data_type == "d" else value
+
+
+def _time_as_text(cell: Any) -> Any:
+    from openpyxl.utils.datetime import to_excel
+
+    days: float = to_excel(cell.value, cell.parent.parent.epoch)  # type: ignore[no-untyped-call]
+    if days > HORIZON_DAYS:
+        return cell.value  # A calendar date.
+    text = ("-" if days < 0 else "") + exact_clock(round(abs(days) * DAY_S, 3))
+    return text if "s" in cell.number_format.lower() else text.removesuffix(":00")
+
+
+def _fill_down(sheet: Sheet, area: str) -> None:
+    """A cell merged over several rows belongs to each of them."""
+    from openpyxl.worksheet.cell_range import CellRange
+
+    merged = CellRange(area)
+    at = merged.min_col - 1
+    for value in sheet.rows.get(merged.min_row, ())[at : at + 1]:
+        for number in range(merged.min_row + 1, merged.max_row + 1):
+            if row := sheet.rows.get(number):
+                sheet.rows[number] = [*row[:at], *[None] * (at - len(row)), value, *row[at + 1 :]]
+
+
+@dataclass(frozen=True)
+class Page:
+    """A sheet to write. The first row is its header; `timedelta` values become time cells."""
+
+    name: str
+    rows: Sequence[Row]
+    frozen: str = "A2"
+    hints: Sequence[str] = ()  # Shown when a cell of that column is selected.
+
+
+def workbook_bytes(pages: Iterable[Page]) -> bytes:
+    """An xlsx file in which text is always text, never a formula."""
+    from openpyxl import Workbook
+
+    pages = list(pages)
+    for page in pages:
+        _check_fit(page)
+    book = Workbook(write_only=True)
+    for page in pages:
+        sheet = book.create_sheet(page.name)
+        _lay_out(sheet, page)
+        for number, row in enumerate(page.rows):
+            sheet.append(list(_cells(sheet, row, bold=number == 0)))
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def _check_fit(page: Page) -> None:
+    texts = (value for row in page.rows for value in row if isinstance(value, str))
+    if len(page.rows) > MAX_SHEET_ROWS or max(map(len, texts), default=0) > _MAX_CELL_LENGTH:
+        raise InputError(
+            f"{page.name} does not fit a sheet, which holds {MAX_SHEET_ROWS:,} rows and "
+            f"{_MAX_CELL_LENGTH:,} characters a cell; use CSV"
+        )
+
+
+def _lay_out(sheet: Any, page: Page) -> None:
+    from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet.datavalidation import DataValidation
+
+    sheet.freeze_panes = page.frozen
+    for at in range(len(page.rows[0])):
+        texts = [row[at] for row in page.rows[:200] if at < len(row) and isinstance(row[at], str)]
+        width = max(map(len, texts), default=0) + 2
+        sheet.column_dimensions[get_column_letter(at + 1)].width = min(max(width, 10), 100)
+    for at, hint in enumerate(page.hints, 1):
+        column = "{0}1:{0}1000".format(get_column_letter(at))
+        sheet.data_validations.append(
+            DataValidation(sqref=column, prompt=hint, showInputMessage=True, allow_blank=True)
+        )
+
+
+def _cells(sheet: Any, row: Row, *, bold: bool) -> Iterator[Any]:
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+
+    for value in row:
+        if value is None:
+            yield None
+            continue
+        cell = WriteOnlyCell(sheet)
+        if isinstance(value, str):
+            cell.value = _CONTROL.sub(lambda code: f"_x{ord(code[0]):04X}_", value)
+            cell.data_type = "s"
+            if value.startswith(tuple("=+-@")):
+                cell.quotePrefix = True  # It stays text when someone edits the cell.
+        elif isinstance(value, float):
+            cell.value = repr(value)  # openpyxl would drop the seventeenth digit.
+            cell.data_type = "n"
+        else:
+            cell.value = value
+            if isinstance(value, datetime.timedelta):
+                cell.number_format = "[hh]:mm:ss"
+        if bold:
+            cell.font = Font(bold=True)
+        yield cell

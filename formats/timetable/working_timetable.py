@@ -1,0 +1,113 @@
+"""The working timetable: stations down, trains across, a sheet for each direction."""
+
+import datetime
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import pairwise
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import networkx as nx
+
+from ...scenario import InputError, Scenario, Train
+from ...scenario.files import write_atomically
+from ..results import frame_rows
+from ..sheets.grid import Row
+from ..sheets.workbook import MAX_SHEET_COLUMNS, Page, workbook_bytes
+from .direction_sheets import ARRIVAL, DEPARTURE, MARGIN, PASS, Times
+from .flat import TIMETABLE, times_by_visit
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass
+class _Direction:
+    """Trains whose stations can all be listed in one order."""
+
+    outbound: bool
+    order: nx.DiGraph = field(default_factory=nx.DiGraph)
+    trains: list[Train] = field(default_factory=list)
+
+    def admits(self, route: tuple[str, ...], trains: int) -> bool:
+        joined = nx.compose(self.order, nx.path_graph(route, nx.DiGraph))
+        has_room = len(MARGIN) + len(self.trains) + trains <= MAX_SHEET_COLUMNS
+        return has_room and bool(nx.is_directed_acyclic_graph(joined))
+
+
+def write_working_timetable(scenario: Scenario, frame: "pd.DataFrame", path: str | Path) -> None:
+    """Write `working_timetable_xlsx`."""
+    if Path(path).suffix.lower() != ".xlsx":
+        raise InputError(f"{path}: a working timetable is saved as .xlsx")
+    write_atomically(path, working_timetable_xlsx(scenario, frame))
+
+
+def working_timetable_xlsx(scenario: Scenario, frame: "pd.DataFrame") -> bytes:
+    """A workbook with a sheet for each direction, and a flat one that `read_timetable` reads."""
+    times = times_by_visit(frame)
+    pages: list[Page] = []
+    for direction, stations in _directions(scenario, times):
+        first, last = (scenario.network.stations[stations[end]].label for end in (0, -1))
+        name = _sheet_name(f"{first[:12]} to {last[:12]}", [page.name for page in pages])
+        pages.append(Page(name, list(_grid(scenario, direction.trains, stations, times)), "D2"))
+    return workbook_bytes([*pages, Page(TIMETABLE, [list(frame.columns), *frame_rows(frame)])])
+
+
+def _directions(scenario: Scenario, times: Times) -> Iterator[tuple[_Direction, list[str]]]:
+    """Two on a line. A ring or a triangle may need more."""
+    position = {station.id: at for at, station in enumerate(scenario.stations)}
+    routes = defaultdict(list)
+    for train in scenario.trains:
+        if (train.id, train.from_) in times:
+            routes[tuple(visit.station for visit in scenario.itineraries[train.id])].append(train)
+    directions: list[_Direction] = []
+    for route in sorted(routes, key=len, reverse=True):
+        outbound = 2 * sum(position[a] < position[b] for a, b in pairwise(route)) >= len(route) - 1
+        for start in range(0, len(routes[route]), batch := MAX_SHEET_COLUMNS - len(MARGIN)):
+            trains = routes[route][start : start + batch]
+            fitting = (
+                direction
+                for direction in directions
+                if (direction.outbound == outbound or direction.order.has_edge(*route[:2]))
+                and direction.admits(route, len(trains))
+            )
+            if not (chosen := next(fitting, None)):
+                directions.append(chosen := _Direction(outbound))
+            nx.add_path(chosen.order, route)
+            chosen.trains += trains
+    for direction in sorted(directions, key=lambda direction: not direction.outbound):
+        direction.trains.sort(key=lambda train: times[train.id, train.from_][1])
+        rank = position if direction.outbound else {id_: -at for id_, at in position.items()}
+        yield direction, list(nx.lexicographical_topological_sort(direction.order, rank.get))
+
+
+def _grid(
+    scenario: Scenario, trains: list[Train], stations: list[str], times: Times
+) -> Iterator[Row]:
+    yield [*MARGIN, *(train.id for train in trains)]
+    if any(train.class_ for train in trains):
+        yield ["Class", None, None, *(train.class_ for train in trains)]
+    for id_ in stations:
+        station = scenario.network.stations[id_]
+        arrivals, departures = zip(*(_entry(train, id_, times) for train in trains), strict=True)
+        yield [station.label, station.km, ARRIVAL, *arrivals]
+        yield [None, None, DEPARTURE, *departures]
+
+
+def _entry(train: Train, station: str, times: Times) -> tuple[Any, Any]:
+    if (train.id, station) not in times:
+        return None, None
+    arrival, departure = (datetime.timedelta(seconds=round(s)) for s in times[train.id, station])
+    if station == train.from_:
+        return None, departure
+    if station == train.to:
+        return arrival, None
+    return PASS if arrival == departure else arrival, departure
+
+
+def _sheet_name(wish: str, taken: list[str]) -> str:
+    name = re.sub(r"[\\/*?:\[\]'\x00-\x1f]", " ", wish).strip()
+    twins = sum(other.casefold().startswith(name.casefold()) for other in taken)
+    return f"{name} {twins + 1}" if twins else name

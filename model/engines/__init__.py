@@ -1,0 +1,1 @@
+"""Running days: on the Mesa agents, or in compiled code."""

@@ -1,0 +1,126 @@
+"""Runs plans and days through the compiled kernel."""
+
+import threading
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from ....agents.policies.dispatch import Rule
+from ....agents.policies.errors import name_of
+from ....agents.rules.state.records import LogEntry
+from ...results.day import Recording
+from ...results.objectives import Metrics
+from ...state.directives import Directives, combine
+from ...state.layout import Layout
+from ...state.setup import Setup
+from ...state.tables import Table, dtype_of
+from ..engine import AgentEngine, Engine
+from . import kernel
+from .memory import Memory
+from .user_rule import NotCompilable, compile_rule
+
+
+class _Faltered(Exception):
+    """A day came to a standstill, or a user's rule gave no key."""
+
+
+class Workspace:
+    """A starting state and two spare rails. Each thread needs its own."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.start, self.rail, self.rollout = rails = [Memory(layout) for _ in range(3)]
+        self.addresses = np.array([memory.address for memory in rails], np.int64)
+
+    def obey(self, directives: Directives) -> None:
+        """Have both spares read these directives."""
+        self.rail.attach("directives", directives)
+        self.rollout.attach("directives", directives)
+
+
+class CompiledEngine(Engine):
+    """Raises `NotCompilable` if the setup needs the agents."""
+
+    name = "compiled"
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        self._rule = _compiled_rule(setup)
+        self._run_days, _ = kernel.entry_points()
+        self._threads = threading.local()
+
+    def evaluate(self, population: Sequence[Directives], seed: int, days: Sequence[int]) -> Table:
+        if self.setup.user_objective:
+            return super().evaluate(population, seed, days)
+        try:
+            return self._run(self._workspace(), population, seed, days)
+        except _Faltered:
+            return super().evaluate(population, seed, days)
+
+    def _record(self, directives: Directives, seed: int, day: int, speeds: bool) -> Recording:
+        workspace = self._workspace()
+        switches, after = workspace.start.tables["day"], workspace.rail.tables
+        switches["logging"], switches["logging_speeds"] = True, speeds
+        try:
+            metrics = self._run(workspace, [directives], seed, [day])
+            if (logged := int(after["day"]["logged"][0])) > len(after["log"]):
+                self._make_log(workspace, 2 * logged)
+                metrics = self._run(workspace, [directives], seed, [day])
+        except _Faltered:
+            # The agents either name the fault or, if it was none, finish the day.
+            return AgentEngine(self.setup).record(directives, seed, day, speeds)
+        finally:
+            switches["logging"] = switches["logging_speeds"] = False
+        calls = after["calls"]
+        return Recording(
+            calls["arrival_s"].copy(),
+            calls["departure_s"].copy(),
+            calls["track_type"].copy(),
+            after["trains"]["shift_s"].copy(),
+            after["log"][:logged].copy(),
+            metrics[0, 0],
+        )
+
+    def _run(
+        self, workspace: Workspace, population: Sequence[Directives], seed: int, days: Sequence[int]
+    ) -> Table:
+        workspace.obey(combine(population))
+        bounds = np.array([0, *accumulate(map(len, population))], np.int64)
+        metrics = np.empty(len(population) * len(days), dtype_of(Metrics))
+        numbers = np.ascontiguousarray(days, np.int64)
+        if not self._run_days(workspace.addresses, bounds, seed, numbers, metrics):
+            raise _Faltered
+        return metrics.reshape(len(population), len(days))
+
+    def _workspace(self) -> Workspace:
+        if not hasattr(self._threads, "workspace"):
+            workspace = self._threads.workspace = Workspace(self.setup.layout)
+            workspace.start.tables["settings"]["user_rule"] = (
+                self._rule.address if self._rule else 0
+            )
+            self._make_log(workspace, 4 * len(self.setup.layout.calls))
+        found: Workspace = self._threads.workspace
+        return found
+
+    @staticmethod
+    def _make_log(workspace: Workspace, capacity: int) -> None:
+        workspace.rail.attach("log", np.empty(capacity, dtype_of(LogEntry)))
+        workspace.start.tables["day"]["log_capacity"] = capacity
+
+
+def _compiled_rule(setup: Setup) -> Any:
+    for kind, policy in vars(setup.policies).items():
+        if policy is not None and kind != "dispatch":
+            raise NotCompilable(f"the {kind} policy {name_of(policy)!r} is Python code")
+    if setup.look_ahead and setup.user_objective:
+        raise NotCompilable(f"the look-ahead must call the objective {setup.objective_name!r}")
+    policy = setup.policies.dispatch
+    if policy is None:
+        return None
+    if not isinstance(policy, Rule):
+        raise NotCompilable(f"the policy {name_of(policy)!r} is more than a priority rule")
+    try:
+        return compile_rule(policy.rank)
+    except NotCompilable as error:
+        raise NotCompilable(f"the rule {policy.name!r} cannot be compiled: {error}") from error

@@ -1,0 +1,155 @@
+"""Runs plans on days: picks the engine, and shares the work among the cores or a cluster."""
+
+import logging
+import math
+import time
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from functools import cached_property
+from typing import Any
+
+from ...scenario import InputError, Plan, Scenario
+from ..results.day import Day, Recording
+from ..state.directives import Directives, encode
+from ..state.setup import Setup, check_seed
+from ..state.tables import Table
+from . import workers as pools
+from .effort import agent_seconds, compiling_pays
+from .engine import AgentEngine, Engine
+
+ENGINES = ("auto", "agents", "compiled")
+
+_COMPILED_SPEED_UP = 80
+_WORTH_THREADS_S = 0.001
+_WORTH_PROCESSES_S = 3.0  # Each must import Mesa first.
+_LONGEST_TASK_S = 0.25  # Compiled code cannot be interrupted, so Ctrl-C waits for a task.
+_REMOTE_TASK_S = 0.05
+_MOST_REMOTE_TASKS = 256
+
+
+class Simulator:
+    """One scenario and its policies, ready to run many plans on many days.
+
+    A day is named by a seed and a number, and is the same for every plan, engine and worker.
+    `options` are those of `simulate`: `objective`, `disturbances` and the policies.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        policy: Any = None,
+        *,
+        engine: str = "auto",
+        workers: int | None = None,
+        executor: Executor | None = None,
+        **options: Any,
+    ) -> None:
+        if engine not in ENGINES:
+            raise InputError(f"unknown engine {engine!r}; choose from {', '.join(ENGINES)}")
+        if workers is not None and workers < 1:
+            raise InputError(f"workers must be at least 1, not {workers}")
+        self.setup = Setup.of(scenario, policy, **options)
+        self.scenario, self.layout = self.setup.scenario, self.setup.layout
+        self.workers, self.executor = workers or pools.available_cores(), executor
+        #: Seconds spent simulating, without start-up and compilation.
+        self.simulation_s = 0.0
+        self._wanted = engine
+        self._compiled: Engine | None = None
+        self._remotes: dict[str, pools.Remote] = {}
+        self._day_s = agent_seconds(self.setup)
+
+    @property
+    def engine(self) -> str:
+        """The engine in use: "agents" or "compiled"."""
+        return self._engine.name
+
+    @property
+    def _engine(self) -> Engine:
+        return self._compiled or self._agents
+
+    @cached_property
+    def _agents(self) -> AgentEngine:
+        return AgentEngine(self.setup)
+
+    def prepare(self, runs: float = math.inf) -> None:
+        """Start the engine that suits so many runs, compiling now if need be."""
+        if self._wanted == "compiled" or (
+            self._wanted == "auto"
+            and compiling_pays(self.simulation_s + runs * self._day_s, may_compile=runs > 1)
+        ):
+            from .compiled.engine import CompiledEngine
+            from .compiled.user_rule import NotCompilable
+
+            self._wanted = "settled"
+            try:
+                self._compiled = CompiledEngine(self.setup)
+                self._compiled.evaluate([], 0, [])  # Lays out its memory.
+            except NotCompilable as cause:
+                logging.getLogger("meetpass").warning("Running on the agents: %s.", cause)
+        _ = self._engine
+
+    def evaluate(
+        self, plans: Sequence[Plan | Directives | None], seed: int = 0, days: Sequence[int] = (0,)
+    ) -> Table:
+        """The `Metrics` of each plan (rows) on each day (columns), as a record array."""
+        population = [encode(self.layout, plan) for plan in plans]
+        runs = len(population) * len(days)
+        if runs == 0:
+            return self._engine.evaluate(population, seed, days)
+        self.prepare(runs)
+        executor, evaluate, tasks = self._share_out(runs)
+        started = time.perf_counter()
+        if executor is None and tasks == 1:
+            metrics = evaluate(population, check_seed(seed), days)
+        else:
+            metrics = pools.spread(executor, evaluate, tasks, population, check_seed(seed), days)
+        self.simulation_s += time.perf_counter() - started
+        return metrics
+
+    def _share_out(self, runs: int) -> tuple[Executor | None, pools.Evaluate, int]:
+        in_python = self._compiled is None or self.setup.user_objective is not None
+        seconds = runs * self._day_s / (1 if in_python else _COMPILED_SPEED_UP)
+        tasks = math.ceil(seconds / _LONGEST_TASK_S / self.workers) * self.workers
+        if self.executor:
+            tasks = min(math.ceil(seconds / _REMOTE_TASK_S) + 1, _MOST_REMOTE_TASKS)
+            return self.executor, self._remote(self.executor), tasks
+        if self.workers > 1 and runs > 1:
+            if not in_python and seconds > _WORTH_THREADS_S:
+                return pools.thread_pool(self.workers), self._engine.evaluate, tasks
+            if in_python and self.simulation_s + seconds > _WORTH_PROCESSES_S:
+                pool = pools.process_pool(self.workers)
+                return pool, self._remote(pool), tasks
+        return None, self._engine.evaluate, math.ceil(seconds / _LONGEST_TASK_S)
+
+    def _remote(self, executor: Executor) -> pools.Remote:
+        if self.engine not in self._remotes:
+            remote = self._remotes[self.engine] = pools.Remote(self.engine, self.setup)
+            # Empty tasks have the workers start their engines before the clock does.
+            for started in [executor.submit(remote, [], 0, []) for _ in range(self.workers)]:
+                started.result()
+        return self._remotes[self.engine]
+
+    def record(
+        self, plan: Plan | Directives | None = None, seed: int = 0, day: int = 0
+    ) -> Recording:
+        """One day as arrays, which is quick enough for a search that learns from the waits."""
+        self.prepare(1)
+        started = time.perf_counter()
+        recording = self._engine.record(encode(self.layout, plan), check_seed(seed), day)
+        self.simulation_s += time.perf_counter() - started
+        return recording
+
+    def day(self, plan: Plan | Directives | None = None, seed: int = 0, day: int = 0) -> Day:
+        """One day as DataFrames."""
+        return Day(self.layout, self.record(plan, seed, day))
+
+    def replay(
+        self,
+        plan: Plan | Directives | None = None,
+        seed: int = 0,
+        day: int = 0,
+        speeds: bool = False,
+    ) -> Day:
+        """One day on the agents, which define the behaviour; with `speeds`, speed profiles too."""
+        directives = encode(self.layout, plan)
+        return Day(self.layout, self._agents.record(directives, check_seed(seed), day, speeds))

@@ -1,0 +1,1 @@
+"""The dispatcher that simulates the alternatives before it lets a train go."""

@@ -1,0 +1,110 @@
+"""The look-ahead dispatcher: before a train goes, try waiting for each contender instead.
+
+Each alternative is played out in the same sampled futures. Sampling stops early for a contender
+that is clearly not worth waiting for, or clearly is.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from ...agents.rules.shared import shared
+from ...agents.rules.state.codes import NEVER, NOBODY
+from ...agents.rules.state.rail import Rail
+from ...agents.rules.state.records import Alternative, TrainState
+from ...scenario import InputError
+from ...scenario.notation.clock import DAY_S
+from .futures import let_go_first
+
+if TYPE_CHECKING:
+    from ..state.setup import Setup
+
+#: Plays out (train, contender, future) on a copy. In the compiled engine it is the spare `Rail`.
+Rollout = Callable[[int, int, int], float]
+
+_FEWEST_FUTURES = 12
+_CLEAR_ERRORS = 2.5  # Standard errors at which a difference counts as settled.
+_CAUTION = 0.5  # Standard errors by which waiting must win, since most waits do not pay.
+_LEAST_GAIN = 1e-6
+_DISTURBED_HORIZON_S = 6 * 3600.0
+
+
+@dataclass(frozen=True)
+class LookAhead:
+    """A dispatch policy that simulates the alternatives at each meet or overtake.
+
+    `futures` is the most that it samples for one choice on a disturbed day. `horizon_s` is how
+    far it looks: by default six hours on a disturbed day, and otherwise a day. It considers
+    waiting for the trains due at the section within `reach` runs through it. `rule` ranks the
+    requests, in the real run and in the futures; by default each section's own.
+    """
+
+    futures: int = 128
+    horizon_s: float | None = None
+    reach: float = 3.0
+    rule: str | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("futures", "horizon_s", "reach"):
+            if (value := getattr(self, name)) is not None and not value > 0:
+                raise InputError(f"the look-ahead's {name} must be above 0, not {value}")
+
+    def settings(self, setup: "Setup") -> dict[str, float]:
+        """Its fields of the engines' `Settings`, in this setup."""
+        horizon_s = self.horizon_s or (_DISTURBED_HORIZON_S if setup.disturbed else DAY_S)
+        return {
+            "futures": math.ceil(self.futures) if setup.disturbed else 1,
+            # A user's objective can judge only a finished day.
+            "horizon_s": NEVER if setup.user_objective else horizon_s,
+            "reach": self.reach,
+        }
+
+
+def cost_in_future(rail: Rail, rollout: Rollout, train: int, contender: int, future: int) -> float:
+    """Copy the railway and play the decision out. The compiled engine has its own version."""
+    return rollout(train, contender, future)
+
+
+@shared
+def decide(rail: Rail, rollout: Rollout, train: TrainState) -> None:
+    """Choose between going and waiting for one of `rail.contenders`."""
+    contenders = rail.day.contenders
+    for index in range(contenders):
+        contender = rail.contenders[index]
+        contender.futures, contender.total, contender.squares = 0, 0.0, 0.0
+    for future in range(rail.settings.futures):
+        going = NEVER
+        for index in range(contenders):
+            contender = rail.contenders[index]
+            if contender.futures == future and not _is_settled(contender):
+                if going == NEVER:
+                    going = cost_in_future(rail, rollout, train.number, NOBODY, future)
+                extra = cost_in_future(rail, rollout, train.number, contender.call, future) - going
+                contender.futures += 1
+                contender.total, contender.squares = (
+                    contender.total + extra,
+                    contender.squares + extra * extra,
+                )
+    best, best_extra = NOBODY, -_LEAST_GAIN
+    for index in range(contenders):
+        mean, error = _mean_and_error(rail.contenders[index])
+        if mean + _CAUTION * error < best_extra:
+            best, best_extra = rail.contenders[index].call, mean + _CAUTION * error
+    rail.day.choices += 1
+    let_go_first(rail, train, best)
+
+
+@shared
+def _mean_and_error(contender: Alternative) -> tuple[float, float]:
+    mean = contender.total / contender.futures
+    variance = max(contender.squares / contender.futures - mean * mean, 0.0)
+    return mean, math.sqrt(variance / max(contender.futures - 1, 1))
+
+
+@shared
+def _is_settled(contender: Alternative) -> bool:
+    if contender.futures < _FEWEST_FUTURES:
+        return False
+    mean, error = _mean_and_error(contender)
+    return abs(mean) >= _CLEAR_ERRORS * error

@@ -1,0 +1,42 @@
+"""Lets the look-ahead copy the agents' state and run on from the copy."""
+
+import numpy as np
+
+from ...agents.rules.state.rail import Rail
+from ..engines.effort import agent_seconds, compiling_pays
+from ..engines.engine import judge
+from ..results.day import Recording
+from ..state.setup import Setup
+from ..state.tables import Snapshot
+from .futures import play_out
+
+
+class Rollouts:
+    """Plays futures in compiled code, or in Python where that is quicker than compiling."""
+
+    def __init__(self, setup: Setup) -> None:
+        self._setup = setup
+        self._workspace = None
+        if not setup.user_objective and compiling_pays(agent_seconds(setup)):
+            from ..engines.compiled import engine, kernel
+
+            self._workspace = engine.Workspace(setup.layout)
+            _, self._run_future = kernel.entry_points()
+
+    def copy(self, rail: Rail) -> None:
+        """Take the state that the next futures start from."""
+        self._state = Snapshot.of(rail)
+        if self._workspace:
+            self._workspace.start.load(self._state)
+            self._workspace.obey(self._state.tables["directives"])
+        self._log = rail.log
+
+    def __call__(self, train: int, contender: int, future: int) -> float:
+        if self._workspace:
+            return self._run_future(self._workspace.addresses, train, contender, future)
+        rollout = self._state.rail()
+        rollout.day.logging = self._setup.user_objective is not None
+        cost = play_out(rollout, train, contender, future)
+        if self._setup.user_objective and np.isfinite(cost):
+            return judge(self._setup, Recording.of(rollout, self._log + rollout.log))
+        return cost

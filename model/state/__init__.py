@@ -1,0 +1,1 @@
+"""A scenario, its options and a plan as the tables that the engines start from."""

@@ -1,0 +1,169 @@
+"""A plan as the engines take it: one flat table of directives, by row number instead of name.
+
+Searches build directives directly, since that is far quicker than making a `Plan` for each trial.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...agents.rules.state import codes
+from ...agents.rules.state.records import Directive
+from ...scenario import RULES, Hold, InputError, Meet, Plan, PrayerStop, SectionRule, Shift
+from ...scenario.errors import suggestion
+from .layout import Layout
+from .tables import Table, dtype_of, table
+
+Directives = Table
+_SETTINGS = {codes.PATIENCE: "patience_s", codes.MEETS_FROM: "meets_from_s"}
+
+
+def directives(
+    kind: int, targets: ArrayLike, other: ArrayLike = 0, value: ArrayLike = 0.0
+) -> Directives:
+    """One order of a kind for each target.
+
+    | kind        | target  | other            | value   |
+    | SET_RULE    | section | index in `RULES` |         |
+    | SHIFT       | train   |                  | seconds |
+    | PLAN_PRAYER | call    | prayer           |         |
+    | WAIT_FOR    | call    | the call awaited |         |
+    | HOLD_UNTIL  | call    |                  | time    |
+    | ENTER_AFTER | train   |                  | time    |
+    | DELAY       | call    |                  | seconds |
+    | PATIENCE    | 0       |                  | seconds |
+    | MEETS_FROM  | 0       |                  | time    |
+    """
+    return table(Directive, np.size(targets), kind=kind, target=targets, other=other, value=value)
+
+
+def combine(parts: Iterable[Directives]) -> Directives:
+    """All the directives in one table. Where two set the same thing, the later one counts."""
+    # Joining bytes skips NumPy's slow comparison of record types.
+    return np.frombuffer(bytearray().join(part.tobytes() for part in parts), dtype_of(Directive))
+
+
+def encode(layout: Layout, plan: Plan | Directives | None) -> Directives:
+    """The directives for a plan, which must fit the scenario."""
+    if isinstance(plan, np.ndarray):
+        return plan
+    if plan is None:
+        return table(Directive, 0)
+    if not isinstance(plan, Plan):
+        raise InputError(f"expected a Plan, not {plan!r}")
+    names = _Names(layout)
+    rows: list[tuple[int, int, int, float]] = [(codes.PATIENCE, 0, 0, plan.patience_s)]
+    rows += [(codes.MEETS_FROM, 0, 0, plan.meets_from_s)] if plan.meets_from_s else []
+    rows += [(codes.SET_RULE, names.section(r), RULES.index(r.rule), 0) for r in plan.rules]
+    rows += [(codes.SHIFT, names.train(r.train), 0, r.shift_s) for r in plan.departures]
+    rows += [(codes.PLAN_PRAYER, *names.prayer(r), 0) for r in plan.prayers]
+    rows += [(codes.WAIT_FOR, *names.meet(r), 0) for r in plan.meets]
+    for hold in plan.holds:
+        if hold.station is None:
+            rows.append((codes.ENTER_AFTER, names.train(hold.train), 0, hold.until_s))
+        else:
+            rows.append(
+                (codes.HOLD_UNTIL, names.departure(hold.train, hold.station), 0, hold.until_s)
+            )
+    return np.array([(*row, codes.NOBODY) for row in rows], dtype_of(Directive))
+
+
+def decode(layout: Layout, given: Directives) -> Plan:
+    """The plan that these directives carry out. Delays are no part of a plan."""
+    rows: dict[str, dict[Any, Any]] = defaultdict(dict)
+    settings: dict[str, float] = {}
+    for kind, target, other, value, _ in given.tolist():
+        if kind == codes.SET_RULE:
+            ends = layout.scenario.network.sections[target]
+            rows["rules"][target] = SectionRule(from_=ends.from_, to=ends.to, rule=RULES[other])
+        elif kind == codes.SHIFT:
+            shift_s = max(value, -float(layout.trains["appear_s"][target]))
+            rows["departures"][target] = shift_s and Shift(
+                train=layout.train_ids[target], shift_s=shift_s
+            )
+        elif kind == codes.ENTER_AFTER:
+            rows["holds"][kind, target] = Hold(train=layout.train_ids[target], until_s=value)
+        elif kind in _SETTINGS:
+            settings[_SETTINGS[kind]] = value
+        elif kind != codes.DELAY:
+            name, row = _order_at_call(layout, kind, target, other, value)
+            rows[name][kind, target, other] = row
+    return Plan(
+        **{name: [*filter(None, found.values())] for name, found in rows.items()}, **settings
+    )
+
+
+def _order_at_call(
+    layout: Layout, kind: int, call: int, other: int, value: float
+) -> tuple[str, PrayerStop | Meet | Hold]:
+    train, station = layout.call_names(call)
+    if kind == codes.PLAN_PRAYER:
+        return "prayers", PrayerStop(
+            train=train, station=station, prayer=layout.prayer_names[other]
+        )
+    if kind == codes.WAIT_FOR:
+        after, leaves = layout.call_names(other)
+        elsewhere = layout.calls["section"][other] != layout.calls["section"][call]
+        meet = Meet(train=train, station=station, after=after, leaves=leaves if elsewhere else None)
+        return "meets", meet
+    return "holds", Hold(train=train, station=station, until_s=value)
+
+
+class _Names:
+    """Finds the rows that a plan's names mean, and refuses those that the scenario lacks."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+
+    def train(self, name: str) -> int:
+        return _find("train", name, self._layout.train_number)
+
+    def section(self, row: SectionRule) -> int:
+        number = self._layout.scenario.network.section_between(row.from_, row.to)
+        if number is None:
+            raise _misfit(f"there is no section between {row.from_!r} and {row.to!r}")
+        return number
+
+    def departure(self, train: str, station: str) -> int:
+        self.train(train)
+        call = self._layout.call_number.get((train, station))
+        if call is None or self._layout.calls["section"][call] < 0:
+            raise _misfit(f"train {train!r} does not depart from {station!r}")
+        return call
+
+    def prayer(self, row: PrayerStop) -> tuple[int, int]:
+        call = self.departure(row.train, row.station)
+        if not self._layout.scenario.network.stations[row.station].mosque:
+            raise _misfit(f"train {row.train!r} is to pray at {row.station!r}, which has no mosque")
+        names = {name: number for number, name in enumerate(self._layout.prayer_names)}
+        return call, _find("prayer", row.prayer, names)
+
+    def meet(self, row: Meet) -> tuple[int, int]:
+        layout, call = self._layout, self.departure(row.train, row.station)
+        if row.leaves and row.after != row.train:
+            return call, self.departure(row.after, row.leaves)
+        self.train(row.after)
+        for end in (call, call + 1):
+            awaited = layout.call_number.get((row.after, layout.call_names(end)[1]), call)
+            if (
+                awaited != call
+                and layout.calls["section"][awaited] == layout.calls["section"][call]
+            ):
+                return call, awaited
+        raise _misfit(
+            f"train {row.train!r} is to wait at {row.station!r} for {row.after!r}, which is no "
+            "other user of the section ahead"
+        )
+
+
+def _find(kind: str, name: str, numbers: Mapping[str, int]) -> int:
+    if name not in numbers:
+        raise _misfit(f"unknown {kind} {name!r}{suggestion(name, numbers)}")
+    return numbers[name]
+
+
+def _misfit(cause: str) -> InputError:
+    return InputError(f"the plan does not fit this scenario: {cause}")

@@ -1,0 +1,1 @@
+"""What every search shares: budgets, checkpoints, validation and results."""

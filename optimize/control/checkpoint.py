@@ -1,0 +1,83 @@
+"""A search between two generations, as a JSON file from which it can go on."""
+
+import hashlib
+import json
+import logging
+import math
+import time
+from pathlib import Path
+from typing import Any
+
+from ...scenario import InputError
+from ...scenario.files import write_atomically
+
+FORMAT = 1
+INTERVAL_S = 1.0
+_MOST_OVERHEAD = 0.05
+
+
+class Checkpoint:
+    """`settings` are whatever steers the search; a file made with others is refused."""
+
+    def __init__(self, path: str | Path, settings: dict[str, Any]) -> None:
+        self.path = Path(path)
+        self._settings = json.loads(json.dumps(settings))
+        self._due = -math.inf
+
+    @property
+    def is_due(self) -> bool:
+        """About once a second, or less often if writing is slow."""
+        return time.perf_counter() >= self._due
+
+    def save(self, state: dict[str, Any]) -> None:
+        """Replace the file."""
+        started = time.perf_counter()
+        body = {"settings": self._settings, "state": state}
+        write_atomically(self.path, _text({"format": FORMAT, "sha256": _digest(body), **body}))
+        now = time.perf_counter()
+        self._due = now + max(INTERVAL_S, (now - started) / _MOST_OVERHEAD)
+
+    def load(self) -> dict[str, Any] | None:
+        """The saved state; none if the search was killed before it saved any."""
+        if not self.path.exists():
+            message = "No checkpoint at %s: starting from the beginning."
+            logging.getLogger("meetpass").warning(message, self.path)
+            return None
+        body = self._read()
+        for name, now in self._settings.items():
+            if (then := body["settings"].get(name)) != now:
+                raise self._refusal(_difference(name, then, now))
+        state: dict[str, Any] = body["state"]
+        return state
+
+    def _read(self) -> dict[str, Any]:
+        try:
+            data = json.loads(self.path.read_bytes())
+            number = data["format"]
+            body = {name: data.get(name) for name in ("settings", "state")}
+        except OSError as error:
+            raise self._refusal(error.strerror or str(error)) from None
+        except (ValueError, LookupError, TypeError, RecursionError):
+            raise self._refusal("it is damaged, or is no checkpoint") from None
+        if number != FORMAT:
+            raise self._refusal(f"this Meetpass reads checkpoint format {FORMAT}, not {number!r}")
+        if data.get("sha256") != _digest(body):
+            raise self._refusal("it is damaged, or is no checkpoint")
+        return body
+
+    def _refusal(self, cause: str) -> InputError:
+        return InputError(f"cannot resume from {self.path}: {cause}")
+
+
+def _difference(name: str, then: Any, now: Any) -> str:
+    if name in ("scenario", "starting plan", "tolerance"):
+        return f"it was made for another {name}"
+    return f"it was made with {name} {then!r}, not {now!r}"
+
+
+def _text(data: Any) -> str:
+    return json.dumps(data, separators=(",", ":"))
+
+
+def _digest(body: dict[str, Any]) -> str:
+    return hashlib.sha256(_text(body).encode()).hexdigest()

@@ -1,0 +1,142 @@
+"""Methods × parameters × seeds, into one table."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Executor
+from contextlib import nullcontext
+from itertools import product
+from typing import Any, NamedTuple
+
+import cloudpickle
+import pandas as pd
+
+from ...model.state.setup import check_seed
+from ...scenario import InputError, Scenario
+from ..methods import method_named
+from .driver import search
+from .progress import progress_bar
+
+Outcome = tuple[dict[str, Any], pd.DataFrame]
+
+
+class Experiment(pd.DataFrame):
+    """A row for each search. `history` has all their histories, for `plot_convergence`."""
+
+    _metadata = ["history"]  # noqa: RUF012 (pandas wants a list)
+    history: pd.DataFrame
+
+
+class Trial(NamedTuple):
+    """One cell of the grid."""
+
+    method: str
+    parameters: dict[str, Any]
+    seed: int
+
+
+def experiment(
+    scenario: Scenario,
+    methods: str | Sequence[str],
+    parameters: Mapping[str, Any] | None = None,
+    seeds: int | Iterable[int] = 1,
+    *,
+    executor: Executor | None = None,
+    progress: bool = False,
+    **options: Any,
+) -> Experiment:
+    """Search with every method, every combination of its `parameters`, and every seed.
+
+    `parameters` lists the values to try for each name; a method skips the names that it does not
+    take. `seeds` is a list, or how many from 0. An `executor` gets whole searches, each on one
+    core. The other options are those of `search`. Ctrl-C returns the searches that are complete.
+    """
+    if "checkpoint" in options or "seed" in options:
+        raise InputError("an experiment takes seeds, not a seed, and keeps no checkpoint")
+    trials = _grid([methods] if isinstance(methods, str) else methods, parameters or {}, seeds)
+    outcomes: list[Outcome] = []
+
+    def status() -> tuple[float, str]:
+        return len(outcomes) / len(trials), f"{len(outcomes):,} of {len(trials):,} searches"
+
+    with progress_bar("experiment", status) if progress else nullcontext():
+        try:
+            _run_all(outcomes, scenario, trials, options, executor)
+        except KeyboardInterrupt:
+            if not outcomes:
+                raise
+    rows, histories = zip(*outcomes, strict=True)
+    frame = pd.DataFrame(rows)
+    first = ["label", "method", *(name for name in parameters or {} if name in frame)]
+    table = Experiment(frame[[*first, *frame.columns.drop(first)]])
+    table.history = pd.concat(histories, ignore_index=True)
+    return table
+
+
+def _grid(
+    methods: Sequence[str], parameters: Mapping[str, Any], seeds: int | Iterable[int]
+) -> list[Trial]:
+    """Every trial, checked before the first one runs."""
+    numbers = [
+        check_seed(seed) for seed in (seeds if isinstance(seeds, Iterable) else range(seeds))
+    ]
+    choices = {name: _listed(values) for name, values in parameters.items()}
+    kinds = {method: method_named(method).Parameters for method in methods}
+    taken = {name for kind in kinds.values() for name in kind.model_fields}
+    trials = []
+    for method, kind in kinds.items():
+        names = [name for name in choices if name in kind.model_fields or name not in taken]
+        for values in product(*(choices[name] for name in names)):
+            chosen = dict(zip(names, values, strict=True))
+            kind.of(method, chosen)
+            trials += [Trial(method, chosen, seed) for seed in numbers]
+    if not trials or not all(choices.values()):
+        raise InputError("an experiment needs a method, a seed, and a value for each parameter")
+    return trials
+
+
+def _listed(values: Any) -> list[Any]:
+    return [values] if isinstance(values, str) or not isinstance(values, Iterable) else [*values]
+
+
+def _run_all(
+    outcomes: list[Outcome],
+    scenario: Scenario,
+    trials: Sequence[Trial],
+    options: dict[str, Any],
+    executor: Executor | None,
+) -> None:
+    if executor is None:
+        outcomes.extend(_run(scenario, trial, options) for trial in trials)
+        return
+    # Plain pickle, which most executors use, cannot send a user's policy or operator.
+    parcel = cloudpickle.dumps((scenario, {"workers": 1} | options))
+    futures = [executor.submit(_run_remotely, parcel, trial) for trial in trials]
+    try:
+        outcomes.extend(future.result() for future in futures)
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def _run_remotely(parcel: bytes, trial: Trial) -> Outcome:
+    scenario, options = cloudpickle.loads(parcel)
+    return _run(scenario, trial, options)
+
+
+def _run(scenario: Scenario, trial: Trial, options: dict[str, Any]) -> Outcome:
+    result = search(scenario, trial.method, seed=trial.seed, parameters=trial.parameters, **options)
+    if result.stopped_by == "interrupted":
+        raise KeyboardInterrupt
+    settings = [f"{name}={value}" for name, value in trial.parameters.items()]
+    keys: dict[str, Any] = {
+        "label": " ".join([trial.method, *settings]),
+        "method": trial.method,
+        "seed": trial.seed,
+    }
+    row = keys | trial.parameters
+    row |= {"baseline": result.baseline, "best": result.best, "gain": result.gain}
+    if fresh := result.validation:
+        row |= {"fresh_gain": fresh.gain, "fresh_ci95": fresh.ci95}
+    row["best_generation"] = int(result.history["generation"].iloc[result.history["best"].argmin()])
+    for name in ("evaluations", "elapsed_s", "stopped_by", "plan"):
+        row[name] = getattr(result, name)
+    return row, result.history.assign(**keys)

@@ -1,0 +1,121 @@
+"""What a search found."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from ...model import Simulation
+from ...scenario import Plan
+from .validation import Validation
+
+
+@dataclass(repr=False, eq=False)
+class SearchResult:
+    """`baseline` and `best` are the objective's means over the `days` that were fitted."""
+
+    plan: Plan
+    baseline: float
+    best: float
+    evaluations: int
+    method: str
+    vary: tuple[str, ...]
+    seed: int
+    days: int
+    #: "time", "evaluations", "generations", "stall", "finished" or "interrupted".
+    stopped_by: str
+    elapsed_s: float
+    history: pd.DataFrame
+    validation: Validation | None
+    simulation: Simulation  # The plan's first day, on the agents.
+    baseline_simulation: Simulation
+    front: pd.DataFrame | None = None
+    #: What the method adds to the summary, such as `lower_bound`, `gap` and `proven`.
+    details: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def timetable(self) -> pd.DataFrame:
+        """The plan's first day."""
+        return self.simulation.timetable
+
+    @property
+    def gain(self) -> float:
+        """On the fitted days; `validation` has the gain on fresh ones."""
+        return self.baseline - self.best
+
+    def summary(self) -> dict[str, Any]:
+        """The figures as plain data."""
+        setup = self.simulation.setup
+        return {
+            "scenario": setup.scenario.name,
+            "objective": setup.objective_name,
+            "policy": setup.policy_name,
+            "method": self.method,
+            "vary": list(self.vary),
+            "baseline": self.baseline,
+            "best": self.best,
+            "gain": self.gain,
+            **({"validation": self.validation.to_dict()} if self.validation else {}),
+            **self.details,
+            "missed_prayers_first_day": self.simulation.summary()["missed_prayers_first_day"],
+            "evaluations": self.evaluations,
+            "generations": int(self.history["generation"].iloc[-1]),
+            "stopped_by": self.stopped_by,
+            "days": self.days,
+            "seed": self.seed,
+            "engine": self.baseline_simulation.engine,
+            "elapsed_s": self.elapsed_s,
+        }
+
+    def verdict(self) -> str:
+        """The gain in plain words, and what is left of it on fresh days."""
+        setup = self.simulation.setup
+        if self.gain > 0:
+            share = f" ({self.gain / abs(self.baseline):.1%})" if self.baseline else ""
+            days = f"{self.days:,} day{'s' * (self.days > 1)}"
+            fitted = f" on the {days} that it was fitted to" if setup.disturbed else ""
+            found = f"The plan gains {self._amount(self.gain)}{share}{fitted}"
+        else:
+            found = "The search found no plan better than the start"
+        if self.stopped_by == "interrupted":
+            found = f"Interrupted: {found[0].lower()}{found[1:]}"
+        trust = self._on_fresh_days() or self._against_bound()
+        return " ".join(filter(None, (f"{found}.", trust, self._prayers_given_up())))
+
+    def _on_fresh_days(self) -> str:
+        fresh = self.validation
+        if fresh is None:
+            untested = self.simulation.setup.disturbed and self.gain > 0
+            return "It was not tried on fresh days, so the gain may be chance." if untested else ""
+        if not (self.gain or fresh.gain):
+            return ""
+        days, size = f"On {fresh.days:,} fresh days", self._amount(abs(fresh.gain), fresh.ci95)
+        change = f"{days} it {'loses' if fresh.gain < 0 else 'gains'} {size}"
+        if not fresh.is_clear_of_zero:
+            return f"{change}, which is not distinguishable from zero."
+        return f"{change}, so keep the start." if fresh.gain < 0 else f"{change}, clear of zero."
+
+    def _against_bound(self) -> str:
+        if (bound := self.details.get("lower_bound")) is None:
+            return ""
+        day = ", on a day without disturbances" * self.simulation.scenario.is_disturbed
+        if self.details.get("proven"):
+            return f"It is proven optimal{day}."
+        return f"No plan can do better than {self._amount(bound)}{day}."
+
+    def _prayers_given_up(self) -> str:
+        planned, start = self.simulation.first_day, self.baseline_simulation.first_day
+        more = int(planned.metrics["missed_prayers"] - start.metrics["missed_prayers"])
+        if more <= 0 or self.simulation.setup.disturbed:  # One disturbed day would show only luck.
+            return ""
+        prayers = f"{more:,} prayer{'s' * (more > 1)}"
+        return f"It misses {prayers} more than the start; raise prayer.penalty_s to prevent that."
+
+    def _amount(self, *figures: float) -> str:
+        if self.simulation.setup.user_objective:  # Its unit and scale are unknown.
+            return " ± ".join(f"{figure:,.6g}" for figure in figures)
+        return " ± ".join(f"{figure:,.1f}" for figure in figures) + " s"
+
+    def __repr__(self) -> str:
+        change = f"{self._amount(self.baseline)} to {self._amount(self.best)}"
+        return f"<{self.method} on {self.simulation.scenario.name!r}: {change}. {self.verdict()}>"

@@ -1,0 +1,32 @@
+"""The trains' routes, indexed for the moves."""
+
+from ....model.state.layout import Layout
+
+
+class Routes:
+    """The layout's calls as plain lists, which Python reads many times faster than tables."""
+
+    def __init__(self, layout: Layout) -> None:
+        calls = layout.calls
+        self.layout = layout
+        self.train: list[int] = calls["train"].tolist()
+        self.section: list[int] = calls["section"].tolist()
+        self.way: list[int] = calls["way"].tolist()
+        self.offset_s: list[float] = calls["offset_s"].tolist()
+        self.mosque: list[bool] = layout.stations["mosque"][calls["station"]].tolist()
+        #: The calls from which each train departs: all but its last.
+        self.calls = [range(*ends) for ends in layout.trains[["first_call", "last_call"]].tolist()]
+        self._users = layout.start.rosters["users"]
+        self._entries = [{self.section[call]: call for call in calls} for calls in self.calls]
+
+    def entry(self, train: int, alongside: int) -> int | None:
+        """The call at which a train enters the section that another train's call enters."""
+        return self._entries[train].get(self.section[alongside])
+
+    def contenders(self, call: int) -> list[int]:
+        """The other trains' calls that enter the same section, from either end."""
+        return [other for other in self._users[self.section[call]] if other != call]
+
+    def oppose(self, call: int, other: int) -> bool:
+        """Whether two calls enter their section from its two ends."""
+        return self.way[call] != self.way[other]

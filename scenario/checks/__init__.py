@@ -1,0 +1,1 @@
+"""Faults that span rows and tables."""

@@ -1,0 +1,160 @@
+"""Checks that span rows and tables, and pydantic's findings in our own words."""
+
+import reprlib
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, get_args
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from ..errors import MAX_LISTED, Fault, InputError, suggestion
+from ..notation.text import folded
+from ..records.fields import Record
+
+if TYPE_CHECKING:
+    from ..scenario import Scenario
+
+#: The columns that name a row of another table, wherever they occur.
+REFERENCES = {"train": "trains", "after": "trains"} | dict.fromkeys(
+    ("from", "to", "via", "stops", "station", "at"), "stations"
+)
+_KEYS = {
+    "stations": ("id", ("id",)),
+    "trains": ("id", ("id",)),
+    "sections": ("section", ("from", "to")),
+    "calls": ("call", ("train", "station")),
+    "prayer_times": ("window", ("station", "prayer")),
+}
+_REFERRING = {
+    "sections": ("from", "to"),
+    "trains": ("from", "to", "via", "stops"),
+    "calls": ("train", "station"),
+    "maintenance": ("from", "to"),
+    "prayer_times": ("station",),
+}
+_EXPECTED = {
+    "tuple_type": "a list",
+    "model_type": "a table of names and values",
+    "string_type": "text",
+    "float_type": "a number",
+    "float_parsing": "a number",
+    "int_type": "a whole number",
+    "int_parsing": "a whole number",
+    "int_from_float": "a whole number",
+}
+
+
+def field_problems(error: ValidationError, model: type[Record] = Record) -> Iterator[Fault]:
+    """Faults in single values. The `model` that was refused supplies suggestions."""
+    for fault in error.errors():
+        message = _in_our_words(fault, model)
+        match fault["loc"]:
+            case (str(table), int(row), *rest):
+                yield Fault(message, table, row + 1, str(rest[0]) if rest else None)
+            case path:
+                names = [step for step in path if isinstance(step, str)]
+                yield Fault(message, column=".".join(names) or None)
+
+
+def _in_our_words(fault: ErrorDetails, model: type[Record]) -> str:
+    kind, given = fault["type"], reprlib.repr(fault["input"])
+    if kind == "extra_forbidden":
+        *path, name = fault["loc"]
+        for step in path:
+            field = model.model_fields.get(str(step))
+            model = (field and record_in(field.annotation)) or model
+        noun = "column" if path and isinstance(path[-1], int) else "setting"
+        return f"unknown {noun}{suggestion(str(name), model.columns())}"
+    if kind == "missing":
+        return "is required"
+    if kind == "value_error":
+        return fault["msg"].removeprefix("Value error, ")
+    if kind in _EXPECTED:
+        return f"should be {_EXPECTED[kind]}, not {given}"
+    return f"{fault['msg'].removeprefix('Input ')}, not {given}"
+
+
+def record_in(annotation: Any) -> type[Record] | None:
+    """The record that a field holds: `Station` for `tuple[Station, ...]`."""
+    if isinstance(annotation, type) and issubclass(annotation, Record):
+        return annotation
+    return next(filter(None, map(record_in, get_args(annotation))), None)
+
+
+def unknown_name(name: str, column: str, known: Mapping[str, str | None]) -> str:
+    """The message for a reference to nothing. `known` gives each id's full name, if it has one."""
+    named = [id_ for id_, label in known.items() if label and folded(label) == folded(name)]
+    hint = f"; write its id, {named[0]!r}" if named else suggestion(name, known)
+    return f"unknown {REFERENCES[column].removesuffix('s')} {name!r}{hint}"
+
+
+def reference_problems(data: Mapping[str, Any]) -> Iterator[Fault]:
+    """Duplicates, and names that nothing has. The rows may have other faults, or be plain data."""
+    tables = {table: _rows(data.get(table)) for table in _KEYS | _REFERRING}
+    for table, rows in tables.items():
+        if table in _KEYS:
+            yield from _duplicates(table, rows)
+    known = {
+        table: {
+            id_: next(iter(_names(row, "name")), None)
+            for row in tables[table]
+            for id_ in _names(row, "id")
+        }
+        for table in ("stations", "trains")
+    }
+    messages: dict[tuple[str, str], str] = {}
+    for table, columns in _REFERRING.items():
+        for number, row in enumerate(tables[table], 1):
+            for column in columns:
+                ids = known[REFERENCES[column]]
+                for name in _names(row, column):
+                    # Without any ids, the fault lies in their own table.
+                    if ids and name not in ids:
+                        if (name, column) not in messages:
+                            hints = ids if len(messages) < MAX_LISTED else {}  # They are slow.
+                            messages[name, column] = unknown_name(name, column, hints)
+                        yield Fault(messages[name, column], table, number, column)
+
+
+def _rows(table: Any) -> list[Mapping[str, Any]]:
+    rows = table if isinstance(table, list | tuple) else ()
+    return [
+        vars(row) if isinstance(row, Record) else row if isinstance(row, dict) else {}
+        for row in rows
+    ]
+
+
+def _names(row: Mapping[str, Any], column: str) -> list[str]:
+    value = row[column] if column in row else row.get(f"{column}_")
+    values = value if isinstance(value, list | tuple) else [value]
+    return [str(name).strip() for name in values if isinstance(name, str | int)]
+
+
+def _duplicates(table: str, rows: Sequence[Mapping[str, Any]]) -> Iterator[Fault]:
+    what, columns = _KEYS[table]
+    seen = set()
+    for number, row in enumerate(rows, 1):
+        names = [name for column in columns for name in _names(row, column)]
+        key = tuple(sorted(names) if table == "sections" else names)
+        if key in seen and _names(row, columns[-1]):
+            message = f"duplicate {what} {', '.join(map(repr, names))}"
+            yield Fault(message, table, number, "id" if what == "id" else None)
+        seen.add(key)
+
+
+def layout_problems(scenario: "Scenario") -> Iterator[Fault]:
+    """Sections and possessions that the railway cannot have."""
+    cellular = scenario.motion.model == "cellular"
+    for number, section in enumerate(scenario.sections and scenario.network.sections, 1):
+        if section.spacing_m and not section.length_km:
+            yield Fault("spacing_m needs the section's length", "sections", number, "spacing_m")
+    for number, call in enumerate(scenario.calls, 1):
+        if cellular and call.run_s is not None:
+            message = "cellular motion works out running times itself; remove run_s"
+            yield Fault(message, "calls", number, "run_s")
+    for number, possession in enumerate(scenario.maintenance, 1):
+        try:
+            if not scenario.network.sections_along(possession.from_, possession.to):
+                raise InputError(f"it starts and ends at {possession.to!r}, so covers no section")
+        except InputError as error:
+            yield Fault(str(error), "maintenance", number)

@@ -1,0 +1,1 @@
+"""Clock times and names, as people write them."""

@@ -1,0 +1,48 @@
+"""Clock times. Inside Meetpass a time is seconds since midnight of the first day."""
+
+import re
+from decimal import Decimal
+
+from .text import plain
+
+DAY_S = 86_400.0
+
+_AFTERNOON = ("pm", "بظ", "م")
+_CLOCK = re.compile(
+    r"""(?P<hours>\d{1,12})
+    (?: :(?P<minutes>[0-5]\d) (?: :(?P<seconds>[0-5]\d(?:[.,]\d+)?) )? )?
+    (?P<half>[ap]\.?m\.? | [قب]\.?ظ\.? | [صم])?
+    (?: \(?\+(?P<days>\d{1,6})d?\)? )?""",
+    re.VERBOSE,
+)
+
+
+def parse_clock(text: str) -> float:
+    """Seconds for `7:20`, `07:20:00`, `7:20 PM`, `25:10` or `01:10+1`, in any script's digits."""
+    compact = re.sub(r"(?<!\d) | (?!\d)", "", plain(text).lower())
+    match = _CLOCK.fullmatch(compact.removeprefix("-"))
+    if not match or not (match["minutes"] or match["half"]):
+        raise ValueError(f"{text.strip()!r} is not a clock time; write H:MM or H:MM:SS")
+    if compact.startswith("-"):
+        raise ValueError(f"{text.strip()!r} is a negative time")
+    hours = int(match["hours"])
+    if match["half"]:
+        afternoon = match["half"].replace(".", "") in _AFTERNOON
+        if hours > (23 if afternoon else 12) or (afternoon and hours == 0):
+            raise ValueError(f"{text.strip()!r} mixes the 12-hour and the 24-hour clock")
+        hours = hours % 12 + 12 * afternoon
+    hours += 24 * int(match["days"] or 0)
+    seconds = Decimal((match["seconds"] or "0").replace(",", "."))
+    return float(hours * 3600 + int(match["minutes"] or 0) * 60 + seconds)
+
+
+def format_clock(seconds: float) -> str:
+    """`HH:MM:SS`, to the nearest second; the hours may pass 24."""
+    minutes, second = divmod(round(seconds), 60)
+    return f"{minutes // 60:02d}:{minutes % 60:02d}:{second:02d}"
+
+
+def exact_clock(seconds: float) -> str:
+    """`format_clock` with as many decimals as `parse_clock` needs to return the same number."""
+    decimals = f"{Decimal(repr(float(seconds))):f}".partition(".")[2].rstrip("0")
+    return format_clock(int(seconds)) + (f".{decimals}" if decimals else "")

@@ -1,0 +1,1 @@
+"""The rows and settings that describe a railway."""

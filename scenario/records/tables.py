@@ -1,0 +1,164 @@
+"""The rows of a scenario's tables. Python spells `from` as `from_` and `class` as `class_`."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from ..checks.limits import MAX_TRACKS
+from ..notation.clock import DAY_S, format_clock
+from .fields import Clock, Duration, Name, NonNegative, Number, Positive, Record, RuleName, Text
+
+
+class Station(Record):
+    """A place where trains can stand. Track 1 is the main line; platforms count from it."""
+
+    id: Name
+    name: Text = None
+    km: Number | None = None
+    tracks: int | Literal["unlimited"] = 2
+    platforms: Annotated[int, Field(ge=0)] | None = None
+    loop_m: Positive | None = None
+    dwell_s: Duration = 0.0
+    mosque: bool = False
+    lat: Annotated[Number, Field(ge=-90, le=90)] | None = None
+    lon: Annotated[Number, Field(ge=-180, le=180)] | None = None
+    #: The columns that an import had to infer, for the user to correct.
+    inferred: Text = None
+
+    @field_validator("tracks", mode="before")
+    @classmethod
+    def _count_or_unlimited(cls, value: Any) -> Any:
+        text = str(value).strip().removesuffix(".0")
+        if text != "unlimited" and not (text.isdecimal() and int(text) >= 1):
+            raise ValueError(f'must be a whole number from 1, or "unlimited", not {value!r}')
+        if text != "unlimited" and int(text) > MAX_TRACKS:
+            raise ValueError(f'the limit is {MAX_TRACKS:,} tracks; for more, write "unlimited"')
+        return text if text == "unlimited" else int(text)
+
+    @model_validator(mode="after")
+    def _platforms_need_tracks(self) -> Self:
+        if self.tracks != "unlimited" and (self.platforms or 0) > self.tracks:
+            raise ValueError(f"{self.platforms} platforms, but only {self.tracks} tracks")
+        return self
+
+    @property
+    def label(self) -> str:
+        """What a reader should see."""
+        return self.name or self.id
+
+
+class Section(Record):
+    """The open line between two neighbouring stations."""
+
+    from_: Name = Field(alias="from")
+    to: Name
+    length_km: Positive | None = None
+    tracks: Annotated[int, Field(ge=1, le=2)] = 1
+    max_speed_kmh: Positive | None = None
+    following: Literal["block", "headway"] = "block"
+    headway_s: Duration = 0.0
+    spacing_m: NonNegative = 0.0
+    clearance_s: Duration = 0.0
+    parts_km: tuple[Positive, ...] = ()
+    mtbf_s: Annotated[Number, Field(ge=1)] | None = None
+    repair_s: Positive | None = None
+    rule: RuleName | None = None
+    inferred: Text = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.from_ == self.to:
+            raise ValueError(f"the section starts and ends at {self.to!r}")
+        if (self.mtbf_s is None) != (self.repair_s is None):
+            raise ValueError("failures need both mtbf_s and repair_s")
+        total = sum(self.parts_km)
+        if total and self.length_km and abs(total - self.length_km) > 0.005 * self.length_km:
+            raise ValueError(f"parts_km add up to {total:g}, but length_km is {self.length_km:g}")
+        return self
+
+    @property
+    def label(self) -> str:
+        """What a reader should see."""
+        return f"{self.from_}–{self.to}"
+
+
+class Train(Record):
+    """One journey. It dwells at its two ends whatever `stops` lists."""
+
+    id: Name
+    from_: Name = Field(alias="from")
+    to: Name
+    via: tuple[Name, ...] = ()
+    depart: Clock
+    due: Clock | None = None
+    speed_kmh: Positive | None = None
+    length_m: NonNegative = 0.0
+    class_: Text = Field(default=None, alias="class")
+    weight: NonNegative = 1.0
+    stops: tuple[Name, ...] | None = None
+    tolerance_s: Duration | None = None
+
+    @field_validator("via", "stops", mode="before")
+    @classmethod
+    def _one_or_several(cls, value: Any) -> Any:
+        return (value,) if isinstance(value, str) else value
+
+
+class Call(Record):
+    """A train's own timings at one station."""
+
+    train: Name
+    station: Name
+    run_s: Duration | None = None
+    dwell_s: Duration | None = None
+    depart: Clock | None = None
+
+
+class Maintenance(Record):
+    """A possession of every section between two stations."""
+
+    from_: Name = Field(alias="from")
+    to: Name
+    start: Clock
+    end: Clock
+    daily: bool = True
+    tracks_closed: Annotated[int, Field(ge=1, le=2)] | None = None
+
+    @field_validator("tracks_closed", mode="before")
+    @classmethod
+    def _all_is_the_default(cls, value: Any) -> Any:
+        return None if value == "all" else value
+
+    @model_validator(mode="after")
+    def _has_a_duration(self) -> Self:
+        if self.start == self.end or self.duration_s <= 0:
+            raise ValueError(
+                f"the possession starts at {format_clock(self.start)} and ends at "
+                f"{format_clock(self.end)}, which leaves it no time"
+            )
+        return self
+
+    @property
+    def duration_s(self) -> float:
+        """An end before the start lies on the next day."""
+        return self.end - self.start + (DAY_S if self.end < self.start else 0.0)
+
+
+class PrayerTime(Record):
+    """A daily prayer window at one station, or at every station if none is named."""
+
+    station: Name | None = None
+    prayer: Name
+    opens: Clock
+    closes: Clock
+
+    @model_validator(mode="after")
+    def _opens_first(self) -> Self:
+        if self.closes <= self.opens:
+            raise ValueError(
+                f"the window closes at {format_clock(self.closes)}, before it opens at "
+                f"{format_clock(self.opens)}; write a time after midnight as 24:30"
+            )
+        if self.closes - self.opens >= DAY_S:
+            raise ValueError("the window lasts a day or more, but windows repeat daily")
+        return self

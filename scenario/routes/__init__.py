@@ -1,0 +1,1 @@
+"""The railway as a graph, and each train's way over it."""

@@ -1,0 +1,85 @@
+"""A train's journey station by station, with every default and override resolved."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from ..errors import InputError
+from ..records.tables import Call, Section, Station, Train
+from .network import Network
+
+
+class Visit(NamedTuple):
+    """One station on a train's route. `section`, `forward` and `run_s` describe the way there."""
+
+    station: str
+    section: int | None  # An index into `Network.sections`; None at the origin.
+    forward: bool  # Whether the train runs from the section's `from` to its `to`.
+    run_s: float  # At constant speed; cellular motion adds acceleration and braking.
+    dwell_s: float
+    stops: bool  # A stop needs a platform.
+    not_before: float | None  # The earliest departure.
+
+
+def itinerary(train: Train, calls: Mapping[str, Call], network: Network) -> tuple[Visit, ...]:
+    """Resolve one train. `calls` are its rows of that table, by station."""
+    route = _route(train, network)
+    for kind, stations in (("stop", train.stops or ()), ("call", calls)):
+        if stray := [station for station in stations if station not in route]:
+            raise InputError(f"it has a {kind} at {stray[0]!r}, which is not on its route")
+    visits = []
+    for position, name in enumerate(route):
+        call = calls.get(name)
+        dwell_s, stops = _dwell(train, network.stations[name], call)
+        not_before = call.depart if call else None
+        if position == 0:
+            if call and call.run_s:
+                raise InputError(f"it has a run_s at its origin {name!r}, where no run ends")
+            # Nothing happens before time 0, so an early train has a shorter first dwell.
+            dwell_s, not_before = min(dwell_s, train.depart), max(train.depart, not_before or 0)
+            visits.append(Visit(name, None, True, 0.0, dwell_s, stops, not_before))
+            continue
+        index = network.section_between(route[position - 1], name)
+        assert index is not None
+        section = network.sections[index]
+        run_s = call.run_s if call and call.run_s is not None else _run_s(train, section)
+        visits.append(Visit(name, index, section.to == name, run_s, dwell_s, stops, not_before))
+    return tuple(visits)
+
+
+def _route(train: Train, network: Network) -> list[str]:
+    if train.from_ == train.to:
+        raise InputError(f"it starts and ends at {train.to!r}")
+    route = network.path(train.from_, *train.via, train.to)
+    station, passes = Counter(route).most_common(1)[0]
+    if passes > 1:
+        raise InputError(f"its route passes {station!r} twice; enter it as two trains")
+    return route
+
+
+def _dwell(train: Train, station: Station, call: Call | None) -> tuple[float, bool]:
+    listed = train.stops is not None and station.id in train.stops
+    at_an_end = station.id in (train.from_, train.to) and station.platforms != 0
+    if call and call.dwell_s is not None:
+        dwell_s = call.dwell_s
+    else:
+        dwell_s = station.dwell_s if train.stops is None or listed or at_an_end else 0.0
+    stops = listed or dwell_s > 0
+    if stops and station.platforms == 0:
+        raise InputError(f"it stops at {station.id!r}, which has no platform")
+    return dwell_s, stops
+
+
+def _run_s(train: Train, section: Section) -> float:
+    speeds = [speed for speed in (train.speed_kmh, section.max_speed_kmh) if speed]
+    if not section.length_km:
+        raise InputError(
+            f"section {section.label} has no length; give length_km, different km at its "
+            "stations, or run_s in calls"
+        )
+    if not speeds:
+        raise InputError(
+            f"it has no speed on {section.label}; give speed_kmh, the section's "
+            "max_speed_kmh, or run_s in calls"
+        )
+    return section.length_km / min(speeds) * 3600

@@ -1,0 +1,182 @@
+import importlib
+import random
+import sys
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support.railways import at, line, random_plan, random_scenario, seeded, train
+
+from meetpass.model import Simulator, simulate
+from meetpass.model.checker import check
+from meetpass.optimize import search
+from meetpass.scenario import InputError, Plan, example
+
+pytest.importorskip("ortools")
+
+OPPOSING = [train("goods", "AB", 1000), train("express", "BA", 1060, weight=10)]
+
+
+def solved(scenario, vary="meets", **options):
+    """The result, which the agents must replay to its value and the checker must pass."""
+    options = {"time_limit_s": 60, "engine": "agents", "workers": 1} | options
+    result = search(scenario, "exact", vary, **options)
+    replay = simulate(scenario, plan=result.plan, engine="agents", disturbances=False)
+    assert replay.value == pytest.approx(result.best)
+    conflicts = check(scenario, replay.timetable, plan=result.plan)
+    assert [conflict for conflict in conflicts if conflict.kind != "prayer"] == []
+    assert result.summary()["lower_bound"] <= result.best <= result.baseline
+    return result
+
+
+def optimum(scenario, *arguments, **options):
+    result = solved(scenario, *arguments, **options)
+    assert result.summary()["proven"]
+    return pytest.approx(result.best, abs=0.01)
+
+
+def test_it_proves_the_best_meets_on_the_published_corridor():
+    result = solved(example("corridor"), time_limit_s=120)
+    assert result.best == pytest.approx(17_307.5, abs=0.1)
+    assert result.summary()["proven"] and result.summary()["gap"] < 1e-6
+    assert result.plan.meets and not result.plan.holds
+
+
+def test_the_plan_is_the_one_meet_that_matters():
+    result = solved(line([2, 2], [*OPPOSING, train("late", "AB", 9000)], objective="lateness"))
+    assert (result.baseline, result.best, result.stopped_by) == (5400, 660, "finished")
+    assert result.plan.to_dict()["meets"] == [
+        {"train": "goods", "station": "A", "after": "express"}
+    ]
+    assert not result.plan.holds
+
+
+def test_departures_move_only_within_their_windows():
+    scenario = line([2, 2], OPPOSING, objective="lateness")
+    assert optimum(scenario, "departures", tolerance_s=270) == 0
+    assert optimum(scenario, "departures", tolerance_s=100) == 460
+
+
+def test_many_cores_reach_the_same_optimum():
+    scenario = line([2, 2], OPPOSING, objective="lateness")
+    assert optimum(scenario, "departures", tolerance_s=100, workers=8) == 460
+
+
+def test_trains_cannot_exchange_full_stations_at_one_instant():
+    trains = [train("east", "AB"), train("west", "BA")]
+    assert optimum(line([1, 1], trains, section={"tracks": 2})) == (600 + 1200) / 2
+
+
+def test_two_long_trains_cannot_meet_at_a_short_loop():
+    def mean_travel_s(loop_m):
+        trains = [train("east", "AC", length_m=500), train("west", "CA", length_m=500)]
+        return optimum(line([2, 2, 2], trains, {"B": {"loop_m": loop_m}}))
+
+    assert (mean_travel_s(500), mean_travel_s(400)) == (1200, 1800)
+
+
+def test_one_closed_track_of_two_makes_trains_take_turns():
+    closure = {"from": "A", "to": "B", "start": 0, "end": 5000, "tracks_closed": 1}
+    scenario = line([2, 2], OPPOSING, section={"tracks": 2}, objective="lateness")
+    assert optimum(scenario) == 0
+    assert optimum(scenario.replace(maintenance=[closure])) == 660
+
+
+def test_a_train_prays_where_it_stands_anyway():
+    scenario = line(
+        [2] * 6,
+        [train("east", "AF")],
+        {name: {"mosque": True} for name in "BC"},
+        calls=[{"train": "east", "station": "C", "dwell_s": 400}],
+        prayer={"stop_s": 400},
+        prayer_times=[{"prayer": "noon", "opens": 500, "closes": 2500}],
+    )
+    result = solved(scenario)
+    assert (result.baseline, result.best) == (3800, 3400)
+    assert at(result, "east", "C").prayer == "noon"
+
+
+def test_a_train_without_weight_waits_as_long_as_it_takes():
+    trains = [
+        train("spare", "AB", weight=0),
+        *(train(f"T{n}", "BA", 10 + 600 * n) for n in range(4)),
+    ]
+    assert optimum(line([2, 2], trains, objective="lateness")) == 0
+
+
+def test_unplanned_stops_get_an_honest_gap():
+    assert optimum(line([2, 2], OPPOSING, objective="unplanned_stops")) == 0.3 * 540
+    following = [train("first", "AB", 1000), train("second", "AB", 1060)]
+    summary = solved(line([2, 2], following, objective="unplanned_stops")).summary()
+    assert [summary["lower_bound"], summary["best"]] == pytest.approx([162, 378], abs=0.01)
+    assert not summary["proven"]
+
+
+def test_without_time_it_keeps_its_start():
+    start = Plan(meets=[{"train": "goods", "station": "A", "after": "express"}])
+    result = solved(line([2, 2], OPPOSING, objective="lateness"), start=start, time_limit_s=0)
+    assert (result.best, result.plan, result.summary()["proven"]) == (660, start, False)
+
+
+def test_it_solves_a_disturbed_scenario_undisturbed_and_says_so(caplog):
+    slow = {"speed_factor": {"dist": "uniform", "low": 0.5, "high": 0.9}}
+    result = solved(line([2, 2], OPPOSING, objective="lateness", disturbances=slow))
+    assert (result.best, result.validation) == (660, None)
+    assert "without disturbances" in caplog.text and "without disturbances" in result.verdict()
+
+
+@pytest.mark.parametrize(
+    ("options", "complaint"),
+    [
+        ({"motion": "cellular"}, "cannot model cellular motion"),
+        ({"objective": "total_delay"}, "cannot model total_delay"),
+        ({"objective": lambda day: 0.0}, "cannot model the objective"),
+        ({"policy": lambda train: 0}, "cannot model the policy"),
+        ({"vary": "rules"}, "cannot vary rules"),
+    ],
+)
+def test_it_refuses_what_it_cannot_model(options, complaint):
+    with pytest.raises(InputError, match=complaint):
+        solved(line([2, 2], OPPOSING), **options)
+
+
+def test_a_missing_extra_says_what_to_install(monkeypatch):
+    importlib.import_module("meetpass.optimize.exact")
+    monkeypatch.delitem(sys.modules, "meetpass.optimize.exact")
+    monkeypatch.setitem(sys.modules, "ortools", None)
+    with pytest.raises(InputError, match=r'pip install "meetpass\[exact\]"'):
+        solved(line([2, 2], OPPOSING))
+
+
+def tiny_scenario(seed, objective):
+    """Five trains, at speeds that give running times in no whole number of ticks."""
+    chance, scenario = random.Random(seed), random_scenario(seed, disturbed=False, cellular=False)
+    trains = [
+        row.model_copy(update={"speed_kmh": row.speed_kmh * chance.choice([1, 1, 1.07])})
+        for row in scenario.trains[:5]
+    ]
+    calls = [call for call in scenario.calls if call.train in {row.id for row in trains}]
+    clash = objective == "unplanned_stops" and scenario.prayer_times
+    maintenance = () if clash else scenario.maintenance
+    return scenario.replace(
+        trains=trains, calls=calls, objective=objective, maintenance=maintenance
+    )
+
+
+@seeded(45)
+@given(
+    st.integers(0, 10**6),
+    st.sampled_from(["travel_time", "lateness", "unplanned_stops"]),
+    st.booleans(),
+)
+def test_no_simulated_plan_beats_the_bound_and_the_agents_reach_it(seed, objective, moving):
+    scenario = tiny_scenario(seed, objective)
+    tight = objective != "unplanned_stops"
+    result = solved(
+        scenario, "departures", tolerance_s=500 * moving, time_limit_s=20 if tight else 0.3
+    )
+    plans = [random_plan(scenario, number) for number in range(8)]
+    plans = [plan if moving else plan.model_copy(update={"departures": ()}) for plan in plans]
+    values = Simulator(scenario, engine="agents", workers=1).evaluate(plans)["value"]
+    assert values.min() >= result.summary()["lower_bound"] - 1e-6
+    assert result.summary()["proven"] or not tight

@@ -1,0 +1,254 @@
+import random
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support.railways import at, line, random_scenario, seeded, train
+
+from meetpass.formats import load, load_state, read_timetable, write_timetable
+from meetpass.model import DeadlockError, simulate
+from meetpass.model.checker import check
+from meetpass.optimize.reschedule import reschedule
+from meetpass.scenario import InputError, State
+
+EXAMPLE = Path(__file__).parents[3] / "examples" / "state.toml"
+MEET = line([2, 2, 2], [train("east", "AC"), train("west", "CA")])
+
+
+def rescheduled(scenario, now, *trains, blocked=(), time_limit_s=0):
+    """The new day, which must pass the checker with the blockages in place."""
+    state = State(now=now, trains=trains, blocked=blocked)
+    result = reschedule(scenario, state, time_limit_s=time_limit_s, engine="agents", workers=1)
+    assert check(result.simulation.scenario, result.timetable) == []
+    return result
+
+
+def standing(name, station, **more):
+    return {"train": name, "at": station, **more}
+
+
+def running(name, ends, **more):
+    return {"train": name, "from": ends[0], "to": ends[1], **more}
+
+
+def test_the_example_gives_a_file_that_checks_against_the_original_scenario(tmp_path):
+    corridor = load("corridor")
+    result = reschedule(corridor, load_state(EXAMPLE, corridor), time_limit_s=0.5, engine="agents")
+    write_timetable(result.timetable, tmp_path / "timetable.csv")
+    assert check(corridor, read_timetable(tmp_path / "timetable.csv", corridor)) == []
+    assert result.best <= result.baseline
+    assert set(result.timetable.query("train == 'EB6'").status) == {"cancelled"}
+    assert result.summary()["assumed"] == ["WB2", "EB2"]
+    assert any("until the line to S5 reopens" in line for line in result.instructions)
+
+
+def test_a_state_that_lists_nothing_carries_on_with_the_planned_day():
+    corridor = load("corridor")
+    planned = simulate(corridor, engine="agents").timetable
+    new = rescheduled(corridor, "09:00").timetable
+    ahead = planned.departure_s >= 9 * 3600
+    assert list(new.status == "") == list(ahead)
+    assert list(new.departure_s[ahead]) == pytest.approx(list(planned.departure_s[ahead]))
+
+
+def test_a_train_waits_for_one_that_is_already_in_the_section():
+    west = running("west", "CB", left=100, expected=1500)
+    result = rescheduled(MEET, 1000, standing("east", "B", since=600), west)
+    assert at(result, "west", "C").departure_s == 100
+    assert at(result, "west", "B").arrival_s == at(result, "east", "B").departure_s == 1500
+    assert result.instructions == ["hold east at B until west arrives (00:16:40–00:25:00)"]
+    assert (result.best, result.summary()["lateness_s"]) == (2100, 1800)
+
+
+def test_a_train_is_held_for_a_more_important_one():
+    trains = [train("goods", "AB", 1000), train("express", "BA", 1060, weight=10)]
+    result = rescheduled(line([2, 2], trains, objective="lateness"), 900, time_limit_s=0.5)
+    assert (result.baseline, result.best) == (5400, 660)
+    assert result.instructions == ["hold goods at A until express arrives (00:16:40–00:27:40)"]
+
+
+@pytest.mark.parametrize(
+    ("report", "station", "departure_s"),
+    [
+        (standing("east", "B"), "B", 1300),
+        (running("east", "AB", left=900), "B", 1800),
+        (running("east", "AB", expected=1100), "B", 1400),
+        ({"train": "east", "status": "not-started"}, "A", 1000),
+    ],
+)
+def test_a_delay_puts_off_the_next_move(report, station, departure_s):
+    result = rescheduled(line([2, 2, 2], [train("east", "AC")]), 1000, report | {"delay_s": 300})
+    assert at(result, "east", station).departure_s == pytest.approx(departure_s)
+
+
+def test_a_train_with_only_a_delay_has_not_left_if_the_delay_covers_now():
+    scenario = line([2, 2, 2], [train("east", "AC", 600)])
+    assert (
+        at(rescheduled(scenario, 900, {"train": "east", "delay_s": 400}), "east", "A").departure_s
+        == 1000
+    )
+    assert (
+        at(rescheduled(scenario, 900, {"train": "east", "delay_s": 100}), "east", "B").arrival_s
+        == 1300
+    )
+
+
+def test_a_blockage_keeps_trains_out_and_stops_one_inside():
+    blocked = [{"from": "A", "to": "C", "until": 2000}]
+    result = rescheduled(
+        MEET, 300, running("east", "AB", left=0), standing("west", "C"), blocked=blocked
+    )
+    assert at(result, "east", "B").arrival_s == pytest.approx(2300)
+    assert at(result, "west", "C")[["departure_s", "reason"]].tolist() == [2000, "failure"]
+
+
+@pytest.mark.parametrize(("prayed", "stop_s"), [((), 300), ("noon", 0)])
+def test_a_prayer_is_made_once(prayed, stop_s):
+    scenario = line(
+        [2] * 6,
+        [train("east", "AF")],
+        {name: {"mosque": True} for name in "BC"},
+        prayer={"stop_s": 300},
+        prayer_times=[{"prayer": "noon", "opens": 500, "closes": 2500}],
+    )
+    result = rescheduled(scenario, 1000, running("east", "BC", left=900, prayed=prayed))
+    assert at(result, "east", "C").departure_s == pytest.approx(1500 + stop_s)
+
+
+def test_the_checker_still_checks_what_is_to_come():
+    table = rescheduled(
+        MEET, 1000, standing("east", "B"), running("west", "CB", left=900)
+    ).timetable
+    table.loc[(table.train == "east") & (table.station == "B"), "departure_s"] = 1100
+    assert [conflict.kind for conflict in check(MEET, table)] == ["head-on"]
+
+
+THREE = line([2, 2, 2], [train("e1", "AC"), train("e2", "AC", 900), train("w", "CA", 2000)])
+
+
+@pytest.mark.parametrize(
+    ("reports", "complaint"),
+    [
+        ([running("e1", "AB"), running("w", "BA")], "e1 and w run in opposite directions on A–B"),
+        ([running("e1", "AB"), running("e2", "AB")], "holds one at a time"),
+        ([running("w", "BA")], r"e1 \(placed as planned\) and w run in opposite"),
+        ([standing(name, "B") for name in ("e1", "e2", "w")], "need 3 tracks, but it has 2"),
+        ([running("e1", "BA")], "'e1' does not run from 'B' straight to 'A'"),
+        ([standing("e1", "Z")], "row 1, column at: unknown station 'Z'"),
+        ([standing("e11", "A")], "unknown train 'e11'; did you mean 'e1'"),
+        ([standing("e1", "A", prayed="noon")], "unknown prayer 'noon'"),
+        ([standing("e1", "A"), standing("e1", "B")], "listed twice"),
+        ([standing("e1", "A", since=400)], "00:06:40 is after now"),
+        ([running("e1", "AB", expected=200)], "is before now"),
+        ([standing("e1", "A", status="finished")], "only one of"),
+        ([{"train": name, "status": "finished"} for name in ("e1", "e2", "w")], "no train is left"),
+    ],
+)
+def test_an_impossible_state_is_refused_with_its_cause(reports, complaint):
+    with pytest.raises(InputError, match=complaint):
+        rescheduled(THREE, 300, *reports)
+
+
+def test_a_station_off_the_route_and_a_blockage_that_is_over_are_refused():
+    with pytest.raises(InputError, match="'short' does not pass 'C'"):
+        rescheduled(line([2, 2, 2], [train("short", "AB")]), 0, standing("short", "C"))
+    with pytest.raises(InputError, match="after midnight as 24:30"):
+        State(now="23:00", blocked=[{"from": "A", "to": "B", "until": "01:00"}])
+
+
+def test_a_fault_in_a_state_file_names_the_file_and_row(tmp_path):
+    path = tmp_path / "state.json"
+    path.write_text('{"now": "1:00", "trains": [{"train": "east", "at": "Q"}]}')
+    with pytest.raises(InputError, match=r"state.json: trains, row 1, column at: unknown station"):
+        load_state(path, MEET)
+    path.write_text('{"format": 2, "now": "1:00"}')
+    with pytest.raises(InputError, match="reads state format 1, not 2"):
+        load_state(path)
+
+
+def test_a_deadlock_names_the_trains_in_it_and_no_others():
+    trains = [train("behind", "AF"), train("east", "AF"), train("west", "FA"), train("clear", "AF")]
+    places = zip(("behind", "east", "west", "clear"), "ABDE", strict=True)
+    with pytest.raises(DeadlockError, match="already deadlocked: east and west") as caught:
+        rescheduled(line([2, 1, 1, 1, 2, 2], trains), 50, *(standing(*place) for place in places))
+    assert caught.value.trains == ("east", "west")
+
+
+def can_be_cleared(tracks, trains):
+    """By trying every order of moves. A train is its place and its destination."""
+    seen, untried = set(), [tuple(trains)]
+    while untried:
+        state = tuple(sorted(t for t in untried.pop() if t[0] != t[1]))
+        if not state:
+            return True
+        for index, (place, goal) in enumerate(state if state not in seen else ()):
+            step = place + (1 if goal > place else -1)
+            if sum(other == step for other, _ in state) < tracks[step]:
+                untried.append((*state[:index], (step, goal), *state[index + 1 :]))
+        seen.add(state)
+    return False
+
+
+@seeded(40)
+@given(st.integers(0, 10**6))
+def test_a_state_is_called_deadlocked_exactly_if_it_is(seed):
+    chance, names = random.Random(seed), "ABCDEFG"
+    tracks = [chance.choice([1, 2, 2]) for _ in names]
+    berths = [place for place in range(1, 6) for _ in range(tracks[place])]
+    places = [(place, chance.choice([0, 6])) for place in chance.sample(berths, 5)]
+    trains = [train(f"T{n}", "AG" if goal else "GA") for n, (_, goal) in enumerate(places)]
+    reports = [standing(f"T{n}", names[place]) for n, (place, _) in enumerate(places)]
+    if can_be_cleared(tracks, places):
+        rescheduled(line(tracks, trains), 100, *reports)
+    else:
+        with pytest.raises(DeadlockError):
+            rescheduled(line(tracks, trains), 100, *reports)
+
+
+def report_at(rows, now, chance):
+    """What someone who watched a train's day might say of it."""
+    name, ahead = rows.train.iloc[0], rows[rows.departure_s >= now]
+    if ahead.empty or rows.arrival_s.iloc[0] >= now:
+        return {"train": name, "status": "finished" if ahead.empty else "not-started"}
+    here = ahead.iloc[0]
+    if here.arrival_s <= now:
+        return standing(name, here.station, since=here.arrival_s, delay_s=chance.choice([0, 400]))
+    behind = rows[rows.departure_s < now].iloc[-1]
+    ends, expected = (behind.station, here.station), chance.choice([here.arrival_s, None])
+    return running(name, ends, left=behind.departure_s, expected=expected)
+
+
+@seeded(25)
+@given(st.integers(0, 10**6))
+def test_any_moment_of_any_day_is_rescheduled_without_changing_the_past(seed):
+    chance, scenario = random.Random(seed), random_scenario(seed, prayers=False)
+    day = simulate(scenario, engine="agents").timetable
+    now = chance.uniform(0, day.departure_s.max())
+    reports = [report_at(rows, now, chance) for _, rows in day.groupby("train")]
+    section = chance.choice(scenario.sections)
+    blocked = [{"from": section.from_, "to": section.to, "until": now + 900}]
+    result = rescheduled(scenario, now, *reports, blocked=blocked, time_limit_s=0.1)
+    assert check(scenario, result.timetable) == []
+    table = result.timetable.melt(["train", "station"], ["arrival_s", "departure_s"])
+    times = table.set_index(["train", "station", "variable"]).value.to_dict()
+    columns = [
+        ("at", "since", "arrival_s"),
+        ("from", "left", "departure_s"),
+        ("to", "expected", "arrival_s"),
+    ]
+    reported = {
+        (report["train"], report[place], column): report[time]
+        for report in reports
+        for place, time, column in columns
+        if report.get(time) is not None
+    }
+    assert {key: times[key] for key in reported} == reported
+    assert {key for key, time in times.items() if time < now} <= set(reported)
+
+
+def test_a_train_that_has_left_is_not_called_back_to_free_a_track():
+    trains = [train("goods", "AB", speed_kmh=10), train("express", "CB", 600)]
+    goods = {"train": "goods", "from": "A", "to": "B", "left": 0}
+    result = rescheduled(line([2, 1, 2], trains), 300, goods, time_limit_s=0.5)
+    assert result.timetable.departure_s.tolist() == [0, 3600, 3600, 4200]

@@ -1,0 +1,204 @@
+"""What the app accepts, and what it draws, without a browser."""
+
+import socket
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from itertools import combinations
+from xml.etree import ElementTree
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from meetpass.model import Railway
+from meetpass.scenario import InputError, Plan, Scenario, example, example_names
+from meetpass.view import app
+from meetpass.view.app.frames import Frames
+from meetpass.view.app.menu import Menu
+from meetpass.view.app.track_plan import TrackPlan
+from meetpass.view.app.watched import WatchedRailway
+from meetpass.view.train_graph.positions import StationAxis
+
+WIDTHS = 1360, 900
+
+
+def watch(scenario, *policies, **choices):
+    menu = Menu(scenario, policies)
+    return WatchedRailway(menu, **menu.first | choices)
+
+
+def frame(model, picked="", hours=0):
+    return Frames(model).now(picked, WIDTHS, hours)["frame"]
+
+
+def shapes(markup, class_):
+    elements = ElementTree.fromstring(f"<g>{markup}</g>").iter()
+    return [element for element in elements if class_ in element.get("class", "").split()]
+
+
+def facts(model, picked):
+    return {fact["heading"]: fact["text"] for fact in frame(model, picked)["inspector"]["facts"]}
+
+
+def shuttle(trains=1, station=None, section=None, **tables):
+    """Trains that take ten minutes from A to B."""
+    train = {"from": "A", "to": "B", "depart": "6:00", "speed_kmh": 60}
+    return Scenario(
+        stations=[{"id": "A", **(station or {})}, {"id": "B"}],
+        sections=[{"from": "A", "to": "B", "length_km": 10, **(section or {})}],
+        trains=[{"id": f"T{number}", **train} for number in range(trains)],
+        **tables,
+    )
+
+
+def test_a_missing_extra_gets_one_line_and_importing_needs_none():
+    script = (
+        "import sys; sys.modules['solara'] = None\n"
+        "from meetpass.view.app import serve, InputError\n"
+        "try: serve('corridor')\n"
+        "except InputError as error: print(error)"
+    )
+    said = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
+    assert said == 'the browser app needs the extra "viz": pip install "meetpass[viz]"\n'
+
+
+def test_a_busy_port_gets_one_line():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        with pytest.raises(
+            InputError, match=f"^port {port} is in use: choose another with --port$"
+        ):
+            app.serve("corridor", port=port, open_browser=False)
+
+
+@pytest.mark.parametrize(
+    ("given_", "message"),
+    [
+        ({"source": "coridor"}, "did you mean 'corridor'"),
+        ({"policies": ["fcfs", "fcsf"]}, "unknown policy 'fcsf'"),
+        ({"policies": ["nowhere.py:rule"]}, "no such file"),
+        ({"plan": "nowhere.json"}, "nowhere.json"),
+        ({"seed": -1}, "the seed must be"),
+        ({}, "the port must be"),
+    ],
+)
+def test_bad_input_is_refused_before_the_server_starts(given_, message):
+    with pytest.raises(InputError, match=message):
+        app.serve(**{"source": "corridor", "port": 70_000} | given_)
+
+
+def test_the_notebook_page_takes_objects_and_draws():
+    def last_first(train):
+        return -train.ready_s
+
+    plan = Plan(departures=[{"train": "T0", "shift_s": 600}])
+    widget = app.page(shuttle(), policies=[last_first], plan=plan)
+
+    def boards(widget):
+        found = [widget] if hasattr(widget, "frame") else []
+        return found + [b for child in getattr(widget, "children", ()) for b in boards(child)]
+
+    (board,) = boards(widget)
+    assert board.heading["run"] == "last_first · undisturbed · given plan"
+    assert board.frame["clock"] == "06:10:00"
+    assert len(shapes(board.frame["traffic"], "train")) == 1
+
+
+def test_a_policy_object_is_not_shared_between_models():
+    class Counting:
+        asked = 0
+
+        def rank(self, *arguments):
+            self.asked += 1
+            return 0
+
+    menu = Menu(shuttle(2), [Counting()])
+    first, second = (WatchedRailway(menu, **menu.first) for _ in range(2))
+    assert first.policies.dispatch is not second.policies.dispatch
+
+
+def test_a_thread_that_played_the_model_before_a_reset_does_not_step_the_new_one():
+    old = watch(shuttle())
+    with ThreadPoolExecutor(1) as playing:
+        playing.submit(old.step).result()
+        new = WatchedRailway(old.menu, **old.menu.first)
+        playing.submit(new.step).result()
+    assert (frame(old)["clock"], frame(new)["clock"]) == ("06:01:00", "06:00:00")
+    new.step()
+    assert frame(new)["clock"] == "06:01:00"
+
+
+def test_a_seed_that_is_no_number_stops_the_model_with_a_message():
+    model = watch(shuttle(), seed="one")
+    model.step()
+    assert "not 'one'" in frame(model)["fault"]
+    assert frame(model)["clock"] == "06:00:00"
+
+
+@pytest.mark.parametrize("name", example_names())
+def test_watching_draws_every_train_and_changes_nothing(name):
+    model = watch(name)
+    frames, model.step_s = Frames(model), 5 * 3600 + 7
+    while model.running:
+        model.step()
+        shown = frames.now("train-0", WIDTHS, hours=6)["frame"]
+        assert len(shapes(shown["traffic"], "train")) == len(model.rail.active)
+        for path in shapes(shown["runs"], "path"):
+            assert all(0 < float(p.split(",")[0]) < WIDTHS[1] for p in path.get("points").split())
+    assert len(shapes(frame(model)["runs"], "run")) == len(model.trains)
+    assert model.result().timetable.equals(Railway(example(name)).run().timetable)
+
+
+def test_a_train_stopped_by_a_failure_ahead_is_shown_waiting_in_the_section():
+    model = watch(shuttle(section={"parts_km": [5, 5], "mtbf_s": 1e12, "repair_s": 1}))
+    Frames(model).intervene("segment-0", 1200)
+    model.advance_to(6 * 3600 + 480)
+    assert facts(model, "train-0")["Now"] == "standing 50% of the way to B, track 2"
+    assert facts(model, "train-0")["Waits for"] == "failure, since 06:05"
+    assert [(c["reason"], c["lost"]) for c in frame(model)["causes"]] == [("failure", "3 min")]
+    model.run()
+    assert [(c["reason"], c["lost"]) for c in frame(model)["causes"]] == [("failure", "15 min")]
+
+
+def test_a_possession_shows_only_while_it_lasts():
+    model = watch(shuttle(maintenance=[{"from": "A", "to": "B", "start": "6:05", "end": "6:30"}]))
+    assert not shapes(frame(model)["traffic"], "possession")
+    model.advance_to(6 * 3600 + 300)
+    assert shapes(frame(model)["traffic"], "possession")
+    assert facts(model, "segment-0")["Possession"] == "closed until 06:30"
+    assert facts(model, "segment-0")["Waiting"] == "T0 at A: maintenance"
+
+
+@pytest.mark.parametrize("tracks", [1, 20, "unlimited"])
+def test_trains_without_a_drawn_track_are_counted(tracks):
+    traffic = frame(watch(shuttle(12, station={"tracks": tracks})))["traffic"]
+    (count,) = shapes(traffic, "unseen")
+    assert len(shapes(traffic, "train")) + int(count.text) == 12
+
+
+@st.composite
+def networks(draw):
+    count = draw(st.integers(2, 30))
+    tree = [(draw(st.just(n - 1) | st.integers(0, n - 1)), n) for n in range(1, count)]
+    rings = draw(st.lists(st.sampled_from(list(combinations(range(count), 2))), max_size=4))
+    return Scenario(
+        stations=[{"id": f"S{n}"} for n in range(count + draw(st.integers(0, 1)))],
+        sections=[{"from": f"S{a}", "to": f"S{b}", "length_km": 5} for a, b in {*tree, *rings}],
+        trains=[
+            {"id": "T", "from": "S0", "to": f"S{count - 1}", "depart": "6:00", "speed_kmh": 60}
+        ],
+    )
+
+
+@settings(derandomize=True, deadline=None, max_examples=80)
+@given(networks(), st.integers(480, 1900), st.integers(30, 62))
+def test_every_station_and_section_gets_its_own_place_on_the_page(scenario, width, train_width):
+    plan = TrackPlan(scenario, StationAxis.of(scenario), width, train_width)
+    assert set(plan.stations) == set(scenario.network.stations)
+    assert set(plan.spans) == set(range(len(scenario.network.sections)))
+    stretches = [(y, x - plan.reach, x + plan.reach) for x, y in plan.stations.values()]
+    stretches += [(span.y, span.start_x, span.end_x) for span in plan.spans.values()]
+    assert all(0 < start < end < width and y < plan.height for y, start, end in stretches)
+    for (y, _, end), (next_y, start, _) in combinations(sorted(stretches), 2):
+        assert y != next_y or end <= start + 1e-6

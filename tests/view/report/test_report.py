@@ -1,0 +1,217 @@
+import pytest
+from support.pictures import (
+    AWKWARD,
+    DISTURBED,
+    MATHS,
+    SCRIPT,
+    awkward_names,
+    junction,
+    on_agents,
+    one_meet,
+    searched,
+)
+from support.railways import line, train
+
+from meetpass.optimize.reschedule import reschedule
+from meetpass.scenario import Plan, State
+from meetpass.view import report_html, summary_html
+from meetpass.view.report import decisions, tables
+from meetpass.view.train_graph import scene
+
+
+@pytest.fixture
+def show(page, tmp_path):
+    """Opens a report from a file. It must run without errors and ask for nothing else."""
+    path, requests = tmp_path / "report.html", []
+    page.on("request", lambda request: requests.append(request.url))
+
+    def open_report(simulation, **options):
+        path.write_text(report_html(simulation, **options), encoding="utf-8")
+        page.goto(path.as_uri())
+        page.locator("#graph").scroll_into_view_if_needed()
+        return page
+
+    yield open_report
+    assert page.script_errors == [] and page.outside_requests == []
+    assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
+
+
+def point_at(page, selector, share=0.5):
+    """Move the mouse to a place along a path of the graph."""
+    x, y = page.locator(f"#graph {selector}").first.evaluate(
+        """(path, share) => {
+            const along = path.getPointAtLength(share * path.getTotalLength());
+            const point = along.matrixTransform(path.getScreenCTM());
+            return [point.x, point.y];
+        }""",
+        share,
+    )
+    page.mouse.move(x, y)
+    return x, y
+
+
+def labels(page, layer):
+    return page.locator(f"#graph .{layer} text").all_text_contents()
+
+
+def cells(page, section):
+    return page.locator(f"#{section} td").all_text_contents()
+
+
+def test_the_report_has_the_result_the_tables_and_the_way_to_reproduce_it(show):
+    page = show(on_agents(one_meet(), seed=7), command="meetpass simulate line.toml --seed 7")
+    assert "22 min 30 s" in page.inner_text(".headline")
+    assert cells(page, "meets") == ["00:15:00", "B", "meet", "down", "up", "5 min"]
+    assert cells(page, "bottlenecks")[1:] == ["single", "2", "80%", "5 min", "opposing train"]
+    page.click("#timetable summary")
+    at_b = page.locator("#timetable tr").nth(2).inner_text().split("\t")
+    assert at_b[:3] + at_b[4:] == ["B", "00:10:00", "00:15:00", "5 min", "opposing train (up)"]
+    assert page.inner_text("pre") == "meetpass simulate line.toml --seed 7"
+    assert "seed 7" in page.inner_text("#reproduce p")
+
+
+def test_a_search_adds_its_gain_with_the_uncertainty_and_its_pictures(show):
+    result = searched(disturbances=DISTURBED)
+    page, fresh = show(result.simulation, search=result), result.validation
+    gain = f"{fresh.gain:,.1f} ± {fresh.ci95:,.1f} s"
+    assert page.inner_text(".verdict") == result.verdict()
+    assert cells(page, "gain")[::5] == ["20 fresh days", "3 fitted days"]
+    assert cells(page, "gain")[3] == gain and gain in summary_html(result)
+    widths = page.locator("#gain img").evaluate_all("all => all.map((img) => img.naturalWidth)")
+    assert len(widths) == 2 and all(widths)
+
+
+def test_a_front_is_announced_and_shown_first(show, traded_off):
+    page = show(traded_off.simulation, search=traded_off)
+    assert f"The front has {len(traded_off.front)} plans" in page.inner_text(".verdict")
+    assert page.inner_text("#gain summary") == "Trade-off"
+    assert [img.is_visible() for img in page.locator("#gain img").all()] == [True, False, False]
+
+
+def test_the_report_lists_what_the_plan_decides(show):
+    prayers = [{"prayer": SCRIPT, "opens": 600, "closes": 2400}]
+    trains = [train("down", "AC", 60), train("up", "CA", 300)]
+    scenario = line([2] * 3, trains, {"B": {"name": "Mill", "mosque": True}}, prayer_times=prayers)
+    plan = Plan(
+        departures=[{"train": "down", "shift_s": -900}, {"train": "up", "shift_s": 90}],
+        meets=[{"train": "down", "station": "B", "after": "up"}],
+        prayers=[{"train": "up", "prayer": SCRIPT, "station": "B"}],
+        rules=[{"from": "A", "to": "B", "rule": "lcfs"}],
+        holds=[{"train": "up", "station": "B", "until_s": 1800}, {"train": "up", "until_s": 400}],
+    )
+    page = show(on_agents(scenario, plan=plan))
+    assert [row.split("\t") for row in page.locator("#plan tbody tr").all_inner_texts()] == [
+        ["down", "00:01:00", "00:00:00", "1 min earlier"],  # Not before midnight.
+        ["up", "00:05:00", "00:06:30", "1 min 30 s later"],
+        ["down", "Mill", "up", "has entered the section ahead"],
+        ["up", SCRIPT, "Mill"],
+        ["\u200eA\u200e – Mill", "lcfs"],
+        ["up", "Mill", "00:30:00"],
+        ["up", "the entry to the railway", "00:06:40"],
+    ]
+
+
+def test_a_meet_may_wait_for_a_train_to_leave_another_station():
+    scenario = line([2] * 4, [train("down", "AD"), train("up", "DA")], {"D": {"name": "Dale"}})
+    plan = Plan(meets=[{"train": "down", "station": "A", "after": "up", "leaves": "D"}])
+    assert "<td>up</td><td>has left Dale</td>" in report_html(on_agents(scenario, plan=plan))
+
+
+def test_an_empty_plan_is_said_to_be_empty_and_no_plan_has_no_section():
+    assert "The plan changes nothing." in report_html(on_agents(one_meet(), plan=Plan()))
+    assert 'id="plan"' not in report_html(on_agents(one_meet()))
+
+
+def test_a_long_plan_is_cut_short_and_says_so(monkeypatch):
+    monkeypatch.setattr(decisions, "MAX_DECISIONS", 1)
+    plan = Plan(departures=[{"train": name, "shift_s": 60} for name in ("down", "up")])
+    html = report_html(on_agents(one_meet(), plan=plan))
+    assert html.count("1 min later") == 1 and "The first 1 of 2. The others" in html
+
+
+def test_pointing_at_a_wait_explains_it(show):
+    page = show(on_agents(one_meet()))
+    point_at(page, ".wait")
+    assert page.locator("#tip div").all_text_contents() == [
+        "down",
+        "A\u200e to C",
+        "B\u200e: arrives 00:10:00, leaves 00:15:00",
+        "Wait 00:10:00–00:15:00: opposing train (up)",
+        "Waits 5 min in all, arrives 5 min late",
+    ]
+    page.hover("h1")
+    assert page.is_hidden("#tip")
+
+
+def test_the_graph_zooms_about_the_pointer_moves_and_resets(show):
+    page = show(on_agents(junction()))
+    whole, picture = labels(page, "times"), page.locator("#graph").screenshot()
+    assert sorted(labels(page, "names")) == list("ABBCDEF")
+    x, y = point_at(page, ".trains path")
+    page.mouse.wheel(0, -300)
+    page.wait_for_function("() => document.querySelectorAll('#graph .names text').length < 7")
+    zoomed = labels(page, "times")
+    assert zoomed[-1] < whole[-1] and page.locator("#graph").screenshot() != picture
+    page.mouse.move(x + 1, y)
+    assert page.inner_text("#tip div") == "main"
+    page.mouse.down()
+    page.mouse.move(x - 150, y)
+    page.mouse.up()
+    assert labels(page, "times")[-1] > zoomed[-1]
+    page.click("text=Reset")
+    assert labels(page, "times") == whole
+    page.locator("#graph").press("+")
+    assert labels(page, "times")[0] > whole[0]
+
+
+def test_a_train_can_be_found_by_name(show):
+    page = show(on_agents(junction()))
+    page.fill("#find", "BACK")
+    assert labels(page, "labels") == ["back"] and page.get_attribute(".glow", "d")
+
+
+def test_names_stay_text_in_the_report(show):
+    extras = {"command": SCRIPT, "headline": f"<b>{MATHS}", "instructions": [SCRIPT]}
+    page = show(on_agents(awkward_names()), **extras)
+    assert sorted(labels(page, "names")) == sorted(AWKWARD)
+    assert page.title().startswith(SCRIPT) and page.inner_text(".headline") == f"<b>{MATHS}"
+    assert page.inner_text("#instructions li") == page.inner_text("pre") == SCRIPT
+    assert "[/i]<u>" in cells(page, "missed-prayers")
+    point_at(page, ".trains path:nth-child(2)", 0.99)
+    assert "<img src=x" in page.inner_text("#tip") and SCRIPT in page.inner_text("#tip")
+    assert page.locator("script").count() == 2 and page.locator("img, i, u").count() == 0
+
+
+def test_the_rest_of_a_day_is_reported_without_its_past(show):
+    trains = [{"train": "main", "at": "C"}, {"train": "back", "status": "cancelled"}]
+    rest = reschedule(junction(), State(now=1300, trains=trains), time_limit_s=0, engine="agents")
+    page = show(rest.simulation)
+    assert page.locator("#timetable summary b").all_text_contents() == ["main", "branch"]
+    assert page.text_content("#timetable td") == "C"
+    point_at(page, ".trains path", 0.01)
+    assert "C\u200e: " in page.inner_text("#tip")
+
+
+def test_a_long_report_is_cut_short_and_says_so(monkeypatch):
+    monkeypatch.setattr(scene, "MAX_CALLS", 9)
+    monkeypatch.setattr(tables, "MAX_CALLS", 7)
+    monkeypatch.setattr(tables, "MAX_ROWS", 2)
+    html = report_html(on_agents(one_meet().repeated(3)))
+    assert "Left out: the last 3 trains to start." in html
+    assert "The first 2 of 6." in html and html.count("<summary>") == 2
+    assert "Only the first 2." in html
+
+
+def test_long_traffic_opens_on_its_first_days(show):
+    hourly = [train(f"T{n}", "AB", 3600 * n) for n in range(240)]
+    page = show(on_agents(line([2, 2], hourly)))
+    assert "goes on to 239:15" in page.inner_text("#train-graph")
+    assert page.locator("#graph .trains path").count() == 151
+    page.click("text=Zoom out", click_count=2)
+    assert page.locator("#graph .trains path").count() == 240
+
+
+def test_the_notebook_summary_escapes_names():
+    html = summary_html(on_agents(awkward_names()))
+    assert "&lt;script&gt;" in html and "<script" not in html and "<img" not in html
+    assert "mean travel time" in html and "missed prayer" in html

@@ -1,0 +1,1 @@
+"""Charts of a day and of a search."""

@@ -1,0 +1,99 @@
+"""How a search went, and what it had to choose between."""
+
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ...scenario import OBJECTIVES, InputError
+from ..drawing.canvas import label_axes, new_chart, settled, style
+from ..drawing.palette import BLUE, GREY, PAPER, SERIES_COLOURS
+from ..text.wording import column_words
+
+MAX_SERIES = 12
+
+_DASHES = ("solid", "dashed", "dashdot", "dotted")
+_MOST_STEPS = 400
+
+
+def plot_convergence(history: pd.DataFrame) -> Figure:
+    """The `best` value so far against `evaluations`.
+
+    Each `label`, or else each `method`, gets a line. Over several `seed`s that is the median,
+    in a band from the best seed to the worst.
+    """
+    _require(history, "history", ["evaluations", "best"])
+    name = next((column for column in ("label", "method") if column in history), None)
+    series = list(history.groupby(name, sort=False, dropna=False)) if name else [("", history)]
+    curves = {str(label): _curves(own) for label, own in series}
+    title = "Convergence"
+    if len(curves) > MAX_SERIES:
+        title += f" of the best {MAX_SERIES} of {len(curves):,}"
+        ranked = sorted(curves, key=lambda label: curves[label].tail(1).median(axis=1).sum())
+        curves = {label: curves[label] for label in ranked[:MAX_SERIES]}
+    figure, (axes,) = new_chart(title, 290 + 6 * len(curves))
+    legend = [(_draw_curves(axes, own, n), label) for n, (label, own) in enumerate(curves.items())]
+    seeds = any(own.shape[1] > 1 for own in curves.values())
+    _frame(axes, "evaluations", "best so far" + ": median and range of the seeds" * seeds)
+    axes.set_xlim(left=0)
+    return settled(figure, legend if name else ())
+
+
+def plot_front(front: pd.DataFrame) -> Figure:
+    """The trade-off between plans: its columns of numbers, set against each other in pairs."""
+    _require(front, "front", [])
+    objectives = [name for name in front.select_dtypes("number").columns if name != "plan"]
+    if len(objectives) < 2:
+        raise InputError(f"a front needs two or more objectives, but has {len(objectives)}")
+    # The first objective's pairs come first, and of more than three objectives they are enough.
+    pairs = list(combinations(objectives, 2))[: max(3, len(objectives) - 1)]
+    figure, panels = new_chart("Trade-off", 130 + 170 * len(pairs), len(pairs), sharex=False)
+    for axes, pair in zip(panels, pairs, strict=True):
+        points = front.sort_values(list(pair))[list(pair)].to_numpy(float).T
+        if len(objectives) == 2:
+            axes.step(*points, where="post", color=GREY, linewidth=0.7)
+        axes.plot(*points, "o", color=BLUE, markersize=5.5, mec=PAPER, mew=0.5)
+        _frame(axes, *(_quantity(str(column)) for column in pair))
+    return settled(figure)
+
+
+def _quantity(column: str) -> str:
+    return column_words(column) + " (s)" * (column in OBJECTIVES or column.endswith("_s"))
+
+
+def _require(frame: pd.DataFrame, what: str, columns: list[str]) -> None:
+    if not isinstance(frame, pd.DataFrame) or frame.empty:
+        raise InputError(f"the {what} must be a DataFrame with at least one row")
+    for column in columns:
+        if column not in frame.select_dtypes("number"):
+            raise InputError(f"the {what} needs a column {column!r} of numbers")
+
+
+def _curves(history: pd.DataFrame) -> pd.DataFrame:
+    """A column for each seed, at common evaluations. One that stops early keeps its last value."""
+    seeds: Any = history["seed"].to_numpy() if "seed" in history else np.zeros(len(history))
+    best = history["best"].where(np.isfinite(history["best"]))
+    curves = best.groupby([history["evaluations"].to_numpy(), seeds]).last().unstack().ffill()
+    kept = np.unique(np.linspace(0, len(curves) - 1, _MOST_STEPS).round().astype(int))
+    return curves.iloc[kept].dropna()
+
+
+def _draw_curves(axes: Axes, curves: pd.DataFrame, number: int) -> Artist:
+    colour, dashes = SERIES_COLOURS[number % len(SERIES_COLOURS)], _DASHES[number % len(_DASHES)]
+    if curves.shape[1] > 1:
+        band = curves.min(axis=1), curves.max(axis=1)
+        axes.fill_between(curves.index, *band, step="post", color=colour, alpha=0.12, linewidth=0)
+    end: dict[str, Any] = {"marker": "o", "markersize": 3.5, "markevery": slice(-1, None)}
+    median = curves.median(axis=1)
+    return axes.step(curves.index, median, where="post", c=colour, ls=dashes, lw=1.3, **end)[0]
+
+
+def _frame(axes: Axes, across: str, up: str) -> None:
+    style(axes, grid="both")
+    label_axes(axes, across, up)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter("{x:,.10g}")

@@ -1,0 +1,1 @@
+"""What all figures share: the canvas, lettering and colours."""

@@ -1,0 +1,74 @@
+"""Users' text in matplotlib: never read as mathematics, and never a row of empty boxes.
+
+Matplotlib joins Arabic letters and runs them right to left itself, but it looks for a missing
+character only in the fonts that it is told about. This module finds those fonts.
+"""
+
+import unicodedata
+from functools import cache
+from typing import Any
+
+from matplotlib import font_manager
+
+from ...scenario import Station
+from ..text.quantities import printable
+
+_BUNDLED = "DejaVu Sans"
+_PREFERRED = (_BUNDLED, "Noto Sans CJK SC", "PingFang SC", "Microsoft YaHei")
+
+
+def legible(text: str, instead: str = "", longest: int | None = None) -> str:
+    """The text if the installed fonts can draw it, else `instead`, else with code points."""
+    shown = printable(text, longest)
+    if can_draw(shown):
+        return shown
+    if instead and instead != text:
+        return legible(instead, longest=longest)
+    spelt = "".join(c if _family_with(c) else f"[{ord(c):04X}]" for c in shown)
+    return printable(spelt, longest and 2 * longest)
+
+
+def station_name(station: Station) -> str:
+    """A station's name, or its id if no font has the name."""
+    return legible(station.label, station.id, longest=28)
+
+
+def can_draw(text: str) -> bool:
+    """Whether the installed fonts have every character."""
+    return all(map(_family_with, set(text)))
+
+
+def font_for(*texts: str) -> dict[str, Any]:
+    """Keywords for matplotlib that draw `legible` texts exactly as they are written."""
+    needed = {_family_with(character) for character in set("".join(texts))}
+    others = sorted(family for family in needed if family and family != _BUNDLED)
+    # The last is for whoever opens an SVG file without these fonts.
+    return {"family": [_BUNDLED, *others, "sans-serif"], "parse_math": False, "usetex": False}
+
+
+@cache
+def _family_with(character: str) -> str | None:
+    if character.isascii() or unicodedata.category(character) == "Cf":  # Joiners have no shape.
+        return _BUNDLED
+    return next((name for name in _families() if ord(character) in _characters(name)), None)
+
+
+@cache
+def _families() -> list[str]:
+    """Installed fonts, plainest first. Last Resort has a box for every character."""
+    names = {
+        font.name
+        for font in font_manager.fontManager.ttflist
+        if (font.style, font.weight) == ("normal", 400) and not font.name.startswith("Last")
+    }
+    others = sorted(names, key=lambda name: ("Sans" not in name, "Mono" in name, name))
+    return [*(name for name in _PREFERRED if name in names), *others]
+
+
+@cache
+def _characters(family: str) -> frozenset[int]:
+    try:
+        path = font_manager.findfont(font_manager.FontProperties(family=[family]))
+        return frozenset(font_manager.get_font(path).get_charmap())
+    except (OSError, RuntimeError):  # A damaged font, or one of bitmaps only.
+        return frozenset()

@@ -1,0 +1,225 @@
+"""Results in words and small tables, the same in the report, a notebook and the terminal."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import pandas as pd
+
+from ...model import Day, Simulation
+from ..train_graph.geometry import rows
+from .quantities import clock, counted, duration, printable
+
+if TYPE_CHECKING:
+    from ...optimize import SearchResult
+    from ...optimize.control.validation import Validation
+    from ...optimize.reschedule import Rescheduling
+
+_OBJECTIVES = {
+    "travel_time": "mean travel time",
+    "lateness": "weighted lateness",
+    "unplanned_stops": "unplanned stopping time",
+    "total_delay": "total delay",
+}
+_INTERVAL = "± marks the 95% interval."
+_UNREPEATABLE_STOPS = {
+    "time": "The clock decided where it stopped",
+    "interrupted": "It was interrupted",
+}
+_TOTALS = {
+    "lateness_s": _OBJECTIVES["lateness"],
+    "opposing_wait_s": "waiting to meet",
+    "following_wait_s": "waiting behind trains",
+    "maintenance_wait_s": "waiting for maintenance",
+    "failure_wait_s": "waiting for repairs",
+    "prayer_s": "waiting for prayer",
+}
+
+
+class TextTable(NamedTuple):
+    """Plain text in rows. A heading that starts with ">" is that of a column of amounts."""
+
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+
+    @property
+    def columns(self) -> list[tuple[str, bool]]:
+        """Each heading, and whether its column is set to the right."""
+        return [(text.removeprefix(">"), text.startswith(">")) for text in self.headings]
+
+
+def objective_words(objective: str) -> str:
+    """A built-in objective in plain words; a user's keeps its name."""
+    return _OBJECTIVES.get(objective) or printable(objective)
+
+
+def column_words(column: str) -> str:
+    """What a column of a front measures, without its unit."""
+    return objective_words(column.removesuffix("_s"))
+
+
+def amount(objective: str, value: float, ci95: float | None = None) -> str:
+    """A value with its interval, if it has one. A user's objective has no known unit."""
+    form, unit = ("z,.1f", " s") if objective in _OBJECTIVES else ("z,.7g", "")
+    interval = f" ± {ci95:{form}}" if ci95 and math.isfinite(ci95) else ""
+    return f"{value:{form}}{interval}{unit}".replace("-", "−")
+
+
+def headline(result: "Simulation | SearchResult") -> str:
+    """The result in one plain sentence."""
+    return _simulated(result) if isinstance(result, Simulation) else _searched(result)
+
+
+def _searched(search: "SearchResult") -> str:
+    """Fresh days come before the fitted ones, which flatter a plan."""
+    setup, judged = search.simulation.setup, search.validation or search
+    objective = setup.objective_name
+    before, after = (amount(objective, value) for value in (judged.baseline, judged.best))
+    change = f"stays at {before}" if before == after else f"goes from {before} to {after}"
+    days = f" on {_days(judged)}" if setup.disturbed else ""
+    trains = counted(len(setup.scenario.trains), "train")
+    return f"With the plan, the {objective_words(objective)} of {trains} {change}{days}."
+
+
+def _simulated(simulation: Simulation) -> str:
+    summary = simulation.summary()
+    objective, days = summary["objective"], summary["days"]
+    dispatch = (
+        printable(summary["policy"]) + " dispatching" + (" and a plan" if simulation.plan else "")
+    )
+    value = amount(objective, summary["value"], summary["value_ci95"])
+    if objective in _OBJECTIVES and summary["value"] >= 60:
+        value = f"{duration(summary['value'])} ({value})"
+    sentence = (
+        f"With {dispatch}, the {objective_words(objective)} of "
+        f"{counted(summary['trains'], 'train')} is {value}"
+    )
+    if summary["disturbed"]:
+        sentence += f" over {days:,} disturbed days" if days > 1 else " on one disturbed day"
+    if missed := summary["missed_prayers"]:
+        prayers = f"{_count(missed)} missed prayer{'' if missed == 1 else 's'}"
+        penalty = "the penalty for " if objective in _OBJECTIVES else ""
+        sentence += f", with {penalty}{prayers}{' a day' if days > 1 else ''}"
+    return sentence + "."
+
+
+def search_verdict(search: "SearchResult") -> str:
+    """The gain, and the size of the front if the search has one."""
+    if search.front is None or search.front.empty:
+        return search.verdict()
+    *others, last = map(column_words, search.front.columns.drop("plan"))
+    goals, plans = f"{', '.join(others)} and {last}", len(search.front)
+    if plans == 1:
+        return f"{search.verdict()} The front has 1 plan: no trade-off was found between {goals}."
+    return f"{search.verdict()} The front has {plans:,} plans, a trade-off between {goals}."
+
+
+def rescheduling_headline(result: "Rescheduling") -> str:
+    """What the rest of the day comes to, with the instructions and without."""
+    objective = result.simulation.setup.objective_name
+    sentence = f"From {clock(result.now_s)}, the day's {objective_words(objective)} comes to "
+    sentence += amount(objective, result.best)
+    if result.best < result.baseline:
+        gain = amount(objective, result.baseline - result.best)
+        sentence += f", which is {gain} less than under the usual rules"
+    return sentence + "."
+
+
+def key_figures(simulation: Simulation) -> dict[str, str]:
+    """The objective first, then whichever totals are not zero. All are means over the days."""
+    summary = simulation.summary()
+    objective = summary["objective"]
+    figures = {
+        objective_words(objective): amount(objective, summary["value"], summary["value_ci95"])
+    }
+    if objective == "travel_time" and summary["missed_prayers"]:
+        figures = {f"{name} with penalty": value for name, value in figures.items()}
+    travel = amount("travel_time", summary["mean_travel_time_s"], summary["ci95_s"])
+    figures.setdefault(_OBJECTIVES["travel_time"], travel)
+    for key, name in _TOTALS.items():
+        if summary[key] >= 0.5:
+            figures.setdefault(name, duration(summary[key]))
+    if simulation.scenario.prayer_windows:
+        figures["missed prayers"] = _count(summary["missed_prayers"])
+    return figures
+
+
+def circumstances(simulation: Simulation) -> str:
+    """What a reader needs to know to get the same figures."""
+    days, disturbed = len(simulation.days), simulation.setup.disturbed
+    words = f"{counted(days, 'disturbed day' if disturbed else 'undisturbed day')}, "
+    words += f"seed {simulation.seed}, {simulation.engine} engine."
+    if disturbed and days > 1:
+        words += f" Figures are means per day. {_INTERVAL}"
+    elif disturbed:
+        words += " One day says little about the next: simulate more for an interval."
+    return words
+
+
+def search_circumstances(search: "SearchResult") -> str:
+    """How the search ran, and whether another run would end the same."""
+    words = (
+        f"Method {search.method} varied {' and '.join(search.vary)} over "
+        f"{counted(search.evaluations, 'evaluation')}, seed {search.seed}."
+    )
+    if cause := _UNREPEATABLE_STOPS.get(search.stopped_by):
+        words += f" {cause}, so another run may end with another plan."
+    return f"{words} {_INTERVAL}" if search.validation else words
+
+
+def gain_table(search: "SearchResult") -> TextTable:
+    """Before and after: on fresh days, if there were any, and on those that the search saw."""
+    setup, found = search.simulation.setup, []
+    objective = setup.objective_name
+    both: list[Validation | SearchResult | None] = [search.validation, search]
+    for judged in filter(None, both):
+        days = _days(judged) if setup.disturbed else "undisturbed day"
+        ci95 = getattr(judged, "ci95", None)
+        values = (amount(objective, value) for value in (judged.baseline, judged.best))
+        share = f"{judged.gain / abs(judged.baseline):z.1%}" if judged.baseline else ""
+        found.append([days, *values, amount(objective, judged.gain, ci95), share.replace("-", "−")])
+    return TextTable((objective_words(objective), ">before", ">after", ">gain", ">share"), found)
+
+
+def comparison_table(frame: pd.DataFrame) -> TextTable:
+    """The result of `compare`."""
+    objective, found = frame.attrs.get("objective", "value"), []
+    columns = "policy", "value", "ci95", "difference", "difference_ci95", "verdict"
+    for policy, value, ci95, difference, its_ci95, verdict in rows(frame, *columns):
+        change = "+" * (difference > 0) + amount(objective, difference, its_ci95)
+        cells = amount(objective, value, ci95), "" if verdict == "baseline" else change
+        found.append([printable(policy), *cells, verdict])
+    note = ""
+    if (days := frame.attrs.get("days", 1)) > 1:
+        note = f"The same {days:,} days for each, seed {frame.attrs['seed']}. {_INTERVAL}"
+    return TextTable(
+        ("policy", f">{objective_words(objective)}", ">difference", "verdict"), found, note
+    )
+
+
+def missed_prayers_table(day: Day, limit: int) -> TextTable:
+    """Who missed which prayer, and why."""
+    missed = day.missed_prayers
+    found = [
+        [printable(train), printable(prayer), f"{clock(opens_s)}–{clock(closes_s)}", printable(why)]
+        for train, prayer, opens_s, closes_s, why in rows(
+            missed.head(limit), "train", "prayer", "opens_s", "closes_s", "reason"
+        )
+    ]
+    return TextTable(
+        ("train", "missed prayer", "window", "why"), found, first_of(limit, len(missed))
+    )
+
+
+def first_of(shown: int, total: int) -> str:
+    """A note for a table that is cut short."""
+    return f"The first {shown:,} of {total:,}." if total > shown else ""
+
+
+def _count(mean: float) -> str:
+    return f"{mean:,.0f}" if mean >= 100 else f"{mean:.3g}"
+
+
+def _days(judged: "Validation | SearchResult") -> str:
+    return counted(judged.days, "fresh day" if hasattr(judged, "ci95") else "fitted day")

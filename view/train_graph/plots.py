@@ -1,0 +1,157 @@
+"""The train graph: time across, stations down at their distances, and a line for each train."""
+
+import textwrap
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ...model import Day
+from ...model.checker import Conflict
+from ...scenario import InputError, Scenario
+from ..drawing.canvas import TEXT_PT, TITLE_PT, add_legend, lettered, new_sheet, width_pt
+from ..drawing.lettering import can_draw, legible
+from ..drawing.palette import MUTED
+from ..text.quantities import counted, duration
+from .geometry import in_running_order
+from .panel import Panel
+from .positions import StationAxis
+from .scene import Scene, time_span
+from .station_names import ROW_PT, StationNames
+
+#: A network's smaller lines are left out beyond this many stations.
+MAX_STOPS = 140
+
+_TOP_PT, _BOTTOM_PT, _GAP_PT, _TALLEST_PT = 30.0, 62.0, 38.0, 700.0
+
+
+def plot_train_graph(
+    day: Day,
+    *,
+    route: Sequence[str] | None = None,
+    start_s: float | None = None,
+    end_s: float | None = None,
+    title: str | None = None,
+) -> Figure:
+    """The time-distance diagram of a day, with waits, prayers, possessions and failures.
+
+    A network's branches are drawn one under another; `route`, a list of station ids, picks the
+    way through them instead. Of long traffic, the first two days are shown unless `end_s` is given.
+    """
+    axis, notes = _axis(day.scenario, route)
+    scene = Scene.of_day(day, axis, time_span(day.timetable, start_s, end_s))
+    return _plot({"": scene}, title, notes)
+
+
+def plot_timetable(
+    scenario: Scenario,
+    timetable: pd.DataFrame,
+    conflicts: Iterable[Conflict] = (),
+    *,
+    route: Sequence[str] | None = None,
+    start_s: float | None = None,
+    end_s: float | None = None,
+    title: str | None = None,
+) -> Figure:
+    """The train graph of any timetable that `check` takes, with its conflicts ringed."""
+    axis, notes = _axis(scenario, route)
+    timetable = in_running_order(scenario, timetable)
+    span = time_span(timetable, start_s, end_s)
+    return _plot({"": Scene.of_timetable(scenario, timetable, conflicts, axis, span)}, title, notes)
+
+
+def plot_before_after(
+    before: Day,
+    after: Day,
+    *,
+    route: Sequence[str] | None = None,
+    start_s: float | None = None,
+    end_s: float | None = None,
+    title: str | None = None,
+) -> Figure:
+    """Two days on the same railway, to the same scales."""
+    if before.scenario.network.stations.keys() != after.scenario.network.stations.keys():
+        raise InputError("the two days must be on the same railway, but their stations differ")
+    axis, notes = _axis(after.scenario, route)
+    spans = [time_span(day.timetable, start_s, end_s) for day in (before, after)]
+    span = min(start for start, _ in spans), max(end for _, end in spans)
+    scenes = {
+        f"{name}: {duration(day.waits['wait_s'].sum())} of waiting": Scene.of_day(day, axis, span)
+        for name, day in (("Before", before), ("After", after))
+    }
+    return _plot(scenes, title, notes)
+
+
+def _axis(scenario: Scenario, route: Sequence[str] | None) -> tuple[StationAxis, list[str]]:
+    axis = StationAxis.of(scenario, route)
+    stops = np.cumsum([len(strip) for strip in axis.strips])
+    kept = max(1, int((stops <= MAX_STOPS).sum()))
+    if kept == len(axis.strips):
+        return axis, []
+    note = f"Left out: {len(axis.strips) - kept:,} of {len(axis.strips):,} lines; choose a route."
+    return StationAxis(axis.strips[:kept], axis.measured), [note]
+
+
+def _plot(scenes: dict[str, Scene], title: str | None, notes: list[str]) -> Figure:
+    """Panels go one under another while they are low, and else side by side."""
+    first, count = next(iter(scenes.values())), len(scenes)
+    scenario, axis = first.scenario, first.axis
+    height = min(max(300 if count == 1 else 220, 1.3 * ROW_PT * len(axis.stops)), _TALLEST_PT)
+    columns = 1 if height < 260 else count
+    names = StationNames(scenario, axis, height)
+    figure, panels = _lay_out(scenes, names, height, columns)
+    for number, panel in enumerate(panels):
+        names.draw_rules(panel)
+        if number % columns == 0:
+            names.draw_side(panel, "left")
+        if number % columns == columns - 1:
+            names.draw_side(panel, "right")
+    notes = [*notes, *names.notes(), *(note for scene in scenes.values() for note in scene.notes)]
+    if unnamed := max(panel.name_trains() for panel in panels):
+        notes.append(f"No room to name {counted(unnamed, 'train')}.")
+    texts = *(station.label for station in scenario.stations), *scenario.itineraries
+    if not can_draw("".join(texts)):
+        notes.append("No installed font has some of the names: ids or code points stand for them.")
+    _caption(figure, panels, scenario.name if title is None else title, notes)
+    return figure
+
+
+def _lay_out(
+    scenes: dict[str, Scene], names: StationNames, height: float, columns: int
+) -> tuple[Figure, list[Panel]]:
+    width, left = (600 if columns == 1 else 440), names.margin_pt("left")
+    top = _TOP_PT + 14 * (len(scenes) > 1)
+    across = left + columns * (width + _GAP_PT) - _GAP_PT + names.margin_pt("right")
+    down = top + len(scenes) // columns * (height + _GAP_PT) - _GAP_PT + _BOTTOM_PT
+    figure, panels = new_sheet(across, down), []
+    for number, (heading, scene) in enumerate(scenes.items()):
+        row, column = divmod(number, columns)
+        x, y = left + column * (width + _GAP_PT), down - top - height - row * (height + _GAP_PT)
+        axes = figure.add_axes((x / across, y / down, width / across, height / down))
+        axes.set_title(heading, loc="left", y=1.0, pad=4, **lettered(heading, TEXT_PT + 1))
+        panels.append(Panel(axes, scene, width, height))
+    return figure, panels
+
+
+def _caption(figure: Figure, panels: list[Panel], title: str, notes: list[str]) -> None:
+    box = panels[-1].axes.get_position()
+    left, point = panels[0].axes.get_position().x0, box.y0 / _BOTTOM_PT
+    title = legible(title, longest=90)
+    shrink = min(1.0, panels[0].width_pt / max(width_pt(title, TITLE_PT), 1.0))
+    figure.text(left, 1 - 20 * point, title, **lettered(title, TITLE_PT * shrink))
+    legend = {name: handle for panel in panels for name, handle in panel.legend.items()}
+    add_legend(
+        figure,
+        [(handle, name) for name, handle in legend.items()],
+        loc="upper left",
+        bbox_to_anchor=(left, box.y0 - 20 * point),
+        ncols=len(legend) if len(legend) <= 8 else 6,
+        borderaxespad=0,
+        borderpad=0,
+        columnspacing=1.3,
+        handlelength=1.8,
+        handletextpad=0.5,
+    )
+    footnote = textwrap.fill(" ".join(dict.fromkeys(notes)), 165)
+    figure.text(left, 5 * point, footnote, va="bottom", **lettered("", TEXT_PT - 1.2, MUTED))

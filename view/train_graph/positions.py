@@ -1,0 +1,146 @@
+"""Where the stations lie on the distance axis of a train graph.
+
+A line is one strip. A network is cut into strips that follow the trains through its junctions,
+so that each section is drawn once, and a junction on every strip that touches it.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate, combinations, pairwise
+from statistics import fmean, median
+from typing import NamedTuple
+
+from ...scenario import InputError, Scenario
+from ...scenario.errors import suggestion
+
+
+class Stop(NamedTuple):
+    """A station on a strip. `y` grows down the page, and runs on from strip to strip."""
+
+    station: str
+    y: float
+
+
+@dataclass(frozen=True)
+class StationAxis:
+    """Strips of stations, longest first. `y` is in km if `measured`, else in seconds of running."""
+
+    strips: tuple[tuple[Stop, ...], ...]
+    measured: bool
+
+    @classmethod
+    def of(cls, scenario: Scenario, route: Sequence[str] | None = None) -> "StationAxis":
+        """The whole railway, or the shortest way through the stations of `route`."""
+        network = scenario.network
+        strips = _strips(scenario) if route is None else [_along(scenario, route)]
+        sections = [
+            [network.section_between(*ends) or 0 for ends in pairwise(strip)] for strip in strips
+        ]
+        drawn = [number for strip in sections for number in strip]
+        measured = all(network.sections[number].length_km for number in drawn)
+        kilometres = [section.length_km or 0.0 for section in network.sections]
+        lengths = kilometres if measured else _running_times_s(scenario)
+        gap = 1.5 * fmean(lengths[number] for number in drawn)
+        placed, top = [], 0.0
+        for strip, numbers in zip(strips, sections, strict=True):
+            ys = accumulate((lengths[number] for number in numbers), initial=top)
+            placed.append(tuple(map(Stop, strip, ys)))
+            top = placed[-1][-1].y + gap
+        return cls(tuple(placed), measured)
+
+    @cached_property
+    def stops(self) -> list[Stop]:
+        """Every stop, from the top."""
+        return [stop for strip in self.strips for stop in strip]
+
+    @cached_property
+    def ends(self) -> dict[tuple[str, str], tuple[float, float]]:
+        """The `y` of two neighbouring stations, either way round."""
+        found = {}
+        for strip in self.strips:
+            for a, b in pairwise(strip):
+                found[a.station, b.station], found[b.station, a.station] = (a.y, b.y), (b.y, a.y)
+        return found
+
+    @property
+    def length(self) -> float:
+        """The last station's `y`."""
+        return self.strips[-1][-1].y
+
+    def place(self, from_: str, to: str, share: float) -> float | None:
+        """The `y` of a point in a section, or None if the section is not on this axis."""
+        ends = self.ends.get((from_, to))
+        return ends and ends[0] + share * (ends[1] - ends[0])
+
+
+def _along(scenario: Scenario, route: Sequence[str]) -> list[str]:
+    stations = scenario.network.stations
+    if isinstance(route, str) or len(set(route)) < 2:
+        raise InputError(f"a route is a list of two or more stations, not {route!r}")
+    for name in route:
+        if name not in stations:
+            hint = suggestion(str(name), stations)
+            raise InputError(f"the route has an unknown station {name!r}{hint}")
+    path = scenario.network.path(*route)
+    for (a, b), passes in Counter(tuple(sorted(ends)) for ends in pairwise(path)).items():
+        if passes > 1:
+            raise InputError(f"the route runs between {a!r} and {b!r} twice")
+    return path
+
+
+def _strips(scenario: Scenario) -> list[list[str]]:
+    sections, onward = scenario.network.sections, _continuations(scenario)
+    rank = {name: number for number, name in enumerate(scenario.network.stations)}
+    undrawn = set(range(len(sections)))
+
+    def beyond(station: str, number: int) -> list[str]:
+        stations = [station]
+        while (number := onward.get((stations[-1], number), -1)) in undrawn:
+            undrawn.remove(number)
+            section = sections[number]
+            stations.append(section.to if section.from_ == stations[-1] else section.from_)
+        return stations
+
+    strips = []
+    for number, section in enumerate(sections):
+        if number in undrawn:
+            undrawn.remove(number)
+            ahead = beyond(section.to, number)
+            strip = beyond(section.from_, number)[::-1] + ahead
+            strips.append(strip if rank[strip[0]] <= rank[strip[-1]] else strip[::-1])
+    return sorted(strips, key=len, reverse=True)
+
+
+def _continuations(scenario: Scenario) -> dict[tuple[str, int], int]:
+    """At each station, pair off the sections, starting with those that most trains run through."""
+    touching = defaultdict(list)
+    for number, section in enumerate(scenario.network.sections):
+        touching[section.from_].append(number)
+        touching[section.to].append(number)
+    through = Counter(
+        (visit.station, frozenset((visit.section, after.section)))
+        for visits in scenario.itineraries.values()
+        for visit, after in pairwise(visits)
+        if len(touching[visit.station]) > 2
+    )
+    onward: dict[tuple[str, int], int] = {}
+    for station, numbers in touching.items():
+        pairs = [(-through[station, frozenset(pair)], *pair) for pair in combinations(numbers, 2)]
+        for _, a, b in sorted(pairs):
+            if (station, a) not in onward and (station, b) not in onward:
+                onward[station, a], onward[station, b] = b, a
+    return onward
+
+
+def _running_times_s(scenario: Scenario) -> list[float]:
+    """Each section's usual running time. One that takes no time still gets some room."""
+    runs = defaultdict(list)
+    for visits in scenario.itineraries.values():
+        for visit in visits[1:]:
+            runs[visit.section].append(visit.run_s)
+    usual = {number: median(times) for number, times in runs.items()}
+    typical = fmean(usual.values()) or 1.0
+    count = len(scenario.network.sections)
+    return [max(usual.get(number, typical), typical / 5) for number in range(count)]
