@@ -1,6 +1,5 @@
 """Results as HTML: `report.html`, and a summary for notebooks. Templates escape every value."""
 
-from base64 import b64encode
 from collections.abc import Iterable
 from functools import cache
 from importlib import metadata, resources
@@ -12,14 +11,16 @@ from ...model import Simulation
 from ..drawing import palette
 from ..text import wording
 from ..text.quantities import printable
+from ..text.wording import TextTable
 from . import tables
 from .decisions import decision_tables
 from .graph import graph_data
+from .sections import Listing, Picture, ReportSection
 
 if TYPE_CHECKING:
     from ...optimize import SearchResult
 
-__all__ = ["report_html", "summary_html"]
+__all__ = ["Listing", "Picture", "ReportSection", "TextTable", "report_html", "summary_html"]
 
 _MISSED_PRAYERS_IN_SUMMARY = 10
 
@@ -31,11 +32,13 @@ def report_html(
     command: str | None = None,
     headline: str | None = None,
     instructions: Iterable[object] = (),
+    sections: Iterable[ReportSection] = (),
 ) -> str:
     """One page that needs no other file and no network.
 
     `search` adds the gain and how it was found, `command` is shown as the way to reproduce the
     result, `headline` replaces the opening sentence, and `instructions` are listed under it.
+    `sections` are the caller's own, and come before the plan and the train graph.
     """
     day = simulation.first_day
     journeys, journeys_note = tables.journeys(day)
@@ -44,7 +47,7 @@ def report_html(
         **_essentials(simulation, search, tables.MAX_ROWS),
         headline=printable(headline or wording.headline(search or simulation)),
         instructions=[printable(instruction) for instruction in instructions],
-        pictures=_search_pictures(search) if search else {},
+        sections=[*([_gain(search)] if search else []), *sections],
         has_plan=simulation.plan is not None,
         decisions=decision_tables(simulation),
         graph=graph_data(day),
@@ -86,22 +89,19 @@ def _essentials(
     }
 
 
-def _search_pictures(search: "SearchResult") -> dict[str, str]:
-    """Data addresses of images, by caption. Only these need matplotlib."""
+def _gain(search: "SearchResult") -> ReportSection:
+    """Matplotlib loads only for these pictures."""
     from ..charts.search import plot_convergence, plot_front
-    from ..drawing.canvas import figure_bytes
     from ..train_graph.plots import plot_before_after
 
     days = search.baseline_simulation.first_day, search.simulation.first_day
-    figures = {}
+    pictures = [
+        Picture("Before and after", plot_before_after(*days), folded=True),
+        Picture("Convergence", plot_convergence(search.history), folded=True),
+    ]
     if search.front is not None and len(search.front):
-        figures["Trade-off"] = plot_front(search.front)
-    figures["Before and after"] = plot_before_after(*days)
-    figures["Convergence"] = plot_convergence(search.history)
-    return {
-        caption: "data:image/svg+xml;base64," + b64encode(figure_bytes(figure, "svg")).decode()
-        for caption, figure in figures.items()
-    }
+        pictures.insert(0, Picture("Trade-off", plot_front(search.front)))
+    return ReportSection("Gain", [wording.gain_table(search), *pictures])
 
 
 def _render(template: str, **values: Any) -> str:

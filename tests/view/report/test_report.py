@@ -15,7 +15,7 @@ from support.railways import line, train
 from meetpass.optimize.reschedule import reschedule
 from meetpass.scenario import Plan, State
 from meetpass.view import report_html, summary_html
-from meetpass.view.report import decisions, tables
+from meetpass.view.report import Listing, ReportSection, TextTable, decisions, tables
 from meetpass.view.train_graph import scene
 
 
@@ -215,3 +215,12 @@ def test_the_notebook_summary_escapes_names():
     html = summary_html(on_agents(awkward_names()))
     assert "&lt;script&gt;" in html and "<script" not in html and "<img" not in html
     assert "mean travel time" in html and "missed prayer" in html
+
+
+def test_a_caller_adds_sections_whose_text_stays_text(show):
+    parts = [SCRIPT, Listing(f"if x:\n    {SCRIPT}"), TextTable(("rule", ">gain"), [[SCRIPT, "4"]])]
+    page = show(on_agents(one_meet()), sections=[ReportSection("Evolved rule", parts)])
+    assert page.inner_text("nav a[href='#evolved-rule']") == "Evolved rule"
+    assert page.inner_text("#evolved-rule p") == SCRIPT
+    assert page.inner_text("#evolved-rule pre") == f"if x:\n    {SCRIPT}"
+    assert cells(page, "evolved-rule") == [SCRIPT, "4"]
