@@ -1,0 +1,42 @@
+"""Both engines still give the released timetables, waits and metrics, to the last bit."""
+
+import json
+import lzma
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import meetpass as mp
+
+RELEASE = Path(__file__).parent / "0.1.0"
+CASES = json.loads(lzma.decompress((RELEASE / "days.json.xz").read_bytes()))
+
+
+@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("engine", ["agents", "compiled"])
+def test_a_released_day_is_unchanged(engine, name):
+    case = CASES[name]
+    example, plan = case.get("example"), case["plan"] and mp.Plan.from_dict(case["plan"])
+    scenario = mp.load(example) if example else mp.Scenario.from_dict(case["scenario"])
+    result = mp.simulate(scenario, plan=plan, engine=engine, workers=1, **case["options"])
+    assert result.engine == engine
+    tables = {"timetable": result.timetable, "waits": result.first_day.waits, "days": result.days}
+    for table, columns in case["tables"].items():
+        # Later releases may add columns.
+        found, released = tables[table][list(columns)].reset_index(drop=True), pd.DataFrame(columns)
+        pd.testing.assert_frame_equal(
+            found, released, check_exact=True, check_dtype=False, obj=table
+        )
+
+
+def test_a_released_state_opens_whole():
+    state = mp.load_state(RELEASE / "examples" / "state.toml")
+    assert state.now == 6 * 3600
+    assert [row.train for row in state.trains] == ["WB3", "EB3", "WB4", "EB6"]
+    standing, running, late, cancelled = state.trains
+    assert (standing.at, standing.since, standing.delay_s) == ("S4", 19_500, 900)
+    assert (running.from_, running.to) == ("S7", "S6")
+    assert (running.left, running.expected) == (21_120, 22_440)
+    assert (late.delay_s, cancelled.status) == (1200, "cancelled")
+    assert [(row.from_, row.to, row.until) for row in state.blocked] == [("S4", "S5", 24_300)]
