@@ -1,6 +1,6 @@
 """Records what a release computes, for `test_same_days.py`. Run it in a checkout of the release:
 
-PYTHONPATH=tests:tests/support ./run python THIS_FILE days.json.xz
+PYTHONPATH=tests ./run python tests/release/record.py days.json.xz
 """
 
 import json
@@ -8,7 +8,7 @@ import lzma
 import sys
 from pathlib import Path
 
-from railways import random_plan, random_scenario
+from support.railways import random_plan, random_scenario
 
 import meetpass as mp
 from meetpass.scenario import RULES
