@@ -5,15 +5,18 @@ from .examples import example, example_names
 from .plan import Hold, Meet, Plan, PrayerStop, SectionRule, Shift
 from .records.fields import OBJECTIVES, RULES
 from .records.settings import Distribution, Disturbances, Motion, Prayer
-from .records.tables import Call, Maintenance, PrayerTime, Section, Station, Train
+from .records.tables import Maintenance, PrayerTime, Section, Station
+from .records.trains import Call, Connection, Train, TrainClass
 from .scenario import Scenario
 from .state import Blockage, State, TrainReport
+from .traffic.turns import Turn
 
 __all__ = [
     "OBJECTIVES",
     "RULES",
     "Blockage",
     "Call",
+    "Connection",
     "Distribution",
     "Disturbances",
     "Hold",
@@ -34,7 +37,9 @@ __all__ = [
     "State",
     "Station",
     "Train",
+    "TrainClass",
     "TrainReport",
+    "Turn",
     "example",
     "example_names",
 ]

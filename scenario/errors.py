@@ -58,6 +58,12 @@ class ScenarioError(InputError):
         return type(self), (self.problems, self.source)
 
 
+def refuse(problems: Iterable[Fault]) -> None:
+    """Raise the faults, if there are any."""
+    if found := list(problems):
+        raise ScenarioError(found)
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A hint such as "; did you mean 'Bodø'?" for a near miss, or nothing."""
     names = {folded(name): name for name in known}

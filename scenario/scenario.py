@@ -1,66 +1,87 @@
 """The validated description of a railway and its traffic."""
 
 import hashlib
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import cached_property
-from typing import Annotated, Any, Self
+from typing import Any, Self
 
-from pydantic import Field, ValidationError, field_validator
+from pydantic import PrivateAttr, ValidationError, field_validator
 
 from .checks import limits, validation
 from .checks.possessions import possession_problems
-from .errors import Fault, InputError, ScenarioError
+from .errors import InputError, ScenarioError, refuse
 from .notation.clock import DAY_S
+from .plan import Meet
 from .prayer import prayer_windows
-from .records.fields import Name, Number, ObjectiveName, Record, Text
-from .records.settings import Disturbances, Motion, Prayer
-from .records.tables import Call, Maintenance, PrayerTime, Section, Station, Train
-from .routes.itinerary import Visit, itinerary
+from .records.fields import Duration, Name, ObjectiveName, Record, Share, Text
+from .records.settings import Disturbances, Motion, Prayer, Publication
+from .records.tables import Maintenance, PrayerTime, Section, Station
+from .records.trains import ON_TIME_S, Call, Connection, Train, TrainClass
+from .routes.itinerary import Visit
 from .routes.network import Network
+from .traffic.actual import actual_traffic
+from .traffic.defaults import Defaults, with_required_columns
+from .traffic.services import moved
+from .traffic.turns import Turn, find_turns
 
-FORMAT = 1
+#: The newest format. Format 1 differs only in the defaults of `directional` and `reserve`.
+FORMAT = 2
 
 
 class Scenario(Record):
-    """Settings and flat tables. Rows may be given as dictionaries; faults raise `ScenarioError`."""
+    """Settings and flat tables. Rows may be given as dictionaries; faults raise `ScenarioError`.
 
-    format: int = FORMAT
+    `trains`, `calls` and `connections` hold the actual trains: one for each departure of a
+    service, with the defaults of its class. `to_dict` and saved files keep the rows as typed.
+    """
+
+    format: int = 1
     name: Name = "Railway"
     notes: Text = None
     objective: ObjectiveName = "travel_time"
     #: λ in `unplanned_stops`: the weight of waiting behind a train, against waiting to meet one.
-    following_weight: Annotated[Number, Field(ge=0, le=1)] = 0.7
+    following_weight: Share = 0.7
+    #: Defaults for the trains' columns of the same names, and for a connection's `penalty_s`.
+    supplement: Share = 0.0
+    on_time_s: Duration = ON_TIME_S
+    connection_penalty_s: Duration = 0.0
     disturbances: Disturbances = Disturbances()
     prayer: Prayer = Prayer()
     motion: Motion = Motion()
+    publication: Publication = Publication()
     stations: tuple[Station, ...]
     sections: tuple[Section, ...] = ()
+    classes: tuple[TrainClass, ...] = ()
     trains: tuple[Train, ...]
     calls: tuple[Call, ...] = ()
+    connections: tuple[Connection, ...] = ()
+    meets: tuple[Meet, ...] = ()
     maintenance: tuple[Maintenance, ...] = ()
     prayer_times: tuple[PrayerTime, ...] = ()
 
+    _typed: dict[str, tuple[Any, ...]] = PrivateAttr(default_factory=dict)
+
     def __init__(self, /, **data: Any) -> None:
-        _refuse(limits.size_problems(data))
+        refuse(limits.size_problems(data))
+        data = with_required_columns(data)
         try:
             super().__init__(**data)
         except ValidationError as error:
             faults = validation.field_problems(error, type(self))
             raise ScenarioError([*faults, *validation.reference_problems(data)]) from None
-        _refuse(validation.reference_problems(dict(self)))
-        _refuse(validation.layout_problems(self))
-        _refuse(limits.traffic_problems(self))
+        refuse(validation.reference_problems(dict(self)))
+        refuse(validation.layout_problems(self))
+        self._typed = {name: getattr(self, name) for name in ("trains", "calls", "connections")}
+        vars(self).update(actual_traffic(self)._asdict())
         # Resolving these finds the remaining faults now, not in the middle of a run.
-        _ = self.itineraries, self.prayer_windows
-        _refuse(limits.horizon_problems(self))
-        _refuse(possession_problems(self))
+        _ = self.prayer_windows
+        refuse(possession_problems(self))
 
     @field_validator("format")
     @classmethod
     def _known_format(cls, number: int) -> int:
-        if number != FORMAT:
-            raise ValueError(f"this Meetpass reads format {FORMAT}, not {number}")
+        if not 1 <= number <= FORMAT:
+            raise ValueError(f"this Meetpass reads formats 1 and {FORMAT}, not {number}")
         return number
 
     @field_validator("stations", "trains")
@@ -75,52 +96,100 @@ class Scenario(Record):
         """A scenario from the contents of a TOML or JSON file."""
         return cls(**data)
 
+    def typed(self, table: str) -> tuple[Any, ...]:
+        """A table's rows as they were given, before services and defaults were worked out."""
+        rows: tuple[Any, ...] = self._typed.get(table, getattr(self, table))
+        return rows
+
     def to_dict(self) -> dict[str, Any]:
         """Plain data that `from_dict` reads back equal; defaults are left out."""
-        data = self.model_dump(mode="json", by_alias=True, exclude_defaults=True)
-        return {"format": FORMAT, **data}
+        typed = self.model_copy(update=self._typed)
+        data = typed.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+        for table, index, values in self._overrides():
+            data[table][index] |= values
+        return {"format": self.format, **data}
+
+    def _overrides(self) -> list[tuple[str, int, dict[str, Any]]]:
+        """A weight of 1 is no default to leave out, where the train's class has another."""
+        defaults = Defaults(self)
+        return [
+            (table, index, row.model_dump(mode="json", by_alias=True, include=fields))
+            for table in ("trains", "connections")
+            for index, row in enumerate(self.typed(table))
+            if (fields := set(defaults.overridden(row)))
+        ]
 
     def replace(self, **changes: Any) -> Self:
-        """A validated copy with some settings or tables replaced."""
-        return type(self)(
-            **{name: getattr(self, name) for name in type(self).model_fields} | changes
-        )
+        """A validated copy with some settings or tables replaced. The others stay as typed."""
+        kept = {name: self.typed(name) for name in type(self).model_fields}
+        if isinstance(trains := changes.get("trains"), list | tuple) and any(
+            row.get("service") if isinstance(row, dict) else getattr(row, "service", None)
+            for row in trains
+        ):
+            # These are a service's actual trains, so each needs its own calls and connections.
+            kept |= {"calls": self.calls, "connections": self.connections}
+        return type(self)(**kept | changes)
 
     def repeated(self, days: int) -> Self:
         """The same traffic on several days running. The second day's `WB1` is `WB1+1`."""
-        if days < 1:
-            raise InputError(f"days must be at least 1, not {days}")
+        if not 1 <= days <= limits.HORIZON_DAYS:
+            limit = f"at most {limits.HORIZON_DAYS}, the limit"
+            raise InputError(f"days must be at least 1 and {limit}, not {days}")
+        tables = ("trains", "calls", "connections", "meets")
+        refuse(limits.size_problems({t: range(days * len(getattr(self, t))) for t in tables}))
+        trains, calls, connections, meets = [], [], [], []
+        for day in range(days):
+            later_s, mark = day * DAY_S, f"+{day}" if day else ""
+            for train in self.trains:
+                after = {"after": tuple(name + mark for name in train.after)} if train.after else {}
+                trains.append(moved(train, later_s, id=train.id + mark, **after))
+            calls += [moved(call, later_s, train=call.train + mark) for call in self.calls]
+            connections += [
+                row.model_copy(update={"from_": row.from_ + mark, "to": row.to + mark})
+                for row in self.connections
+            ]
+            meets += [
+                row.model_copy(update={"train": row.train + mark, "after": row.after + mark})
+                for row in self.meets
+            ]
+        return self.replace(trains=trains, calls=calls, connections=connections, meets=meets)
 
-        def on_day(row: Train | Call, day: int, name: str, *times: str) -> Train | Call:
-            given = [time for time in times if getattr(row, time) is not None]
-            changes = {time: getattr(row, time) + day * DAY_S for time in given}
-            changes[name] = getattr(row, name) + (f"+{day}" if day else "")
-            return row.model_copy(update=changes)
+    def upgraded(self) -> Self:
+        """The same railway in format 2, with format 1's defaults spelt out where they differ."""
+        old, new = self.network, Network(self.stations, self.sections, FORMAT)
+        stations = [
+            row if old.stations[row.id] == new.stations[row.id] else old.stations[row.id]
+            for row in self.stations
+        ]
+        sections = [
+            row if before == now else row.model_copy(update={"reserve": before.reserve})
+            for row, before, now in zip(self.sections, old.sections, new.sections, strict=False)
+        ]
+        return self.replace(format=FORMAT, stations=stations, sections=sections)
 
-        return self.replace(
-            trains=[on_day(t, d, "id", "depart", "due") for d in range(days) for t in self.trains],
-            calls=[on_day(c, d, "train", "depart") for d in range(days) for c in self.calls],
-        )
+    @cached_property
+    def stations_changed_by_format_2(self) -> frozenset[str]:
+        """Where format 2 would give each direction its own tracks, or reserve them on arrival."""
+        old, new = self.network, Network(self.stations, self.sections, FORMAT)
+        changed = {name for name in old.stations if old.stations[name] != new.stations[name]}
+        for before, now in zip(old.sections, new.sections, strict=True):
+            changed |= {now.from_, now.to} if before != now else set()
+        return frozenset(name for name in changed if old.stations[name].tracks != "unlimited")
 
     @cached_property
     def network(self) -> Network:
-        """The stations and sections, with implied sections and lengths filled in."""
-        return Network(self.stations, self.sections)
+        """The stations and sections, with implied sections, lengths and defaults filled in."""
+        return Network(self.stations, self.sections, self.format)
 
     @cached_property
     def itineraries(self) -> Mapping[str, tuple[Visit, ...]]:
         """Each train's journey, by id, in table order."""
-        calls: dict[str, dict[str, Call]] = defaultdict(dict)
-        for call in self.calls:
-            calls[call.train][call.station] = call
-        journeys, problems = {}, []
-        for number, train in enumerate(self.trains, 1):
-            try:
-                journeys[train.id] = itinerary(train, calls[train.id], self.network)
-            except InputError as error:
-                problems.append(Fault(f"train {train.id!r}: {error}", "trains", number))
-        _refuse(problems)
-        return journeys
+        return actual_traffic(self).itineraries
+
+    @cached_property
+    def turns(self) -> tuple[Turn, ...]:
+        """The turn-rounds: trains linked by `after` that keep one track between them."""
+        return find_turns(self.trains, self.itineraries)
 
     @cached_property
     def prayer_windows(self) -> tuple[PrayerTime, ...]:
@@ -130,7 +199,8 @@ class Scenario(Record):
     @cached_property
     def fingerprint(self) -> str:
         """A digest that differs between any two different scenarios."""
-        return hashlib.sha256(self.model_dump_json(exclude_defaults=True).encode()).hexdigest()
+        text = self.model_copy(update=self._typed).model_dump_json(exclude_defaults=True)
+        return hashlib.sha256(f"{text}{self._overrides() or ''}".encode()).hexdigest()
 
     @property
     def is_disturbed(self) -> bool:
@@ -145,8 +215,3 @@ class Scenario(Record):
         return f"<Scenario {self.name!r}: {len(self.stations)} stations, {len(self.trains)} trains>"
 
     __str__ = __repr__
-
-
-def _refuse(problems: Iterable[Fault]) -> None:
-    if found := list(problems):
-        raise ScenarioError(found)

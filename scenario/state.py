@@ -9,7 +9,7 @@ from .checks.validation import field_problems
 from .errors import Fault, ScenarioError
 from .notation.clock import format_clock
 from .records.fields import Clock, Duration, Name, Record
-from .records.tables import Maintenance
+from .records.tables import Maintenance, SectionTracks
 
 STATE_FORMAT = 1
 #: In a timetable's `status` column: rows that need no times, and are not checked.
@@ -62,7 +62,7 @@ class Blockage(Record):
     to: Name
     until: Clock
     start: Clock | None = None
-    tracks_closed: Literal[1, 2] | None = None
+    tracks_closed: SectionTracks | None = None
 
     def as_possession(self, now_s: float) -> Maintenance:
         """The possession that has the same effect on what is still to come."""

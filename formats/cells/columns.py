@@ -1,15 +1,17 @@
 """What each column of a record holds, and which column a heading means."""
 
 import datetime
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 from functools import cache
 from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin
 
-from ...scenario.checks.validation import record_in
-from ...scenario.notation.text import squashed
+from ...scenario.checks.validation import record_in, referred_table
+from ...scenario.notation.text import folded, squashed
 from ...scenario.records.fields import Clock, Record
+from ...scenario.records.trains import Connection
 from ..sheets.grid import Row
 
 Kind = Literal["text", "number", "clock", "flag", "keyword", "date", "record"]
@@ -36,6 +38,8 @@ class Column:
     many: bool
     keywords: tuple[str, ...]
     record: type[Record] | None
+    #: The table whose rows it names, if any.
+    refers_to: str | None = None
 
     @property
     def unit(self) -> str | None:
@@ -49,9 +53,14 @@ class Column:
         return self.name.removesuffix("min") + "s" if self.unit == "min" else self.name
 
 
+def column_key(heading: str) -> str:
+    """The same for every spelling of a column. `stop_s` and `Stop (s)` are not `stops`."""
+    return "stop_s" if re.fullmatch(r"stop[_ .-]\W*s\W*", folded(heading)) else squashed(heading)
+
+
 @cache
 def columns_of(model: type[Record]) -> dict[str, Column]:
-    """A record's columns by their squashed names, with `x_min` beside every `x_s`."""
+    """A record's columns by their keys, with `x_min` beside every `x_s`."""
     columns = []
     for name, field in model.model_fields.items():
         parts = list(_parts(field.rebuild_annotation()))
@@ -60,11 +69,13 @@ def columns_of(model: type[Record]) -> dict[str, Column]:
         words = (word for part in parts if get_origin(part) is Literal for word in get_args(part))
         many = any(get_origin(part) is tuple for part in parts)
         kind: Kind = "record" if record else kinds[0] if kinds else "keyword"
-        column = Column(field.alias or name, kind, field.is_required(), many, tuple(words), record)
+        heading = field.alias or name
+        target = referred_table(heading, model is Connection)
+        column = Column(heading, kind, field.is_required(), many, tuple(words), record, target)
         columns.append(column)
         if column.unit == "s":
             columns.append(replace(column, name=name.removesuffix("s") + "min", required=False))
-    return {squashed(column.name): column for column in columns}
+    return {column_key(column.name): column for column in columns}
 
 
 def _parts(annotation: Any) -> Iterator[Any]:
@@ -76,7 +87,9 @@ def _parts(annotation: Any) -> Iterator[Any]:
 
 def known_cells(model: type[Record], row: Row) -> int:
     """How many of a record's columns this row would name, were it the header."""
-    return len({squashed(cell) for cell in row if isinstance(cell, str)} & columns_of(model).keys())
+    return len(
+        {column_key(cell) for cell in row if isinstance(cell, str)} & columns_of(model).keys()
+    )
 
 
 class Heading(NamedTuple):
@@ -89,7 +102,7 @@ class Heading(NamedTuple):
 def match_headings(model: type[Record], headings: Sequence[str], noun: str) -> list[Heading]:
     """The column for each heading, whatever its letter case, spaces and brackets."""
     columns = columns_of(model)
-    keys = [squashed(heading) for heading in headings]
+    keys = [column_key(heading) for heading in headings]
     present = {columns[key].field for key in keys if key in columns}
     absent = [column for column in columns.values() if column.field not in present]
     found = []

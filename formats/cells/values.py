@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...scenario.checks.validation import REFERENCES, unknown_name
+from ...scenario.checks.validation import unknown_name
 from ...scenario.errors import MAX_LISTED, suggestion
 from ...scenario.notation.clock import parse_clock
 from ...scenario.notation.text import folded, plain, squashed
@@ -36,15 +36,18 @@ class Ids:
     def find(self, name: str) -> str | None:
         """The id itself, or the only one that differs from it in case, spaces or script."""
         alike = [name] if name in self._names else self._spellings.get(folded(name), [])
+        service, _, clock = name.rpartition("@")
+        if not alike and service and (found := self.find(service)):
+            return f"{found}@{plain(clock).zfill(5)}"  # One train of a service: R1@08:00.
         return alike[0] if len(alike) == 1 else None
 
-    def resolve(self, name: str, column: str) -> str:
+    def resolve(self, name: str, table: str) -> str:
         """`find`, or a fault."""
         if found := self.find(name):
             return found
         self._misses += 1
         hints = self._names if self._misses <= MAX_LISTED else {}  # They are slow.
-        raise ValueError(unknown_name(name, column, hints))
+        raise ValueError(unknown_name(name, table, hints))
 
 
 @dataclass(frozen=True)
@@ -97,10 +100,10 @@ class CellReader:
             return cell
         text = str(cell).strip()
         ids = self._ids(column)
-        return ids.resolve(text, column.name) if ids else text
+        return ids.resolve(text, column.refers_to or "") if ids else text
 
     def _ids(self, column: Column) -> Ids | None:
-        return self.ids.get(REFERENCES.get(column.name, ""))
+        return self.ids.get(column.refers_to or "")
 
     def _number(self, column: Column, text: str) -> Any:
         word = squashed(text)

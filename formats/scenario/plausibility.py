@@ -26,11 +26,12 @@ def _bare_hours(trains: list[dict[str, Any]]) -> Iterator[Fault]:
 
 
 def _next_day_times(scenario: Scenario) -> Iterator[Fault]:
-    departures = {train.id: train.depart for train in scenario.trains}
-    times = [("trains", n, "due", t.id, t.due) for n, t in enumerate(scenario.trains, 1)]
-    times += [("calls", n, "depart", c.train, c.depart) for n, c in enumerate(scenario.calls, 1)]
+    departures = {train.id: train.depart for train in scenario.typed("trains")}
+    times = [("trains", n, "due", t.id, t.due) for n, t in enumerate(scenario.typed("trains"), 1)]
+    for n, call in enumerate(scenario.typed("calls"), 1):
+        times += [("calls", n, key, call.train, getattr(call, key)) for key in ("arrive", "depart")]
     for table, number, column, train, time in times:
-        if time is not None and time < departures[train] - DAY_S / 2:
+        if time is not None and time < departures.get(train, 0.0) - DAY_S / 2:
             clock = format_clock(time)
             message = f"{clock} is long before the train starts; for the next day, write {clock}+1"
             yield Fault(message, table, number, column)

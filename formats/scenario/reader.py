@@ -125,7 +125,9 @@ class Reader:
         if model in (Station, Train):
             named = [row for row in rows if isinstance(row, dict) and type(row.get("id")) is str]
             if named:
-                self._ids[name] = Ids({row["id"]: str(row.get("name", "")) for row in named})
+                services = {str(row["service"]): "" for row in named if "service" in row}
+                labels = {row["id"]: str(row.get("name", "")) for row in named}
+                self._ids[name] = Ids(services | labels)
         return rows
 
     def _inline_rows(self, name: str, model: type[Record], given: list[Any]) -> list[Any]:

@@ -10,8 +10,7 @@ import tomli_w
 from ...scenario import InputError, Plan, Scenario
 from ...scenario.files import write_atomically, write_together
 from ...scenario.notation.clock import parse_clock
-from ...scenario.notation.text import squashed
-from ..cells.columns import columns_of
+from ..cells.columns import column_key, columns_of
 from ..cells.values import list_cell
 from ..sheets.grid import Row, csv_text
 from ..sheets.workbook import Page, workbook_bytes
@@ -111,7 +110,7 @@ def with_time_cells(name: str, table: list[Row]) -> list[Row]:
     if name not in TABLES:
         return table
     header, *rows = table
-    clocks = [columns_of(TABLES[name])[squashed(column)].kind == "clock" for column in header]
+    clocks = [columns_of(TABLES[name])[column_key(column)].kind == "clock" for column in header]
 
     def cell(value: Any, is_clock: bool) -> Any:
         whole = is_clock and value and "." not in value

@@ -10,7 +10,7 @@ from ...scenario.files import write_atomically
 from ..sheets.grid import Row
 from ..sheets.sources import opening
 from ..sheets.workbook import Page, workbook_bytes
-from .layouts import GUIDE, TABLES, main_file
+from .layouts import GUIDE, main_file
 from .saving import spreadsheet_value, with_time_cells
 
 
@@ -35,7 +35,7 @@ def _workbook(starter: dict[str, Any]) -> bytes:
     guide = tomllib.loads(_template("guide.toml"))
     advice: list[Row] = [["How to use this workbook"], *([line] for line in guide["steps"])]
     pages = []
-    for name in TABLES:
+    for name in guide["sheets"]:
         header, hints = zip(*guide["columns"][name].items(), strict=True)
         rows = [
             [spreadsheet_value(row.get(key)) for key in header] for row in starter.get(name, [])

@@ -18,17 +18,19 @@ def possession_problems(scenario: "Scenario") -> Iterator[Fault]:
     """Sections that are never open long enough for the slowest train that needs them."""
     closures = _daily_closures(scenario)
     slowest: dict[int, tuple[float, str]] = {}
-    for train, visits in scenario.itineraries.items():
-        for visit in visits:
+    for row in scenario.trains if closures else ():
+        for visit in scenario.itineraries[row.id]:
             if visit.section is not None and visit.section in closures:
                 run_s = _run_s(visit, scenario.network.sections[visit.section], scenario.motion)
+                # A train that has waited for the section must start, and may have to stop.
+                run_s = run_s * (1 + row.supplement) + row.start_s + row.stop_s
                 if visit.section not in slowest or run_s > slowest[visit.section][0]:
-                    slowest[visit.section] = run_s, train
+                    slowest[visit.section] = run_s, row.id
     for index, (run_s, train) in sorted(slowest.items()):
         open_s = _longest_opening_s(closures[index].values())
         if open_s > 0 and open_s >= run_s:
             continue
-        row, *others = closures[index]
+        first, *others = closures[index]
         extent = f"open for at most {format_clock(open_s)} at a time" if open_s else "never open"
         message = (
             f"section {scenario.network.sections[index].label} is {extent}, but train {train!r} "
@@ -36,7 +38,7 @@ def possession_problems(scenario: "Scenario") -> Iterator[Fault]:
         )
         if others:
             message += f" (it is also closed by row {' and row '.join(map(str, others))})"
-        yield Fault(message, "maintenance", row)
+        yield Fault(message, "maintenance", first)
 
 
 def _daily_closures(scenario: "Scenario") -> dict[int, dict[int, Maintenance]]:

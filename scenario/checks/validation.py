@@ -14,21 +14,26 @@ from ..records.fields import Record
 if TYPE_CHECKING:
     from ..scenario import Scenario
 
-#: The columns that name a row of another table, wherever they occur.
+#: The columns that name a row of another table, wherever they occur; but see `referred_table`.
 REFERENCES = {"train": "trains", "after": "trains"} | dict.fromkeys(
-    ("from", "to", "via", "stops", "station", "at"), "stations"
+    ("from", "to", "via", "stops", "station", "at", "leaves"), "stations"
 )
 _KEYS = {
     "stations": ("id", ("id",)),
+    "classes": ("id", ("id",)),
     "trains": ("id", ("id",)),
     "sections": ("section", ("from", "to")),
     "calls": ("call", ("train", "station")),
+    "connections": ("connection", ("from", "to", "station")),
     "prayer_times": ("window", ("station", "prayer")),
 }
 _REFERRING = {
     "sections": ("from", "to"),
-    "trains": ("from", "to", "via", "stops"),
+    "classes": ("from", "to", "via", "stops", "after"),
+    "trains": ("from", "to", "via", "stops", "after"),
     "calls": ("train", "station"),
+    "connections": ("from", "to", "station"),
+    "meets": ("train", "station", "after", "leaves"),
     "maintenance": ("from", "to"),
     "prayer_times": ("station",),
 }
@@ -81,11 +86,19 @@ def record_in(annotation: Any) -> type[Record] | None:
     return next(filter(None, map(record_in, get_args(annotation))), None)
 
 
+def referred_table(column: str, of_connection: bool = False) -> str | None:
+    """The table whose rows a column names. A connection is from one train to another."""
+    return "trains" if of_connection and column in ("from", "to") else REFERENCES.get(column)
+
+
 def unknown_name(name: str, column: str, known: Mapping[str, str | None]) -> str:
-    """The message for a reference to nothing. `known` gives each id's full name, if it has one."""
+    """The message for a reference to nothing, from a column or to a table.
+
+    `known` gives each id's full name, if it has one.
+    """
     named = [id_ for id_, label in known.items() if label and folded(label) == folded(name)]
     hint = f"; write its id, {named[0]!r}" if named else suggestion(name, known)
-    return f"unknown {REFERENCES[column].removesuffix('s')} {name!r}{hint}"
+    return f"unknown {REFERENCES.get(column, column).removesuffix('s')} {name!r}{hint}"
 
 
 def reference_problems(data: Mapping[str, Any]) -> Iterator[Fault]:
@@ -102,18 +115,23 @@ def reference_problems(data: Mapping[str, Any]) -> Iterator[Fault]:
         }
         for table in ("stations", "trains")
     }
+    known["trains"] |= {name: None for row in tables["trains"] for name in _names(row, "service")}
     messages: dict[tuple[str, str], str] = {}
     for table, columns in _REFERRING.items():
         for number, row in enumerate(tables[table], 1):
             for column in columns:
-                ids = known[REFERENCES[column]]
+                target = referred_table(column, table == "connections") or ""
+                ids = known[target]
                 for name in _names(row, column):
                     # Without any ids, the fault lies in their own table.
-                    if ids and name not in ids:
-                        if (name, column) not in messages:
-                            hints = ids if len(messages) < MAX_LISTED else {}  # They are slow.
-                            messages[name, column] = unknown_name(name, column, hints)
-                        yield Fault(messages[name, column], table, number, column)
+                    if not ids or name in ids:
+                        continue
+                    if target == "trains" and name.rpartition("@")[0] in ids:
+                        continue  # One train of a service is checked once the trains are made.
+                    if (name, target) not in messages:
+                        hints = ids if len(messages) < MAX_LISTED else {}  # They are slow.
+                        messages[name, target] = unknown_name(name, target, hints)
+                    yield Fault(messages[name, target], table, number, column)
 
 
 def _rows(table: Any) -> list[Mapping[str, Any]]:
@@ -152,6 +170,11 @@ def layout_problems(scenario: "Scenario") -> Iterator[Fault]:
         if cellular and call.run_s is not None:
             message = "cellular motion works out running times itself; remove run_s"
             yield Fault(message, "calls", number, "run_s")
+    for table in ("classes", "trains") if cellular else ():
+        for number, row in enumerate(getattr(scenario, table), 1):
+            for column in (name for name in ("start_s", "stop_s") if getattr(row, name)):
+                message = f"cellular motion has its own acceleration and braking; remove {column}"
+                yield Fault(message, table, number, column)
     for number, possession in enumerate(scenario.maintenance, 1):
         try:
             if not scenario.network.sections_along(possession.from_, possession.to):

@@ -56,6 +56,7 @@ Text = Annotated[str | None, AfterValidator(lambda text: _tidy(text or "") or No
 Number = Annotated[float, BeforeValidator(_not_a_flag)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Positive = Annotated[Number, Field(gt=0)]
+Share = Annotated[Number, Field(ge=0, le=1)]
 Duration = Annotated[Number, AfterValidator(_on_the_timeline)]
 Clock = Annotated[
     float,
@@ -76,7 +77,9 @@ RuleName = Literal[
 #: The first six are the published genes 1 to 6, in order.
 RULES: tuple[RuleName, ...] = get_args(RuleName)
 
-ObjectiveName = Literal["travel_time", "lateness", "unplanned_stops", "total_delay"]
+ObjectiveName = Literal[
+    "travel_time", "lateness", "unplanned_stops", "total_delay", "stop_lateness"
+]
 OBJECTIVES: tuple[ObjectiveName, ...] = get_args(ObjectiveName)
 
 

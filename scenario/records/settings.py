@@ -1,11 +1,11 @@
-"""A scenario's settings: disturbances, prayer and motion."""
+"""A scenario's settings: disturbances, prayer, motion and publication."""
 
 import datetime
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from .fields import Name, NonNegative, Number, Positive, Record
+from .fields import Name, NonNegative, Number, Positive, Record, Text
 
 _PARAMETERS = {
     "uniform": ("low", "high"),
@@ -100,3 +100,12 @@ class Motion(Record):
                 "use a smaller cell_m or a longer step_s"
             )
         return self
+
+
+class Publication(Record):
+    """Whose timetable it is, and for which day. A GTFS export says so; no train runs otherwise."""
+
+    date: datetime.date | None = None
+    timezone: Name | None = None
+    agency: Text = None
+    url: Text = None

@@ -1,12 +1,15 @@
-"""The rows of a scenario's tables. Python spells `from` as `from_` and `class` as `class_`."""
+"""The rows that describe the railway itself. Python spells `from` as `from_`."""
 
+from itertools import accumulate
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from ..checks.limits import MAX_TRACKS
+from ..checks.limits import MAX_SECTION_TRACKS, MAX_TRACKS
 from ..notation.clock import DAY_S, format_clock
 from .fields import Clock, Duration, Name, NonNegative, Number, Positive, Record, RuleName, Text
+
+SectionTracks = Annotated[int, Field(ge=1, le=MAX_SECTION_TRACKS)]
 
 
 class Station(Record):
@@ -22,6 +25,10 @@ class Station(Record):
     mosque: bool = False
     lat: Annotated[Number, Field(ge=-90, le=90)] | None = None
     lon: Annotated[Number, Field(ge=-180, le=180)] | None = None
+    #: Whether each direction has half the tracks. The default depends on the scenario's format.
+    directional: bool | None = None
+    #: The least time between arrivals from opposite sides.
+    arrival_gap_s: Duration = 0.0
     #: The columns that an import had to infer, for the user to correct.
     inferred: Text = None
 
@@ -53,7 +60,7 @@ class Section(Record):
     from_: Name = Field(alias="from")
     to: Name
     length_km: Positive | None = None
-    tracks: Annotated[int, Field(ge=1, le=2)] = 1
+    tracks: SectionTracks = 1
     max_speed_kmh: Positive | None = None
     following: Literal["block", "headway"] = "block"
     headway_s: Duration = 0.0
@@ -63,6 +70,9 @@ class Section(Record):
     mtbf_s: Annotated[Number, Field(ge=1)] | None = None
     repair_s: Positive | None = None
     rule: RuleName | None = None
+    #: When a train takes its track at the station ahead. The default depends on the format.
+    reserve: Literal["entry", "arrival"] | None = None
+    two_way: bool = False
     inferred: Text = None
 
     @model_validator(mode="after")
@@ -81,37 +91,17 @@ class Section(Record):
         """What a reader should see."""
         return f"{self.from_}–{self.to}"
 
+    @property
+    def lines(self) -> tuple[int, ...]:
+        """The tracks in lines: 2 is a pair with one for each direction, 1 is used both ways."""
+        pairs, singles = (0, self.tracks) if self.two_way else divmod(self.tracks, 2)
+        return (2,) * pairs + (1,) * singles
 
-class Train(Record):
-    """One journey. It dwells at its two ends whatever `stops` lists."""
-
-    id: Name
-    from_: Name = Field(alias="from")
-    to: Name
-    via: tuple[Name, ...] = ()
-    depart: Clock
-    due: Clock | None = None
-    speed_kmh: Positive | None = None
-    length_m: NonNegative = 0.0
-    class_: Text = Field(default=None, alias="class")
-    weight: NonNegative = 1.0
-    stops: tuple[Name, ...] | None = None
-    tolerance_s: Duration | None = None
-
-    @field_validator("via", "stops", mode="before")
-    @classmethod
-    def _one_or_several(cls, value: Any) -> Any:
-        return (value,) if isinstance(value, str) else value
-
-
-class Call(Record):
-    """A train's own timings at one station."""
-
-    train: Name
-    station: Name
-    run_s: Duration | None = None
-    dwell_s: Duration | None = None
-    depart: Clock | None = None
+    def closed_on_lines(self, tracks_closed: int | None) -> tuple[int, ...]:
+        """How many tracks of each line a possession closes, working back from the last line."""
+        still_open = 0 if tracks_closed is None else self.tracks - tracks_closed
+        ends = zip(self.lines, accumulate(self.lines), strict=True)
+        return tuple(min(max(end - still_open, 0), tracks) for tracks, end in ends)
 
 
 class Maintenance(Record):
@@ -122,7 +112,7 @@ class Maintenance(Record):
     start: Clock
     end: Clock
     daily: bool = True
-    tracks_closed: Annotated[int, Field(ge=1, le=2)] | None = None
+    tracks_closed: SectionTracks | None = None
 
     @field_validator("tracks_closed", mode="before")
     @classmethod

@@ -1,11 +1,12 @@
 """A train's journey station by station, with every default and override resolved."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ..errors import InputError
-from ..records.tables import Call, Section, Station, Train
+from ..records.tables import Section, Station
+from ..records.trains import Call, Train
 from .network import Network
 
 
@@ -19,6 +20,15 @@ class Visit(NamedTuple):
     dwell_s: float
     stops: bool  # A stop needs a platform.
     not_before: float | None  # The earliest departure.
+    side: int = 0  # Where it comes in from; at the origin, opposite to where it leaves.
+    arrive: float | None = None  # The published arrival, which is also the earliest.
+
+
+class PlannedTime(NamedTuple):
+    """When a train is at one station, if no other train is in its way."""
+
+    arrive_s: float
+    depart_s: float
 
 
 def itinerary(train: Train, calls: Mapping[str, Call], network: Network) -> tuple[Visit, ...]:
@@ -27,6 +37,7 @@ def itinerary(train: Train, calls: Mapping[str, Call], network: Network) -> tupl
     for kind, stations in (("stop", train.stops or ()), ("call", calls)):
         if stray := [station for station in stations if station not in route]:
             raise InputError(f"it has a {kind} at {stray[0]!r}, which is not on its route")
+    sections = network.sections_along(train.from_, *train.via, train.to)
     visits = []
     for position, name in enumerate(route):
         call = calls.get(name)
@@ -35,16 +46,34 @@ def itinerary(train: Train, calls: Mapping[str, Call], network: Network) -> tupl
         if position == 0:
             if call and call.run_s:
                 raise InputError(f"it has a run_s at its origin {name!r}, where no run ends")
+            if call and call.arrive is not None:
+                raise InputError(f"it has an arrive at its origin {name!r}, where no run ends")
             # Nothing happens before time 0, so an early train has a shorter first dwell.
             dwell_s, not_before = min(dwell_s, train.depart), max(train.depart, not_before or 0)
-            visits.append(Visit(name, None, True, 0.0, dwell_s, stops, not_before))
+            side = 1 - network.side(name, sections[0])
+            visits.append(Visit(name, None, True, 0.0, dwell_s, stops, not_before, side))
             continue
-        index = network.section_between(route[position - 1], name)
-        assert index is not None
+        index = sections[position - 1]
         section = network.sections[index]
         run_s = call.run_s if call and call.run_s is not None else _run_s(train, section)
-        visits.append(Visit(name, index, section.to == name, run_s, dwell_s, stops, not_before))
+        forward, side = section.to == name, network.side(name, index)
+        arrive = call.arrive if call else None
+        visits.append(Visit(name, index, forward, run_s, dwell_s, stops, not_before, side, arrive))
     return tuple(visits)
+
+
+def planned_times(train: Train, visits: Sequence[Visit]) -> list[PlannedTime]:
+    """A train's times if it were alone, with its supplement and its braking and starting."""
+    depart_s = visits[0].not_before or 0.0
+    times, stood = [PlannedTime(depart_s - visits[0].dwell_s, depart_s)], True
+    for visit in visits[1:]:
+        reach_s = depart_s + visit.run_s * (1 + train.supplement) + train.start_s * stood
+        too_early = max(reach_s, visit.arrive or 0.0) < (visit.not_before or 0.0)
+        stood = visit.stops or too_early or visit is visits[-1]
+        arrive_s = max(reach_s + train.stop_s * stood, visit.arrive or 0.0)
+        depart_s = max(arrive_s + visit.dwell_s, visit.not_before or 0.0)
+        times.append(PlannedTime(arrive_s, depart_s))
+    return times
 
 
 def _route(train: Train, network: Network) -> list[str]:

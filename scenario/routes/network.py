@@ -1,21 +1,30 @@
 """The railway as a graph: which sections exist, how long they are, and the way from A to B."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 import networkx as nx
 
 from ..errors import InputError
 from ..records.tables import Section, Station
+from .tracks import TrackGroup, track_groups
 
 
 class Network:
     """Stations and sections with every default filled in, both in table order."""
 
-    def __init__(self, stations: Sequence[Station], sections: Sequence[Section]) -> None:
+    def __init__(
+        self, stations: Sequence[Station], sections: Sequence[Section], format: int = 1
+    ) -> None:
         self.stations = {station.id: station for station in stations}
         given = sections or [Section(from_=a.id, to=b.id) for a, b in pairwise(stations)]
-        self.sections = tuple(self._with_length(section) for section in given)
+        self.sections = tuple(self._resolved(section, format) for section in given)
+        self._sides = _sides(self.stations, self.sections)
+        for station in stations:
+            default = format > 1 and self._on_double_track(station.id)
+            asked = default if station.directional is None else station.directional
+            update = {"directional": asked and station.tracks != 1}
+            self.stations[station.id] = station.model_copy(update=update)
         self._between: dict[tuple[str, str], int] = {}
         self._paths: dict[tuple[str, str], list[str]] = {}
         self._graph = nx.Graph()
@@ -27,21 +36,41 @@ class Network:
             weight = section.length_km if measured else 1
             self._graph.add_edge(section.from_, section.to, weight=weight)
 
-    def _with_length(self, section: Section) -> Section:
-        if section.length_km:
-            return section
+    def _resolved(self, section: Section, format: int) -> Section:
         start, end = self.stations[section.from_].km, self.stations[section.to].km
         by_posts = abs(end - start) if start is not None and end is not None else None
-        return section.model_copy(update={"length_km": sum(section.parts_km) or by_posts or None})
+        length_km = section.length_km or sum(section.parts_km) or by_posts or None
+        one_way = format > 1 and 1 not in section.lines
+        reserve = section.reserve or ("arrival" if one_way else "entry")
+        return section.model_copy(update={"length_km": length_km, "reserve": reserve})
+
+    def _on_double_track(self, station: str) -> bool:
+        sides = self._sides[station]
+        through = len(set(sides.values())) == 2 and self.stations[station].tracks != "unlimited"
+        return through and all(self.sections[index].tracks > 1 for index in sides)
+
+    def side(self, station: str, section: int) -> int:
+        """The side of a station, 0 or 1, on which one of its sections lies."""
+        return self._sides[station][section]
+
+    def track_groups(self, station: str | Station) -> tuple[TrackGroup, ...]:
+        """A station's tracks, in groups that are alike, in the order of their numbers."""
+        return track_groups(self.stations[station if isinstance(station, str) else station.id])
 
     def section_between(self, a: str, b: str) -> int | None:
         """The index of the section that joins two stations, either way round."""
         return self._between.get((a, b))
 
     def path(self, *waypoints: str) -> list[str]:
-        """The stations on the shortest way through the waypoints."""
+        """The stations on the shortest way through the waypoints.
+
+        Where there are more waypoints than the two ends, neighbours are joined directly.
+        """
         route = [waypoints[0]]
         for ends in pairwise(waypoints):
+            if len(waypoints) > 2 and ends in self._between:
+                route.append(ends[1])
+                continue
             if ends not in self._paths:
                 try:
                     self._paths[ends] = nx.bidirectional_dijkstra(self._graph, *ends)[1]
@@ -53,3 +82,15 @@ class Network:
     def sections_along(self, *waypoints: str) -> list[int]:
         """The indices of the sections on `path(*waypoints)`."""
         return [self._between[ends] for ends in pairwise(self.path(*waypoints))]
+
+
+def _sides(stations: Iterable[str], sections: Sequence[Section]) -> dict[str, dict[int, int]]:
+    """Sections that end at a station are on its side 0, and those that start there on side 1."""
+    sides: dict[str, dict[int, int]] = {station: {} for station in stations}
+    for index, section in enumerate(sections):
+        sides[section.to][index], sides[section.from_][index] = 0, 1
+    for station, found in sides.items():
+        # A line runs through a station with two sections, whichever way round they were typed.
+        if len(found) == 2 and len(set(found.values())) == 1:
+            sides[station] = dict(zip(found, (0, 1), strict=True))
+    return sides

@@ -101,8 +101,8 @@ def test_a_document_is_as_tolerant_as_a_table(document, old, new):
         ("80", '80\nobjective = "lateness"', "trains, row 1, column objective: this is a setting"),
         (
             "[[trains]]",
-            "format = 2\nnovelty = 1\n[[trains]]",
-            "format: this Meetpass reads format 1, not 2",
+            "format = 3\nnovelty = 1\n[[trains]]",
+            "format: this Meetpass reads formats 1 and 2, not 3",
         ),
         ('"7:20"', "7:20", "not valid TOML: "),
         (

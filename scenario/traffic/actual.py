@@ -1,0 +1,71 @@
+"""The trains that a scenario's rows stand for, each with its journey."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from ..checks.limits import BEYOND_HORIZON, HORIZON_S, traffic_problems
+from ..errors import Fault, InputError, refuse
+from ..records.trains import Call, Connection, Train
+from ..routes.itinerary import Visit, itinerary, planned_times
+from ..routes.network import Network
+from .defaults import Defaults
+from .links import Links
+from .services import Services
+from .turns import platform_problems
+
+if TYPE_CHECKING:
+    from ..scenario import Scenario
+
+
+class ActualTraffic(NamedTuple):
+    """The tables with services expanded and defaults applied, named as in `Scenario`."""
+
+    trains: tuple[Train, ...]
+    calls: tuple[Call, ...]
+    connections: tuple[Connection, ...]
+    itineraries: dict[str, tuple[Visit, ...]]
+
+
+def actual_traffic(scenario: "Scenario") -> ActualTraffic:
+    """Work out the traffic from the typed rows. Faults name those rows."""
+    defaults, network = Defaults(scenario), scenario.network
+    services = Services([defaults.train(row) for row in scenario.typed("trains")])
+    refuse(traffic_problems(services.trains, network))
+    refuse(_unknown_trains(scenario.typed("calls"), services))
+    calls = services.calls(scenario.typed("calls"))
+    itineraries = _itineraries(services, calls, network)
+    links = Links(services, itineraries)
+    trains = links.trains()
+    connections = links.connections([defaults.connection(c) for c in scenario.typed("connections")])
+    links.check(scenario.meets)
+    refuse(platform_problems(trains, itineraries, network, services.row_of))
+    return ActualTraffic(trains, calls, connections, itineraries)
+
+
+def _unknown_trains(calls: Sequence[Call], services: Services) -> Iterator[Fault]:
+    for number, call in enumerate(calls, 1):
+        if call.train not in services.row_of and not services.is_service(call.train):
+            yield Fault(services.unknown(call.train), "calls", number, "train")
+
+
+def _itineraries(
+    services: Services, calls: Sequence[Call], network: Network
+) -> dict[str, tuple[Visit, ...]]:
+    calls_of: dict[str, dict[str, Call]] = defaultdict(dict)
+    for call in calls:
+        calls_of[call.train][call.station] = call
+    journeys, problems = {}, dict[int, Fault]()  # One fault is enough for a whole service.
+    for train in services.trains:
+        number = services.row_of[train.id]
+        try:
+            journeys[train.id] = visits = itinerary(train, calls_of[train.id], network)
+        except InputError as error:
+            problems.setdefault(number, Fault(f"train {train.id!r}: {error}", "trains", number))
+            continue
+        if planned_times(train, visits)[-1].depart_s > HORIZON_S:
+            message = f"the arrival of train {train.id!r} {BEYOND_HORIZON}"
+            fault = Fault(f"{message}; check its speed, run_s and dwell_s", "trains", number)
+            problems.setdefault(number, fault)
+    refuse(problems.values())
+    return journeys
