@@ -5,12 +5,27 @@ import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
+
+    from ..scenario import Scenario
+
+Route = Annotated[
+    tuple[str, str] | None,
+    typer.Option(metavar="A B", help="Draw the line between these two stations."),
+]
+
+
+def check_route(scenario: "Scenario", route: tuple[str, str] | None) -> None:
+    """Refuse a route that cannot be drawn before the work starts, and not after it."""
+    from ..view.train_graph.positions import StationAxis
+
+    if route:
+        StationAxis.of(scenario, route)
 
 
 def command_line(context: typer.Context) -> str:

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from . import options as flags
 from .options import read_plan, run_options, users_code
-from .output import command_line, guarded_stdout, say_where, show, write_summary
+from .output import Route, check_route, command_line, guarded_stdout, say_where, show, write_summary
 
 CONFLICTS_FOUND = 1
 
@@ -23,6 +23,7 @@ def simulate(
     undisturbed: flags.Undisturbed = False,
     trace: Annotated[bool, Option("--trace", help="Print the first day's negotiation.")] = False,
     seed: flags.Seed = 0,
+    route: Route = None,
     out: flags.Out = None,
     as_json: flags.Json = False,
     engine: flags.Engine = "auto",
@@ -34,6 +35,7 @@ def simulate(
     from ..view.terminal import render_simulation
 
     scenario = formats.load(source)
+    check_route(scenario, route)
     with (
         guarded_stdout(as_json),
         run_options(objective, undisturbed, engine, workers, scheduler) as options,
@@ -44,19 +46,24 @@ def simulate(
         if trace:
             print(*result.trace(), "", sep="\n")
     if out:
-        result.save(out, command=command_line(context))
+        result.save(out, command=command_line(context), **({"route": route} if route else {}))
     show(as_json, result.summary(), render_simulation(result))
     say_where(out, as_json)
 
 
 def compare(
-    source: flags.Source,
-    policies: Annotated[
+    sources: Annotated[
         list[str],
-        Option(
-            "--policy", metavar="NAME", help=f"Two or more of: {flags.POLICIES} Or a plan.json."
-        ),
+        Argument(metavar="SCENARIO...", help="A scenario, or several variants of one."),
     ],
+    policies: Annotated[
+        list[str] | None,
+        Option(
+            "--policy",
+            metavar="NAME",
+            help=f"For one scenario, two or more of: {flags.POLICIES} Or a plan.json.",
+        ),
+    ] = None,
     days: flags.Days = 100,
     plan: flags.PlanFile = None,
     objective: flags.Objective = None,
@@ -68,23 +75,33 @@ def compare(
     workers: flags.Workers = None,
     scheduler: flags.Scheduler = None,
 ) -> None:
-    """Compare policies on the same days, with confidence intervals."""
+    """Compare policies, plans or scenarios on the same days, with confidence intervals."""
     from .. import formats, model
     from ..formats.results import records, table_csv
+    from ..model.results.comparison import distinct
     from ..view.terminal import render_comparison
 
-    scenario = formats.load(source)
+    scenarios = dict(zip(distinct(sources), map(formats.load, sources), strict=True))
+    first, several = scenarios[next(iter(scenarios))], len(scenarios) > 1
     with (
         guarded_stdout(as_json),
         run_options(objective, undisturbed, engine, workers, scheduler) as options,
     ):
-        chosen = [formats.load_plan(p) if p.endswith(".json") else users_code(p) for p in policies]
+        chosen = {
+            label: formats.load_plan(spec) if spec.endswith(".json") else users_code(spec)
+            for label, spec in zip(distinct(policies or []), policies or [], strict=True)
+        }
         table = model.compare(
-            scenario, chosen, plan=read_plan(plan), days=days, seed=seed, **options
+            scenarios if several else first,
+            chosen or [None],
+            plan=read_plan(plan),
+            days=days,
+            seed=seed,
+            **options,
         )
-    table["policy"] = policies
     facts = {str(name): value for name, value in table.attrs.items()}
-    summary = {"scenario": scenario.name, **facts, "policies": records(table)}
+    rows = {"scenarios" if several else "policies": records(table)}
+    summary = {"scenario": first.name, **facts, **rows}
     write_summary(out, summary, {"comparison.csv": table_csv(table)})
     show(as_json, summary, render_comparison(table))
 
@@ -98,6 +115,7 @@ def check(
     plan: Annotated[
         Path | None, Option(metavar="FILE", help="Hold departures to this plan.json.")
     ] = None,
+    route: Route = None,
     out: flags.Out = None,
     as_json: flags.Json = False,
 ) -> None:
@@ -115,7 +133,8 @@ def check(
         if out:
             from ..view import figure_bytes, plot_timetable
 
-            files["diagram.svg"] = figure_bytes(plot_timetable(scenario, frame, conflicts), "svg")
+            figure = plot_timetable(scenario, frame, conflicts, route=route)
+            files["diagram.svg"] = figure_bytes(figure, "svg")
     summary = {"scenario": scenario.name, "conflicts": [found.to_dict() for found in conflicts]}
     write_summary(out, summary, files)
     show(as_json, summary, render_conflicts(conflicts) if timetable else render_scenario(scenario))

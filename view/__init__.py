@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from .drawing.canvas import figure_bytes
     from .report import report_html, summary_html
     from .text.wording import headline
-    from .train_graph.plots import plot_before_after, plot_timetable, plot_train_graph
+    from .train_graph.plots import plot_before_after, plot_spread, plot_timetable, plot_train_graph
 
 __all__ = [
     "figure_bytes",
@@ -19,6 +19,7 @@ __all__ = [
     "plot_front",
     "plot_section_use",
     "plot_speeds",
+    "plot_spread",
     "plot_timetable",
     "plot_train_graph",
     "plot_waiting",

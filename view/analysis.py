@@ -54,7 +54,7 @@ def encounters(day: Day) -> Iterator[Encounter]:
 def waiting_by_station(day: Day) -> pd.DataFrame:
     """Seconds of waiting: a row for each station in table order, a column for each cause met."""
     totals = day.waits.groupby(["station", "reason"])["wait_s"].sum().unstack(fill_value=0)
-    causes = [cause for cause in CAUSES if cause in totals]
+    causes = [cause for cause in dict.fromkeys([*CAUSES, *totals.columns]) if cause in totals]
     return totals.reindex(list(day.scenario.network.stations), fill_value=0.0)[causes]
 
 

@@ -1,6 +1,8 @@
-"""Comparing policies on the same days, and finding where a plan is fragile."""
+"""Comparing policies or scenarios on the same days, and finding where a plan is fragile."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -8,9 +10,10 @@ import pandas as pd
 
 from ...agents.rules.state.codes import DELAY
 from ...scenario import InputError, Plan, Scenario
+from ...scenario.checks.limits import BEYOND_HORIZON, HORIZON_S
 from ..engines.simulator import Simulator
 from ..state.directives import combine, directives, encode
-from .simulation import check_days
+from .simulation import check_days, daily_values
 from .statistics import estimate
 
 
@@ -22,42 +25,74 @@ class _Comparison(pd.DataFrame):
 
 
 def compare(
-    scenario: Scenario,
-    policies: Sequence[Any] | Mapping[str, Any],
+    scenario: Scenario | Sequence[Scenario] | Mapping[str, Scenario],
+    policies: Sequence[Any] | Mapping[str, Any] = (None,),
     *,
     plan: Plan | None = None,
     days: int = 100,
     seed: int = 0,
     **options: Any,
 ) -> pd.DataFrame:
-    """Run each policy on the same days, and set it against the first.
+    """Run each policy, or each of several scenarios, on the same days, against the first.
 
-    One row for each policy: its mean `value` and `ci95`, its paired `difference` from the first
+    One row for each: its mean `value` and `ci95`, its paired `difference` from the first
     (negative is better) with `difference_ci95`, and a `verdict`. A mapping names the rows.
-    A `Plan` in place of a policy compares that plan. Options are those of `simulate`.
+    A `Plan` in place of a policy compares that plan. Several scenarios add a column `scenario`,
+    and each runs under every policy. Options are those of `simulate`.
     """
-    if isinstance(policies, str) or len(policies) < 2:
-        raise InputError("a comparison needs at least two policies")
+    several = isinstance(scenario, Sequence | Mapping) and not isinstance(scenario, str)
+    scenarios = _named(scenario if several else [scenario])
+    if isinstance(policies, str) or len(scenarios) * len(policies) < 2:
+        raise InputError("a comparison needs at least two policies, or two scenarios")
     check_days(days)
-    named = policies.items() if isinstance(policies, Mapping) else [("", p) for p in policies]
+    cases = list(product(scenarios, _named(policies)))
+    simulators = [
+        Simulator(own, None if isinstance(policy, Plan) else policy, **options)
+        for (_, own), (_, policy) in cases
+    ]
+    objectives = list(dict.fromkeys(simulator.setup.objective_name for simulator in simulators))
+    if len(objectives) > 1:
+        raise InputError(f"the scenarios' objectives differ ({', '.join(objectives)}); name one")
+    random = any(simulator.setup.disturbed for simulator in simulators)
     rows, first = [], None
-    for name, policy in named:
-        is_plan = isinstance(policy, Plan)
-        simulator = Simulator(scenario, None if is_plan else policy, **options)
+    for _, (name, policy) in cases:
+        simulator, is_plan = simulators.pop(0), isinstance(policy, Plan)
         setup = simulator.setup
-        runs = range(days if setup.disturbed else 1)
-        values = simulator.evaluate([policy if is_plan else plan], seed, runs)[0]["value"]
+        runs = days if setup.disturbed else 1
+        values = daily_values(simulator, policy if is_plan else plan, seed, range(runs))
         first = values if first is None else first
-        difference = estimate(values - first, setup.disturbed)
+        difference = estimate(values - first, len(values) + len(first) > 2 or (random and days < 2))
         verdict = "better" if difference.mean < 0 else "worse"
         verdict = verdict if difference.is_clear_of_zero else "not distinguishable"
         name = name or ("plan" if is_plan else setup.policy_name)
         rows.append((name, *estimate(values, setup.disturbed), *difference, verdict))
     columns = ["policy", "value", "ci95", "difference", "difference_ci95", "verdict"]
     frame = _Comparison(rows, columns=columns)
+    frame["policy"] = [
+        label
+        for start in range(0, len(rows), len(policies))
+        for label in distinct([row[0] for row in rows[start : start + len(policies)]])
+    ]
+    if several:
+        names = distinct([name or own.name for name, own in scenarios])
+        frame.insert(0, "scenario", np.repeat(names, len(policies)))
     frame.loc[0, "verdict"] = "baseline"
-    frame.attrs = {"objective": setup.objective_name, "days": len(runs), "seed": seed}
+    frame.attrs = {"objective": objectives[0], "days": days if random else 1, "seed": seed}
     return frame
+
+
+def _named(things: Any) -> list[tuple[str, Any]]:
+    return list(things.items()) if isinstance(things, Mapping) else [("", one) for one in things]
+
+
+def distinct(labels: Sequence[str]) -> list[str]:
+    """The labels, with those that occur twice numbered: `plan (1)`, `plan (2)`."""
+    counts, found = Counter(labels), list[str]()
+    for label in labels:
+        numbered = (f"{label} ({number})" for number in range(1, 2 * len(labels)))
+        free = (name for name in numbered if name not in counts and name not in found)
+        found.append(label if counts[label] == 1 else next(free))
+    return found
 
 
 def robustness(
@@ -78,6 +113,8 @@ def robustness(
     """
     if not 0 < delay_s < np.inf:
         raise InputError(f"the delay must be above 0 and finite, not {delay_s}")
+    if delay_s > HORIZON_S:
+        raise InputError(f"the delay of {delay_s:g} s {BEYOND_HORIZON}")
     simulator = Simulator(scenario, policy, **{"disturbances": False, **options})
     layout = simulator.layout
     calls = [

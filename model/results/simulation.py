@@ -1,22 +1,29 @@
 """Simulating a scenario over one or more days."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ...agents.world import Message
 from ...scenario import InputError, Plan, Scenario
-from ..engines.engine import AgentEngine
+from ..engines.engine import AgentEngine, Engine
 from ..engines.simulator import Simulator
 from ..state.directives import encode
 from ..state.setup import Setup
-from ..state.tables import Table
-from .day import Day
+from .day import Day, Recording
 from .statistics import estimate, known
+
+#: A day's figures take about 130 bytes, so the most days take 1.3 GB.
+MAX_DAYS = 10_000_000
+#: Figures that need every train's times come from at most so many days, and so many times in all.
+SAMPLE_DAYS, SAMPLE_TIMES = 1_000, 2_000_000
+_BATCH_DAYS = 100_000
 
 
 @dataclass(repr=False, eq=False)
@@ -55,6 +62,33 @@ class Simulation:
         recording = AgentEngine(self.setup).record(directives, self.seed, 0, speeds=True)
         return Day(self.setup.layout, recording).speeds
 
+    @cached_property
+    def planned_day(self) -> Day:
+        """The day without disturbances, under the same policy and plan."""
+        if not self.setup.disturbed:
+            return self.first_day
+        setup = replace(self.setup, disturbed=False)
+        directives = encode(setup.layout, self.plan)
+        return Day(setup.layout, self._engine(setup).record(directives, self.seed, 0))
+
+    @cached_property
+    def sample(self) -> list[Recording]:
+        """The first days in full. A run keeps only their totals, so they are simulated again."""
+        most = min(len(self.days), SAMPLE_DAYS, SAMPLE_TIMES // len(self.setup.layout.calls))
+        later = self._recordings(range(1, most)) if self.setup.disturbed and most > 1 else ()
+        return [self.first_day._recording, *later]
+
+    def _recordings(self, days: range) -> Iterator[Recording]:
+        engine, directives = self._engine(self.setup), encode(self.setup.layout, self.plan)
+        return (engine.record(directives, self.seed, day) for day in days)
+
+    def _engine(self, setup: Setup) -> Engine:
+        if self.engine == "agents":
+            return AgentEngine(setup)
+        from ..engines.compiled.engine import CompiledEngine
+
+        return CompiledEngine(setup)
+
     def trace(self) -> list[Message]:
         """The first day's negotiation: every request, grant and change of refusal."""
         from ..engines.agents.railway import Railway
@@ -92,6 +126,8 @@ def check_days(days: int) -> int:
     """Refuse a number of days that cannot be run."""
     if isinstance(days, bool) or not isinstance(days, Integral) or days < 1:
         raise InputError(f"days must be a whole number from 1, not {days!r}")
+    if days > MAX_DAYS:
+        raise InputError(f"the limit is {MAX_DAYS:,} days, not {int(days):,}")
     return int(days)
 
 
@@ -124,9 +160,12 @@ def run_simulation(simulator: Simulator, plan: Plan | None, days: int, seed: int
     simulator.prepare(check_days(days))
     started_s = simulator.simulation_s
     first = simulator.record(plan, seed, 0)
-    metrics: Table = np.array([first.metrics])
-    if days > 1:
-        metrics = np.concatenate([metrics, simulator.evaluate([plan], seed, range(1, days))[0]])
+    kind = first.metrics.dtype
+    columns = {name: np.full(days, first.metrics[name]) for name in kind.names or ()}
+    for batch in _batches(range(1, days)):
+        metrics = simulator.evaluate([plan], seed, batch)[0]
+        for name, column in columns.items():
+            column[batch.start : batch.stop] = metrics[name]
     return Simulation(
         simulator.setup,
         plan,
@@ -134,5 +173,19 @@ def run_simulation(simulator: Simulator, plan: Plan | None, days: int, seed: int
         simulator.engine,
         simulator.simulation_s - started_s,
         Day(simulator.layout, first),
-        pd.DataFrame(metrics).rename_axis("day"),
+        pd.DataFrame(columns, pd.RangeIndex(days, name="day"), copy=False),
     )
+
+
+def daily_values(
+    simulator: Simulator, plan: Plan | None, seed: int, days: range
+) -> NDArray[np.float64]:
+    """The objective's value on each of some days."""
+    simulator.prepare(len(days))
+    batches = (simulator.evaluate([plan], seed, batch)[0] for batch in _batches(days))
+    return np.concatenate([metrics["value"].copy() for metrics in batches])
+
+
+def _batches(days: range) -> Iterator[range]:
+    """Days go to the engine in batches, so that its own copies of their figures stay small."""
+    return (days[start : start + _BATCH_DAYS] for start in range(0, len(days), _BATCH_DAYS))

@@ -12,6 +12,7 @@ from meetpass.view.terminal import (
     render_search,
     render_simulation,
 )
+from meetpass.view.text.quantities import duration
 
 
 def printed(renderable):
@@ -30,7 +31,7 @@ def test_a_search_prints_its_verdict_and_its_gain():
     result = searched()
     text = printed(render_search(result))
     assert result.verdict() in text and "Method dds varied departures" in text
-    assert f"undisturbed day 1,350.0 s {result.best:,.1f} s" in " ".join(text.split())
+    assert f"undisturbed day 22 min 30 s {duration(result.best)}" in " ".join(text.split())
 
 
 def test_a_search_says_how_many_plans_its_front_has(traded_off):
@@ -54,7 +55,7 @@ def test_an_interrupted_search_does_not_blame_the_clock():
 def test_a_comparison_prints_differences_and_verdicts():
     policies = {"[/x] :train:": "fcfs", "other": "look-ahead"}
     text = printed(render_comparison(compare(one_meet(), policies, engine="agents")))
-    assert "[/x] :train:" in text and "1,350.0 s" in text and "not distinguishable" in text
+    assert "[/x] :train:" in text and "22 min 30 s" in text and "not distinguishable" in text
 
 
 def test_conflicts_are_counted_and_cut_short():

@@ -17,8 +17,8 @@ from ...scenario.errors import suggestion
 from ..analysis import section_use, waiting_by_station
 from ..drawing.canvas import TEXT_PT, label_axes, lettered, new_chart, settled, style
 from ..drawing.lettering import font_for, legible, station_name
-from ..drawing.palette import BLUE, CAUSES, MUTED, ORANGE, PAPER, Fill
-from ..text.quantities import counted
+from ..drawing.palette import BLUE, MUTED, ORANGE, PAPER, Fill, cause_fill
+from ..text.quantities import counted, track_words
 
 MAX_BARS = 60
 FIRST_PROFILES, MAX_PROFILES = 4, 12
@@ -32,7 +32,8 @@ def plot_waiting(day: Day) -> Figure:
     minutes = minutes[minutes.sum(axis=1) > 0]
     stations = day.scenario.network.stations
     names = [station_name(stations[name]) for name in minutes.index]
-    figure, axes, legend = _stacked_bars("Waiting by station and cause", minutes, names, CAUSES)
+    fills = {reason: cause_fill(reason) for reason in minutes.columns}
+    figure, axes, legend = _stacked_bars("Waiting by station and cause", minutes, names, fills)
     label_axes(axes, f"minutes{_left_out(minutes, 'stations with waiting')}")
     if minutes.empty:
         place: dict[str, Any] = {"ha": "center", "va": "center", "transform": axes.transAxes}
@@ -46,7 +47,7 @@ def plot_section_use(day: Day) -> Figure:
     # The left-to-right marks keep two Persian names in the order that the legend speaks of.
     names = [
         f"\u200e{station_name(stations[a])}\u200e – {station_name(stations[b])}"
-        + ("\u200e (double)" if tracks == 2 else "")
+        + (f"\u200e ({track_words(tracks)})" if tracks > 1 else "")
         for a, b, tracks in zip(use["from"], use["to"], use["tracks"], strict=True)
     ]
     shares = use[["forward", "backward"]].set_axis(list(_DIRECTIONS), axis=1)

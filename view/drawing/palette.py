@@ -52,7 +52,17 @@ CAUSES = {
     "prayer": Fill(GREEN, "||||"),
     "held for a meet": Fill(YELLOW),
     "held": Fill(INK),
+    "arrival gap": Fill(SKY, "////"),
+    "vehicle": Fill(WINE),
+    "connection": Fill(OLIVE, "||||"),
+    "braking and starting": Fill(VERMILION, "xxxx"),
 }
+
+
+def cause_fill(reason: str) -> Fill:
+    """A reason that a user's own agent made up looks like a hold."""
+    return CAUSES.get(reason, Fill(INK, "...."))
+
 
 #: What a train graph marks, by the name in its legend.
 MARKS = {
@@ -63,4 +73,5 @@ MARKS = {
     "wait": Fill(VERMILION),
     "prayer stop": Fill(GREEN),
     "conflict": Fill(VERMILION),
+    "now": Fill(PURPLE),
 }

@@ -1,6 +1,6 @@
 """Results as HTML: `report.html`, and a summary for notebooks. Templates escape every value."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from importlib import metadata, resources
 from typing import TYPE_CHECKING, Any
@@ -33,12 +33,15 @@ def report_html(
     headline: str | None = None,
     instructions: Iterable[object] = (),
     sections: Iterable[ReportSection] = (),
+    route: Sequence[str] | None = None,
+    now_s: float | None = None,
 ) -> str:
     """One page that needs no other file and no network.
 
     `search` adds the gain and how it was found, `command` is shown as the way to reproduce the
     result, `headline` replaces the opening sentence, and `instructions` are listed under it.
     `sections` are the caller's own, and come before the plan and the train graph.
+    `route` and `now_s` are as for `plot_train_graph`.
     """
     day = simulation.first_day
     journeys, journeys_note = tables.journeys(day)
@@ -47,10 +50,10 @@ def report_html(
         **_essentials(simulation, search, tables.MAX_ROWS),
         headline=printable(headline or wording.headline(search or simulation)),
         instructions=[printable(instruction) for instruction in instructions],
-        sections=[*([_gain(search)] if search else []), *sections],
+        sections=[*([_gain(search, route)] if search else []), *sections],
         has_plan=simulation.plan is not None,
         decisions=decision_tables(simulation),
-        graph=graph_data(day),
+        graph=graph_data(day, route, now_s),
         meets=tables.meets_table(day),
         bottlenecks=tables.bottlenecks_table(day),
         journeys=journeys,
@@ -89,14 +92,14 @@ def _essentials(
     }
 
 
-def _gain(search: "SearchResult") -> ReportSection:
+def _gain(search: "SearchResult", route: Sequence[str] | None) -> ReportSection:
     """Matplotlib loads only for these pictures."""
     from ..charts.search import plot_convergence, plot_front
     from ..train_graph.plots import plot_before_after
 
     days = search.baseline_simulation.first_day, search.simulation.first_day
     pictures = [
-        Picture("Before and after", plot_before_after(*days), folded=True),
+        Picture("Before and after", plot_before_after(*days, route=route), folded=True),
         Picture("Convergence", plot_convergence(search.history), folded=True),
     ]
     if search.front is not None and len(search.front):

@@ -1,5 +1,6 @@
 """The train graph as data, for the report's script to draw."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from ...model import Day
@@ -14,10 +15,13 @@ from .tables import delay_words
 DEPTH = 200_000
 
 
-def graph_data(day: Day) -> dict[str, Any]:
+def graph_data(
+    day: Day, route: Sequence[str] | None = None, now_s: float | None = None
+) -> dict[str, Any]:
     """Plain data. A line is a flat list of times and `y`s, each a step from the one before."""
-    scenario, axis = day.scenario, StationAxis.of(day.scenario)
+    scenario, axis = day.scenario, StationAxis.of(day.scenario, route)
     scene = Scene.of_day(day, axis, time_span(day.timetable, trains=len(scenario.trains)))
+    scene.mark_now(now_s)
     scale = DEPTH / axis.length
     stations, drawn = scenario.network.stations, {run.train for run in scene.runs}
     numbers = {name: n for n, name in enumerate(t for t in scenario.itineraries if t in drawn)}
@@ -26,7 +30,7 @@ def graph_data(day: Day) -> dict[str, Any]:
         scene.notes.append(f"The graph goes on to {clock(end_s)}: zoom out or drag to see it.")
     return {
         "span": scene.span,
-        "firstLook": first_look,
+        "firstLook": (scene.span[0], first_look[1]),
         "depth": DEPTH,
         "stops": [
             [printable(stations[name].label), round(y * scale), name in (strip[0][0], strip[-1][0])]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ...model import Day
 from ...scenario.notation.clock import format_clock
 from ..analysis import bottlenecks, encounters
-from ..text.quantities import counted, duration, printable
+from ..text.quantities import counted, duration, printable, track_words
 from ..text.wording import TextTable, first_of
 from ..train_graph.geometry import rows
 
@@ -44,11 +44,11 @@ def bottlenecks_table(day: Day) -> TextTable:
     found = [
         [
             section_name(labels[use["from"]], labels[use["to"]]),
-            "single" if use["tracks"] == 1 else "double",
+            track_words(use["tracks"]),
             f"{use['trains']:,}",
             f"{use['forward'] + use['backward']:.0%}",
             duration(use["wait_s"]),
-            use["cause"],
+            printable(use["cause"]),
         ]
         for use in worst.to_dict("records")
     ]

@@ -36,3 +36,8 @@ def duration(seconds: float) -> str:
 def counted(number: int, noun: str) -> str:
     """`1 train`, `2,000 trains`."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def track_words(tracks: int) -> str:
+    """`single`, `double`, `4 tracks`."""
+    return {1: "single", 2: "double"}.get(tracks, f"{tracks} tracks")

@@ -20,6 +20,7 @@ _OBJECTIVES = {
     "lateness": "weighted lateness",
     "unplanned_stops": "unplanned stopping time",
     "total_delay": "total delay",
+    "stop_lateness": "weighted lateness at stops",
 }
 _INTERVAL = "± marks the 95% interval."
 _UNREPEATABLE_STOPS = {
@@ -61,9 +62,13 @@ def column_words(column: str) -> str:
 
 def amount(objective: str, value: float, ci95: float | None = None) -> str:
     """A value with its interval, if it has one. A user's objective has no known unit."""
-    form, unit = ("z,.1f", " s") if objective in _OBJECTIVES else ("z,.7g", "")
-    interval = f" ± {ci95:{form}}" if ci95 and math.isfinite(ci95) else ""
-    return f"{value:{form}}{interval}{unit}".replace("-", "−")
+    written = duration if objective in _OBJECTIVES else _number
+    interval = f" ± {written(ci95)}" if ci95 and math.isfinite(ci95) else ""
+    return written(value) + interval
+
+
+def _number(value: float) -> str:
+    return f"{value:z,.7g}".replace("-", "−")
 
 
 def headline(result: "Simulation | SearchResult") -> str:
@@ -76,7 +81,10 @@ def _searched(search: "SearchResult") -> str:
     setup, judged = search.simulation.setup, search.validation or search
     objective = setup.objective_name
     before, after = (amount(objective, value) for value in (judged.baseline, judged.best))
-    change = f"stays at {before}" if before == after else f"goes from {before} to {after}"
+    change = f"goes from {before} to {after}"
+    if before == after:  # A small gain is lost in the rounding of a long time.
+        size, way = amount(objective, abs(judged.gain)), "falls" if judged.gain > 0 else "rises"
+        change = f"{way} by {size} to {after}" if abs(judged.gain) >= 0.5 else f"stays at {before}"
     days = f" on {_days(judged)}" if setup.disturbed else ""
     trains = counted(len(setup.scenario.trains), "train")
     return f"With the plan, the {objective_words(objective)} of {trains} {change}{days}."
@@ -89,8 +97,6 @@ def _simulated(simulation: Simulation) -> str:
         printable(summary["policy"]) + " dispatching" + (" and a plan" if simulation.plan else "")
     )
     value = amount(objective, summary["value"], summary["value_ci95"])
-    if objective in _OBJECTIVES and summary["value"] >= 60:
-        value = f"{duration(summary['value'])} ({value})"
     sentence = (
         f"With {dispatch}, the {objective_words(objective)} of "
         f"{counted(summary['trains'], 'train')} is {value}"
@@ -139,10 +145,22 @@ def key_figures(simulation: Simulation) -> dict[str, str]:
     figures.setdefault(_OBJECTIVES["travel_time"], travel)
     for key, name in _TOTALS.items():
         if summary[key] >= 0.5:
+            name = _following_words(simulation) if key == "following_wait_s" else name
             figures.setdefault(name, duration(summary[key]))
     if simulation.scenario.prayer_windows:
         figures["missed prayers"] = _count(summary["missed_prayers"])
     return figures
+
+
+def _following_words(simulation: Simulation) -> str:
+    """That total has holds in it too. Of several days, only the first day's waits are known."""
+    reasons = set(simulation.first_day.waits["reason"])
+    one_day = len(simulation.days) == 1 or not simulation.setup.disturbed
+    if one_day and not reasons & {"train ahead", "no track", "arrival gap"}:
+        return "held"
+    if "held" in reasons or (simulation.plan and not one_day):
+        return "waiting behind trains or held"
+    return "waiting behind trains"
 
 
 def circumstances(simulation: Simulation) -> str:
@@ -185,16 +203,17 @@ def gain_table(search: "SearchResult") -> TextTable:
 def comparison_table(frame: pd.DataFrame) -> TextTable:
     """The result of `compare`."""
     objective, found = frame.attrs.get("objective", "value"), []
-    columns = "policy", "value", "ci95", "difference", "difference_ci95", "verdict"
-    for policy, value, ci95, difference, its_ci95, verdict in rows(frame, *columns):
+    labels = [name for name in ("scenario", "policy") if name in frame]
+    columns = "value", "ci95", "difference", "difference_ci95", "verdict", *labels
+    for value, ci95, difference, its_ci95, verdict, *names in rows(frame, *columns):
         change = "+" * (difference > 0) + amount(objective, difference, its_ci95)
         cells = amount(objective, value, ci95), "" if verdict == "baseline" else change
-        found.append([printable(policy), *cells, verdict])
+        found.append([*map(printable, names), *cells, verdict])
     note = ""
     if (days := frame.attrs.get("days", 1)) > 1:
         note = f"The same {days:,} days for each, seed {frame.attrs['seed']}. {_INTERVAL}"
     return TextTable(
-        ("policy", f">{objective_words(objective)}", ">difference", "verdict"), found, note
+        (*labels, f">{objective_words(objective)}", ">difference", "verdict"), found, note
     )
 
 

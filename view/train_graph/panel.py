@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
@@ -14,7 +15,7 @@ from matplotlib.path import Path
 
 from ..drawing.canvas import SMALL_PT, clock_axis, lettered, style, width_pt
 from ..drawing.lettering import legible
-from ..drawing.palette import MARKS, PAPER, TRAIN_PENS, Pen
+from ..drawing.palette import GREEN, GREY, MARKS, PAPER, TRAIN_PENS, Pen
 from .geometry import Mark, Point
 from .labels import Points, Room
 from .scene import Scene
@@ -38,6 +39,7 @@ _STROKES: dict[str, dict[str, Any]] = {
         "mew": 0.5,
     },
     "conflict": {"linestyle": "none", "marker": "o", "markersize": 8, "mfc": "none", "mew": 1.3},
+    "now": {"linewidth": 1.4},
 }
 
 
@@ -55,6 +57,7 @@ class Panel:
         axes.set(ylim=(self._bottom, self._top), yticks=[])
         clock_axis(axes, *scene.span, labels=int(self.width_pt / 38))
         self._draw_trains()
+        self._draw_companions()
         self._draw_marks()
 
     def _to_points(self, line: Sequence[Point]) -> Points:
@@ -68,7 +71,8 @@ class Panel:
         unnamed = {run.train for run in runs}
         chosen = range(0, len(runs), 1 if len(runs) <= CROWD else len(runs) // SAMPLE)
         lines = [self._to_points(run.points) for run in runs]
-        room = Room(self.width_pt, self.height_pt, [*lines, *self._outlines()])
+        offers = [self._to_points(run.points) for run in self.scene.offers]
+        room = Room(self.width_pt, self.height_pt, [*lines, *offers, *self._outlines()])
         corner, scale = self._corner_and_scale()
         # Short lines have the fewest places to choose from.
         for index in sorted(chosen, key=lambda index: np.ptp(lines[index][:, 1])):
@@ -104,6 +108,27 @@ class Panel:
             drawn = self._draw_lines(own, "trains", linewidth=width, **pen_style(TRAIN_PENS[pen]))
             if classes:
                 self.legend[f"{classes[pen]} "] = drawn  # A class may be called "wait".
+
+    def _draw_companions(self) -> None:
+        """What the trains are set against: their plan, their other days, or paths on offer."""
+        scene = self.scene
+        if scene.planned:
+            look = {"color": GREY, "linewidth": 0.7, "linestyle": (0, (2, 1.5)), "zorder": 1.5}
+            lines = (run.points for run in scene.planned)
+            self.legend["planned"] = self._draw_lines(lines, "planned", **look)
+        if scene.bands:
+            outlines = [[*early.points, *late.points[::-1]] for early, late in scene.bands]
+            pens = scene.pens(early for early, _ in scene.bands)
+            tints = [to_rgba(TRAIN_PENS[pen].colour, 0.22) for pen in pens]
+            bands = PolyCollection(outlines, facecolors=tints, linewidths=0, label="spread")
+            bands.set_rasterized(sum(map(len, outlines)) > MAX_VECTOR_POINTS)
+            self.axes.add_collection(bands, autolim=False)
+            self.legend["8 days in 10"] = Patch(facecolor=tints[0], linewidth=0)
+        for rank, name in enumerate(dict.fromkeys(run.train for run in scene.offers)):
+            look = {"color": GREEN, "linewidth": 1.4 if rank else 2.4, "zorder": 4}
+            look["linestyle"] = (0, (3, 1.2, *(1, 1.2) * (rank - 1))) if rank else "solid"
+            lines = (run.points for run in scene.offers if run.train == name)
+            self.legend[name] = self._draw_lines(lines, name, **look)
 
     def _draw_marks(self) -> None:
         by_kind = defaultdict(list)
@@ -158,7 +183,7 @@ def pen_style(pen: Pen) -> dict[str, Any]:
 
 
 def _stroke(mark: Mark) -> list[Point]:
-    """A wait is a stretch of its train's line; the others are signs at their middle."""
-    if mark.kind == "wait":
+    """A wait and the present are lines; the others are signs at their middle."""
+    if mark.kind in ("wait", "now"):
         return [(mark.start_s, mark.start_y), (mark.end_s, mark.end_y)]
     return [((mark.start_s + mark.end_s) / 2, (mark.start_y + mark.end_y) / 2)]

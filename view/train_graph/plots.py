@@ -7,20 +7,20 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ...model import Day
+from ...model import Day, Simulation
 from ...model.checker import Conflict
 from ...scenario import InputError, Scenario
 from ..drawing.canvas import TEXT_PT, TITLE_PT, add_legend, lettered, new_sheet, width_pt
 from ..drawing.lettering import can_draw, legible
 from ..drawing.palette import MUTED
 from ..text.quantities import counted, duration
-from .geometry import in_running_order
+from .geometry import in_running_order, train_runs
 from .panel import Panel
 from .positions import StationAxis
-from .scene import Scene, time_span
+from .scene import Scene, Span, time_span
 from .station_names import ROW_PT, StationNames
 
-#: A network's smaller lines are left out beyond this many stations.
+#: A network's quieter lines are left out beyond this many stations.
 MAX_STOPS = 140
 
 _TOP_PT, _BOTTOM_PT, _GAP_PT, _TALLEST_PT = 30.0, 62.0, 38.0, 700.0
@@ -33,14 +33,62 @@ def plot_train_graph(
     start_s: float | None = None,
     end_s: float | None = None,
     title: str | None = None,
+    planned: Day | None = None,
+    now_s: float | None = None,
 ) -> Figure:
     """The time-distance diagram of a day, with waits, prayers, possessions and failures.
 
-    A network's branches are drawn one under another; `route`, a list of station ids, picks the
-    way through them instead. Of long traffic, the first two days are shown unless `end_s` is given.
+    A network's lines are drawn one under another, busiest first; `route`, a list of station ids,
+    picks the way through them instead. Of long traffic, the first two days are shown unless
+    `end_s` is given. `planned` adds another day's lines dotted, and `now_s` rules that moment.
     """
     axis, notes = _axis(day.scenario, route)
-    scene = Scene.of_day(day, axis, time_span(day.timetable, start_s, end_s))
+    days = [day] if planned is None else [day, planned]
+    scene = Scene.of_day(day, axis, _common_span([one.timetable for one in days], start_s, end_s))
+    scene.planned = scene.runs_in(planned.timetable) if planned else []
+    scene.mark_now(now_s if start_s is None or (now_s or 0) >= start_s else None)
+    return _plot({"": scene}, title, notes)
+
+
+def plot_spread(
+    simulation: Simulation,
+    *,
+    route: Sequence[str] | None = None,
+    start_s: float | None = None,
+    end_s: float | None = None,
+    title: str | None = None,
+) -> Figure:
+    """The planned day, and around each train the band in which it runs on 8 days in 10."""
+    axis, notes = _axis(simulation.scenario, route)
+    planned, sample = simulation.planned_day.timetable, simulation.sample
+    edges = {
+        column: np.quantile([getattr(day, column) for day in sample], (0.1, 0.9), axis=0)
+        for column in ("arrival_s", "departure_s")
+    }
+    early, late = (planned.assign(**{name: at[n] for name, at in edges.items()}) for n in (0, 1))
+    span = _common_span([planned, early, late], start_s, end_s)
+    scene = Scene.of_timetable(simulation.scenario, planned, (), axis, span)
+    scene.bands = list(zip(scene.runs_in(early), scene.runs_in(late), strict=True))
+    days = counted(len(sample), "day")
+    notes.append(f"Lines are the planned day. Bands span the 10th to 90th percentile of {days}.")
+    return _plot({"": scene}, title, notes)
+
+
+def plot_paths(
+    day: Day,
+    paths: pd.DataFrame,
+    *,
+    route: Sequence[str] | None = None,
+    start_s: float | None = None,
+    end_s: float | None = None,
+    title: str | None = None,
+) -> Figure:
+    """A day's trains, and over them the timetable `paths`, whose first train is drawn boldest."""
+    axis, notes = _axis(day.scenario, route)
+    scene = Scene.of_timetable(
+        day.scenario, day.timetable, (), axis, time_span(day.timetable, start_s, end_s)
+    )
+    scene.offers = train_runs(axis, paths)
     return _plot({"": scene}, title, notes)
 
 
@@ -74,13 +122,19 @@ def plot_before_after(
     if before.scenario.network.stations.keys() != after.scenario.network.stations.keys():
         raise InputError("the two days must be on the same railway, but their stations differ")
     axis, notes = _axis(after.scenario, route)
-    spans = [time_span(day.timetable, start_s, end_s) for day in (before, after)]
-    span = min(start for start, _ in spans), max(end for _, end in spans)
+    span = _common_span([before.timetable, after.timetable], start_s, end_s)
     scenes = {
         f"{name}: {duration(day.waits['wait_s'].sum())} of waiting": Scene.of_day(day, axis, span)
         for name, day in (("Before", before), ("After", after))
     }
     return _plot(scenes, title, notes)
+
+
+def _common_span(
+    timetables: Iterable[pd.DataFrame], start_s: float | None, end_s: float | None
+) -> Span:
+    spans = [time_span(timetable, start_s, end_s) for timetable in timetables]
+    return min(start for start, _ in spans), max(end for _, end in spans)
 
 
 def _axis(scenario: Scenario, route: Sequence[str] | None) -> tuple[StationAxis, list[str]]:
@@ -89,7 +143,9 @@ def _axis(scenario: Scenario, route: Sequence[str] | None) -> tuple[StationAxis,
     kept = max(1, int((stops <= MAX_STOPS).sum()))
     if kept == len(axis.strips):
         return axis, []
-    note = f"Left out: {len(axis.strips) - kept:,} of {len(axis.strips):,} lines; choose a route."
+    note = (
+        f"Left out: {len(axis.strips) - kept:,} of {len(axis.strips):,} lines; --route chooses one."
+    )
     return StationAxis(axis.strips[:kept], axis.measured), [note]
 
 

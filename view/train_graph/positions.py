@@ -25,7 +25,7 @@ class Stop(NamedTuple):
 
 @dataclass(frozen=True)
 class StationAxis:
-    """Strips of stations, longest first. `y` is in km if `measured`, else in seconds of running."""
+    """Strips of stations, busiest first. `y` is in km if `measured`, else in seconds of running."""
 
     strips: tuple[tuple[Stop, ...], ...]
     measured: bool
@@ -110,7 +110,20 @@ def _strips(scenario: Scenario) -> list[list[str]]:
             ahead = beyond(section.to, number)
             strip = beyond(section.from_, number)[::-1] + ahead
             strips.append(strip if rank[strip[0]] <= rank[strip[-1]] else strip[::-1])
-    return sorted(strips, key=len, reverse=True)
+    return _busiest_first(scenario, strips)
+
+
+def _busiest_first(scenario: Scenario, strips: list[list[str]]) -> list[list[str]]:
+    """By the number of trains that use a strip, then by its length."""
+    between = scenario.network.section_between
+    strip_of = {between(*ends): n for n, strip in enumerate(strips) for ends in pairwise(strip)}
+    trains = Counter(
+        number
+        for visits in scenario.itineraries.values()
+        for number in {strip_of[visit.section] for visit in visits[1:]}
+    )
+    order = sorted(range(len(strips)), key=lambda n: (-trains[n], -len(strips[n])))
+    return [strips[number] for number in order]
 
 
 def _continuations(scenario: Scenario) -> dict[tuple[str, int], int]:

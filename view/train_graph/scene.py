@@ -34,6 +34,12 @@ class Scene:
     runs: list[TrainPath]
     marks: list[Mark] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    #: Where the same trains were to run.
+    planned: list[TrainPath] = field(default_factory=list)
+    #: The early and the late edge of where each train is on most days.
+    bands: list[tuple[TrainPath, TrainPath]] = field(default_factory=list)
+    #: Lines that stand out from the trains, such as paths on offer.
+    offers: list[TrainPath] = field(default_factory=list)
 
     @classmethod
     def of_day(cls, day: Day, axis: StationAxis, span: Span) -> "Scene":
@@ -86,6 +92,17 @@ class Scene:
             scene.notes.append(f"Left out: the last {counted(later, 'train')} to start.")
         return scene
 
+    def runs_in(self, timetable: pd.DataFrame) -> list[TrainPath]:
+        """The lines that the scene's trains have in another timetable."""
+        drawn = timetable["train"].isin({run.train for run in self.runs})
+        return train_runs(self.axis, timetable[drawn])
+
+    def mark_now(self, now_s: float | None) -> None:
+        """Rule a line at the present moment of a day that is under way."""
+        if now_s is not None:
+            self.span = min(self.span[0], max(now_s - 300, 0) // 900 * 900), self.span[1]
+            self.marks.append(Mark("now", now_s, now_s, 0.0, self.axis.length))
+
     def _add(self, marks: Iterable[Mark], what: str) -> None:
         start_s, end_s = self.span
         within = (mark for mark in marks if mark.end_s >= start_s and mark.start_s <= end_s)
@@ -98,13 +115,13 @@ class Scene:
         names = list(dict.fromkeys(train.class_ or "other" for train in self.scenario.trains))
         return names if 1 < len(names) <= len(TRAIN_PENS) else []
 
-    def pens(self) -> list[int]:
+    def pens(self, runs: Iterable[TrainPath] | None = None) -> list[int]:
         """For each run, an index into `TRAIN_PENS`: by class, or else by direction."""
         pen_of_class = {name: number for number, name in enumerate(self.classes())}
         pens = {t.id: pen_of_class.get(t.class_ or "other") for t in self.scenario.trains}
         return [
             int(points[-1][1] < points[0][1]) if (pen := pens.get(train)) is None else pen
-            for train, points in self.runs
+            for train, points in (self.runs if runs is None else runs)
         ]
 
 

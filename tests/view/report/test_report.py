@@ -16,6 +16,7 @@ from meetpass.optimize.reschedule import reschedule
 from meetpass.scenario import Plan, State
 from meetpass.view import report_html, summary_html
 from meetpass.view.report import Listing, ReportSection, TextTable, decisions, tables
+from meetpass.view.text.quantities import duration
 from meetpass.view.train_graph import scene
 
 
@@ -73,7 +74,7 @@ def test_the_report_has_the_result_the_tables_and_the_way_to_reproduce_it(show):
 def test_a_search_adds_its_gain_with_the_uncertainty_and_its_pictures(show):
     result = searched(disturbances=DISTURBED)
     page, fresh = show(result.simulation, search=result), result.validation
-    gain = f"{fresh.gain:,.1f} ± {fresh.ci95:,.1f} s"
+    gain = f"{duration(fresh.gain)} ± {duration(fresh.ci95)}"
     assert page.inner_text(".verdict") == result.verdict()
     assert cells(page, "gain")[::5] == ["20 fresh days", "3 fitted days"]
     assert cells(page, "gain")[3] == gain and gain in summary_html(result)

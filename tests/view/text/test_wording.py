@@ -26,7 +26,7 @@ def test_control_characters_go_but_persian_half_spaces_stay():
 
 def test_the_headline_gives_the_objective():
     assert headline(on_agents(one_meet())) == (
-        "With fcfs dispatching, the mean travel time of 2 trains is 22 min 30 s (1,350.0 s)."
+        "With fcfs dispatching, the mean travel time of 2 trains is 22 min 30 s."
     )
 
 
@@ -38,8 +38,10 @@ def test_an_interval_needs_more_than_one_disturbed_day():
 
 def test_a_search_is_judged_on_fresh_days_if_it_has_any():
     plain, disturbed = searched(), searched(disturbances=DISTURBED)
-    assert headline(plain).endswith(f"goes from 1,350.0 s to {plain.best:,.1f} s.")
-    assert headline(disturbed).endswith(f"to {disturbed.validation.best:,.1f} s on 20 fresh days.")
+    assert headline(plain).endswith(f"goes from 22 min 30 s to {duration(plain.best)}.")
+    assert headline(disturbed).endswith(
+        f"to {duration(disturbed.validation.best)} on 20 fresh days."
+    )
 
 
 def test_missed_prayers_are_in_the_headline():
