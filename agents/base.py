@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 from mesa import Agent
 
-from .rules.state.codes import NOBODY, REASONS, Verdict
+from .rules.dispatch.ranking import shortlist
+from .rules.negotiation import answer
+from .rules.state.codes import NOBODY, REASONS, STANDING
 from .rules.waiting.refusals import refuse
 from .world import Message, World
 
@@ -41,29 +43,27 @@ class Gatekeeper(RailwayAgent):
 
     def negotiate(self) -> None:
         """Answer the requests from the best-ranked on, up to the first that can be granted."""
-        for train in self.rank(self.requests):
-            if self.model.trace is not None and train.asked_at != (self.gate, train.ready_s):
+        rail, tracing = self.model.rail, self.model.trace is not None
+        shortlist(rail, self.gate)
+        for number in rail.shortlist:
+            train = self.model.trains[number]
+            if tracing and train.asked_at != (self.gate, train.ready_s):
                 train.asked_at = self.gate, train.ready_s
                 self._record("request", train)
-            verdict = self.answer(train)
-            if verdict is None:
+            verdict = answer(rail, train)
+            if not verdict[0]:
+                self._grant(train)
                 return
-            if self.model.trace is not None and verdict[:2] != (train.reason, train.blocker):
+            if tracing and verdict[:2] != (train.reason, train.blocker):
                 self._record("refusal", train, *verdict[:2])
-            refuse(self.model.rail, train, verdict)
+            refuse(rail, train, verdict)
 
-    def rank(self, trains: list["Train"]) -> Sequence["Train"]:
-        """First come, first served."""
-        return trains
-
-    def answer(self, train: "Train") -> Verdict | None:
-        """Refuse the train, or else deal with it and return nothing."""
-        raise NotImplementedError
-
-    def grant(self, train: "Train") -> None:
-        """Put a grant on record."""
-        if self.model.trace is not None:
-            self._record("grant", train)
+    def _grant(self, train: "Train") -> None:
+        looks_ahead = train.phase == STANDING and self.model.rail.dispatch.looking_ahead
+        if not (looks_ahead and self.model.weigh(train)):
+            if self.model.trace is not None:
+                self._record("grant", train)
+            train.proceed()
 
     def _record(self, kind: str, train: "Train", reason: int = 0, blocker: int = NOBODY) -> None:
         cause = self.model.trains[blocker].id if blocker != NOBODY else None

@@ -3,11 +3,8 @@
 from typing import TYPE_CHECKING, Any
 
 from .base import Gatekeeper
-from .policies.deadlock import check_deadlock
-from .rules.state.codes import GRANTED, NO_TYPE, TRACK_TYPES, Verdict
+from .rules.state.codes import TRACK_TYPES
 from .rules.state.records import StationState
-from .rules.track.tracks import free_type, no_track, wanted_call
-from .rules.waiting.directives import check_entry_order
 from .world import World
 
 if TYPE_CHECKING:
@@ -35,22 +32,3 @@ class Station(Gatekeeper, StationState):
             self.number * TRACK_TYPES : (self.number + 1) * TRACK_TYPES
         ]
         return sum(tracks.free for tracks in track_types)
-
-    def offer_track(self, train: "Train") -> tuple[Verdict, int]:
-        """Whether a track suits the train, and its track_type."""
-        call = self.model.rail.calls[wanted_call(train)]
-        track_type = free_type(self.model.rail, call)
-        return (no_track(self.model.rail, call) if track_type == NO_TYPE else GRANTED), track_type
-
-    def answer(self, train: "Train") -> Verdict | None:
-        """Let a train onto the railway, if there is a track and that is safe."""
-        verdict, track_type = self.offer_track(train)
-        if not verdict[0]:
-            verdict = check_entry_order(self.model.rail, train)
-        if not verdict[0]:
-            verdict = check_deadlock(train, track_type)
-        if verdict[0]:
-            return verdict
-        self.grant(train)
-        train.enter(track_type)
-        return None

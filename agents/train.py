@@ -7,7 +7,6 @@ ahead for passage until that is granted. After its last dwell it leaves the rail
 from typing import TYPE_CHECKING, Any
 
 from .base import RailwayAgent
-from .policies.motion import running_time
 from .rules import journey
 from .rules.dispatch.estimates import expected_lateness
 from .rules.state import codes
@@ -31,29 +30,36 @@ class Train(RailwayAgent, TrainState):
 
     def act(self) -> None:
         """Do whatever has fallen due."""
-        if self.phase == codes.STANDING:
-            self.segment.negotiate()
-        elif self.phase == codes.RUNNING:
-            self.arrive()
+        if self.phase == codes.EXPECTED:
+            self.appear()
+        if journey.is_asking(self):
+            (self.segment if self.phase == codes.STANDING else self.station).negotiate()
         elif self.phase == codes.FINISHING:
             self.leave()
-        else:
-            self.appear()
+        elif self.phase == codes.RUNNING and journey.reach(self.model.rail, self):
+            self.arrive()
+
+    def proceed(self) -> None:
+        """Make the move that has been granted."""
+        if self.phase != codes.STANDING:
+            self.enter()
+            return
+        if self.rolling:
+            self.arrive()
+        self.depart()
 
     def appear(self) -> None:
         """Wait off the railway until the origin has a track."""
-        if self.phase == codes.EXPECTED:
-            journey.appear(self.model.rail, self)
-        self.station.negotiate()
+        journey.appear(self.model.rail, self)
 
-    def enter(self, track_type: int) -> None:
-        """Take the track that the origin has granted."""
-        journey.enter_railway(self.model.rail, self, track_type)
+    def enter(self) -> None:
+        """Take the track that a station has granted."""
+        journey.enter_station(self.model.rail, self)
         self._moved()
 
-    def depart(self, track_type: int) -> None:
-        """Enter the segment that has granted passage, toward the track kept at its far end."""
-        journey.depart(self.model.rail, self, self.segment, track_type)
+    def depart(self) -> None:
+        """Enter the segment that has granted passage."""
+        journey.depart(self.model.rail, self)
         self.holds = 0
         self._moved()
 
@@ -70,8 +76,6 @@ class Train(RailwayAgent, TrainState):
     def _moved(self) -> None:
         if self.model.refused_by_policy:
             self.model.announce_move()
-        if self.model.policies.motion and self.phase == codes.STANDING:
-            self.run_s = running_time(self.model.policies.motion, self)
 
     @property
     def station(self) -> "Station":

@@ -43,6 +43,7 @@ class World(Protocol):
     trains: list["Train"]
     stations: list["Station"]
     segments: list["Segment"]
+    now_s: float
     trace: list[Message] | None
     #: Trains that a user's policy refused. Its reasons are its own, so any move may lift them.
     refused_by_policy: dict[int, "Train"]

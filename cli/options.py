@@ -19,8 +19,9 @@ Source = Annotated[
     str,
     Argument(
         metavar="SCENARIO",
-        help="A .toml, .json or .xlsx file, a folder of CSV files, or a bundled example: corridor, "
-        "corridor-disturbed, mixed-speed-21, tehran-mashhad, tehran-razi, trondheim-bodo.",
+        help="A .toml, .json or .xlsx file, a folder of CSV files, or a bundled example: "
+        "busy-line, corridor, corridor-disturbed, hourly-service, mixed-speed-21, tehran-mashhad, "
+        "tehran-razi, trondheim-bodo.",
     ),
 ]
 Policy = Annotated[str | None, Option(metavar="NAME", help=f"Dispatch policy: {POLICIES}")]
@@ -40,6 +41,10 @@ Out = Annotated[Path | None, Option(metavar="DIR", help="Write the results to th
 Json = Annotated[bool, Option("--json", help="Print the summary alone, as JSON.")]
 Engine = Annotated[str, Option(metavar="NAME", help="auto, agents or compiled.")]
 Workers = Annotated[int | None, Option(metavar="N", help="Cores to use. Default: all.")]
+Model = Annotated[
+    str | None,
+    Option(metavar="FILE.py:NAME", help="Your own subclass of Railway. It runs on the agents."),
+]
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Spread the work over this Dask cluster.")
 ]
@@ -66,12 +71,14 @@ def run_options(
     engine: str,
     workers: int | None,
     scheduler: str | None,
+    model: str | None = None,
 ) -> Iterator[dict[str, Any]]:
     """The keyword arguments of `simulate`, with any cluster connected meanwhile."""
     from ..model.engines.workers import dask_executor
 
     with ExitStack() as stack:
         yield {
+            **({"model": users_code(model)} if model else {}),
             "objective": users_code(objective),
             "disturbances": not undisturbed,
             "engine": engine,

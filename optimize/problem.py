@@ -57,7 +57,7 @@ class Problem:
         #: Days simulated so far. A plan that is found in the cache adds none.
         self.runs = 0
         self._cache: dict[bytes, float] = {}
-        if "rules" in self.vary and hasattr(setup.policies.dispatch, "rank"):
+        if "rules" in self.vary and hasattr(setup.policies.own.get("dispatch"), "rank"):
             raise InputError(
                 f"cannot vary rules: the policy {setup.policy_name!r} ranks the trains itself"
             )

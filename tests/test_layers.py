@@ -6,6 +6,7 @@ from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 ROOT = Path(__file__).parents[1]
@@ -86,3 +87,8 @@ def test_one_name_means_one_class():
         if isinstance(node, ast.ClassDef) and not node.name.startswith("_")
     )
     assert {name for name, count in names.items() if count > 1} <= released
+
+
+def test_the_model_has_no_import_circle():
+    graph = nx.DiGraph((module, name) for module in within("model") for name in imports(module))
+    assert [group for group in nx.strongly_connected_components(graph) if len(group) > 1] == []

@@ -2,8 +2,9 @@
 
 from typing import TYPE_CHECKING, Protocol
 
-from ..rules.deadlock.guard import is_safe, unsafe
-from ..rules.state.codes import GRANTED, Verdict
+from ..rules.deadlock.guard import is_safe
+from ..rules.state.rail import Rail
+from .built_in import BuiltIn
 from .errors import consult
 from .views import RailwayView, TrainView
 
@@ -19,15 +20,28 @@ class DeadlockPolicy(Protocol):
         ...
 
 
-def check_deadlock(train: "Train", track_type: int) -> Verdict:
-    """Whether a move that is possible is also safe."""
-    world = train.model
-    policy = world.policies.deadlock
-    if policy is None:
-        if not world.rail.settings.guarded or is_safe(world.rail, train, track_type):
-            return GRANTED
-    elif consult(policy, train, policy.allows, TrainView(train), RailwayView(world)):
-        return GRANTED
-    else:
-        world.refused_by_policy[train.number] = train
-    return unsafe(world.rail, train)
+class DeadlockGuard(BuiltIn):
+    """The default, "safe": allows a move only if the railway can still be emptied afterwards."""
+
+    def allows(self, train: TrainView, railway: RailwayView) -> bool:
+        """Whether the move that the train asks for is safe."""
+        agent = train._agent
+        return is_safe(agent.model.rail, agent, agent.offered_type)
+
+
+class NoGuard(BuiltIn):
+    """The choice "off": allows every move that there is room for."""
+
+    def allows(self, train: TrainView, railway: RailwayView) -> bool:
+        """Always."""
+        return True
+
+
+def allows_move(policy: DeadlockPolicy, rail: Rail, train: "Train") -> bool:
+    """A user's policy in place of the rule of this name."""
+    allowed = bool(
+        consult(policy, train, policy.allows, TrainView(train), RailwayView(train.model))
+    )
+    if not allowed:
+        train.model.refused_by_policy[train.number] = train
+    return allowed

@@ -2,17 +2,22 @@
 
 import inspect
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from numbers import Real
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol, cast
 
 import numpy as np
 
+from ...scenario import RULES
 from ...scenario.errors import InputError
 from ...scenario.notation.clock import DAY_S
+from ..rules.dispatch import ranking
 from ..rules.dispatch.priority import USER_RULE, rule_key
+from ..rules.shared import REPLACEABLE
 from ..rules.state.codes import GRANTED, HELD, NEVER, NOBODY, Verdict
+from ..rules.state.rail import Rail
 from ..rules.waiting.directives import wait_for
+from .built_in import BuiltIn
 from .errors import consult, fault, name_of, seconds
 from .views import RailwayView, TrainView
 
@@ -76,16 +81,34 @@ def as_policy(candidate: Any) -> DispatchPolicy:
     raise InputError(f"{candidate!r} is no policy: it needs a rank or a hold method")
 
 
-def rank(segment: "Segment", trains: list["Train"]) -> Sequence["Train"]:
-    """Order a segment's requests by its rule."""
-    rail, policy = segment.model.rail, segment.model.policies.dispatch
-    if policy is None or segment.rule != USER_RULE:
-        if len(trains) > 1:
-            trains.sort(key=lambda train: (rule_key(rail, train, segment.rule), train.number))
-        return trains
+class PriorityRule(BuiltIn):
+    """The default: ranks by one of the named rules, or with no name by each section's own."""
+
+    def __init__(self, rule: str | None = None) -> None:
+        self.rule = rule
+
+    def rank(self, train: TrainView) -> float:
+        """The rule's key."""
+        agent, names = train._agent, list(map(str, RULES))
+        rule = self.rule or agent.segment.description.rule or "fcfs"
+        return rule_key(agent.model.rail, agent, names.index(rule))
+
+    def hold(self, train: TrainView, railway: RailwayView) -> None:
+        """Never."""
+
+
+_built_in_shortlist = REPLACEABLE[ranking.shortlist]
+
+
+def shortlist(policy: DispatchPolicy, rail: Rail, gate: int) -> None:
+    """A user's policy in place of the rule of this name."""
+    if gate >= rail.settings.sections or rail.sections[gate].rule != USER_RULE:
+        _built_in_shortlist(rail, gate)
+        return
+    trains = cast("Segment", rail.sections[gate]).requests
     keys = {train.number: _key(policy, train) for train in trains}
     try:
-        return sorted(trains, key=lambda train: (keys[train.number], train.number))
+        rail.shortlist[:] = sorted(keys, key=lambda number: (keys[number], number))
     except (TypeError, ValueError):
         raise fault(policy, trains[0], f"gave keys with no order: {[*keys.values()]}") from None
 
@@ -98,7 +121,7 @@ def _key(policy: DispatchPolicy, train: "Train") -> Any:
     return key
 
 
-def check_hold(policy: DispatchPolicy, train: "Train") -> Verdict:
+def check_hold(policy: DispatchPolicy, rail: Rail, train: "Train") -> Verdict:
     """Whether the policy keeps a train that could go."""
     if isinstance(policy, Rule) or not hasattr(policy, "hold"):
         return GRANTED
@@ -126,6 +149,6 @@ def check_hold(policy: DispatchPolicy, train: "Train") -> Verdict:
 def _hold_for(policy: DispatchPolicy, train: "Train", other: TrainView) -> Verdict:
     rail = train.model.rail
     for at in rail.users[train.segment.number]:
-        if rail.calls[at].train == other._number != train.number:
+        if rail.calls[at].train == other._agent.number != train.number:
             return wait_for(rail, train, at, NEVER)
     raise fault(policy, train, f"holds it for {other.id!r}, which is no other user of that section")

@@ -2,8 +2,9 @@
 
 from typing import TYPE_CHECKING, Protocol
 
-from ..rules.state.codes import Verdict
-from ..rules.track.admission import check_maintenance, maintenance_entry
+from ..rules.state.rail import Rail
+from ..rules.track.admission import maintenance_entry
+from .built_in import BuiltIn
 from .dispatch import LONGEST_HOLD_S
 from .errors import consult, fault, seconds
 from .views import TrainView
@@ -21,13 +22,22 @@ class MaintenancePolicy(Protocol):
         ...
 
 
-def check_possessions(train: "Train", segment: "Segment") -> Verdict:
-    """Whether maintenance keeps the train out of the segment."""
-    rail, policy = train.model.rail, train.model.policies.maintenance
-    entry_s = maintenance_entry(rail, train, segment)
-    if policy:
-        answer = consult(policy, train, policy.entry_time, TrainView(train), entry_s)
-        entry_s = seconds(policy, train, answer)
-        if entry_s > rail.day.now > train.ready_s + LONGEST_HOLD_S:
-            raise fault(policy, train, "holds it for ever")
-    return check_maintenance(rail, entry_s)
+class PlannedPossessions(BuiltIn):
+    """The default: a train enters once it can clear the section before the next possession."""
+
+    def entry_time(self, train: TrainView, planned_s: float) -> float:
+        """The answer of the `maintenance` table."""
+        return planned_s
+
+
+def allowed_entry(
+    policy: MaintenancePolicy, rail: Rail, train: "Train", segment: "Segment"
+) -> float:
+    """A user's policy in place of the rule of this name."""
+    planned_s = maintenance_entry(rail, train, segment)
+    entry_s = seconds(
+        policy, train, consult(policy, train, policy.entry_time, TrainView(train), planned_s)
+    )
+    if entry_s > rail.day.now > train.ready_s + LONGEST_HOLD_S:
+        raise fault(policy, train, "holds it for ever")
+    return entry_s

@@ -3,6 +3,8 @@
 import math
 from typing import TYPE_CHECKING, Protocol
 
+from ..rules.state.rail import Rail
+from .built_in import BuiltIn
 from .errors import consult, fault, seconds
 from .views import TrainView
 
@@ -18,8 +20,16 @@ class MotionPolicy(Protocol):
         ...
 
 
-def running_time(policy: MotionPolicy, train: "Train") -> float:
-    """Ask the policy, once for each run."""
+class PlannedRunningTimes(BuiltIn):
+    """The default: the times that the scenario's `motion` setting gives."""
+
+    def running_time(self, train: TrainView) -> float:
+        """The planned time."""
+        return train.run_s
+
+
+def running_time(policy: MotionPolicy, rail: Rail, train: "Train") -> float:
+    """A user's policy in place of the rule of this name. It is asked once for each run."""
     run_s = seconds(policy, train, consult(policy, train, policy.running_time, TrainView(train)))
     if math.isinf(run_s):
         raise fault(policy, train, "gave a run that never ends")

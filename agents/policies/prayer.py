@@ -3,7 +3,8 @@
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from ..rules import prayer as rules
-from ..rules.state.codes import GRANTED, Verdict
+from ..rules.state.rail import Rail
+from .built_in import BuiltIn
 from .errors import consult
 from .views import TrainView
 
@@ -29,24 +30,37 @@ class PrayerPolicy(Protocol):
         ...
 
 
-def check_prayers(train: "Train", must_wait: bool) -> Verdict:
-    """Whether a prayer keeps the train at its station."""
-    world = train.model
-    rail, policy = world.rail, world.policies.prayer
-    if policy is None:
-        return rules.check_prayers(rail, train, must_wait)
-    passed_over = 0
-    while True:
-        prayer, day, start_s, ahead = rules.next_choice(rail, train, passed_over)
-        if prayer < 0:
-            return GRANTED
-        is_open, last_chance = start_s <= rail.day.now, ahead == rules.LAST_CHANCE
-        chance = PrayerChance(world.prayer_names[prayer], start_s, is_open, must_wait, last_chance)
-        if ahead == rules.NO_CHOICE or (
-            rules.will_owe(rail, train, prayer, day)
-            and consult(policy, train, policy.stops, TrainView(train), chance)
-        ):
-            if (verdict := rules.pray(rail, train, prayer, day, start_s))[0]:
-                return verdict
-        else:
-            passed_over |= 1 << prayer
+class FirstMosque(BuiltIn):
+    """The default, "first": prays at the first mosque at which the window is open."""
+
+    def stops(self, train: TrainView, chance: PrayerChance) -> bool:
+        """Whether the window is open, or this is the last chance."""
+        return rules.is_wanted(rules.FIRST_MOSQUE, *chance[2:])
+
+
+class WaitAnyway(BuiltIn):
+    """The choices "wait-anyway" and "planned": prays where the train has to wait in any case."""
+
+    def stops(self, train: TrainView, chance: PrayerChance) -> bool:
+        """Whether it must wait here with the window open, or this is the last chance."""
+        return rules.is_wanted(rules.WAIT_ANYWAY, *chance[2:])
+
+
+def stops_to_pray(
+    policy: PrayerPolicy,
+    rail: Rail,
+    train: "Train",
+    prayer: int,
+    day: int,
+    start_s: float,
+    ahead: int,
+    must_wait: bool,
+) -> bool:
+    """A user's policy in place of the rule of this name."""
+    if not rules.will_owe(rail, train, prayer, day):
+        return False
+    is_open, last_chance = start_s <= rail.day.now, ahead == rules.LAST_CHANCE
+    chance = PrayerChance(
+        train.model.prayer_names[prayer], start_s, is_open, must_wait, last_chance
+    )
+    return bool(consult(policy, train, policy.stops, TrainView(train), chance))

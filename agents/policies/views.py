@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..rules.dispatch.estimates import expected_departure
 from ..rules.dispatch.priority import gather_facts
+from ..rules.dispatch.records import Facts
 from ..rules.state.codes import NEVER, RUNNING
-from ..rules.state.records import Facts
 
 if TYPE_CHECKING:
     from ..train import Train
@@ -18,7 +18,7 @@ class TrainView(Facts):
     def __init__(self, train: "Train") -> None:
         world, row = train.model, train.description
         gather_facts(world.rail, train, self)
-        self._number = train.number
+        self._agent = train
         self.id, self.class_ = row.id, row.class_
         self.origin, self.destination = row.from_, row.to
         self.status = train.status
@@ -63,7 +63,7 @@ class RailwayView:
 
     def contenders(self, train: TrainView) -> list[Contender]:
         """The other trains that will want the section ahead of this one, soonest first."""
-        rail, asking = self._world.rail, self._world.trains[train._number]
+        rail, asking = self._world.rail, train._agent
         own, found = rail.calls[asking.call], []
         for at in rail.users[own.section] if own.section >= 0 else ():
             call = rail.calls[at]

@@ -5,7 +5,7 @@ from .disturbances.draws import CONSTANT, ENTRY_SHIFT, EXTRA_DWELL, draw_between
 from .disturbances.failures import catch_up, failure_after, note_failure, set_failure
 from .motion import cellular, running
 from .prayer import settle_duties, take_on_duties
-from .shared import shared
+from .shared import replaceable, shared
 from .state.codes import FINISHING, GO, GONE, NEVER, NOBODY, QUEUED, RUNNING, STANDING
 from .state.events import RELEASE, schedule
 from .state.rail import Rail
@@ -47,11 +47,11 @@ def appear(rail: Rail, train: TrainState) -> None:
 
 
 @shared
-def _accept_grant(rail: Rail, train: TrainState, at: int, track_type: int) -> None:
+def _accept_grant(rail: Rail, train: TrainState, at: int) -> None:
     gate = gate_of(rail, train)
     set_reason(rail, train, GO, NOBODY)
     rail.requests[gate].remove(train.number)
-    take_track(rail, train, at, track_type)
+    take_track(rail, train, at, train.offered_type)
     if rail.settings.guarded and not rail.settings.ordinary:
         clearing.remember(rail, train)
     rail.day.retried = False
@@ -60,8 +60,8 @@ def _accept_grant(rail: Rail, train: TrainState, at: int, track_type: int) -> No
 
 
 @shared
-def enter_railway(rail: Rail, train: TrainState, track_type: int) -> None:
-    _accept_grant(rail, train, train.call, track_type)
+def enter_station(rail: Rail, train: TrainState) -> None:
+    _accept_grant(rail, train, train.call)
     rail.active.append(train.number)
     _stand(rail, train)
 
@@ -76,6 +76,14 @@ def _stand(rail: Rail, train: TrainState) -> None:
         train.phase, train.run_s = STANDING, call.run_s
         rail.requests[call.section].append(train.number)
     dwell(rail, train)
+    if train.phase == STANDING:
+        train.run_s = running_time(rail, train)
+
+
+@replaceable
+def running_time(rail: Rail, train: TrainState) -> float:
+    """The motion policy's time for the section ahead."""
+    return train.run_s
 
 
 @shared
@@ -93,10 +101,10 @@ def dwell(rail: Rail, train: TrainState) -> None:
 
 
 @shared
-def depart(rail: Rail, train: TrainState, section: SectionState, track_type: int) -> None:
+def depart(rail: Rail, train: TrainState) -> None:
     """The train gives up its track, takes one at the next station and enters the section."""
     now, call = rail.day.now, rail.calls[train.call]
-    way, inside = rail.ways[call.way], rail.inside[call.way]
+    section, way, inside = rail.sections[call.section], rail.ways[call.way], rail.inside[call.way]
     if train.call == train.first_call:
         take_on_duties(rail, train)
     train.wrong_line = wrong_line_until(rail, train, section) > now
@@ -105,7 +113,7 @@ def depart(rail: Rail, train: TrainState, section: SectionState, track_type: int
     way.wrong_line += train.wrong_line
     way.last_in, way.entered_s, call.departure_s = train.number, now, now
     free_track(rail, train)
-    _accept_grant(rail, train, train.call + 1, track_type)
+    _accept_grant(rail, train, train.call + 1)
     train.phase, train.ready_s = RUNNING, NEVER
     if rail.settings.cellular:
         cellular.keep_up(rail, section, call.way)
@@ -138,16 +146,30 @@ def replan_runs(rail: Rail, section: SectionState, way: int) -> None:
 
 
 @shared
-def arrive(rail: Rail, train: TrainState) -> None:
-    """The train clears the section, and stands on the track that it was given."""
-    now, call = rail.day.now, rail.calls[train.call - 1]
-    section, way = rail.sections[call.section], rail.ways[call.way]
+def reach(rail: Rail, train: TrainState) -> bool:
+    """The train is at the end of its section. Say whether it arrives now."""
+    call = rail.calls[train.call - 1]
+    section = rail.sections[call.section]
     if rail.settings.cellular:
         if len(rail.inside[call.way]) > 1 or rail.day.logging_speeds:
             cellular.keep_up(rail, section, call.way)
         cellular.account_run(rail, train)
     else:
         running.account_run(rail, train, section)
+    return True
+
+
+@shared
+def is_asking(train: TrainState) -> bool:
+    """Whether the train has a request at a gate."""
+    return train.phase == STANDING or train.phase == QUEUED
+
+
+@shared
+def arrive(rail: Rail, train: TrainState) -> None:
+    """The train clears the section, and stands on the track that it was given."""
+    now, call = rail.day.now, rail.calls[train.call - 1]
+    way = rail.ways[call.way]
     rail.inside[call.way].remove(train.number)
     way.last_out, way.left_s = train.number, now
     if train.wrong_line:

@@ -8,7 +8,7 @@ by its unhindered running. What it really owed, and missed, is settled when it a
 import math
 
 from ...scenario.notation.clock import DAY_S
-from .shared import shared
+from .shared import replaceable, shared
 from .state.codes import GRANTED, HELD, MISSED_PRAYER, NEVER, NOBODY, PRAYED, PRAYER, Verdict
 from .state.events import note
 from .state.rail import Rail
@@ -149,15 +149,35 @@ def next_choice(rail: Rail, train: TrainState, passed_over: int) -> tuple[int, i
 
 
 @shared
+def is_wanted(policy: int, is_open: bool, must_wait: bool, last_chance: bool) -> bool:
+    """Whether a built-in policy stops for a prayer that the train expects to owe."""
+    return last_chance or (is_open and (must_wait or policy == FIRST_MOSQUE))
+
+
+@replaceable
+def stops_to_pray(
+    rail: Rail,
+    train: TrainState,
+    prayer: int,
+    day: int,
+    start_s: float,
+    ahead: int,
+    must_wait: bool,
+) -> bool:
+    is_open, last_chance = start_s <= rail.day.now, ahead == LAST_CHANCE
+    wanted = is_wanted(rail.settings.prayer_policy, is_open, must_wait, last_chance)
+    return wanted and will_owe(rail, train, prayer, day)
+
+
+@shared
 def check_prayers(rail: Rail, train: TrainState, must_wait: bool) -> Verdict:
-    """Whether a prayer keeps the train at its station, under the built-in policies."""
-    eager, passed_over = must_wait or rail.settings.prayer_policy == FIRST_MOSQUE, 0
+    """Whether a prayer keeps the train at its station."""
+    passed_over = 0
     while True:
         prayer, day, start_s, ahead = next_choice(rail, train, passed_over)
         if prayer == NOBODY:
             return GRANTED
-        wanted = ahead == LAST_CHANCE or (eager and start_s <= rail.day.now)
-        if ahead == NO_CHOICE or (wanted and will_owe(rail, train, prayer, day)):
+        if ahead == NO_CHOICE or stops_to_pray(rail, train, prayer, day, start_s, ahead, must_wait):
             verdict = pray(rail, train, prayer, day, start_s)
             if verdict[0]:
                 return verdict

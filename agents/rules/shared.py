@@ -1,14 +1,31 @@
 """Marks the functions that both engines call, without importing Numba."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 SHARED: list[Callable[..., Any]] = []
+REPLACEABLE: dict[Callable[..., Any], Callable[..., Any]] = {}
 
 
 def shared(function: _Function) -> _Function:
     """Leave the function as it is, and list it for the compiled engine."""
     SHARED.append(function)
     return function
+
+
+def replaceable(rule: _Function) -> _Function:
+    """A shared rule whose decision a user's policy can take over on the agents.
+
+    The policy's version is found in `rail.replaced`, under the rule's name.
+    """
+    name = rule.__name__
+
+    @wraps(rule)
+    def decide(rail: Any, *arguments: Any) -> Any:
+        return rail.replaced.get(name, rule)(rail, *arguments)
+
+    REPLACEABLE[decide] = rule
+    return cast(_Function, decide)

@@ -10,7 +10,7 @@ _COMPILE_S = 40.0
 def agent_seconds(setup: Setup) -> float:
     """One day in Python."""
     calls = len(setup.layout.calls)
-    futures = int(setup.layout.start.tables["settings"]["futures"][0])
+    futures = int(setup.layout.start.tables["dispatch"]["futures"][0])
     return calls * _AGENT_CALL_S * (1 + futures * calls / 2)
 
 

@@ -1,4 +1,4 @@
-"""What an engine does, and the one that does it with the Mesa agents."""
+"""What an engine does."""
 
 import math
 from abc import ABC, abstractmethod
@@ -40,24 +40,6 @@ class Engine(ABC):
 
     @abstractmethod
     def _record(self, directives: Directives, seed: int, day: int, speeds: bool) -> Recording: ...
-
-
-class AgentEngine(Engine):
-    """A fresh Mesa model for each day."""
-
-    name = "agents"
-
-    def __init__(self, setup: Setup) -> None:
-        from .agents.railway import Railway
-
-        super().__init__(setup)
-        self._model = Railway
-
-    def _record(self, directives: Directives, seed: int, day: int, speeds: bool) -> Recording:
-        model = self._model(self.setup, plan=directives, seed=seed, day=day, trace=False)
-        model.rail.day.logging_speeds = speeds
-        model.advance_to(math.inf)
-        return model.recording()
 
 
 def judge(setup: Setup, recording: Recording) -> float:

@@ -14,8 +14,9 @@ from ..state.directives import Directives, encode
 from ..state.setup import Setup, check_seed
 from ..state.tables import Table
 from . import workers as pools
+from .agents.engine import AgentEngine
 from .effort import agent_seconds, compiling_pays
-from .engine import AgentEngine, Engine
+from .engine import Engine
 
 ENGINES = ("auto", "agents", "compiled")
 

@@ -16,7 +16,8 @@ from ...scenario import InputError
 from ..results.objectives import Metrics
 from ..state.directives import Directives
 from ..state.tables import Table, dtype_of
-from .engine import AgentEngine, Engine
+from .agents.engine import AgentEngine
+from .engine import Engine
 
 Evaluate = Callable[[Sequence[Directives], int, Sequence[int]], Table]
 

@@ -22,10 +22,10 @@ def occupation_s(rail: Rail, train: TrainState) -> float:
 def faces_choice(rail: Rail, train: TrainState) -> bool:
     """List in `rail.contenders` the soonest few trains that it might be worth waiting for."""
     day, own = rail.day, rail.calls[train.call]
-    day.contenders = 0
+    rail.dispatch.contenders = 0
     if train.decided_s == day.now or train.excused:
         return False
-    latest_s = day.now + rail.settings.reach * occupation_s(rail, train)
+    latest_s = day.now + rail.dispatch.reach * occupation_s(rail, train)
     for at in rail.users[own.section]:
         call = rail.calls[at]
         if call.train == train.number or call.departure_s < NEVER:
@@ -36,7 +36,7 @@ def faces_choice(rail: Rail, train: TrainState) -> bool:
                 _add_contender(rail, at, expected_s)
     if spare_tracks(rail, rail.calls[train.call + 1].station) == 1:
         _add_contenders_for_track(rail, train, day.now + occupation_s(rail, train))
-    return day.contenders > 0
+    return rail.dispatch.contenders > 0
 
 
 @shared
@@ -69,8 +69,8 @@ def _competes(rail: Rail, train: TrainState, at: int) -> bool:
 
 @shared
 def _add_contender(rail: Rail, at: int, expected_s: float) -> None:
-    place = rail.day.contenders
-    rail.day.contenders = min(place + 1, MOST_CONTENDERS)
+    place = rail.dispatch.contenders
+    rail.dispatch.contenders = min(place + 1, MOST_CONTENDERS)
     while place > 0 and expected_s < rail.contenders[place - 1].expected_s:
         if place < MOST_CONTENDERS:
             before = rail.contenders[place - 1]

@@ -7,18 +7,15 @@ that is clearly not worth waiting for, or clearly is.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
+from ...agents.rules.dispatch.records import Alternative
 from ...agents.rules.shared import shared
 from ...agents.rules.state.codes import NEVER, NOBODY
 from ...agents.rules.state.rail import Rail
-from ...agents.rules.state.records import Alternative, TrainState
-from ...scenario import InputError
+from ...agents.rules.state.records import TrainState
+from ...scenario.errors import InputError
 from ...scenario.notation.clock import DAY_S
 from .futures import let_go_first
-
-if TYPE_CHECKING:
-    from ..state.setup import Setup
 
 #: Plays out (train, contender, future) on a copy. In the compiled engine it is the spare `Rail`.
 Rollout = Callable[[int, int, int], float]
@@ -50,13 +47,13 @@ class LookAhead:
             if (value := getattr(self, name)) is not None and not value > 0:
                 raise InputError(f"the look-ahead's {name} must be above 0, not {value}")
 
-    def settings(self, setup: "Setup") -> dict[str, float]:
-        """Its fields of the engines' `Settings`, in this setup."""
-        horizon_s = self.horizon_s or (_DISTURBED_HORIZON_S if setup.disturbed else DAY_S)
+    def settings(self, disturbed: bool, own_objective: bool) -> dict[str, float]:
+        """Its fields of `DispatchState`."""
+        horizon_s = self.horizon_s or (_DISTURBED_HORIZON_S if disturbed else DAY_S)
         return {
-            "futures": math.ceil(self.futures) if setup.disturbed else 1,
+            "futures": math.ceil(self.futures) if disturbed else 1,
             # A user's objective can judge only a finished day.
-            "horizon_s": NEVER if setup.user_objective else horizon_s,
+            "horizon_s": NEVER if own_objective else horizon_s,
             "reach": self.reach,
         }
 
@@ -69,11 +66,11 @@ def cost_in_future(rail: Rail, rollout: Rollout, train: int, contender: int, fut
 @shared
 def decide(rail: Rail, rollout: Rollout, train: TrainState) -> None:
     """Choose between going and waiting for one of `rail.contenders`."""
-    contenders = rail.day.contenders
+    contenders = rail.dispatch.contenders
     for index in range(contenders):
         contender = rail.contenders[index]
         contender.futures, contender.total, contender.squares = 0, 0.0, 0.0
-    for future in range(rail.settings.futures):
+    for future in range(rail.dispatch.futures):
         going = NEVER
         for index in range(contenders):
             contender = rail.contenders[index]
@@ -91,7 +88,7 @@ def decide(rail: Rail, rollout: Rollout, train: TrainState) -> None:
         mean, error = _mean_and_error(rail.contenders[index])
         if mean + _CAUTION * error < best_extra:
             best, best_extra = rail.contenders[index].call, mean + _CAUTION * error
-    rail.day.choices += 1
+    rail.dispatch.choices += 1
     let_go_first(rail, train, best)
 
 

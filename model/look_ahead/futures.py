@@ -24,7 +24,7 @@ def let_go_first(rail: Rail, train: TrainState, contender: int) -> None:
         train.decided_s = rail.day.now
     elif rail.settings.disturbed:
         # Giving up just before a late train comes would waste the whole wait, hence the extra run.
-        patience_s = (rail.settings.reach + 1) * occupation_s(rail, train)
+        patience_s = (rail.dispatch.reach + 1) * occupation_s(rail, train)
         train.awaits_until_s = rail.day.now + patience_s
 
 
@@ -32,15 +32,15 @@ def let_go_first(rail: Rail, train: TrainState, contender: int) -> None:
 def play_out(rollout: Rail, number: int, contender: int, future: int) -> float:
     """The cost of one decision in one future, with the ranking rule alone from then on."""
     day = rollout.day
-    day.looking_ahead = day.logging_speeds = False
+    rollout.dispatch.looking_ahead = day.logging_speeds = False
     if day.events == 0:  # A copy made from the agents comes without its calendar.
         for other in range(rollout.settings.trains):
             train = rollout.trains[other]
             schedule(rollout, train, train.event_s, train.event_order)
     if rollout.settings.disturbed:
-        reimagine(rollout, mix(mix(0, day.choices), future))
+        reimagine(rollout, mix(mix(0, rollout.dispatch.choices), future))
     let_go_first(rollout, rollout.trains[number], contender)
-    until_s = day.now + rollout.settings.horizon_s
+    until_s = day.now + rollout.dispatch.horizon_s
     outcome = advance(rollout, until_s)
     if outcome == LATER:
         _close_books(rollout, until_s)

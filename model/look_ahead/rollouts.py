@@ -18,10 +18,10 @@ class Rollouts:
         self._setup = setup
         self._workspace = None
         if not setup.user_objective and compiling_pays(agent_seconds(setup)):
-            from ..engines.compiled import engine, kernel
+            from ..engines.compiled import kernel, memory
 
-            self._workspace = engine.Workspace(setup.layout)
-            _, self._run_future = kernel.entry_points()
+            self._workspace = memory.Workspace(setup.layout)
+            self._run_future = kernel.entry_points().run_future
 
     def copy(self, rail: Rail) -> None:
         """Take the state that the next futures start from."""

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from ...agents.world import Message
 from ...scenario import InputError, Plan, Scenario
-from ..engines.engine import AgentEngine, Engine
+from ..engines.agents.engine import AgentEngine
+from ..engines.engine import Engine
 from ..engines.simulator import Simulator
 from ..state.directives import encode
 from ..state.setup import Setup

@@ -34,6 +34,7 @@ def directives(
     | HOLD_UNTIL  | call    |                  | time    |
     | ENTER_AFTER | train   |                  | time    |
     | DELAY       | call    |                  | seconds |
+    | SET_PARAMETER | index in `rail.parameters` | | number |
     | PATIENCE    | 0       |                  | seconds |
     | MEETS_FROM  | 0       |                  | time    |
     """
@@ -88,7 +89,7 @@ def decode(layout: Layout, given: Directives) -> Plan:
             rows["holds"][kind, target] = Hold(train=layout.train_ids[target], until_s=value)
         elif kind in _SETTINGS:
             settings[_SETTINGS[kind]] = value
-        elif kind != codes.DELAY:
+        elif kind not in (codes.DELAY, codes.SET_PARAMETER):
             name, row = _order_at_call(layout, kind, target, other, value)
             rows[name][kind, target, other] = row
     return Plan(

@@ -2,24 +2,19 @@
 
 import hashlib
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...agents.rules.deadlock.clearing import GUESSES
-from ...agents.rules.dispatch.ranking import KEY_PARTS
 from ...agents.rules.state import records
 from ...agents.rules.state.codes import NEVER, REASONS, TRACK_TYPES
 from ...agents.rules.waiting.reasons import WATCH_BITS
-from ...scenario import Plan
-from ..look_ahead.contenders import MOST_CONTENDERS
-from . import settings as layout_settings
-from . import track as layout_track
-from . import traffic as layout_traffic
+from ...scenario import Plan, Scenario
+from .dispatch import Dispatching
+from .settings import prayer_names, prayer_tables, settings_tables
 from .tables import ROSTERS, Snapshot, Table, table
-
-if TYPE_CHECKING:
-    from .setup import Setup
+from .track import section_tables, station_tables
+from .traffic import traffic_tables
 
 _WATCH_WORDS = 16
 
@@ -27,19 +22,21 @@ _WATCH_WORDS = 16
 class Layout:
     """`start` is the railway before any plan or day. Rows follow the scenario's tables."""
 
-    def __init__(self, setup: "Setup") -> None:
-        scenario = self.scenario = setup.scenario
+    def __init__(
+        self, scenario: Scenario, disturbed: bool, guarded: bool, dispatching: Dispatching
+    ) -> None:
+        self.scenario = scenario
         self.train_ids = tuple(train.id for train in scenario.trains)
         self.station_ids = tuple(station.id for station in scenario.stations)
         self.train_number = {name: number for number, name in enumerate(self.train_ids)}
         self.station_number = {name: number for number, name in enumerate(self.station_ids)}
-        self.prayer_names = layout_settings.prayer_names(scenario)
+        self.prayer_names = prayer_names(scenario)
 
-        tables = layout_settings.settings_tables(setup, len(self.prayer_names))
-        tables |= layout_track.section_tables(setup)
-        tables |= layout_traffic.traffic_tables(scenario, tables["settings"], self.station_number)
-        tables |= layout_track.station_tables(scenario, tables["calls"])
-        tables |= layout_settings.prayer_tables(scenario, self.prayer_names, self.station_number)
+        tables = settings_tables(scenario, disturbed, guarded, len(self.prayer_names))
+        tables |= section_tables(scenario, disturbed, dispatching)
+        tables |= traffic_tables(scenario, tables["settings"], self.station_number)
+        tables |= station_tables(scenario, tables["calls"])
+        tables |= prayer_tables(scenario, self.prayer_names, self.station_number)
         self.trains, self.calls = tables["trains"], tables["calls"]
         self.sections, self.stations = tables["sections"], tables["stations"]
         self.trains["key"] = [_key("train", name) for name in self.train_ids]
@@ -47,6 +44,7 @@ class Layout:
             _key("section", *sorted((row.from_, row.to))) for row in scenario.network.sections
         ]
         tables |= self._working_tables(tables)
+        tables |= dispatching.tables(tables)
         self.start = Snapshot(tables, self._rosters())
 
     def _working_tables(self, tables: dict[str, Table]) -> dict[str, Table]:
@@ -66,10 +64,8 @@ class Layout:
                 records.DayState,
                 1,
                 unfinished=trains,
-                looking_ahead=settings["futures"] > 0,
                 patience_s=Plan().patience_s if settings["disturbed"][0] else NEVER,
             ),
-            "facts": table(records.Facts, 1),
             "ways": table(records.Way, 2 * len(self.sections)),
             "passages": table(records.PartRun, trains * parts),
             "runners": table(records.Runner, 2 * trains * settings["cellular"][0]),
@@ -77,8 +73,6 @@ class Layout:
             "watches": table(records.Bits, trains * words),
             "trail": table(records.Move, moves),
             "clearing": table(records.Move, moves),
-            "contenders": table(records.Alternative, MOST_CONTENDERS),
-            "keys": table(records.Amount, trains * KEY_PARTS),
             "directives": table(records.Directive, 0),
         }
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,15 +11,13 @@ from ...agents.rules.state import records
 from ...scenario import OBJECTIVES, Distribution, Disturbances, InputError, Scenario
 from .tables import Table, table
 
-if TYPE_CHECKING:
-    from .setup import Setup
-
 MOST_PRAYERS = 32  # Sets of prayers are bits in one number.
 
 
-def settings_tables(setup: "Setup", prayers: int) -> dict[str, Table]:
+def settings_tables(
+    scenario: Scenario, disturbed: bool, guarded: bool, prayers: int
+) -> dict[str, Table]:
     """`settings`, `variates` and `samples`."""
-    scenario = setup.scenario
     motion, prayer = scenario.motion, scenario.prayer
     cells_per_step_squared = motion.step_s**2 / motion.cell_m
     settings = table(
@@ -30,8 +27,8 @@ def settings_tables(setup: "Setup", prayers: int) -> dict[str, Table]:
         sections=len(scenario.network.sections),
         objective=OBJECTIVES.index(scenario.objective),
         following_weight=scenario.following_weight,
-        disturbed=setup.disturbed,
-        guarded=setup.guarded,
+        disturbed=disturbed,
+        guarded=guarded,
         prayers=prayers,
         prayer_policy=FIRST_MOSQUE if prayer.policy == "first" else WAIT_ANYWAY,
         prayer_stop_s=prayer.stop_s,
@@ -42,10 +39,9 @@ def settings_tables(setup: "Setup", prayers: int) -> dict[str, Table]:
         cell_m=motion.cell_m,
         acceleration=round(motion.acceleration_ms2 * cells_per_step_squared),
         braking=round(motion.braking_ms2 * cells_per_step_squared),
-        slowing_probability=motion.slowing_probability * setup.disturbed,
-        **setup.look_ahead.settings(setup) if setup.look_ahead else {},
+        slowing_probability=motion.slowing_probability * disturbed,
     )
-    disturbances = scenario.disturbances if setup.disturbed else Disturbances()
+    disturbances = scenario.disturbances if disturbed else Disturbances()
     samples: list[float] = []
     variates = table(records.Variate, 3)
     variates[draws.ENTRY_SHIFT] = _variate(disturbances.entry_shift_s, 0.0, samples)

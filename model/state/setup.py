@@ -5,18 +5,23 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ...agents.policies import Policies
-from ...agents.policies.dispatch import as_policy
+from ...agents.policies.deadlock import DeadlockGuard, NoGuard
+from ...agents.policies.dispatch import PriorityRule, as_policy
 from ...agents.policies.errors import name_of
+from ...agents.policies.maintenance import PlannedPossessions
+from ...agents.policies.motion import PlannedRunningTimes
+from ...agents.policies.prayer import FirstMosque, WaitAnyway
 from ...scenario import OBJECTIVES, RULES, Motion, Scenario
 from ...scenario.errors import InputError, suggestion
 from ..look_ahead.decision import LookAhead
+from .dispatch import Dispatching
 from .layout import Layout
 
-if TYPE_CHECKING:
-    from ..results.day import Day
+#: A function from a `Day` to a number.
+Objective = Callable[[Any], float]
 
 POLICY_NAMES = (*RULES, "look-ahead")
 
@@ -31,7 +36,7 @@ class Setup:
     look_ahead: LookAhead | None
     guarded: bool
     disturbed: bool
-    user_objective: "Callable[[Day], float] | None"
+    user_objective: Objective | None
 
     @classmethod
     def of(
@@ -39,7 +44,7 @@ class Setup:
         scenario: Scenario,
         policy: Any = None,
         *,
-        objective: "str | Callable[[Day], float] | None" = None,
+        objective: str | Objective | None = None,
         disturbances: bool = True,
         deadlock: Any = "safe",
         prayer: Any = None,
@@ -64,20 +69,32 @@ class Setup:
         guarded = deadlock == "safe" or deadlock is True
         switched_off = deadlock is None or deadlock is False or deadlock == "off"
         rule, look_ahead, dispatch = _dispatching(policy)
+        guard = DeadlockGuard if guarded else NoGuard if switched_off else deadlock
+        prayer = prayer or (FirstMosque if scenario.prayer.policy == "first" else WaitAnyway)
         policies = Policies(
-            dispatch,
-            _policy("deadlock", None if guarded or switched_off else deadlock, "allows"),
+            PriorityRule(rule) if dispatch is None else dispatch,
+            _policy("deadlock", guard, "allows"),
             _policy("prayer", prayer, "stops"),
-            _policy("maintenance", maintenance, "entry_time"),
-            _policy("motion", motion, "running_time"),
+            _policy("maintenance", maintenance or PlannedPossessions, "entry_time"),
+            _policy("motion", motion or PlannedRunningTimes, "running_time"),
         )
+        if type(policies.prayer) in (FirstMosque, WaitAnyway):
+            first = isinstance(policies.prayer, FirstMosque)
+            if first != (scenario.prayer.policy == "first"):
+                named = {"policy": "first" if first else "wait-anyway"}
+                scenario = scenario.replace(prayer=dict(scenario.prayer) | named)
+        guarded = isinstance(policies.deadlock, DeadlockGuard)
         disturbed = disturbances and scenario.is_disturbed
         return cls(scenario, policies, rule, look_ahead, guarded, disturbed, objective)
 
     @cached_property
     def layout(self) -> Layout:
         """The scenario as tables of numbers."""
-        return Layout(self)
+        looking = self.look_ahead and self.look_ahead.settings(
+            self.disturbed, self.user_objective is not None
+        )
+        dispatching = Dispatching(self.policies.own.get("dispatch"), self.rule, looking or {})
+        return Layout(self.scenario, self.disturbed, self.guarded, dispatching)
 
     @property
     def objective_name(self) -> str:
@@ -87,7 +104,7 @@ class Setup:
     @property
     def policy_name(self) -> str:
         """What dispatches."""
-        if self.policies.dispatch:
+        if "dispatch" in self.policies.own:
             return name_of(self.policies.dispatch)
         if self.look_ahead:
             return "look-ahead"
@@ -118,6 +135,8 @@ def _dispatching(policy: Any) -> tuple[str | None, LookAhead | None, Any]:
         policy = LookAhead()
     if isinstance(policy, LookAhead):
         return policy.rule and _known("rule", policy.rule, RULES), policy, None
+    if type(policy) is PriorityRule:
+        policy = policy.rule
     if isinstance(policy, str):
         return _known("policy", policy, POLICY_NAMES), None, None
     return None, None, None if policy is None else as_policy(policy)
@@ -125,6 +144,6 @@ def _dispatching(policy: Any) -> tuple[str | None, LookAhead | None, Any]:
 
 def _policy(kind: str, policy: Any, method: str) -> Any:
     policy = policy() if inspect.isclass(policy) else policy
-    if policy is not None and not hasattr(policy, method):
+    if not hasattr(policy, method):
         raise InputError(f"{policy!r} is no {kind} policy: it needs a method {method!r}")
     return policy

@@ -21,7 +21,7 @@ ROSTER_LISTS = tuple(name for name, hint in _HINTS.items() if hint == list[list[
 TABLES: dict[str, type] = {
     name: get_args(hint)[0]
     for name, hint in _HINTS.items()
-    if name not in (*SINGLES, *ROSTERS, *ROSTER_LISTS, "events", "log")
+    if name not in (*SINGLES, *ROSTERS, *ROSTER_LISTS, "events", "log", "replaced")
 }
 
 
@@ -70,7 +70,7 @@ class Snapshot:
 
     def rail(self, **makers: Callable[..., Any]) -> Rail:
         """A railway of Python records with an empty calendar. `makers` replace record types."""
-        members: dict[str, Any] = {"events": [], "log": []}
+        members: dict[str, Any] = {"events": [], "log": [], "replaced": {}}
         for name, record in (SINGLES | TABLES).items():
             make = makers.get(name, record)
             rows = [make(*row) for row in self._rows[name]]

@@ -1,32 +1,30 @@
 """The part of a layout that is fixed to the ground: sections, possessions and stations."""
 
 from itertools import accumulate
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...agents.rules.dispatch.priority import USER_RULE
 from ...agents.rules.state import records
 from ...agents.rules.state.codes import PLAIN_LOOP
-from ...scenario import RULES, Scenario, Section, Station
+from ...scenario import Scenario, Station
+from .dispatch import Dispatching
 from .tables import Table, dtype_of, table
 
-if TYPE_CHECKING:
-    from .setup import Setup
 
-
-def section_tables(setup: "Setup") -> dict[str, Table]:
+def section_tables(
+    scenario: Scenario, disturbed: bool, dispatching: Dispatching
+) -> dict[str, Table]:
     """`sections`, `boundaries` and `possessions`."""
-    rows, motion = setup.scenario.network.sections, setup.scenario.motion
+    rows, motion = scenario.network.sections, scenario.motion
     # Parts matter only to failures and varying speeds; one part keeps running times exact.
-    shares = [_boundaries(row.parts_km if setup.disturbed else ()) for row in rows]
-    possessions = _possessions(setup.scenario)
+    shares = [_boundaries(row.parts_km if disturbed else ()) for row in rows]
+    possessions = _possessions(scenario)
     least_spacing_m = motion.min_distance_m if motion.model == "cellular" else 0.0
     sections = table(
         records.SectionState,
         len(rows),
         number=range(len(rows)),
-        rule=[_rule(setup, row) for row in rows],
+        rule=[dispatching.rule_of(row) for row in rows],
         double=[row.tracks == 2 for row in rows],
         block=[row.following == "block" for row in rows],
         length_m=[(row.length_km or sum(row.parts_km)) * 1000 for row in rows],
@@ -37,7 +35,7 @@ def section_tables(setup: "Setup") -> dict[str, Table]:
         parts=[len(section) - 1 for section in shares],
         first_possession=[0, *accumulate(map(len, possessions))][:-1],
         possessions=[len(section) for section in possessions],
-        mtbf_s=[(row.mtbf_s or 0.0) * setup.disturbed for row in rows],
+        mtbf_s=[(row.mtbf_s or 0.0) * disturbed for row in rows],
         repair_s=[row.repair_s or 0.0 for row in rows],
     )
     every_share = [share for section in shares for share in section]
@@ -51,13 +49,6 @@ def section_tables(setup: "Setup") -> dict[str, Table]:
 
 def _boundaries(parts_km: tuple[float, ...]) -> list[float]:
     return [0.0, *(km / sum(parts_km) for km in accumulate(parts_km[:-1])), 1.0]
-
-
-def _rule(setup: "Setup", section: Section) -> int:
-    if hasattr(setup.policies.dispatch, "rank"):
-        return USER_RULE
-    names: tuple[str, ...] = RULES
-    return names.index(setup.rule or section.rule or "fcfs")
 
 
 def _possessions(scenario: Scenario) -> list[list[tuple[float, float, bool, bool]]]:

@@ -152,7 +152,7 @@ class Exact(Method):
 
 
 def _beyond_the_model(setup: Setup) -> str | None:
-    if own := next(filter(None, vars(setup.policies).values()), None):
+    if own := next(iter(setup.policies.own.values()), None):
         return f"the policy {name_of(own)!r}"
     if setup.user_objective:
         return f"the objective {setup.objective_name!r}"

@@ -6,13 +6,19 @@ is exact: from each full station, the trains' next stops must lead to one that i
 On any other railway that is necessary but not enough, and `clearing` must search.
 """
 
-from ..shared import shared
+from ..shared import replaceable, shared
 from ..state.codes import NEVER, NOBODY, QUEUED, UNSAFE, Verdict
 from ..state.rail import Rail
 from ..state.records import TrainState
 from ..track.tracks import spare_tracks, wanted_call
 from ..waiting.reasons import watch
 from . import clearing
+
+
+@replaceable
+def allows_move(rail: Rail, train: TrainState) -> bool:
+    """The deadlock policy's answer to a request that the railway has room for."""
+    return not rail.settings.guarded or is_safe(rail, train, train.offered_type)
 
 
 @shared

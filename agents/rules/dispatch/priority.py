@@ -2,8 +2,9 @@
 
 from ..shared import shared
 from ..state.rail import Rail
-from ..state.records import Facts, TrainState
+from ..state.records import TrainState
 from .estimates import expected_lateness
+from .records import Facts
 
 # In the order of `meetpass.scenario.RULES`; then the user's own.
 FCFS, LCFS, SHORTEST_TRAVEL, LONGEST_TRAVEL, SHORTEST_REMAINING, LONGEST_REMAINING = range(6)

@@ -1,6 +1,6 @@
-"""Directives a gate's requests for `event_loop`, which cannot call `sorted`."""
+"""Ranking the requests at a gate, without `sorted`, which Numba could not compile here."""
 
-from ..shared import shared
+from ..shared import replaceable, shared
 from ..state.rail import Rail
 from ..state.records import TrainState
 from .priority import USER_RULE, gather_facts, rule_key
@@ -14,16 +14,16 @@ def call_user_rule(rail: Rail, train: TrainState) -> bool:
     raise NotImplementedError("outside the compiled engine, the agents call users' rules")
 
 
-@shared
-def shortlist(rail: Rail, gate: int) -> bool:
-    """List the trains that are ready, best first. Say whether a user's rule held up."""
+@replaceable
+def shortlist(rail: Rail, gate: int) -> None:
+    """List the trains that are ready, best first."""
     ranked = rail.shortlist
     ranked.clear()
     for number in rail.requests[gate]:
         if rail.trains[number].ready_s <= rail.day.now:
             ranked.append(number)
     if gate >= rail.settings.sections:
-        return True
+        return
     rule = rail.sections[gate].rule
     for position in range(len(ranked) if len(ranked) > 1 or rule == USER_RULE else 0):
         train = rail.trains[ranked[position]]
@@ -32,13 +32,12 @@ def shortlist(rail: Rail, gate: int) -> bool:
         else:
             gather_facts(rail, train, rail.facts)
             if not call_user_rule(rail, train):
-                return False
+                rail.dispatch.failed = True
         parts, place = KEY_PARTS if rule == USER_RULE else 1, position
         while place > 0 and _precedes(rail, train.number, ranked[place - 1], parts):
             ranked[place] = ranked[place - 1]
             place -= 1
         ranked[place] = train.number
-    return True
 
 
 @shared

@@ -9,7 +9,7 @@ NOBODY = -1
 EXPECTED, QUEUED, STANDING, RUNNING, FINISHING, GONE = range(6)
 PHASES = ("expected", "queued", "standing", "running", "finishing", "gone")
 
-# Grades of station track. A train that fits one track_type fits every lower one too.
+# Types of station track. A train that fits one type fits every lower one too.
 MAIN, PLATFORM_LOOP, PLAIN_LOOP = range(3)
 TRACK_TYPES = 3
 NO_TYPE = -1
@@ -34,6 +34,6 @@ REASONS = (
 Verdict = tuple[int, int, float]
 GRANTED: Verdict = (GO, NOBODY, NEVER)
 
-# What an order in a plan does.
+# What a directive in a plan does.
 SET_RULE, SHIFT, PLAN_PRAYER, WAIT_FOR, HOLD_UNTIL, ENTER_AFTER, DELAY = range(7)
-PATIENCE, MEETS_FROM = range(7, 9)
+PATIENCE, MEETS_FROM, SET_PARAMETER, FORMULA = range(7, 11)

@@ -1,18 +1,19 @@
 """The one argument that every rule takes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from ..dispatch.records import DispatchTables
 from . import records
 
 
 @dataclass(slots=True)
-class Rail:
+class Rail(DispatchTables):
     """Every table of one railway on one day."""
 
     settings: records.Settings
     day: records.DayState
-    facts: records.Facts
     trains: list[records.TrainState]
     calls: list[records.CallState]
     stations: list[records.StationState]
@@ -31,8 +32,6 @@ class Rail:
     watches: list[records.Bits]  # By train: the stations that its refusal as unsafe hangs on.
     trail: list[records.Move]
     clearing: list[records.Move]  # Last move first.
-    contenders: list[records.Alternative]
-    keys: list[records.Amount]  # By train: its rank, then what breaks ties.
     directives: list[records.Directive]
     requests: list[list[int]]  # By gate: each section, then each station's entrance.
     occupants: list[list[int]]  # By station.
@@ -44,6 +43,6 @@ class Rail:
     watchers: list[int]  # Trains refused as unsafe.
     frontier: list[int]  # Scratch for the deadlock check.
     involved: list[int]  # Scratch for searches among trains that hinder each other.
-    shortlist: list[int]  # Scratch for ranking requests.
     events: list[Any]
     log: list[Any]
+    replaced: dict[str, Callable[..., Any]]  # Users' versions of the replaceable rules.

@@ -34,10 +34,6 @@ class Settings:
     acceleration: int = 1  # In cells per step, per step.
     braking: int = 1
     slowing_probability: float = 0.0
-    futures: int = 0  # How many the look-ahead samples at most; 0 if it is off.
-    horizon_s: float = NEVER
-    reach: float = 1.0  # A contender is due at the section within so many runs through it.
-    user_rule: int = 0  # The address of a user's compiled rule.
 
 
 @dataclass(slots=True)
@@ -57,9 +53,6 @@ class DayState:
     checks: int = 0  # Stamps the stations that one deadlock check has seen.
     trail_length: int = 0
     moves_left: int = 0  # In the remembered way out.
-    looking_ahead: bool = False
-    choices: int = 0
-    contenders: int = 0
     logging: bool = False
     logging_speeds: bool = False
     logged: int = 0
@@ -88,6 +81,10 @@ class TrainState:
     phase: int = EXPECTED
     call: int = 0
     track_type: int = NO_TYPE
+    offered_type: int = NO_TYPE  # The track that its request would get.
+    rolling: bool = (
+        False  # It asks to run through a station, and has not cleared the section behind.
+    )
     ready_s: float = NEVER
     event_s: float = NEVER
     event_order: float = 0.0
@@ -304,37 +301,6 @@ class Move:
     to_call: int = 0
     guessed: bool = False
     choice: int = NOBODY  # Its place among the alternatives, if this search guessed it.
-
-
-@dataclass(eq=False)
-class Facts:
-    """The numbers that a policy can read from a train. Times are seconds."""
-
-    now_s: float = 0.0
-    ready_s: float = 0.0
-    waited_s: float = 0.0
-    travelled_s: float = 0.0
-    due_s: float = 0.0
-    lateness: float = 0.0
-    run_s: float = 0.0
-    remaining_s: float = 0.0
-    remaining_km: float = 0.0
-    stations_left: int = 0
-    direction: int = 0
-    weight: float = 0.0
-    speed_kmh: float = 0.0
-    length_m: float = 0.0
-
-
-@dataclass(slots=True)
-class Alternative:
-    """A train that the look-ahead might wait for, and what waiting has cost in each future."""
-
-    call: int = NOBODY
-    expected_s: float = 0.0
-    futures: int = 0
-    total: float = 0.0
-    squares: float = 0.0
 
 
 @dataclass(slots=True)

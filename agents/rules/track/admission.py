@@ -2,7 +2,7 @@
 
 from ..disturbances.failures import catch_up
 from ..motion import cellular
-from ..shared import shared
+from ..shared import replaceable, shared
 from ..state.codes import FAILURE, FOLLOWING, GRANTED, MAINTENANCE, NEVER, NOBODY, OPPOSING, Verdict
 from ..state.rail import Rail
 from ..state.records import SectionState, TrainState
@@ -45,6 +45,12 @@ def expected_exit(rail: Rail, train: TrainState, section: SectionState) -> float
     return max(exit_s, rail.ways[call.way].expected_exit_s + exit_gap(section, train.run_s))
 
 
+@replaceable
+def allowed_entry(rail: Rail, train: TrainState, section: SectionState) -> float:
+    """The maintenance policy's answer; by default that of the possessions."""
+    return maintenance_entry(rail, train, section)
+
+
 @shared
 def maintenance_entry(rail: Rail, train: TrainState, section: SectionState) -> float:
     """The first time from now at which the possessions let the train enter."""
@@ -58,7 +64,8 @@ def maintenance_entry(rail: Rail, train: TrainState, section: SectionState) -> f
 
 
 @shared
-def check_maintenance(rail: Rail, entry_s: float) -> Verdict:
+def check_maintenance(rail: Rail, train: TrainState, section: SectionState) -> Verdict:
+    entry_s = allowed_entry(rail, train, section)
     return (MAINTENANCE, NOBODY, entry_s) if entry_s > rail.day.now else GRANTED
 
 

@@ -5,6 +5,7 @@ from ..shared import shared
 from ..state.codes import (
     DELAY,
     ENTER_AFTER,
+    FORMULA,
     GRANTED,
     HELD,
     HOLD_UNTIL,
@@ -14,6 +15,7 @@ from ..state.codes import (
     NOBODY,
     PATIENCE,
     PLAN_PRAYER,
+    SET_PARAMETER,
     SET_RULE,
     SHIFT,
     WAIT_FOR,
@@ -27,29 +29,35 @@ from ..state.records import TrainState
 def obey(rail: Rail, first: int, end: int) -> None:
     """Write a run of `rail.directives` into the railway, before the day starts."""
     for index in range(first, end):
-        order = rail.directives[index]
-        if order.kind == SET_RULE:
-            rail.sections[order.target].rule = order.other
-        elif order.kind == SHIFT:
-            train = rail.trains[order.target]
-            train.plan_shift_s = max(order.value, -train.appear_s)
-        elif order.kind == ENTER_AFTER:
-            rail.trains[order.target].enter_after_s = order.value
-        elif order.kind == PATIENCE and rail.settings.disturbed:
-            rail.day.patience_s = order.value
-        elif order.kind == MEETS_FROM:
-            rail.day.meets_from_s = order.value
-        elif order.kind == PLAN_PRAYER:
-            call = rail.calls[order.target]
-            call.planned_prayers |= 1 << order.other
-            rail.duties[call.train * rail.settings.prayers + order.other].planned = True
-        elif order.kind == WAIT_FOR:
-            order.next_meet = rail.calls[order.target].first_meet
-            rail.calls[order.target].first_meet = index
-        elif order.kind == HOLD_UNTIL:
-            rail.calls[order.target].hold_until_s = order.value
-        elif order.kind == DELAY:
-            rail.calls[order.target].delay_s += order.value
+        directive = rail.directives[index]
+        if directive.kind == SET_RULE:
+            rail.sections[directive.target].rule = directive.other
+        elif directive.kind == SHIFT:
+            train = rail.trains[directive.target]
+            train.plan_shift_s = max(directive.value, -train.appear_s)
+        elif directive.kind == ENTER_AFTER:
+            rail.trains[directive.target].enter_after_s = directive.value
+        elif directive.kind == PATIENCE and rail.settings.disturbed:
+            rail.day.patience_s = directive.value
+        elif directive.kind == MEETS_FROM:
+            rail.day.meets_from_s = directive.value
+        elif directive.kind == PLAN_PRAYER:
+            call = rail.calls[directive.target]
+            call.planned_prayers |= 1 << directive.other
+            rail.duties[call.train * rail.settings.prayers + directive.other].planned = True
+        elif directive.kind == WAIT_FOR:
+            directive.next_meet = rail.calls[directive.target].first_meet
+            rail.calls[directive.target].first_meet = index
+        elif directive.kind == HOLD_UNTIL:
+            rail.calls[directive.target].hold_until_s = directive.value
+        elif directive.kind == SET_PARAMETER:
+            rail.parameters[directive.target].value = directive.value
+        elif directive.kind == FORMULA:
+            if directive.target == 0:
+                rail.dispatch.formula_first = index
+            rail.dispatch.formula_end = index + 1
+        elif directive.kind == DELAY:
+            rail.calls[directive.target].delay_s += directive.value
 
 
 @shared
@@ -70,11 +78,11 @@ def check_directives(rail: Rail, train: TrainState) -> Verdict:
     call = rail.calls[train.call]
     meet = call.first_meet
     while meet != NOBODY:
-        order = rail.directives[meet]
-        verdict = wait_for(rail, train, order.other, train.ready_s + rail.day.patience_s)
+        directive = rail.directives[meet]
+        verdict = wait_for(rail, train, directive.other, train.ready_s + rail.day.patience_s)
         if verdict[0]:
             return verdict
-        meet = order.next_meet
+        meet = directive.next_meet
     if call.hold_until_s > rail.day.now:
         return HELD, NOBODY, call.hold_until_s
     if train.awaits != NOBODY:
@@ -83,5 +91,5 @@ def check_directives(rail: Rail, train: TrainState) -> Verdict:
 
 
 @shared
-def check_entry_order(rail: Rail, train: TrainState) -> Verdict:
+def check_entry_hold(rail: Rail, train: TrainState) -> Verdict:
     return (HELD, NOBODY, train.enter_after_s) if train.enter_after_s > rail.day.now else GRANTED

@@ -17,10 +17,10 @@ from ....scenario.errors import InputError, suggestion
 
 if TYPE_CHECKING:
     from ....agents.train import Train
-    from .railway import Railway
+    from ....agents.world import World
 
 
-def share_of_section(model: "Railway", train: "Train") -> float:
+def share_of_section(model: "World", train: "Train") -> float:
     """How far a running train is through its section now, from 0 to 1."""
     rail, section = _at_present(model), train.segment
     if rail.settings.cellular:
@@ -40,7 +40,7 @@ def share_of_section(model: "Railway", train: "Train") -> float:
     return 1.0
 
 
-def open_entries(model: "Railway") -> list[tuple[Any, ...]]:
+def open_entries(model: "World") -> list[tuple[Any, ...]]:
     """Log entries for the waits and failures that are going on, or not yet on record."""
     now = model.now_s
     entries: list[tuple[Any, ...]] = [
@@ -59,7 +59,7 @@ def open_entries(model: "Railway") -> list[tuple[Any, ...]]:
     return entries
 
 
-def _stands(model: "Railway", train: "Train") -> Iterator[tuple[Any, ...]]:
+def _stands(model: "World", train: "Train") -> Iterator[tuple[Any, ...]]:
     """Where a running train has stood so far, which the rules record only once it arrives."""
     rail, section, now, at = model.rail, train.segment, model.now_s, train.call - 1
     passages = rail.passages[train.first_passage : train.first_passage + section.parts]
@@ -79,7 +79,7 @@ def _stands(model: "Railway", train: "Train") -> Iterator[tuple[Any, ...]]:
             )
 
 
-def block(model: "Railway", from_: str, to: str, duration_s: float) -> None:
+def block(model: "World", from_: str, to: str, duration_s: float) -> None:
     """Fail the middle part of a section, or lengthen the failure that it has."""
     number = model.description.network.section_between(from_, to)
     if number is None:
@@ -94,12 +94,11 @@ def block(model: "Railway", from_: str, to: str, duration_s: float) -> None:
     for way in (2 * number, 2 * number + 1):
         journey.replan_runs(rail, section, way)
     wake_gate(rail, section.gate)
-    model.advance_to(model.now_s)
 
 
-def delay(model: "Railway", name: str, duration_s: float) -> None:
+def delay(model: "World", name: str, duration_s: float) -> None:
     """Lengthen a train's present dwell, or else its next one."""
-    numbers = model.setup.layout.train_number
+    numbers = {train.id: train.number for train in model.trains}
     if name not in numbers:
         raise InputError(f"unknown train {name!r}{suggestion(name, numbers)}")
     _check_duration(duration_s)
@@ -118,7 +117,7 @@ def delay(model: "Railway", name: str, duration_s: float) -> None:
     )
 
 
-def _at_present(model: "Railway") -> Rail:
+def _at_present(model: "World") -> Rail:
     """The rules' clock stands at the last event; bring it to the end of the last step."""
     model.rail.day.now = max(model.rail.day.now, model.now_s)
     return model.rail

@@ -65,6 +65,7 @@ class Railway(Model):
             stations=partial(Station, self),
             sections=partial(Segment, self),
         )
+        self.rail.replaced = self.policies.replacements()
         self.trains = cast(list[Train], self.rail.trains)
         self.stations = cast(list[Station], self.rail.stations)
         self.segments = cast(list[Segment], self.rail.sections)
@@ -137,6 +138,7 @@ class Railway(Model):
     def block(self, from_: str, to: str, duration_s: float) -> None:
         """Have the section between two stations fail now, for so long."""
         live.block(self, from_, to, duration_s)
+        self.advance_to(self.now_s)
 
     def delay(self, train: str, duration_s: float) -> None:
         """Lengthen a train's present dwell, or else its next one."""

@@ -31,13 +31,15 @@ def explain_standstill(world: "World") -> InputError:
         if train.reason == codes.HELD:
             return fault(policies.dispatch, train, "holds it for ever")
         if train.reason == codes.MAINTENANCE:
-            if policies.maintenance:
+            if "maintenance" in policies.own:
                 return fault(policies.maintenance, train, "holds it for ever")
             return InputError(
                 f"maintenance never leaves {train.segment.id} open long enough for {train.id!r}"
             )
     stuck = [train for train in waiting if train.phase == codes.STANDING] or waiting
-    under = f" under the policy {name_of(policies.deadlock)!r}" if policies.deadlock else ""
+    under = (
+        f" under the policy {name_of(policies.deadlock)!r}" if "deadlock" in policies.own else ""
+    )
     return DeadlockError(
         f"deadlock at {format_clock(world.rail.day.now)}{under}: "
         + "; ".join(_describe(train) for train in stuck),

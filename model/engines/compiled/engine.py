@@ -3,40 +3,24 @@
 import threading
 from collections.abc import Sequence
 from itertools import accumulate
-from typing import Any
 
 import numpy as np
 
-from ....agents.policies.dispatch import Rule
-from ....agents.policies.errors import name_of
 from ....agents.rules.state.records import LogEntry
 from ...results.day import Recording
 from ...results.objectives import Metrics
 from ...state.directives import Directives, combine
-from ...state.layout import Layout
 from ...state.setup import Setup
 from ...state.tables import Table, dtype_of
-from ..engine import AgentEngine, Engine
+from ..agents.engine import AgentEngine
+from ..engine import Engine
 from . import kernel
-from .memory import Memory
-from .user_rule import NotCompilable, compile_rule
+from .memory import Workspace
+from .user_code import UserCode
 
 
 class _Faltered(Exception):
     """A day came to a standstill, or a user's rule gave no key."""
-
-
-class Workspace:
-    """A starting state and two spare rails. Each thread needs its own."""
-
-    def __init__(self, layout: Layout) -> None:
-        self.start, self.rail, self.rollout = rails = [Memory(layout) for _ in range(3)]
-        self.addresses = np.array([memory.address for memory in rails], np.int64)
-
-    def obey(self, directives: Directives) -> None:
-        """Have both spares read these directives."""
-        self.rail.attach("directives", directives)
-        self.rollout.attach("directives", directives)
 
 
 class CompiledEngine(Engine):
@@ -46,8 +30,8 @@ class CompiledEngine(Engine):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        self._rule = _compiled_rule(setup)
-        self._run_days, _ = kernel.entry_points()
+        self._user_code = UserCode(setup)
+        self._run_days = kernel.entry_points().run_days
         self._threads = threading.local()
 
     def evaluate(self, population: Sequence[Directives], seed: int, days: Sequence[int]) -> Table:
@@ -96,9 +80,7 @@ class CompiledEngine(Engine):
     def _workspace(self) -> Workspace:
         if not hasattr(self._threads, "workspace"):
             workspace = self._threads.workspace = Workspace(self.setup.layout)
-            workspace.start.tables["settings"]["user_rule"] = (
-                self._rule.address if self._rule else 0
-            )
+            self._user_code.bind(workspace.start.tables)
             self._make_log(workspace, 4 * len(self.setup.layout.calls))
         found: Workspace = self._threads.workspace
         return found
@@ -107,20 +89,3 @@ class CompiledEngine(Engine):
     def _make_log(workspace: Workspace, capacity: int) -> None:
         workspace.rail.attach("log", np.empty(capacity, dtype_of(LogEntry)))
         workspace.start.tables["day"]["log_capacity"] = capacity
-
-
-def _compiled_rule(setup: Setup) -> Any:
-    for kind, policy in vars(setup.policies).items():
-        if policy is not None and kind != "dispatch":
-            raise NotCompilable(f"the {kind} policy {name_of(policy)!r} is Python code")
-    if setup.look_ahead and setup.user_objective:
-        raise NotCompilable(f"the look-ahead must call the objective {setup.objective_name!r}")
-    policy = setup.policies.dispatch
-    if policy is None:
-        return None
-    if not isinstance(policy, Rule):
-        raise NotCompilable(f"the policy {name_of(policy)!r} is more than a priority rule")
-    try:
-        return compile_rule(policy.rank)
-    except NotCompilable as error:
-        raise NotCompilable(f"the rule {policy.name!r} cannot be compiled: {error}") from error

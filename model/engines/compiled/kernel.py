@@ -1,22 +1,18 @@
 """What Numba compiles: the entry points, and this engine's versions of the unshared functions."""
 
-import hashlib
 import logging
-import sys
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
 from numba.extending import overload, register_jitable
 
 from ....agents.rules import journey
-from ....agents.rules.dispatch import ranking
 from ....agents.rules.disturbances import draws
-from ....agents.rules.shared import SHARED, shared
-from ....agents.rules.state import events, records
+from ....agents.rules.shared import REPLACEABLE, SHARED, shared
+from ....agents.rules.state import events
 from ....agents.rules.state.codes import NEVER
 from ....agents.rules.waiting.directives import obey
 from ...look_ahead import decision as look_ahead
@@ -24,10 +20,10 @@ from ...look_ahead.futures import play_out
 from ...results.objectives import Metrics, measure
 from ...state.tables import dtype_of
 from ..event_loop import FAILED, advance
-from . import heap
-from .pointers import call_address, copy_bytes, rail_at
+from . import heap, user_calls
+from .cache import OPTIONS, cached, digest_of, is_cached
+from .pointers import copy_bytes, rail_at
 
-_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _GAMMA = np.uint64(draws.GAMMA)
 _FIRST, _SECOND = np.uint64(draws.FIRST_MULTIPLIER), np.uint64(draws.SECOND_MULTIPLIER)
 
@@ -58,11 +54,6 @@ def _note(
         day.logged += 1
 
 
-def _call_user_rule(rail: Any, train: Any) -> Any:
-    key = rail.keys[train.number * ranking.KEY_PARTS]
-    return call_address(rail.settings.user_rule, rail.facts, key) != 0
-
-
 def _cost_in_future(rail: Any, rollout: Any, train: int, contender: int, future: int) -> float:
     copy_bytes(rollout.block, rail.block, rail.size)
     rollout.day.logging = False
@@ -78,6 +69,13 @@ def _run_day(rail: Any, rollout: Any) -> bool:
     return outcome != FAILED
 
 
+@shared
+def _begin_day(start: Any, rail: Any, first: int, end: int, seed: int, day: int) -> None:
+    copy_bytes(rail.block, start.block, start.size)
+    obey(rail, first, end)
+    journey.start_day(rail, seed, day)
+
+
 def run_days(rails: Any, bounds: Any, seed: int, days: Any, metrics: Any) -> bool:
     """Run each plan on each day into `metrics`. Say whether all could be finished.
 
@@ -87,14 +85,22 @@ def run_days(rails: Any, bounds: Any, seed: int, days: Any, metrics: Any) -> boo
     start, rail, rollout = rail_at(rails[0]), rail_at(rails[1]), rail_at(rails[2])
     for run in range((len(bounds) - 1) * len(days)):
         plan = run // len(days)
-        copy_bytes(rail.block, start.block, start.size)
-        obey(rail, bounds[plan], bounds[plan + 1])
-        journey.start_day(rail, seed, days[run % len(days)])
+        _begin_day(start, rail, bounds[plan], bounds[plan + 1], seed, days[run % len(days)])
         if not _run_day(rail, rollout):
             return False
         journey.end_day(rail)
         measure(rail, metrics[run])
     return True
+
+
+def begin_day(rails: Any, first: int, end: int, seed: int, day: int) -> None:
+    """Start a day on the first spare, under a run of its directives."""
+    _begin_day(rail_at(rails[0]), rail_at(rails[1]), first, end, seed, day)
+
+
+def run_until(rail: int, until_s: float) -> int:
+    """`event_loop.advance` on the rail at an address."""
+    return advance(rail_at(rail), until_s)
 
 
 def run_future(rails: Any, train: int, contender: int, future: int) -> float:
@@ -104,54 +110,55 @@ def run_future(rails: Any, train: int, contender: int, future: int) -> float:
 
 def _register() -> None:
     for function in SHARED:
-        register_jitable(**_OPTIONS)(function)
+        register_jitable(**OPTIONS)(function)
     versions: dict[Callable[..., Any], Callable[..., Any]] = {
         draws.mix: _mix,
         events.schedule: heap.schedule,
         events.next_event: heap.next_event,
         events.note: _note,
-        ranking.call_user_rule: _call_user_rule,
+        **REPLACEABLE,
+        **user_calls.VERSIONS,
         look_ahead.cost_in_future: _cost_in_future,
     }
     for plain, version in versions.items():
-        overload(plain, jit_options=_OPTIONS, strict=False)(lambda *_, found=version: found)
+        overload(plain, jit_options=OPTIONS, strict=False)(lambda *_, found=version: found)
 
 
-def _source_digest() -> str:
-    """Numba notices a change only in the cached function's own file; this sees them all."""
-    paths = {Path(str(sys.modules[function.__module__].__file__)) for function in SHARED}
-    paths |= {*Path(__file__).parent.glob("*.py"), *Path(records.__file__).parent.glob("*.py")}
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(paths))).hexdigest()[:12]
+class EntryPoints(NamedTuple):
+    """The functions above, compiled. Python or other compiled code can call them."""
 
-
-def _dispatcher(function: Callable[..., Any], digest: str) -> Any:
-    function.__qualname__ += f"_{digest}"
-    try:
-        return numba.njit(nogil=True, cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # There is nowhere to write a cache.
-        return numba.njit(nogil=True, **_OPTIONS)(function)
+    run_days: Callable[..., bool]
+    begin_day: Callable[..., None]
+    run_until: Callable[..., int]
+    run_future: Callable[..., float]
 
 
 _register()
-_DIGEST = _source_digest()
-_run_days, _run_future = _dispatcher(run_days, _DIGEST), _dispatcher(run_future, _DIGEST)
+#: Changes with anything that is compiled in.
+DIGEST = digest_of(__name__)
+_ENTRY_POINTS: list[Any] = [
+    cached(function, DIGEST) for function in (run_days, begin_day, run_until, run_future)
+]
 
 
 def is_ready() -> bool:
     """Whether the engine can start without compiling."""
-    if _run_future.signatures:
-        return True
-    folder, version = _run_future.stats.cache_path, "".join(map(str, sys.version_info[:2]))
-    return bool(folder and any(Path(folder).glob(f"*run_future_{_DIGEST}*.py{version}*.nbi")))
+    return is_cached(_ENTRY_POINTS[-1])
 
 
 @cache
-def entry_points() -> tuple[Callable[..., bool], Callable[..., float]]:
-    """`run_days` and `run_future`, compiled or read from the cache."""
+def entry_points() -> EntryPoints:
+    """The engine, compiled now or read from the cache."""
     if not is_ready():
         notice = "Compiling the fast engine. This happens once, and takes under a minute."
         logging.getLogger("meetpass").warning(notice)
     number, numbers = numba.int64, numba.int64[::1]
-    _run_days.compile((numbers, numbers, number, numbers, numba.from_dtype(dtype_of(Metrics))[::1]))
-    _run_future.compile((numbers, number, number, number))
-    return _run_days, _run_future
+    signatures = (
+        (numbers, numbers, number, numbers, numba.from_dtype(dtype_of(Metrics))[::1]),
+        (numbers, number, number, number, number),
+        (number, numba.float64),
+        (numbers, number, number, number),
+    )
+    for function, signature in zip(_ENTRY_POINTS, signatures, strict=True):
+        function.compile(signature)
+    return EntryPoints(*_ENTRY_POINTS)

@@ -88,3 +88,16 @@ def _pack(rosters: list[list[int]], room: list[int], indexed: bool) -> NDArray[n
         if roster:
             words[start : start + 1 + len(roster)] = [len(roster), *roster]
     return words
+
+
+class Workspace:
+    """A starting state and two spare rails. Each thread needs its own."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.start, self.rail, self.rollout = rails = [Memory(layout) for _ in range(3)]
+        self.addresses = np.array([memory.address for memory in rails], np.int64)
+
+    def obey(self, directives: Table) -> None:
+        """Have both spares read these directives."""
+        self.rail.attach("directives", directives)
+        self.rollout.attach("directives", directives)

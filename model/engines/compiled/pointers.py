@@ -2,6 +2,9 @@
 
 A rail is the address of a header that holds the address of each member. Passing one costs a
 single word; a tuple of arrays would cost a hundred, and a reference count for each array.
+
+This is the only module that reaches into `numba.core`: the public extension interface cannot
+type a generic attribute or lower a loop. Hence the upper bound on Numba in pyproject.toml.
 """
 
 import operator
@@ -131,15 +134,18 @@ def copy_bytes(typing: Any, target: Any, source: Any, count: Any) -> _Typed:
 
 
 @intrinsic
-def call_address(typing: Any, address: Any, facts: Any, key: Any) -> _Typed:
-    """Call the C function `int64 f(void *facts, void *key)` on two records."""
+def call_address(typing: Any, address: Any, records: Any) -> _Typed:
+    """Call the C function `int64 f(void *, ...)` on a tuple of records."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        function = ir.FunctionType(_WORD, [cgutils.voidptr_t] * 2).as_pointer()
-        pointers = [builder.bitcast(record, cgutils.voidptr_t) for record in arguments[1:]]
+        function = ir.FunctionType(_WORD, [cgutils.voidptr_t] * len(records)).as_pointer()
+        pointers = [
+            builder.bitcast(record, cgutils.voidptr_t)
+            for record in cgutils.unpack_tuple(builder, arguments[1])
+        ]
         return builder.call(builder.inttoptr(arguments[0], function), pointers)
 
-    return types.int64(types.int64, facts, key), generate
+    return types.int64(types.int64, records), generate
 
 
 def _offset(result: Any, pointer: Any, stride: int) -> _Typed:

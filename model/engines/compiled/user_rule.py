@@ -10,7 +10,7 @@ import numba
 from numba import literal_unroll, types
 
 from ....agents.rules.dispatch.ranking import KEY_PARTS
-from ....agents.rules.state.records import Facts
+from ....agents.rules.dispatch.records import Facts
 from ...state.tables import dtype_of
 
 _FACTS = dtype_of(Facts)

@@ -66,14 +66,14 @@ class Watched(Railway):
         self.choice, self.future, self.decision = choice, future, None
 
     def weigh(self, train):
-        last = self.rail.day.choices == self.choice
+        last = self.rail.dispatch.choices == self.choice
         if last and self.future is not None:
             reimagine(self.rail, self.future)
         weighed = super().weigh(train)
         if weighed and last:
             costs = [
                 (contender.call, contender.total)
-                for contender in self.rail.contenders[: self.rail.day.contenders]
+                for contender in self.rail.contenders[: self.rail.dispatch.contenders]
             ]
             self.decision = train.id, train.awaits, costs
             self.running = False
