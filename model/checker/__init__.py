@@ -12,11 +12,11 @@ import pandas as pd
 
 from ...scenario import InputError, Plan, Scenario
 from .conflict import Conflict
+from .intervals import interval_conflicts
 from .journeys import Journey, passages_by_section, read_journeys
 from .leeway import Leeway
-from .possessions import possession_conflicts
+from .lines import line_conflicts
 from .prayers import prayer_conflicts
-from .sections import section_conflicts
 from .stations import station_conflicts
 from .timings import timing_conflicts
 
@@ -38,7 +38,8 @@ def check(
 
     Breaches of up to `slack_s` are forgiven, for rounded tables. With a `plan`, even an empty
     one, no train may leave before its planned time; without one, a train may have been moved
-    earlier as a whole, unless its `tolerance_s` is 0. `disturbed`, which a scenario with
+    earlier as a whole, unless it is `fixed` or its `tolerance_s` is 0.
+    `disturbed`, which a scenario with
     disturbances implies, allows for what may happen on such a day.
 
     In a rescheduled timetable, rows whose `status` is "past" or "cancelled" need no times. A
@@ -48,13 +49,13 @@ def check(
         raise InputError(f"the slack must be 0 seconds or more, not {slack_s}")
     leeway = Leeway.of(scenario, slack_s, disturbed)
     journeys, faults = read_journeys(scenario, timetable, leeway.slack_s)
-    passages = passages_by_section(journeys)
+    passages = passages_by_section(journeys, leeway.slack_s)
     conflicts = chain(
         faults,
-        timing_conflicts(journeys, plan, leeway),
-        section_conflicts(scenario, passages, leeway),
+        timing_conflicts(scenario, journeys, plan, leeway),
+        line_conflicts(scenario, passages, leeway),
         station_conflicts(scenario, journeys, leeway.slack_s),
-        possession_conflicts(scenario, passages, leeway),
+        interval_conflicts(scenario, journeys, leeway.slack_s),
         prayer_conflicts(scenario, journeys, leeway.slack_s),
     )
     return sorted(_avoidable(conflicts, journeys), key=lambda conflict: conflict.start_s)

@@ -33,6 +33,10 @@ class Stay(NamedTuple):
     arrival_s: float
     departure_s: float
 
+    def stands(self, slack_s: float) -> bool:
+        """Whether the train comes to a stand here, if this is not an end of its route."""
+        return self.visit.stops or self.departure_s - self.arrival_s > slack_s
+
 
 class Journey(NamedTuple):
     """A train with a stay at every station of its route that is not in the past, in order.
@@ -44,6 +48,14 @@ class Journey(NamedTuple):
     stays: tuple[Stay, ...]
     under_way: bool
 
+    def start_loss_s(self, stay: Stay, slack_s: float) -> float:
+        """The time lost in starting from this stay."""
+        return self.train.start_s if stay.visit.section is None or stay.stands(slack_s) else 0.0
+
+    def stop_loss_s(self, stay: Stay, slack_s: float) -> float:
+        """The time lost in braking for this stay."""
+        return self.train.stop_s if stay is self.stays[-1] or stay.stands(slack_s) else 0.0
+
 
 class Passage(NamedTuple):
     """A train's run through a section. Passages sort by entry."""
@@ -52,7 +64,9 @@ class Passage(NamedTuple):
     exit_s: float
     train: str
     forward: bool
-    planned_s: float
+    planned_s: float  # The bare running time.
+    foreseen_s: float  # That, and the starting and braking that it knows of as it enters.
+    may_brake: bool  # Whether an unplanned stop at the far end would make the run longer.
 
 
 def read_journeys(
@@ -75,14 +89,26 @@ def read_journeys(
     return journeys, faults
 
 
-def passages_by_section(journeys: Iterable[Journey]) -> dict[int, list[Passage]]:
+def passages_by_section(journeys: Iterable[Journey], slack_s: float) -> dict[int, list[Passage]]:
     """The runs through each section that is used, in order of entry."""
     passages = defaultdict(list)
-    for train, stays, _ in journeys:
-        for before, (visit, arrival_s, _) in pairwise(stays):
+    for journey in journeys:
+        train = journey.train
+        for before, after in pairwise(journey.stays):
+            visit = after.visit
             assert visit.section is not None
+            planned_stop = visit.stops or after is journey.stays[-1]
+            losses_s = journey.start_loss_s(before, slack_s) + planned_stop * train.stop_s
             passages[visit.section].append(
-                Passage(before.departure_s, arrival_s, train.id, visit.forward, visit.run_s)
+                Passage(
+                    before.departure_s,
+                    after.arrival_s,
+                    train.id,
+                    visit.forward,
+                    visit.run_s,
+                    visit.run_s + losses_s,
+                    train.stop_s > 0 and not planned_stop,
+                )
             )
     return {section: sorted(runs) for section, runs in passages.items()}
 

@@ -1,25 +1,13 @@
 """Trains on sections that are closed, or down to one track, for maintenance."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
-from ...scenario import Maintenance, Scenario, Section
+from ...scenario import Maintenance, Section
 from ...scenario.notation.clock import DAY_S, format_clock
 from .conflict import Conflict
 from .journeys import Passage
 from .leeway import Leeway
 from .sections import close_pairs, pair_conflict
-
-
-def possession_conflicts(
-    scenario: Scenario, passages: Mapping[int, Sequence[Passage]], leeway: Leeway
-) -> Iterator[Conflict]:
-    """Breaches of every possession, section by section."""
-    for possession in scenario.maintenance:
-        for index in scenario.network.sections_along(possession.from_, possession.to):
-            section = scenario.network.sections[index]
-            one_left = section.tracks == 2 and possession.tracks_closed == 1
-            breaches = _meets_on_one_track if one_left else _runs_while_closed
-            yield from breaches(possession, section, passages.get(index, ()), leeway)
 
 
 def _closure(
@@ -33,11 +21,12 @@ def _closure(
     return (start_s, end_s) if start_s < to_s - slack_s and from_s + slack_s < end_s else None
 
 
-def _runs_while_closed(
+def runs_while_closed(
     possession: Maintenance, section: Section, runs: Sequence[Passage], leeway: Leeway
 ) -> Iterator[Conflict]:
+    """Runs that need a line while all of it is closed."""
     for run in runs:
-        clear_s = run.entry_s + run.planned_s
+        clear_s = run.entry_s + run.foreseen_s
         if not leeway.may_be_slowed:
             clear_s = max(clear_s, run.exit_s)
         if window := _closure(possession, run.entry_s, clear_s, leeway.slack_s):
@@ -49,16 +38,17 @@ def _runs_while_closed(
             yield Conflict("possession", (run.train,), (section.from_, section.to), *times, message)
 
 
-def _meets_on_one_track(
+def meets_on_one_track(
     possession: Maintenance, section: Section, runs: Sequence[Passage], leeway: Leeway
 ) -> Iterator[Conflict]:
+    """Opposing runs that pass each other while one track of a pair is closed."""
     for pair in close_pairs(runs, -leeway.slack_s, opposing=True):
         first, second = pair
         parted_s = min(first.exit_s, second.exit_s)
         window = _closure(possession, second.entry_s, parted_s, leeway.slack_s)
         if not window:
             continue
-        foreseen = all(run.entry_s + run.planned_s - leeway.slack_s > window[0] for run in pair)
+        foreseen = all(run.entry_s + run.foreseen_s - leeway.slack_s > window[0] for run in pair)
         if foreseen or not leeway.may_be_slowed:
             message = (
                 f"{first.train} and {second.train} meet on {section.label}, which has only one "

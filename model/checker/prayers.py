@@ -18,7 +18,7 @@ class Duty(NamedTuple):
     prayer: str
     opens_s: float
     closes_s: float
-    chances: tuple[tuple[float, float], ...]  # When it stands at a mosque inside the window.
+    stands: tuple[tuple[float, float], ...]  # When it stands at a mosque inside the window.
 
 
 def prayer_conflicts(
@@ -53,12 +53,12 @@ def _duties(
     first_day = math.floor((leaves_s + slack_s - first.opens) / DAY_S) + 1
     for day in range(first_day, math.ceil((arrives_s - slack_s - last.closes) / DAY_S)):
         day_s = day * DAY_S
-        chances = tuple(
+        stands = tuple(
             (max(arrival_s, window.opens + day_s), min(departure_s, window.closes + day_s))
             for (visit, arrival_s, departure_s), window in stays
             if visit.station in mosques
         )
-        yield Duty(first.prayer, first.opens + day_s, last.closes + day_s, chances)
+        yield Duty(first.prayer, first.opens + day_s, last.closes + day_s, stands)
 
 
 def _most_made(duties: Sequence[Duty], stop_s: float) -> tuple[Duty, ...]:
@@ -82,7 +82,7 @@ def _most_made(duties: Sequence[Duty], stop_s: float) -> tuple[Duty, ...]:
 
 
 def _first_start_s(duty: Duty, free_s: float, stop_s: float) -> float:
-    starts = ((max(from_s, free_s), to_s) for from_s, to_s in duty.chances)
+    starts = ((max(from_s, free_s), to_s) for from_s, to_s in duty.stands)
     return next((start_s for start_s, to_s in starts if start_s + stop_s <= to_s), math.inf)
 
 

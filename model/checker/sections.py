@@ -1,8 +1,8 @@
-"""Pairs of trains on the open line."""
+"""Pairs of trains on one line of a section."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-from ...scenario import Scenario, Section
+from ...scenario import Section
 from ...scenario.notation.clock import format_clock
 from .conflict import Conflict, Kind, duration
 from .journeys import Passage
@@ -12,22 +12,20 @@ Pair = tuple[Passage, Passage]
 
 
 def section_conflicts(
-    scenario: Scenario, passages: Mapping[int, Sequence[Passage]], leeway: Leeway
+    section: Section, tracks: int, runs: Sequence[Passage], leeway: Leeway
 ) -> Iterator[Conflict]:
-    """Trains that meet, or follow too closely, between stations."""
-    for index, runs in passages.items():
-        section = scenario.network.sections[index]
-        margin_s = section.clearance_s - leeway.slack_s
-        if section.tracks == 1:
-            for pair in close_pairs(runs, margin_s, opposing=True):
-                yield _shared_track("head-on", section, pair, leeway.slack_s)
-        if section.following == "block":
-            for pair in close_pairs(runs, margin_s, opposing=False):
-                yield _shared_track("block", section, pair, leeway.slack_s)
-        else:
-            for pair in _leaders_and_followers(runs):
-                if conflict := _following_conflict(section, pair, leeway):
-                    yield conflict
+    """Trains that meet, or follow too closely, on a line of one track or two."""
+    margin_s = section.clearance_s - leeway.slack_s
+    if tracks == 1:
+        for pair in close_pairs(runs, margin_s, opposing=True):
+            yield _shared_track("head-on", section, pair, leeway.slack_s)
+    if section.following == "block":
+        for pair in close_pairs(runs, margin_s, opposing=False):
+            yield _shared_track("block", section, pair, leeway.slack_s)
+    else:
+        for pair in _leaders_and_followers(runs):
+            if conflict := _following_conflict(section, pair, leeway):
+                yield conflict
 
 
 def close_pairs(runs: Iterable[Passage], margin_s: float, *, opposing: bool) -> Iterator[Pair]:

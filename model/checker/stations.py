@@ -1,4 +1,4 @@
-"""Station tracks: how many there are, which have platforms, and which trains fit on them.
+"""Station tracks: how many there are, which have platforms, and which trains may use them.
 
 A timetable does not say which track a train takes. Counting finds nearly every shortage; for
 the rest we try the ways of giving each train one track for the whole of its stay.
@@ -8,15 +8,16 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from enum import IntEnum
+from itertools import combinations, product
 from typing import NamedTuple
 
-from ...scenario import Scenario, Station
+from ...scenario import Scenario
 from ...scenario.notation.clock import format_clock
+from ...scenario.routes.itinerary import Visit
+from ...scenario.routes.network import TrackGroup
+from .assignment import Assignment
 from .conflict import Conflict, Kind
 from .journeys import Journey
-
-#: With more ways than this to place the trains in a station, counting has to do.
-MOST_LAYOUTS = 256
 
 
 class Track(IntEnum):
@@ -28,12 +29,13 @@ class Track(IntEnum):
 
 
 class Claim(NamedTuple):
-    """A train's hold on a track, from setting off towards the station until leaving it."""
+    """The hold of a train, or of all the trains of a turn, on one track."""
 
     start_s: float
     end_s: float
-    train: str
+    trains: tuple[str, ...]
     least: Track  # The poorest track that will do.
+    side: int
 
 
 _SHORTAGES: dict[Track, tuple[Kind, str]] = {
@@ -47,77 +49,119 @@ def station_conflicts(
     scenario: Scenario, journeys: Iterable[Journey], slack_s: float
 ) -> Iterator[Conflict]:
     """Trains for which a station has no suitable track."""
-    stations = scenario.network.stations
-    claims = defaultdict(list)
+    for station, claims in _claims(scenario, journeys).items():
+        groups = scenario.network.track_groups(station)
+        yield from _StationTracks(station, groups, claims.values(), slack_s).conflicts()
+
+
+def _claims(scenario: Scenario, journeys: Iterable[Journey]) -> dict[str, dict[str, Claim]]:
+    network = scenario.network
+    at_arrival = [section.reserve == "arrival" for section in network.sections]
+    loops_m = {name: row.loop_m or math.inf for name, row in network.stations.items()}
+    claims: dict[str, dict[str, Claim]] = defaultdict(dict)
     for train, stays, under_way in journeys:
         start_s = stays[0].departure_s if under_way else stays[0].arrival_s
-        for visit, _, departure_s in stays[under_way:]:
-            too_long = train.length_m > (stations[visit.station].loop_m or math.inf)
-            least = Track.MAIN if too_long else Track.PLATFORM if visit.stops else Track.PLAIN
-            claims[visit.station].append(Claim(start_s, departure_s, train.id, least))
+        names = (train.id,)
+        for visit, arrival_s, departure_s in stays[under_way:]:
+            if visit.section is not None and at_arrival[visit.section]:
+                start_s = arrival_s
+            least = _least(visit, train.length_m > loops_m[visit.station])
+            claims[visit.station][train.id] = Claim(start_s, departure_s, names, least, visit.side)
             start_s = departure_s
-    for name, own in claims.items():
-        station, capacity = stations[name], _capacity(stations[name])
-        limited = sorted(claim for claim in own if capacity[claim.least] < math.inf)
-        found = list(_over_capacity(station, limited, slack_s))
-        yield from found or _unplaceable(station, limited, slack_s)
+    for turn in scenario.turns:
+        there = claims[turn.station]
+        arriving = [there.pop(name) for name in turn.arriving if name in there]
+        leaving = [there.pop(name) for name in turn.leaving if name in there]
+        if members := arriving + leaving:
+            there[members[0].trains[0]] = Claim(
+                min(claim.start_s for claim in arriving or leaving),
+                max(claim.end_s for claim in leaving or arriving),
+                tuple(claim.trains[0] for claim in members),
+                min(claim.least for claim in members),
+                scenario.itineraries[turn.arriving[0]][-1].side,
+            )
+    return claims
 
 
-def _capacity(station: Station) -> dict[Track, float]:
-    """How many tracks are of each sort or better."""
-    tracks = math.inf if station.tracks == "unlimited" else station.tracks
-    platforms = tracks if station.platforms is None else max(1, station.platforms)
-    return {Track.MAIN: 1, Track.PLATFORM: platforms, Track.PLAIN: tracks}
+def _least(visit: Visit, too_long: bool) -> Track:
+    return Track.MAIN if too_long else Track.PLATFORM if visit.stops else Track.PLAIN
 
 
-def _arrivals(claims: Iterable[Claim], slack_s: float) -> Iterator[tuple[Claim, list[Claim]]]:
-    """Each claim, with the earlier ones that are in its way."""
-    present: list[Claim] = []
-    for claim in claims:
-        present = [other for other in present if other.end_s - slack_s > claim.start_s]
-        # A claim that takes no time can come and go before others of the same instant.
-        yield claim, [other for other in present if other.start_s < claim.end_s - slack_s]
-        present.append(claim)
+class _StationTracks:
+    """One station's tracks, and the claims on those of them that can run short."""
 
-
-def _over_capacity(station: Station, claims: Sequence[Claim], slack_s: float) -> Iterator[Conflict]:
-    capacity = _capacity(station)
-    for claim, others in _arrivals(claims, slack_s):
-        for sort in _SHORTAGES:
-            rivals = [other for other in others if other.least <= sort]
-            if claim.least <= sort and len(rivals) >= capacity[sort]:
-                yield _shortage(sort, station, claim, rivals)
-                break
-
-
-def _unplaceable(station: Station, claims: Sequence[Claim], slack_s: float) -> Iterator[Conflict]:
-    """The first train that finds a track only if another changes track while it stands."""
-    capacity = _capacity(station)
-    if len({capacity[claim.least] for claim in claims}) < 2:
-        return  # Every train can use the same tracks, so counting was exact.
-    number = {sort: capacity[sort] - capacity[Track(sort - 1)] if sort else 1 for sort in Track}
-    lasting = [claim for claim in claims if claim.end_s - slack_s > claim.start_s]
-    layouts: set[frozenset[tuple[Claim, Track]]] = {frozenset()}
-    for claim, others in _arrivals(lasting, slack_s):
-        remaining = {frozenset(place for place in old if place[0] in others) for old in layouts}
-        layouts = {
-            layout | {(claim, sort)}
-            for layout in remaining
-            for sort in Track
-            if sort <= claim.least and sum(taken == sort for _, taken in layout) < number[sort]
+    def __init__(
+        self, station: str, groups: Sequence[TrackGroup], claims: Iterable[Claim], slack_s: float
+    ) -> None:
+        self.station, self.groups = station, groups
+        self.usable = {
+            (side, least): frozenset(
+                number
+                for number, group in enumerate(groups)
+                if group.side in (side, None) and Track[group.kind.upper()] <= least
+            )
+            for side, least in product((0, 1), Track)
         }
-        if not layouts:
-            yield _shortage(claim.least, station, claim, others)
-        if not 0 < len(layouts) <= MOST_LAYOUTS:
-            return
+        limited = {key for key, usable in self.usable.items() if self._count(usable) < math.inf}
+        self.claims = sorted(claim for claim in claims if (claim.side, claim.least) in limited)
+        self.choices = [self.usable[claim.side, claim.least] for claim in self.claims]
+        self.earlier = list(_overlapping(self.claims, slack_s))
+
+    def conflicts(self) -> list[Conflict]:
+        return list(self._over_capacity()) or list(self._unplaceable())
+
+    def _count(self, groups: Iterable[int]) -> float:
+        return sum(self.groups[number].count for number in groups)
+
+    def _over_capacity(self) -> Iterator[Conflict]:
+        pools: dict[frozenset[int], tuple[Track, float]] = {}
+        for sort in _SHORTAGES:
+            one, other_side = self.usable[0, sort], self.usable[1, sort]
+            for pool in (one, other_side, one | other_side):
+                pools.setdefault(pool, (sort, self._count(pool)))
+        for number, others in enumerate(self.earlier):
+            for pool, (sort, count) in pools.items():
+                if len(others) >= count and self.choices[number] <= pool:
+                    competing = [other for other in others if self.choices[other] <= pool]
+                    if len(competing) >= count:
+                        yield self._shortage(sort, number, competing)
+                        break
+
+    def _unplaceable(self) -> Iterator[Conflict]:
+        """Trains that find a track only if another changes track while it stands."""
+        if not any(a & b for a, b in combinations(set(self.choices), 2)):
+            return  # Trains compete only with their like, so counting was exact.
+
+        def fits(number: int, group: int, others: Sequence[int]) -> bool:
+            return group in self.choices[number] and len(others) < self.groups[group].count
+
+        def worth(group: int) -> int:
+            return sum(group in usable for usable in self.usable.values())
+
+        places = sorted(range(len(self.groups)), key=worth)
+        for number in Assignment(places, self.earlier, fits).unplaced():
+            yield self._shortage(self.claims[number].least, number, self.earlier[number])
+
+    def _shortage(self, sort: Track, number: int, others: Sequence[int]) -> Conflict:
+        kind, lack = _SHORTAGES[sort]
+        claim = self.claims[number]
+        if self.usable[0, sort] != self.usable[1, sort]:
+            lack += " in this direction"
+        names = [name for other in others for name in self.claims[other].trains]
+        message = (
+            f"{self.station} has {lack} for {claim.trains[0]} at {format_clock(claim.start_s)}, "
+            f"with {', '.join(names)} there or on the way"
+        )
+        end_s = min(self.claims[other].end_s for other in (number, *others))
+        trains = (*names, *claim.trains)
+        return Conflict(kind, trains, (self.station,), claim.start_s, end_s, message)
 
 
-def _shortage(sort: Track, station: Station, claim: Claim, rivals: Sequence[Claim]) -> Conflict:
-    kind, lack = _SHORTAGES[sort]
-    names = [rival.train for rival in rivals]
-    message = (
-        f"{station.id} has {lack} for {claim.train} at {format_clock(claim.start_s)}, "
-        f"with {', '.join(names)} there or on the way"
-    )
-    end_s = min(other.end_s for other in (claim, *rivals))
-    return Conflict(kind, (*names, claim.train), (station.id,), claim.start_s, end_s, message)
+def _overlapping(claims: Sequence[Claim], slack_s: float) -> Iterator[list[int]]:
+    """For each claim, the earlier ones that are in its way."""
+    present: list[int] = []
+    for number, claim in enumerate(claims):
+        present = [other for other in present if claims[other].end_s - slack_s > claim.start_s]
+        # A claim that takes no time can come and go before others of the same instant.
+        yield [other for other in present if claims[other].start_s < claim.end_s - slack_s]
+        present.append(number)
