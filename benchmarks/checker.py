@@ -21,11 +21,15 @@ RAILWAYS = {
 }
 
 
-def timetable_of(trains: int, section: dict[str, object], gap_s: int) -> tuple[Scenario, pd.DataFrame]:
+def timetable_of(
+    trains: int, section: dict[str, object], gap_s: int
+) -> tuple[Scenario, pd.DataFrame]:
     """A line whose trains run through without a conflict."""
     routes = [STATIONS[:: 1 if number % 2 else -1] for number in range(trains)]
     scenario = Scenario(
-        stations=[{"id": name, "km": km, "tracks": 6, "loop_m": 500} for km, name in enumerate(STATIONS)],
+        stations=[
+            {"id": name, "km": km, "tracks": 6, "loop_m": 500} for km, name in enumerate(STATIONS)
+        ],
         sections=[{"from": a, "to": b} | section for a, b in pairwise(STATIONS)],
         trains=[
             {"id": f"T{n}", "from": route[0], "to": route[-1], "depart": n * gap_s, "speed_kmh": 60}
@@ -52,7 +56,9 @@ def main() -> None:
             conflicts += len(check(*case))
             seconds.append(time.process_time() - started)
         few, many = seconds
-        print(f"{name}: {few:.2f} s, then {many:.2f} s: {many / few:.1f} times; {conflicts} conflicts")
+        print(
+            f"{name}: {few:.2f} s, then {many:.2f} s: {many / few:.1f} times; {conflicts} conflicts"
+        )
 
 
 if __name__ == "__main__":

@@ -49,7 +49,9 @@ class Assignment(Generic[Place]):
         taken: dict[int, int] = {}
         for train in trains:
             for number, place in enumerate(self._places):
-                if self._fits(train, place, [n for n in self._earlier[train] if taken[n] == number]):
+                if self._fits(
+                    train, place, [n for n in self._earlier[train] if taken[n] == number]
+                ):
                     taken[train] = number
                     break
             else:

@@ -67,4 +67,6 @@ def _arrival_gaps(
                     f"{name} arrives at {station} {duration(arrival_s - other_s)} after {other} "
                     f"from the other side, but the arrival gap is {duration(gaps[station])}"
                 )
-                yield Conflict("arrival-gap", (other, name), (station,), other_s, arrival_s, message)
+                yield Conflict(
+                    "arrival-gap", (other, name), (station,), other_s, arrival_s, message
+                )

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from ...scenario import Scenario
 from ...scenario.notation.clock import format_clock
 from ...scenario.routes.itinerary import Visit
-from ...scenario.routes.network import TrackGroup
+from ...scenario.routes.tracks import TrackGroup
 from .assignment import Assignment
 from .conflict import Conflict, Kind
 from .journeys import Journey
@@ -114,18 +114,22 @@ class _StationTracks:
         return sum(self.groups[number].count for number in groups)
 
     def _over_capacity(self) -> Iterator[Conflict]:
-        pools: dict[frozenset[int], tuple[Track, float]] = {}
-        for sort in _SHORTAGES:
-            one, other_side = self.usable[0, sort], self.usable[1, sort]
-            for pool in (one, other_side, one | other_side):
-                pools.setdefault(pool, (sort, self._count(pool)))
+        pools = [
+            (sort, pool, self._count(pool))
+            for sort in _SHORTAGES
+            for sides in [(self.usable[0, sort], self.usable[1, sort])]
+            for pool in dict.fromkeys((*sides, sides[0] | sides[1]))
+        ]
         for number, others in enumerate(self.earlier):
-            for pool, (sort, count) in pools.items():
-                if len(others) >= count and self.choices[number] <= pool:
-                    competing = [other for other in others if self.choices[other] <= pool]
+            for sort, pool, count in pools:
+                if len(others) >= count and self._needs(number, sort, pool):
+                    competing = [other for other in others if self._needs(other, sort, pool)]
                     if len(competing) >= count:
                         yield self._shortage(sort, number, competing)
                         break
+
+    def _needs(self, number: int, sort: Track, pool: frozenset[int]) -> bool:
+        return self.claims[number].least <= sort and self.choices[number] <= pool
 
     def _unplaceable(self) -> Iterator[Conflict]:
         """Trains that find a track only if another changes track while it stands."""

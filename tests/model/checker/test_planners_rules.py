@@ -172,12 +172,11 @@ class TestStationSides:
         fires_past("tracks", lambda x: self.standing(*three, ("CB", 400 - x, 500), tracks=3))
 
     def test_a_train_on_the_shared_track_stays_there(self):
-        # No moment is too full, but the second westbound train had to take the shared track.
-        west = ("CB", 100, 160), ("CB", 110, 900)
-        fires_past(
-            "tracks",
-            lambda x: self.standing(*west, ("AB", 200, 300), ("AB", 300 - x, 600), tracks=3),
-        )
+        # No moment is too full, but the eastbound pair keeps the first westbound train off the
+        # shared track, so the second has to take it, and is there when another pair comes.
+        early = ("AB", 100, 205), ("AB", 101, 206), ("CB", 200, 260), ("CB", 210, 900)
+        late = ("AB", 300, 400)
+        fires_past("tracks", lambda x: self.standing(*early, late, ("AB", 400 - x, 600), tracks=3))
 
 
 class TestSeveralLines:
@@ -204,7 +203,9 @@ class TestSeveralLines:
         slow = at("AB", 0, 900), at("AB", 10, 490)
         fires_past(
             "section-tracks",
-            lambda x: self.running(*slow, at("AB", 460 - x), **FREE | {"tracks": 4, "headway_s": 60}),
+            lambda x: self.running(
+                *slow, at("AB", 460 - x), **FREE | {"tracks": 4, "headway_s": 60}
+            ),
         )
 
     def test_a_possession_closes_the_last_line_first(self):
