@@ -4,8 +4,10 @@ It sees only a scenario and the times at stations, and shares no logic with the 
 a fault in an engine cannot hide itself here.
 """
 
+import gc
 import math
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import chain
 
 import pandas as pd
@@ -23,6 +25,22 @@ from .timings import timing_conflicts
 __all__ = ["Conflict", "check"]
 
 
+@contextmanager
+def _without_cycle_collection() -> Iterator[None]:
+    """A large timetable makes millions of small records, all kept until the check ends.
+
+    Python would scan them again and again for cycles, which doubles the time.
+    """
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_cycle_collection()
 def check(
     scenario: Scenario,
     timetable: pd.DataFrame,

@@ -1,5 +1,6 @@
 """Each kind of conflict fires just past its boundary, and not on it."""
 
+import gc
 import json
 import math
 from pathlib import Path
@@ -368,3 +369,9 @@ class TestPrayers:
     def test_an_endless_journey_is_bad_input(self):
         with pytest.raises(InputError, match="over a year"):
             check(*self.praying(0, 2000, 1e15))
+
+
+def test_it_leaves_garbage_collection_on_even_after_bad_input():
+    with pytest.raises(InputError):
+        check(*railway(FIRST), slack_s=-1)
+    assert gc.isenabled()
