@@ -1,15 +1,27 @@
 """The decisions that a search makes, named so that a person can read and edit them."""
 
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, ValidationError, field_validator
+from pydantic import AfterValidator, Field, ValidationError, field_validator, model_validator
 
+from .checks.limits import BEYOND_HORIZON, HORIZON_S
 from .checks.validation import field_problems
 from .errors import ScenarioError
+from .notation import formula
 from .records.fields import Name, NonNegative, Number, Record, RuleName
 
-PLAN_FORMAT = 1
+#: Format 2 adds `parameters` and `hold_when`. A plan that has neither is still written as format 1.
+PLAN_FORMAT = 2
+
+
+def _within_horizon(seconds: float) -> float:
+    if abs(seconds) > HORIZON_S:
+        raise ValueError(f"{seconds:g} s {BEYOND_HORIZON}")
+    return seconds
+
+
+_Seconds = Annotated[NonNegative, AfterValidator(_within_horizon)]
 
 
 class SectionRule(Record):
@@ -24,7 +36,7 @@ class Shift(Record):
     """Move a train's departure, and its calls and due time with it."""
 
     train: Name
-    shift_s: Number
+    shift_s: Annotated[Number, AfterValidator(_within_horizon)]
 
 
 class PrayerStop(Record):
@@ -53,22 +65,26 @@ class Hold(Record):
 
     train: Name
     station: Name | None = None
-    until_s: NonNegative
+    until_s: _Seconds
 
 
 class Plan(Record):
     """Changes to a scenario's running. The empty plan changes nothing."""
 
-    format: int = PLAN_FORMAT
+    format: int = 1
     rules: tuple[SectionRule, ...] = ()
     departures: tuple[Shift, ...] = ()
     prayers: tuple[PrayerStop, ...] = ()
     meets: tuple[Meet, ...] = ()
     holds: tuple[Hold, ...] = ()
     #: On a disturbed day, the longest that a train waits to keep a planned meet.
-    patience_s: NonNegative = 1800.0
+    patience_s: _Seconds = 1800.0
     #: No train is held for another before this time, so what came earlier stays as it was.
-    meets_from_s: NonNegative = 0.0
+    meets_from_s: _Seconds = 0.0
+    #: Values for the `Param`s of the policy, by name.
+    parameters: dict[Name, Number] = Field(default_factory=dict)
+    #: A holding rule as a formula. It takes the place of the policy's own hold.
+    hold_when: str | None = None
 
     def __init__(self, /, **data: Any) -> None:
         try:
@@ -79,9 +95,27 @@ class Plan(Record):
     @field_validator("format")
     @classmethod
     def _known_format(cls, number: int) -> int:
-        if number != PLAN_FORMAT:
-            raise ValueError(f"this Meetpass reads plan format {PLAN_FORMAT}, not {number}")
+        if not 1 <= number <= PLAN_FORMAT:
+            raise ValueError(f"this Meetpass reads plan formats 1 to {PLAN_FORMAT}, not {number}")
         return number
+
+    @field_validator("hold_when")
+    @classmethod
+    def _readable_formula(cls, text: str | None) -> str | None:
+        return None if text is None else formula.spell(formula.parse(text))
+
+    @model_validator(mode="after")
+    def _settle_format(self) -> Self:
+        vars(self)["format"] = self._least_format
+        return self
+
+    @property
+    def _least_format(self) -> int:
+        return 2 if self.parameters or self.hold_when else 1
+
+    def __hash__(self) -> int:
+        values = vars(self) | {"parameters": frozenset(self.parameters.items())}
+        return hash(tuple(values.values()))
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
@@ -91,4 +125,4 @@ class Plan(Record):
     def to_dict(self) -> dict[str, Any]:
         """Plain data that `from_dict` reads back equal."""
         data = self.model_dump(mode="json", by_alias=True, exclude_defaults=True)
-        return {"format": PLAN_FORMAT, **data}
+        return {"format": self._least_format} | {k: v for k, v in data.items() if k != "format"}
