@@ -39,11 +39,19 @@ def new(
     print(f"Wrote {path}. Edit it, then: meetpass simulate {shlex.quote(str(path))} --out results")
 
 
-def convert(source: flags.Source, out: ScenarioOut) -> None:
+def convert(
+    source: flags.Source,
+    out: ScenarioOut,
+    upgrade: Annotated[
+        bool,
+        Option("--upgrade", help="Write format 2, with format 1's defaults spelt out."),
+    ] = False,
+) -> None:
     """Save a scenario in another form."""
     from .. import formats
 
-    formats.save(formats.load(source), out)
+    scenario = formats.load(source)
+    formats.save(scenario.upgraded() if upgrade else scenario, out)
     print(f"Wrote {out}")
 
 

@@ -17,10 +17,12 @@ _STYLES = {
     ".": re.compile(r"[+-]?(\d+|[1-9]\d{0,2}([, '])\d{3}(\2\d{3})*|(?=\.\d))(\.\d*)?"),
     ",": re.compile(r"[+-]?(\d+|[1-9]\d{0,2}([. '])\d{3}(\2\d{3})*|(?=,\d))(,\d+)?"),
 }
-_UNIT_NAMES = {
+UNIT_NAMES = {
     "s": ("s", "sec", "secs", "second", "seconds"),
     "min": ("min", "mins", "minute", "minutes"),
-    "kmh": ("kmh", "kph"),
+    "m": ("m", "metre", "metres", "meter", "meters"),
+    "km": ("km", "kilometre", "kilometres", "kilometer", "kilometers"),
+    "kmh": ("kmh", "kph", "kmph", "kmt", "kmhr"),
 }
 # Nobody gives these to three decimals by hand, but they often pass a thousand.
 _SMALL_UNITS = ("m", "s")
@@ -55,7 +57,7 @@ class NumberStyle:
         if not match or not marks:
             raise ValueError(f"{text!r} is not a number")
         digits, exponent, rest = match.groups("")
-        if rest and squashed(rest) not in _UNIT_NAMES.get(unit or "", (unit,)):
+        if rest and squashed(rest) not in UNIT_NAMES.get(unit or "", (unit,)):
             raise ValueError(f"{text!r} is not a number" + (f" in {unit}" if unit else ""))
         mark = marks[0]
         if either := _EITHER.fullmatch(digits):

@@ -111,6 +111,8 @@ class CellReader:
             return word
         if word == _DEFAULT_WORDS.get(column.name):
             return None
+        if column.name == "supplement" and plain(text).endswith("%"):
+            return self.numbers.parse(plain(text).removesuffix("%").strip()) / 100
         if column.unit in ("s", "min") and ":" in plain(text):
             if plain(text).count(":") == 1:
                 raise ValueError(f"{text!r} could be hours or minutes; write a number, or H:MM:SS")

@@ -4,15 +4,18 @@ import json
 import re
 import tomllib
 from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from ...scenario.errors import InputError
 from ..sheets.decoding import decode
-from ..sheets.sources import read_bytes
+from ..sheets.sources import MB, read_bytes
 
 DOCUMENT_SUFFIXES = (".toml", ".json")
 
+#: One row of an inline table, after any commas and comments.
+_ROW = r'(?:[\s,]++|#.*+)*+\{[^{}"]*+(?:"[^"\\]*+(?:\\.[^"\\]*+)*+"[^{}"]*+)*+\}'
 _HINTS = {
     r"[“”]": 'use straight quotes (")',
     r"[\xa0\u202f]": "the line has a no-break space; retype its spaces",
@@ -23,13 +26,16 @@ _HINTS = {
 }
 
 
-def read_document(path: str | Path) -> dict[str, Any]:
-    """The contents of a `.toml` or `.json` file."""
+def read_document(path: str | Path, max_rows: Mapping[str, int] | None = None) -> dict[str, Any]:
+    """The contents of a `.toml` or `.json` file, unless a table has more than its `max_rows`."""
     path = Path(path)
     text = re.sub(r"\r\n?", "\n", decode(read_bytes(path), str(path)))
     language = path.suffix[1:].upper()
     if path.suffix.lower() not in DOCUMENT_SUFFIXES:
         raise InputError(f"{path}: expected a .toml or .json file")
+    for table, limit in (max_rows or {}).items():
+        if len(text) > MB and _has_more_rows(text, table, limit):
+            raise InputError(f"{path}: {table}: more rows than the limit, which is {limit:,}")
     try:
         if language == "TOML":
             return tomllib.loads(text)
@@ -39,8 +45,17 @@ def read_document(path: str | Path) -> dict[str, Any]:
     except RecursionError:
         raise InputError(f"{path}: not valid {language}: it is nested too deeply") from None
     if not isinstance(data, dict):
-        raise InputError(f'{path}: expected one JSON object, as in {{"format": 1, ...}}')
+        raise InputError(f'{path}: expected one JSON object, as in {{"format": 2, ...}}')
     return data
+
+
+def _has_more_rows(text: str, table: str, limit: int) -> bool:
+    """Counting takes a fraction of the time and memory that parsing would."""
+    if text.count(f"\n[[{table}]]") + text.startswith(f"[[{table}]]") > limit:
+        return True
+    start = text.count("{") > limit and re.search(rf'\b{table}"?\s*[=:]\s*\[', text)
+    rows = re.compile(rf"(?:{_ROW}){{{limit + 1}}}+")
+    return bool(start and rows.match(text, start.end()))
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ...scenario import InputError, Scenario, ScenarioError
+from ...scenario.checks.limits import MAX_ROWS
 from ...scenario.errors import Fault
 from ...scenario.notation.text import squashed
 from ...scenario.records.fields import Record
 from ..cells.columns import columns_of
-from ..sheets.grid import CSV_SUFFIXES
+from ..sheets.grid import CSV_SUFFIXES, RowLimit
 from ..sheets.sources import opening, warn
-from ..sheets.table import SheetTable, find_table, open_table
+from ..sheets.table import SheetTable, find_table, open_table, row_limit
 from ..sheets.workbook import WORKBOOK_SUFFIXES, read_workbook
 from .document import DOCUMENT_SUFFIXES, read_document
 from .reader import Data, Reader
@@ -35,7 +36,7 @@ _NAMES = {squashed(name): name for name in _MODELS}
 
 def from_document(path: Path) -> Data:
     """A TOML or JSON file. Any table may be the name of a file beside it."""
-    data = read_document(path)
+    data = read_document(path, MAX_ROWS)
     named = {
         key: value
         for key, value in data.items()
@@ -60,7 +61,12 @@ def from_document(path: Path) -> Data:
 
 def from_workbook(path: Path, reader: Reader) -> Data:
     """A workbook with a sheet for each table."""
-    sheets = [(sheet.name or "", sheet) for sheet in read_workbook(path) if sheet.rows]
+
+    def limit(title: str) -> RowLimit | None:
+        name = _NAMES.get(squashed(title))
+        return row_limit(_MODELS[name], name) if name else None
+
+    sheets = [(sheet.name or "", sheet) for sheet in read_workbook(path, limit) if sheet.rows]
     used = _by_table(path, [pair for pair in sheets if squashed(pair[0]) != GUIDE], "sheet {!r}")
     tables = _open_all(used, lambda name, sheet: find_table(sheet, _MODELS[name]))
     return _with_settings(tables, reader)

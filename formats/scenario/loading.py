@@ -13,7 +13,7 @@ from ..sheets.table import SheetTable
 from ..sheets.workbook import WORKBOOK_SUFFIXES
 from . import layouts
 from .document import DOCUMENT_SUFFIXES
-from .plausibility import doubts
+from .plausibility import likely_slips
 from .reader import Data, Reader, read_record, validated
 
 _TRAIN_COLUMNS = {"trains": "id", "calls": "train"}
@@ -41,8 +41,8 @@ def load(source: str | Path) -> Scenario:
     if too_large := list(size_problems(sizes)):
         reader.refuse(too_large)
     scenario = _scenario(reader.record(Scenario, given), reader)
-    for doubt in doubts(scenario, given):
-        warn(reader.locate(doubt))
+    for slip in likely_slips(scenario, given):
+        warn(reader.locate(slip))
     return scenario
 
 
@@ -99,5 +99,7 @@ def _faults_of_other_trains(data: Data, problems: Sequence[Fault]) -> Iterator[F
     }
     rest = {table: [data[table][n - 1] for n in numbers] for table, numbers in kept.items()}
     for problem in validated(Scenario, data | rest)[1]:
+        if problem.message.startswith("unknown train"):
+            continue  # It names one of those that were left out.
         numbers = kept.get(problem.table or "")
         yield replace(problem, row=numbers[problem.row - 1]) if numbers and problem.row else problem

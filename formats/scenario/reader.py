@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from ...scenario import Motion, Scenario, ScenarioError, Station, Train
+from ...scenario import Motion, Scenario, ScenarioError, Station, Train, TrainClass
 from ...scenario.checks.validation import field_problems
 from ...scenario.errors import Fault
 from ...scenario.notation.text import squashed
@@ -68,6 +68,7 @@ class Reader:
         self._tables: dict[str, tuple[SheetTable, dict[str, str]]] = {}
         self._missing: set[tuple[str | None, str | None]] = set()
         self._ids: dict[str, Ids] = {}
+        self._class_columns: set[str] = set()
         if scenario:
             self._ids["stations"] = Ids({row.id: row.name for row in scenario.stations})
             self._ids["trains"] = Ids({row.id: None for row in scenario.trains})
@@ -122,6 +123,10 @@ class Reader:
             rows = self._sheet_rows(name, model, source)
         else:
             rows = self._inline_rows(name, model, source)
+        if model is TrainClass:
+            self._class_columns = {key for row in rows if isinstance(row, dict) for key in row} - {
+                "id"
+            }
         if model in (Station, Train):
             named = [row for row in rows if isinstance(row, dict) and type(row.get("id")) is str]
             if named:
@@ -184,7 +189,8 @@ class Reader:
         headings = {column.field: table.headings[at] for at, column in columns.items()}
         self._tables[name] = table, headings
         for column in columns_of(model).values():
-            if column.required and column.field not in headings:
+            from_class = model is Train and column.name in self._class_columns
+            if column.required and column.field not in headings and not from_class:
                 faults.append(("the column is missing", column.name))
                 self._missing.add((name, column.name))
         self._problems += [table.problem(fault, table.header_number, at) for fault, at in faults]

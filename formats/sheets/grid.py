@@ -4,13 +4,14 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from ...scenario.checks.limits import MAX_ROWS
-from ...scenario.errors import InputError
+from ...scenario.checks.limits import MAX_ROWS, too_many_rows
+from ...scenario.errors import Fault, InputError, ScenarioError
 from .decoding import decode
 from .sources import read_bytes
 
@@ -46,27 +47,50 @@ class Sheet:
         """Keep a row, if it holds anything."""
         if cells.count(None) < len(cells):
             self.rows[number] = cells
-        if len(self.rows) > MAX_ROWS["calls"] + HEADER_DEPTH:
-            raise InputError(f"{self.file}: over {MAX_ROWS['calls']:,} rows, which is the limit")
 
 
-def read_csv(path: Path, known_cells: Callable[[Row], int]) -> Sheet:
-    """A CSV file, split by the separator that reveals the most known column names."""
+@dataclass(frozen=True)
+class RowLimit:
+    """How long a table may be. It is held against a count of the rows, before they are read."""
+
+    rows: int = MAX_ROWS["calls"]
+    #: How many of a sheet's first rows are titles and headings.
+    headings: Callable[[Sheet], int] = lambda top: 1
+
+    def check(self, top: Sheet, count: int) -> None:
+        """Refuse a sheet that begins as `top` does, and has `count` rows that are not empty."""
+        if count > self.rows and (count := count - self.headings(top)) > self.rows:
+            fault = Fault(too_many_rows(count, self.rows), file=top.file, sheet=top.name)
+            raise ScenarioError([fault])
+
+
+def read_csv(path: Path, known_cells: Callable[[Row], int], limit: RowLimit | None = None) -> Sheet:
+    """A CSV file, split by the separator that reveals the most known cells in one row."""
     data = read_bytes(path)
     if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path}: this is a workbook or an archive, not a CSV file")
-    text = decode(data, str(path))
-    sheet = Sheet(str(path))
-    declared = _SEPARATOR_LINE.match(text)
+    text, limit = decode(data, str(path)), limit or RowLimit()
+    del data
 
     def revealed(separator: str) -> int:
         rows = islice(_split(text[:100_000], separator), HEADER_DEPTH)
         return max(map(known_cells, rows), default=0)
 
-    number, cells = 0, [""]
+    declared = _SEPARATOR_LINE.match(text)
+    separator = declared[1] if declared else max(",;\t|", key=revealed)
+    if max(text.count("\n"), text.count("\r")) >= limit.rows:
+        with suppress(csv.Error):  # Reading says where.
+            count = sum(map(any, _split(text, separator)))
+            limit.check(_parse(path, text, separator, HEADER_DEPTH + 1), count)
+    return _parse(path, text, separator)
+
+
+def _parse(path: Path, text: str, separator: str, most_rows: int | None = None) -> Sheet:
+    sheet, number, cells = Sheet(str(path), separator=separator), 0, [""]
     try:
-        sheet.separator = declared[1] if declared else max(",;\t|", key=revealed)
-        for number, cells in enumerate(_split(f"{text}\n{_END}", sheet.separator), 1):
+        for number, cells in enumerate(_split(text, separator, _END), 1):
+            if len(sheet.rows) == most_rows:
+                return sheet
             if cells != [_END]:
                 sheet.add(number, [_unguarded(cell.strip()) or None for cell in cells])
     except csv.Error:
@@ -78,8 +102,10 @@ def read_csv(path: Path, known_cells: Callable[[Row], int]) -> Sheet:
     return sheet
 
 
-def _split(text: str, separator: str) -> Iterator[list[str]]:
-    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+def _split(text: str, separator: str, *last_lines: str) -> Iterator[list[str]]:
+    # A `StringIO` of the whole text would take four bytes for each character.
+    lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")
+    return csv.reader(chain(lines, last_lines), delimiter=separator, skipinitialspace=True)
 
 
 def _unguarded(text: str) -> str:

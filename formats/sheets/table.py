@@ -3,15 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import islice, takewhile, zip_longest
+from itertools import islice, takewhile
 from pathlib import Path
 from statistics import mode
 
-from ...scenario.errors import Fault, ScenarioError
+from ...scenario.checks.limits import MAX_ROWS
+from ...scenario.errors import Fault, ScenarioError, refuse
 from ...scenario.notation.text import squashed
 from ...scenario.records.fields import Record
-from ..cells.columns import UNITS, known_cells
-from .grid import HEADER_DEPTH, Row, Sheet, read_csv
+from ..cells.columns import known_cells
+from ..cells.units import contradictions, holds_units
+from .grid import HEADER_DEPTH, Row, RowLimit, Sheet, read_csv
 from .sources import warn
 from .workbook import WORKBOOK_SUFFIXES, read_workbook
 
@@ -65,8 +67,12 @@ def find_table(sheet: Sheet, model: type[Record]) -> SheetTable:
         raise ScenarioError([Fault(message, file=sheet.file, sheet=sheet.name)])
     header = sheet.rows[header_number]
     numbers = [number for number in sheet.rows if number > header_number]
-    if numbers and _holds_units(sheet.rows[numbers[0]], header):
-        del numbers[0]
+    if numbers and holds_units(units := sheet.rows[numbers[0]], header, model):
+        number = numbers.pop(0)
+        refuse(
+            Fault(message, None, number, heading, sheet.file, sheet.name)
+            for heading, message in contradictions(units, header, model)
+        )
     headings = tuple("" if cell is None else str(cell) for cell in header)
     table = SheetTable(sheet, header_number, headings, numbers, [sheet.rows[n] for n in numbers])
     for number, row in takewhile(lambda item: item[0] < header_number, sheet.rows.items()):
@@ -75,14 +81,19 @@ def find_table(sheet: Sheet, model: type[Record]) -> SheetTable:
     return table
 
 
-def _holds_units(row: Row, header: Row) -> bool:
-    """Whether a row only repeats the units that the headings end in."""
-    units = [
-        (squashed(str(cell)), str(top))
-        for cell, top in zip_longest(row, header)
-        if cell is not None
-    ]
-    return all(unit in UNITS and squashed(top).endswith(unit) for unit, top in units)
+def row_limit(model: type[Record], name: str) -> RowLimit:
+    """The limit of the scenario's table of that name; for any other table, that of `calls`."""
+
+    def headings(top: Sheet) -> int:
+        header_number = _best_header(top, model)[1]
+        below = [row for number, row in top.rows.items() if number > header_number]
+        has_units = (
+            header_number and below and holds_units(below[0], top.rows[header_number], model)
+        )
+        return len(top.rows) - len(below) + bool(has_units)
+
+    limits = {squashed(table): rows for table, rows in MAX_ROWS.items()}
+    return RowLimit(limits.get(squashed(name), MAX_ROWS["calls"]), headings)
 
 
 def _best_header(sheet: Sheet, model: type[Record]) -> tuple[int, int]:
@@ -93,10 +104,11 @@ def _best_header(sheet: Sheet, model: type[Record]) -> tuple[int, int]:
 
 def open_table(path: Path, model: type[Record], name: str) -> SheetTable:
     """The table in a CSV file; in a workbook, on the sheet of that name or else the likeliest."""
+    limit = row_limit(model, name)
     if path.suffix.lower() not in WORKBOOK_SUFFIXES:
-        return find_table(read_csv(path, partial(known_cells, model)), model)
+        return find_table(read_csv(path, partial(known_cells, model), limit), model)
     ranked = sorted(
-        read_workbook(path),
+        read_workbook(path, lambda title: limit if squashed(title) == squashed(name) else None),
         key=lambda sheet: (squashed(sheet.name or "") != squashed(name), -_fit(sheet, model)),
     )
     best, *others = ranked or [Sheet(str(path))]

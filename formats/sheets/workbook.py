@@ -5,15 +5,17 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from ...scenario.checks.limits import HORIZON_DAYS
 from ...scenario.errors import InputError
 from ...scenario.notation.clock import DAY_S, exact_clock
-from .grid import Row, Sheet, Unreadable
+from .grid import HEADER_DEPTH, Row, RowLimit, Sheet, Unreadable
+from .markup import WorkbookParts, escaped, unescaped
 from .sources import MAX_FILE_BYTES, check_unpacked_size, read_bytes
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
@@ -23,19 +25,25 @@ _MAX_CELL_LENGTH = 32_767
 
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
-# XML cannot hold these characters, so a workbook spells them `_x001B_`.
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]")
-_SPELLED_CONTROL = re.compile(r"_x(00[01][0-9A-F]|FFF[EF])_")
+#: The first value in a row, and the rest of that row.
+_FILLED_ROW = re.compile(rb"<(?:\w+:)?(?:v|is)>[^r]*+(?:r(?!ow>)[^r]*+)*+")
 
 
-def read_workbook(path: Path) -> list[Sheet]:
+def read_workbook(
+    path: Path, limit_of: Callable[[str], RowLimit | None] = lambda title: None
+) -> list[Sheet]:
     """Every sheet. Formulas give their stored results, and time cells become clock text."""
     data = read_bytes(path)
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # They are about styles and extensions.
             check_unpacked_size(str(path), archive.infolist(), MAX_FILE_BYTES)
-            return [_read_sheet(path, data, page) for page in _pages(data, results=True)]
+            parts = WorkbookParts(archive)
+            data = parts.with_escapes_protected() or data
+            pages = _pages(data, results=True)
+            for page in pages:
+                _check_length(path, page, parts.markup(page.title), limit_of(page.title))
+            return [_read_sheet(path, data, page, parts) for page in pages]
     except InputError:
         raise
     except Exception as error:  # openpyxl meets damage with whichever error comes first.
@@ -55,16 +63,28 @@ def _pages(data: bytes, *, results: bool) -> list[Any]:
     return pages
 
 
-def _read_sheet(path: Path, data: bytes, page: Any) -> Sheet:
+def _check_length(path: Path, page: Any, markup: bytes, limit: RowLimit | None) -> None:
+    if limit and markup.count(b"row>") > limit.rows:
+        top = Sheet(str(path), page.title)
+        for number, row in enumerate(islice(page.iter_rows(), 2 * HEADER_DEPTH), 1):
+            top.add(number, [_value(cell) for cell in row])
+        limit.check(top, sum(1 for _ in _FILLED_ROW.finditer(markup)))
+
+
+def _read_sheet(path: Path, data: bytes, page: Any, parts: WorkbookParts) -> Sheet:
     # A streamed sheet shows neither its merged cells nor whether it has formulas.
-    with page._get_source() as source:
-        markup = source.read()
-    formulas = _formula_cells(data, page.title) if _FORMULA.search(markup) else set()
+    markup = parts.markup(page.title)
+    formulas = _formula_cells(data, page.title) if _FORMULA.search(markup) else {}
     sheet = Sheet(str(path), page.title)
     for number, row in enumerate(page.iter_rows(), 1):
         if number > MAX_SHEET_ROWS:
             raise ValueError("a sheet has too many rows")
-        cells = [_value(cell, (number, at) in formulas) for at, cell in enumerate(row)]
+        cells = [
+            _result(cell, formulas[number, at], parts.awaits_calculation)
+            if (number, at) in formulas
+            else _value(cell)
+            for at, cell in enumerate(row)
+        ]
         while cells and cells[-1] is None:
             cells.pop()
         sheet.add(number, cells)
@@ -73,22 +93,30 @@ def _read_sheet(path: Path, data: bytes, page: Any) -> Sheet:
     return sheet
 
 
-def _formula_cells(data: bytes, title: str) -> set[tuple[int, int]]:
+def _formula_cells(data: bytes, title: str) -> dict[tuple[int, int], str]:
     page = next(page for page in _pages(data, results=False) if page.title == title)
-    cells = (cell for row in page.iter_rows() for cell in row)
-    return {(cell.row, cell.column - 1) for cell in cells if cell.data_type == "f"}
+    cells = (cell for row in page.iter_rows() for cell in row if cell.data_type == "f")
+    return {(cell.row, cell.column - 1): cell.coordinate for cell in cells}
 
 
-def _value(cell: Any, is_formula: bool) -> Any:
+def _result(cell: Any, address: str, awaits_calculation: bool) -> Any:
+    """Programs that cannot calculate store nothing for a formula, or 0, and ask Excel to do it."""
+    value = _value(cell)
+    is_placeholder = awaits_calculation and value in (None, 0, "0", "00:00", "00:00:00")
+    if is_placeholder or (value is None and cell.data_type == "n"):
+        cause = f"the formula has no stored result in {address}; open the workbook and save it"
+        return Unreadable(cause)
+    return value
+
+
+def _value(cell: Any) -> Any:
     value = cell.value
     if value is None:
-        if is_formula and cell.data_type == "n":
-            return Unreadable("the formula has no stored result; open the workbook and save it")
         return None
     if cell.data_type == "e":
         return Unreadable(f"the cell shows the error {value}")
     if isinstance(value, str):
-        return _SPELLED_CONTROL.sub(lambda code: chr(int(code[1], 16)), value).strip() or None
+        return unescaped(value).strip() or None
     return _time_as_text(cell) if cell.data_type == "d" else value
 
 
@@ -177,7 +205,7 @@ def _cells(sheet: Any, row: Row, *, bold: bool) -> Iterator[Any]:
             continue
         cell = WriteOnlyCell(sheet)
         if isinstance(value, str):
-            cell.value = _CONTROL.sub(lambda code: f"_x{ord(code[0]):04X}_", value)
+            cell.value = escaped(value)
             cell.data_type = "s"
             if value.startswith(tuple("=+-@")):
                 cell.quotePrefix = True  # It stays text when someone edits the cell.

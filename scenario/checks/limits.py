@@ -30,6 +30,17 @@ MAX_VISITS = 20_000_000
 HORIZON_DAYS = 366
 HORIZON_S = HORIZON_DAYS * DAY_S
 BEYOND_HORIZON = f"is beyond the limit of {HORIZON_DAYS} days"
+#: The most independent days that one simulation or comparison runs.
+MAX_DAYS = 1_000_000
+
+
+def check_duration(name: str, seconds: float) -> float:
+    """Refuse a flag or an argument that is no time between 0 and the limit."""
+    if seconds > HORIZON_S:
+        raise InputError(f"{name}: {seconds:g} s {BEYOND_HORIZON}")
+    if not seconds >= 0:
+        raise InputError(f"{name} must be a time from 0, not {seconds:g}")
+    return seconds
 
 
 def size_problems(data: Mapping[str, Any]) -> Iterator[Fault]:
@@ -37,7 +48,12 @@ def size_problems(data: Mapping[str, Any]) -> Iterator[Fault]:
     for table, limit in MAX_ROWS.items():
         rows = data.get(table)
         if isinstance(rows, Sized) and len(rows) > limit:
-            yield Fault(f"{len(rows):,} rows, but the limit is {limit:,}", table)
+            yield Fault(too_many_rows(len(rows), limit), table)
+
+
+def too_many_rows(count: int, limit: int) -> str:
+    """The message for a table that is too long."""
+    return f"{count:,} rows, but the limit is {limit:,}"
 
 
 def traffic_problems(trains: Sequence["Train"], network: "Network") -> Iterator[Fault]:

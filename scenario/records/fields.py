@@ -40,24 +40,33 @@ def _on_the_timeline(seconds: float) -> float:
     return seconds
 
 
-def _tidy(text: str) -> str:
+def _within_the_horizon(seconds: float) -> float:
+    _on_the_timeline(abs(seconds))
+    return seconds
+
+
+def tidy(text: str) -> str:
+    """Text as a record keeps it: trimmed, with composed accents and ordinary spaces."""
     return unicodedata.normalize("NFC", text.strip().replace("\xa0", " "))
 
 
 def _tidy_name(text: str) -> str:
     if not text.strip():
         raise ValueError("cannot be empty")
-    return _tidy(text)
+    return tidy(text)
 
 
 Name = Annotated[str, AfterValidator(_tidy_name)]
 #: Free text; blank is the same as none.
-Text = Annotated[str | None, AfterValidator(lambda text: _tidy(text or "") or None)]
+Text = Annotated[str | None, AfterValidator(lambda text: tidy(text or "") or None)]
 Number = Annotated[float, BeforeValidator(_not_a_flag)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Positive = Annotated[Number, Field(gt=0)]
 Share = Annotated[Number, Field(ge=0, le=1)]
 Duration = Annotated[Number, AfterValidator(_on_the_timeline)]
+PositiveDuration = Annotated[Positive, AfterValidator(_on_the_timeline)]
+#: A move in time, earlier or later.
+Offset = Annotated[Number, AfterValidator(_within_the_horizon)]
 Clock = Annotated[
     float,
     BeforeValidator(_read_clock),

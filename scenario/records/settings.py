@@ -1,11 +1,13 @@
 """A scenario's settings: disturbances, prayer, motion and publication."""
 
 import datetime
+import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from .fields import Name, NonNegative, Number, Positive, Record, Text
+from ..checks.limits import BEYOND_HORIZON, HORIZON_S
+from .fields import Duration, Name, NonNegative, Number, Positive, PositiveDuration, Record, Text
 
 _PARAMETERS = {
     "uniform": ("low", "high"),
@@ -43,6 +45,13 @@ class Distribution(Record):
         """No draw is lower."""
         return min(self.values) if self.values else self.low or 0.0
 
+    @property
+    def typical_low(self) -> float:
+        """The minimum or, where draws can come as near to 0 as they like, a value below most."""
+        if self.mean is None:
+            return self.minimum
+        return self.mean / math.hypot(1, self.sd / self.mean if self.sd is not None else 1)
+
 
 class Disturbances(Record):
     """What varies from day to day. Track failures are set on the sections."""
@@ -50,6 +59,15 @@ class Disturbances(Record):
     entry_shift_s: Distribution | None = None
     extra_dwell_s: Distribution | None = None
     speed_factor: Distribution | None = None
+
+    @field_validator("entry_shift_s", "extra_dwell_s")
+    @classmethod
+    def _within_the_horizon(cls, times: Distribution | None) -> Distribution | None:
+        for name in _PARAMETERS[times.dist] if times else ():
+            value = getattr(times, name)
+            if max(map(abs, value if name == "values" else [value])) > HORIZON_S:
+                raise ValueError(f"{name} {BEYOND_HORIZON}")
+        return times
 
     @model_validator(mode="after")
     def _physically_possible(self) -> Self:
@@ -64,16 +82,16 @@ class Disturbances(Record):
 class Prayer(Record):
     """How trains stop for prayer, and how to compute the windows if no table gives them."""
 
-    stop_s: Positive = 1200.0
+    stop_s: PositiveDuration = 1200.0
     policy: Literal["first", "wait-anyway", "planned"] = "first"
-    penalty_s: NonNegative = 3000.0
+    penalty_s: Duration = 3000.0
     #: Delay that a train allows for when it judges what it will owe and which mosques it can reach.
-    margin_s: NonNegative = 0.0
+    margin_s: Duration = 0.0
     prayers: tuple[Name, ...] | None = None
     method: Name | None = None
     date: datetime.date | None = None
     timezone: Name | None = None
-    window_s: Positive | None = None
+    window_s: PositiveDuration | None = None
 
 
 class Motion(Record):

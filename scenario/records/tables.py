@@ -7,7 +7,18 @@ from pydantic import Field, field_validator, model_validator
 
 from ..checks.limits import MAX_SECTION_TRACKS, MAX_TRACKS
 from ..notation.clock import DAY_S, format_clock
-from .fields import Clock, Duration, Name, NonNegative, Number, Positive, Record, RuleName, Text
+from .fields import (
+    Clock,
+    Duration,
+    Name,
+    NonNegative,
+    Number,
+    Positive,
+    PositiveDuration,
+    Record,
+    RuleName,
+    Text,
+)
 
 SectionTracks = Annotated[int, Field(ge=1, le=MAX_SECTION_TRACKS)]
 
@@ -68,7 +79,7 @@ class Section(Record):
     clearance_s: Duration = 0.0
     parts_km: tuple[Positive, ...] = ()
     mtbf_s: Annotated[Number, Field(ge=1)] | None = None
-    repair_s: Positive | None = None
+    repair_s: PositiveDuration | None = None
     rule: RuleName | None = None
     #: When a train takes its track at the station ahead. The default depends on the format.
     reserve: Literal["entry", "arrival"] | None = None

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..checks.limits import BEYOND_HORIZON, HORIZON_S, traffic_problems
 from ..errors import Fault, InputError, refuse
+from ..records.settings import Distribution
 from ..records.trains import Call, Connection, Train
 from ..routes.itinerary import Visit, itinerary, planned_times
 from ..routes.network import Network
@@ -35,6 +36,7 @@ def actual_traffic(scenario: "Scenario") -> ActualTraffic:
     refuse(_unknown_trains(scenario.typed("calls"), services))
     calls = services.calls(scenario.typed("calls"))
     itineraries = _itineraries(services, calls, network)
+    refuse(_too_slow(scenario.disturbances.speed_factor, itineraries))
     links = Links(services, itineraries)
     trains = links.trains()
     connections = links.connections([defaults.connection(c) for c in scenario.typed("connections")])
@@ -47,6 +49,16 @@ def _unknown_trains(calls: Sequence[Call], services: Services) -> Iterator[Fault
     for number, call in enumerate(calls, 1):
         if call.train not in services.row_of and not services.is_service(call.train):
             yield Fault(services.unknown(call.train), "calls", number, "train")
+
+
+def _too_slow(
+    factor: Distribution | None, itineraries: dict[str, tuple[Visit, ...]]
+) -> Iterator[Fault]:
+    for train, visits in itineraries.items():
+        if factor and sum(visit.run_s for visit in visits) > factor.typical_low * HORIZON_S:
+            message = f"at so low a speed, the journey of train {train!r} {BEYOND_HORIZON}"
+            yield Fault(message, column="disturbances.speed_factor")
+            return
 
 
 def _itineraries(

@@ -40,10 +40,10 @@ class Links:
         after: dict[str, list[str]] = defaultdict(list)
         for (name, _), later in groups.items():
             try:
-                for train, earlier in self._vehicles(name, later).items():
-                    after[train].append(earlier)
-                    row = "trains", self._services.row_of[train]
-                    self._waits[self._event(earlier, None), _Event(train, 0, True)] = row
+                for id_, earlier in self._vehicles(name, later).items():
+                    after[id_].append(earlier)
+                    row = "trains", self._services.row_of[id_]
+                    self._waits[self._event(earlier, None), _Event(id_, 0, True)] = row
             except InputError as error:
                 number = self._services.row_of[later[0].id]
                 self._problems.append(Fault(str(error), "trains", number, "after"))

@@ -198,7 +198,8 @@ def test_a_new_scenario_loads_and_is_never_overwritten(tmp_path, faults, xlsx):
 
 def test_what_a_new_scenario_leaves_in_comments_works(tmp_path):
     path = new_scenario(tmp_path)
-    code = ("sections =", "calls =", "maintenance =", "    {", "]", "[dist", "entry_", "extra_")
+    code = ("sections =", "classes =", "connections =", "calls =", "maintenance =")
+    code += ("    {", "]", "[dist", "entry_", "extra_")
     lines = path.read_text().splitlines()
     path.write_text(
         "\n".join(row[2:] if row[2:].startswith(code) and row[0] == "#" else row for row in lines)
