@@ -9,6 +9,7 @@ if find_spec("ortools") is None:
         'the exact method needs OR-Tools; install it with: pip install "meetpass[exact]"'
     )
 
+from .bound import check_bound, lower_bound
 from .method import Exact
 
-__all__ = ["Exact"]
+__all__ = ["Exact", "check_bound", "lower_bound"]

@@ -5,10 +5,8 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from ...agents.policies.errors import name_of
 from ...model.state.directives import Directives, decode, encode
-from ...model.state.setup import Setup
-from ...scenario import InputError, Scenario
+from ...scenario import Scenario
 from ..control.driver import search
 from ..control.run import SearchRun
 from ..control.stopping import Limits, Stopped
@@ -16,15 +14,13 @@ from ..genes.encodings import parse_vary
 from ..local_search.starting_plans import with_foresight
 from ..local_search.thinning import thinned
 from ..methods.base import Method
-from .model import DayModel, Shifts
+from .bound import refuse_unmodelled, relaxation_of
 from .plans import plans_for
-from .solver import Answer, complete_hint, minimise
+from .relaxation import Relaxation
+from .schedule import Schedule
 
-_MOST_PAIRS = 100_000
 _CALL_PAIRS_PER_TRIAL = 100  # A small railway needs next to no search before the solver.
-_NOISE = 1e-6
-#: Parts the events of one instant, and is far below what the engine takes for rounding.
-_TURN_S = 1e-8
+_NOISE = 1e-9
 #: The warm-up and the thinning each get this share of the time, and at most so many seconds.
 _SIDE_SHARE, _LONGEST_SIDE_S = 0.1, 3.0
 
@@ -38,8 +34,7 @@ class Exact(Method):
 
     def __init__(self, run: SearchRun, parameters: Any) -> None:
         super().__init__(run, parameters)
-        if cause := _beyond_the_model(self.problem.simulator.setup):
-            raise InputError(f"exact cannot model {cause}; use another method, such as auto")
+        refuse_unmodelled(self.problem)
         if self.problem.simulator.scenario.is_disturbed:
             logging.getLogger("meetpass").warning("exact solves the day without disturbances.")
         self._bound = self._tolerance = 0.0
@@ -66,34 +61,23 @@ class Exact(Method):
         side_s = min(_SIDE_SHARE * run.time_left_s, _LONGEST_SIDE_S)
         if side_s > 0:
             self._warm_up(side_s)
-        model = DayModel(problem.layout, self._shifts(), run.best.value)
-        model.hint(problem.simulator.record(run.best.directives))
-        answer = complete_hint(model.model, run.time_left_s - side_s)
-        if not answer.interrupted:
-            answer = minimise(
-                model, run.time_left_s - side_s, problem.simulator.workers, problem.seed
-            )
-            self._replay(model, answer)
-        self._bound = max(self._bound, model.floor, model.value_of(answer.bound))
-        self._tolerance = model.rounding if answer.optimal else 0.0
-        if answer.interrupted:
-            raise Stopped("interrupted")
+        relaxation = relaxation_of(problem, run.best.directives)
+        try:
+            for schedule in relaxation.schedules(run.time_left_s - side_s):
+                self._replay(relaxation, schedule)
+        finally:
+            self._bound = max(self._bound, relaxation.bound)
+        if relaxation.is_solved:
+            self._tolerance = relaxation.day.costs.rounding(self._bound)
+        else:
+            self._replay(relaxation, relaxation.schedule)
         if run.best.value < run.baseline:
             least = thinned(problem.simulator, run.best.directives, side_s)
-            run.best = run.best._replace(directives=least, value=problem.values([least])[0])
-        if not answer.optimal:
+            if (value := problem.values([least])[0]) <= run.best.value * (1 + _NOISE):
+                run.best = run.best._replace(directives=least, value=value)
+        if not relaxation.is_solved:
             raise Stopped("time")
         self.finished = True
-
-    def _shifts(self) -> Shifts:
-        """A train that may not move stays where the start has it."""
-        given_s = self.problem.simulator.record(self.problem.start_directives).shift_s.tolist()
-        return [
-            (min(least_s, shift_s), max(most_s, shift_s))
-            if least_s < most_s
-            else (shift_s, shift_s)
-            for (least_s, most_s), shift_s in zip(self.problem.shift_ranges, given_s, strict=True)
-        ]
 
     def _warm_up(self, time_limit_s: float) -> None:
         """The better the day that the solver starts from, the narrower every window."""
@@ -124,18 +108,21 @@ class Exact(Method):
         self.run.offer(plan, value)
         return value
 
-    def _replay(self, model: DayModel, answer: Answer) -> None:
+    def _replay(self, relaxation: Relaxation, schedule: Schedule) -> None:
         """Offer ever stricter plans, until one keeps the solver's promise."""
-        if solver := answer.solution:
-            promised = model.value_of(solver.objective_value) + model.rounding
-            schedules = model.schedule(solver, 0.0), model.schedule(solver, _TURN_S)
-            for plan in plans_for(self.problem.layout, *schedules):
-                if self._offer(plan) <= promised:
-                    break
+        promised = relaxation.value + relaxation.day.costs.rounding(relaxation.value)
+        for plan in plans_for(self.problem.layout, relaxation.day.rail, schedule):
+            if self.run.best.value <= promised:
+                break
+            self._offer(plan)
 
     def details(self) -> dict[str, Any]:
         best, bound = self.run.best.value, self._bound
-        bound = best if math.isclose(bound, best, rel_tol=0, abs_tol=_NOISE) else bound
+        bound = (
+            best
+            if math.isclose(bound, best, rel_tol=_NOISE, abs_tol=_NOISE * (best == 0))
+            else bound
+        )
         return {
             "lower_bound": bound,
             "gap": (best - bound) / best if best else 0.0,
@@ -149,20 +136,3 @@ class Exact(Method):
     def restore(self, state: dict[str, Any]) -> None:
         super().restore(state)
         self._bound, self._tolerance = state["bound"]
-
-
-def _beyond_the_model(setup: Setup) -> str | None:
-    if own := next(iter(setup.policies.own.values()), None):
-        return f"the policy {name_of(own)!r}"
-    if setup.user_objective:
-        return f"the objective {setup.objective_name!r}"
-    if setup.scenario.objective == "total_delay":
-        return "total_delay, which charges a wait only for some causes"
-    if setup.scenario.motion.model == "cellular":
-        return "cellular motion"
-    if not setup.guarded:
-        return "a railway without deadlock prevention"
-    pairs = sum(math.comb(len(users), 2) for users in setup.layout.start.rosters["users"])
-    if pairs > _MOST_PAIRS:
-        return f"{pairs:,} pairs of trains that share a section, past its limit of {_MOST_PAIRS:,}"
-    return None

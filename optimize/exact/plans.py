@@ -1,60 +1,86 @@
 """From a schedule to the least plan that makes the agents run it."""
 
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Iterable, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...agents.rules.state import codes
+from ...agents.rules.state.rail import Rail
 from ...model.state.directives import Directives, combine, directives
 from ...model.state.layout import Layout
-from .model import Schedule
+from .clashes import TrackUse
+from .constraints.sections import can_hinder
+from .schedule import CallTimes, Schedule
 
 _NOISE_S = 1e-9
 
 
-def plans_for(layout: Layout, schedule: Schedule, in_turns: Schedule) -> Iterator[Directives]:
-    """Ever stricter plans: meets alone, then holds too, then holds that break ties as well.
-
-    `in_turns` is the same schedule with the events of each instant a hair apart.
-    """
+def plans_for(layout: Layout, rail: Rail, schedule: Schedule) -> Iterator[Directives]:
+    """Ever stricter plans: meets, then who gets each track too, then holds that also break ties."""
     moved = np.flatnonzero(schedule.shift_s)
-    prayers = np.array(schedule.prayers, int).reshape(-1, 2)
+    prayers = np.array([stop for own in schedule.prayers for stop in own], int).reshape(-1, 2)
     loose = combine(
         [
             directives(codes.SHIFT, moved, value=schedule.shift_s[moved]),
             directives(codes.PLAN_PRAYER, prayers[:, 0], prayers[:, 1]),
-            _meets(layout, in_turns),
+            _waiting(_section_order(rail, schedule)),
         ]
     )
     yield loose
-    for times in (schedule, in_turns):
-        yield combine([loose, _holds(layout, times)])
+    ordered = combine(
+        [
+            loose,
+            _waiting(_track_order(rail, schedule)),
+            _entries(layout, schedule.shift_s, schedule.exact),
+        ]
+    )
+    yield ordered
+    for times in (schedule.exact, schedule.ranked):
+        for plan in (loose, ordered):
+            yield combine(
+                [
+                    plan,
+                    _entries(layout, schedule.shift_s, times),
+                    _holds(layout, schedule.shift_s, times),
+                ]
+            )
 
 
-def _meets(layout: Layout, schedule: Schedule) -> Directives:
-    """Each train waits for the one before it on its track."""
-    pairs = []
-    for section, users in zip(layout.sections, layout.start.rosters["users"], strict=True):
-        queue = np.array(sorted(users, key=schedule.departure_s.item), int)
-        track = layout.calls["way"][queue] % 2 * section["double"]
-        pairs += [*pairwise(queue[track == 0]), *pairwise(queue[track == 1])]
-    leaders, followers = np.array(pairs, int).reshape(-1, 2).T
+def _waiting(pairs: Iterable[tuple[int, int]]) -> Directives:
+    leaders, followers = np.array(list(pairs), int).reshape(-1, 2).T
     return directives(codes.WAIT_FOR, followers, leaders)
 
 
-def _holds(layout: Layout, schedule: Schedule) -> Directives:
-    """Each train that the schedule has waiting is held until its time."""
-    calls, trains = layout.calls, layout.trains
-    arrival_s = np.roll(schedule.departure_s + calls["run_s"], 1)
-    arrival_s[trains["first_call"]] = schedule.entry_s
-    not_before_s = calls["not_before_s"] + schedule.shift_s[calls["train"]]
-    ready_s = np.maximum(arrival_s + calls["dwell_s"], not_before_s)
-    held = np.flatnonzero((schedule.departure_s > ready_s + _NOISE_S) & (calls["section"] >= 0))
-    queued = np.flatnonzero(schedule.entry_s > trains["appear_s"] + schedule.shift_s + _NOISE_S)
-    return combine(
-        [
-            directives(codes.HOLD_UNTIL, held, value=schedule.departure_s[held]),
-            directives(codes.ENTER_AFTER, queued, value=schedule.entry_s[queued]),
-        ]
-    )
+def _section_order(rail: Rail, schedule: Schedule) -> Iterator[tuple[int, int]]:
+    """Each train waits for the one before it on its track."""
+    for section, users in zip(rail.sections, rail.users, strict=True):
+        last: dict[int, int] = {}
+        for call in sorted(users, key=schedule.ranked.departure_s.item):
+            track = rail.calls[call].way % 2 * section.double
+            if track in last and can_hinder(section, rail.calls[last[track]], rail.calls[call]):
+                yield last[track], call
+            last[track] = call
+
+
+def _track_order(rail: Rail, schedule: Schedule) -> Iterator[tuple[int, int]]:
+    """Each train sets off for a station after the one whose track it gets there."""
+    for before, after in TrackUse(rail, schedule).handovers:
+        if after > rail.trains[rail.calls[after].train].first_call:
+            yield before - (rail.calls[before].section < 0), after - 1
+
+
+def _entries(layout: Layout, shift_s: NDArray[np.float64], times: CallTimes) -> Directives:
+    """Each train that the schedule has waiting off the railway stays there until its time."""
+    entry_s = times.arrival_s[layout.trains["first_call"]]
+    queued = np.flatnonzero(entry_s > layout.trains["appear_s"] + shift_s + _NOISE_S)
+    return directives(codes.ENTER_AFTER, queued, value=entry_s[queued])
+
+
+def _holds(layout: Layout, shift_s: NDArray[np.float64], times: CallTimes) -> Directives:
+    """Each train that the schedule has waiting at a station is held until its time."""
+    calls = layout.calls
+    not_before_s = calls["not_before_s"] + shift_s[calls["train"]]
+    ready_s = np.maximum(times.arrival_s + calls["dwell_s"], not_before_s)
+    held = np.flatnonzero((times.departure_s > ready_s + _NOISE_S) & (calls["section"] >= 0))
+    return directives(codes.HOLD_UNTIL, held, value=times.departure_s[held])

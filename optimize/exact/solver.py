@@ -1,13 +1,12 @@
-"""Running CP-SAT, from a hint, until it is done, out of time or interrupted."""
+"""Running CP-SAT until it is done, out of time or interrupted."""
 
 import math
 import time
 from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from ortools.sat.python import cp_model
-
-from .model import DayModel
 
 #: With fewer cores than this, one search that has a core to itself proves the most.
 _PORTFOLIO_CORES = 4
@@ -23,8 +22,7 @@ class Answer(NamedTuple):
 
     solution: cp_model.CpSolver | None
     bound: float
-    interrupted: bool
-    optimal: bool = False
+    is_final: bool  # More time would change nothing.
 
 
 class _Watch(cp_model.CpSolverSolutionCallback):
@@ -38,62 +36,67 @@ class _Watch(cp_model.CpSolverSolutionCallback):
             self.stop_search()
 
 
-def complete_hint(model: cp_model.CpModel, time_limit_s: float) -> Answer:
-    """The best solution that has the hinted times. It then is the hint for every variable."""
-    solver = _solver(time_limit_s, _FULL_LP)
-    solver.parameters.fix_variables_to_their_hinted_value = True
-    return _run(solver, model)._replace(bound=-math.inf, optimal=False)
+@dataclass(frozen=True)
+class Solver:
+    """CP-SAT, set up for timetables."""
 
+    cores: int
+    seed: int
 
-def minimise(day: DayModel, time_limit_s: float, cores: int, seed: int) -> Answer:
-    """The best solution found in the time.
+    def complete_hint(
+        self, model: cp_model.CpModel, time_limit_s: float
+    ) -> cp_model.CpSolver | None:
+        """The best solution that has the hinted times."""
+        solver = self._solver(time_limit_s, _FULL_LP)
+        solver.parameters.fix_variables_to_their_hinted_value = True
+        return _run(solver, model).solution
 
-    Plain propagation is quickest, but only linear programming can bound differences of times.
-    """
-    model = day.model
-    deadline, watch = time.perf_counter() + time_limit_s, _Watch()
-    if cores >= _PORTFOLIO_CORES:
-        solver = _solver(time_limit_s, _NO_LP, seed, cores)
-        solver.parameters.subsolvers.extend(_PORTFOLIO[: cores // 2])
-        return _run(solver, model)
-    if not day.is_anchored:
-        return _run(_solver(time_limit_s, _FULL_LP, seed), model)
-    first = _run(_solver(time_limit_s, _NO_LP, seed), model, watch)
-    if first.interrupted or first.optimal or watch.solutions < _CREEPING_SOLUTIONS:
-        return first
-    second = _run(_solver(deadline - time.perf_counter(), _FULL_LP, seed), model)
-    solution, bound = second.solution or first.solution, max(first.bound, second.bound)
-    return second._replace(solution=solution, bound=bound)
+    def minimise(self, model: cp_model.CpModel, time_limit_s: float, is_anchored: bool) -> Answer:
+        """The best solution found in the time.
 
+        Plain propagation is quickest, but only linear programming can bound differences of
+        times, which are the costs of a model that is not anchored.
+        """
+        deadline, watch = time.perf_counter() + time_limit_s, _Watch()
+        if self.cores >= _PORTFOLIO_CORES:
+            solver = self._solver(time_limit_s, _NO_LP, self.cores)
+            solver.parameters.subsolvers.extend(_PORTFOLIO[: self.cores // 2])
+            return _run(solver, model)
+        if not is_anchored:
+            return _run(self._solver(time_limit_s, _FULL_LP), model)
+        first = _run(self._solver(time_limit_s, _NO_LP), model, watch)
+        if first.is_final or watch.solutions < _CREEPING_SOLUTIONS:
+            return first
+        second = _run(self._solver(deadline - time.perf_counter(), _FULL_LP), model)
+        solution, bound = second.solution or first.solution, max(first.bound, second.bound)
+        return second._replace(solution=solution, bound=bound)
 
-def _solver(time_limit_s: float, lp_level: int, seed: int = 0, cores: int = 1) -> cp_model.CpSolver:
-    solver = cp_model.CpSolver()
-    settings = solver.parameters
-    settings.max_time_in_seconds = max(time_limit_s, 0.0)
-    settings.num_workers, settings.random_seed = cores, seed % _SEEDS
-    settings.linearization_level, settings.catch_sigint_signal = lp_level, False
-    # Presolve's dual reductions can circle for seconds, narrowing a window by a tick each round.
-    settings.keep_all_feasible_solutions_in_presolve = True
-    return solver
+    def _solver(self, time_limit_s: float, lp_level: int, cores: int = 1) -> cp_model.CpSolver:
+        solver = cp_model.CpSolver()
+        settings = solver.parameters
+        settings.max_time_in_seconds = max(time_limit_s, 0.0)
+        settings.num_workers, settings.random_seed = cores, self.seed % _SEEDS
+        settings.linearization_level, settings.catch_sigint_signal = lp_level, False
+        # Presolve's dual reductions can circle for seconds, narrowing a window by a tick a round.
+        settings.keep_all_feasible_solutions_in_presolve = True
+        return solver
 
 
 def _run(solver: cp_model.CpSolver, model: cp_model.CpModel, watch: _Watch | None = None) -> Answer:
-    """Solve, and hint the solution. The thread lets Python see Ctrl-C in the meantime."""
-    interrupted = False
+    """Solve. The thread lets Python see Ctrl-C in the meantime."""
     with ThreadPoolExecutor(1) as pool:
         running = pool.submit(solver.solve, model, watch)
-        while not running.done():
-            try:
+        try:
+            while not running.done():
                 wait([running], _POLL_S)
-            except KeyboardInterrupt:
-                interrupted = True
-            if interrupted:
+        finally:
+            while not running.done():
                 solver.stop_search()
-    if running.result() not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return Answer(None, -math.inf, interrupted)
-    model.clear_hints()  # type: ignore[no-untyped-call]
-    for index, value in enumerate(solver.response_proto.solution):
-        model.add_hint(model.get_int_var_from_proto_index(index), value)
-    return Answer(
-        solver, solver.best_objective_bound, interrupted, running.result() == cp_model.OPTIMAL
-    )
+                wait([running], _POLL_S)
+    status = running.result()
+    if status == cp_model.INFEASIBLE:
+        return Answer(None, math.inf, is_final=True)
+    if status == cp_model.MODEL_INVALID:  # Its sums would overflow.
+        return Answer(None, 0, is_final=True)
+    found = solver if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
+    return Answer(found, solver.best_objective_bound, status == cp_model.OPTIMAL)

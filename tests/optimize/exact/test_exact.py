@@ -9,7 +9,7 @@ from support.railways import at, line, random_plan, random_scenario, seeded, tra
 
 from meetpass.model import Simulator, simulate
 from meetpass.model.checker import check
-from meetpass.optimize import search
+from meetpass.optimize import Problem, search
 from meetpass.scenario import InputError, Plan, example
 
 pytest.importorskip("ortools")
@@ -104,6 +104,56 @@ def test_a_train_without_weight_waits_as_long_as_it_takes():
     assert optimum(line([2, 2], trains, objective="lateness")) == 0
 
 
+@pytest.mark.parametrize(
+    ("goods", "express"),
+    [(1e-300, 1e-299), (1e299, 1e300), (1e-9, 1e9), (1e-300, 1e300), (1 / 3, 1)],
+)
+def test_extreme_weights(goods, express):
+    trains = [OPPOSING[0] | {"weight": goods}, OPPOSING[1] | {"weight": express}]
+    result = solved(line([2, 2], trains, objective="lateness"))
+    assert result.best == pytest.approx(660 * goods, abs=0)
+    assert result.summary()["lower_bound"] <= 660 * goods * (1 + 1e-9)
+
+
+def test_a_large_sparse_day_falls_into_small_groups():
+    from meetpass.optimize.exact.bound import relaxation_of
+
+    pairs = 20
+    trains = [
+        row | {"id": f"{row['id']}{n}", "depart": row["depart"] + 2000 * n}
+        for n in range(pairs)
+        for row in OPPOSING
+    ]
+    problem = Problem(line([2, 2], trains, objective="lateness"), "meets", engine="agents")
+    relaxation = relaxation_of(problem, problem.start_directives)
+    assert len(list(relaxation.schedules(600))) == 1
+    assert relaxation.bound == pairs * 660
+    assert [group.encounters for group in relaxation.groups] == [
+        [(2 * n, 2 * n + 1)] for n in range(pairs)
+    ]
+
+
+def test_three_trains_compete_for_two_tracks():
+    calls = [{"train": name, "station": "B", "dwell_s": 900} for name in "xyz"]
+    trains = [train(name, "AC", weight=n + 1) for n, name in enumerate("xyz")]
+    free = {"tracks": 2, "following": "headway"}
+    scenario = line([9, 2, 9], trains, section=free, calls=calls, objective="lateness")
+    assert optimum(scenario) == 1500
+
+
+def test_a_bound_beside_any_plan():
+    from meetpass.optimize.exact import check_bound, lower_bound
+
+    scenario = line([2, 2], OPPOSING, objective="lateness")
+    problem = Problem(scenario, "rules", engine="agents")
+    check_bound(problem)
+    assert lower_bound(problem, problem.start_directives, 600) == 660
+    assert lower_bound(problem, problem.start_directives, 0) == 0
+    slow = {"speed_factor": {"dist": "uniform", "low": 0.5, "high": 0.9}}
+    with pytest.raises(InputError, match="undisturbed day"):
+        check_bound(Problem(scenario.replace(disturbances=slow), engine="agents"))
+
+
 def test_unplanned_stops_get_an_honest_gap():
     assert optimum(line([2, 2], OPPOSING, objective="unplanned_stops")) == 0.3 * 540
     following = [train("first", "AB", 1000), train("second", "AB", 1060)]
@@ -150,9 +200,9 @@ def test_a_missing_extra_says_what_to_install(monkeypatch):
 
 def tiny_scenario(seed, objective):
     """Five trains, at speeds that give running times in no whole number of ticks."""
-    chance, scenario = random.Random(seed), random_scenario(seed, disturbed=False, cellular=False)
+    draw, scenario = random.Random(seed), random_scenario(seed, disturbed=False, cellular=False)
     trains = [
-        row.model_copy(update={"speed_kmh": row.speed_kmh * chance.choice([1, 1, 1.07])})
+        row.model_copy(update={"speed_kmh": row.speed_kmh * draw.choice([1, 1, 1.07])})
         for row in scenario.trains[:5]
     ]
     calls = [call for call in scenario.calls if call.train in {row.id for row in trains}]

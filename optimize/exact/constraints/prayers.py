@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from ...agents.rules.state import records
-from ...agents.rules.state.rail import Rail
-from ...scenario.notation.clock import DAY_S
+from ....agents.rules.state import records
+from ....agents.rules.state.rail import Rail
+from ....scenario.notation.clock import DAY_S
 from .journeys import JourneyModel, StayModel
 from .timeline import TICK_S, Instant, Literal, Timeline, clock, negated
 
@@ -26,7 +26,7 @@ class Window(NamedTuple):
     crowded_out_s: float
 
 
-class Chance(NamedTuple):
+class MosqueStay(NamedTuple):
     """A stay at which a prayer could be made."""
 
     stay: StayModel
@@ -37,8 +37,9 @@ class Chance(NamedTuple):
 class DutyModel(NamedTuple):
     """One prayer on one day, which one train may come to owe."""
 
+    train: int
     prayer: int
-    chances: Sequence[Chance]
+    mosques: Sequence[MosqueStay]
     start: Instant
     made: Literal
     missed: Literal
@@ -85,8 +86,8 @@ def add_prayers(
         ]
         for one, other in combinations(own, 2):
             first, second = one.start, other.start
-            directives = [(first.plus(stop_s), second)], [(second.plus(stop_s), first)]
-            timeline.either(*directives, one.made, other.made)
+            either_way = [(first.plus(stop_s), second)], [(second.plus(stop_s), first)]
+            timeline.either(*either_way, one.made, other.made)
         duties += own
     return duties
 
@@ -103,18 +104,18 @@ def _duties(
     soonest_s = min([whole.closes_s, *(window.opens_s for window in windows.values())])
     first_day = math.floor((timeline.earliest(leaves) - whole.opens_s) / DAY_S) + 1
     for day in range(first_day, math.floor((timeline.latest(arrives) - soonest_s) / DAY_S) + 1):
-        chances = [
-            Chance(stay, _on_day(windows[stay.number], day), timeline.model.new_bool_var(""))
+        mosques = [
+            MosqueStay(stay, _on_day(windows[stay.number], day), timeline.model.new_bool_var(""))
             for stay in journey.stays
             if stay.number in windows
         ]
-        duty = _duty(timeline, prayer, chances, rail.settings.prayer_stop_s)
+        duty = _duty(timeline, journey.train.number, prayer, mosques, rail.settings.prayer_stop_s)
         opens, closes = clock(whole.opens_s + day * DAY_S), clock(whole.closes_s + day * DAY_S)
         timeline.require(leaves, opens, duty.made)
         settled = [duty.made, timeline.option((opens, leaves))]
         timeline.any_of([*settled, timeline.option((arrives, closes)), duty.missed])
-        for chance in chances:
-            timeline.any_of([*settled, *_ways_past(timeline, chance, rail.settings.prayer_stop_s)])
+        for mosque in mosques:
+            timeline.any_of([*settled, *_ways_past(timeline, mosque, rail.settings.prayer_stop_s)])
         yield duty
 
 
@@ -122,24 +123,26 @@ def _on_day(window: Window, day: int) -> Window:
     return Window(*(time_s + day * DAY_S for time_s in window))
 
 
-def _duty(timeline: Timeline, prayer: int, chances: Sequence[Chance], stop_s: float) -> DutyModel:
+def _duty(
+    timeline: Timeline, train: int, prayer: int, mosques: Sequence[MosqueStay], stop_s: float
+) -> DutyModel:
     start = timeline.event(
-        min((chance.window.opens_s for chance in chances), default=0.0),
-        max((chance.window.closes_s for chance in chances), default=0.0),
+        min((mosque.window.opens_s for mosque in mosques), default=0.0),
+        max((mosque.window.closes_s for mosque in mosques), default=0.0),
     )
-    for stay, window, made_here in chances:
+    for stay, window, made_here in mosques:
         for opening in (stay.arrival, clock(window.opens_s)):
             timeline.require(opening, start, made_here)
         for closing in (stay.departure, clock(window.closes_s)):
             timeline.require(start.plus(stop_s), closing, made_here)
     made, missed = timeline.model.new_bool_var(""), timeline.model.new_bool_var("")
-    timeline.model.add_exactly_one(negated(made), *(chance.made for chance in chances))
-    return DutyModel(prayer, chances, start, made, missed)
+    timeline.model.add_exactly_one(negated(made), *(mosque.made for mosque in mosques))
+    return DutyModel(train, prayer, mosques, start, made, missed)
 
 
-def _ways_past(timeline: Timeline, chance: Chance, stop_s: float) -> Iterator[Literal]:
+def _ways_past(timeline: Timeline, mosque: MosqueStay, stop_s: float) -> Iterator[Literal]:
     """No plan can make a train pass what looks like its last chance, even to pay the penalty."""
-    stay, window, _ = chance
+    stay, window, _ = mosque
     yield timeline.option((clock(window.closes_s - stop_s + _JUST_AFTER_S), stay.arrival))
     yield timeline.option((stay.departure, clock(window.excused_until_s)))
     yield timeline.option((clock(window.crowded_out_s), stay.departure))

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...agents.rules.state import records
-from ...agents.rules.state.rail import Rail
+from ....agents.rules.state import records
+from ....agents.rules.state.rail import Rail
 from .timeline import Instant, Timeline, clock
 
 
@@ -65,28 +65,24 @@ class JourneyModel:
         return self.appearance.plus(time_s - self.train.appear_s)
 
 
-def add_journeys(
-    timeline: Timeline, rail: Rail, leeways: Sequence[Allowance]
-) -> list[JourneyModel]:
-    """Every train's events."""
+def mixed_ways(rail: Rail) -> set[int]:
+    """The ways on which one train can catch up with another."""
     run_times = defaultdict(set)
     for call in rail.calls:
         if call.section >= 0 and not rail.sections[call.section].block:
             run_times[call.way].add(call.run_s)
-    mixed_ways = {way for way, times in run_times.items() if len(times) > 1}
-    return [
-        _journey(timeline, rail, train, leeway, mixed_ways)
-        for train, leeway in zip(rail.trains, leeways, strict=True)
-    ]
+    return {way for way, times in run_times.items() if len(times) > 1}
 
 
-def _journey(
+def add_journey(
     timeline: Timeline,
     rail: Rail,
     train: records.TrainState,
     leeway: Allowance,
-    mixed_ways: set[int],
+    mixed: set[int],
 ) -> JourneyModel:
+    """One train's events."""
+
     def event(unhindered_s: float, most_lost_s: float = leeway.most_lost_s) -> Instant:
         latest_s = unhindered_s + leeway.most_shift_s + most_lost_s
         return timeline.event(unhindered_s + leeway.least_shift_s, latest_s)
@@ -109,7 +105,7 @@ def _journey(
             timeline.require(moment, departure)
         stays.append(StayModel(number, call, claim, arrival, departure, tuple(ready)))
         claim, arrival = departure, departure.plus(call.run_s)
-        if call.way in mixed_ways:
+        if call.way in mixed:
             unhindered, arrival = arrival, event(call.planned_s + call.run_s)
             timeline.require(unhindered, arrival)
     return journey

@@ -1,21 +1,17 @@
 """The open line: which of two trains goes first, and on which side of a possession."""
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import combinations
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from ...agents.rules.state.rail import Rail
-from ...agents.rules.state.records import Possession, SectionState
-from ...agents.rules.track.admission import exit_gap
-from ...scenario.notation.clock import DAY_S
+from ....agents.rules.state.rail import Rail
+from ....agents.rules.state.records import CallState, Possession, SectionState
+from ....agents.rules.track.admission import exit_gap
+from ....scenario.notation.clock import DAY_S
 from .journeys import JourneyModel, SectionRun
 from .timeline import Literal, Precedence, Timeline, clock, negated
 
 _SHARE_PARTS = 10_000
-
-#: For two opposing trains' entries into a single track: whether the first named comes first.
-Crossings = dict[Precedence, Literal]
 
 
 class ClosedPeriod(NamedTuple):
@@ -44,34 +40,49 @@ def closures(
                 yield ClosedPeriod(start_s, start_s + possession.duration_s, possession.partial)
 
 
-def add_sections(timeline: Timeline, rail: Rail, journeys: Sequence[JourneyModel]) -> Crossings:
-    """Keep the trains apart, and out of possessions."""
-    by_call = {run.number: run for journey in journeys for run in journey.runs}
-    crossings: Crossings = {}
-    for section, users in zip(rail.sections, rail.users, strict=True):
-        runs = [by_call[call] for call in users]
-        wrong_line = {run.number: _avoid_closures(timeline, rail, section, run) for run in runs}
-        for one, other in combinations(runs, 2):
-            if one.call.way == other.call.way and section.block:
-                _take_turns(timeline, section, one, other)
-            elif one.call.way == other.call.way:
+def add_sections(
+    timeline: Timeline,
+    rail: Rail,
+    journeys: Mapping[int, JourneyModel],
+    pairs: Iterable[Sequence[int]],
+) -> None:
+    """Keep the trains out of possessions, and these pairs of them apart."""
+    runs = {
+        train: {run.call.section: run for run in journey.runs}
+        for train, journey in journeys.items()
+    }
+    wrong_line = {
+        run.number: _avoid_closures(timeline, rail, rail.sections[number], run)
+        for own in runs.values()
+        for number, run in own.items()
+    }
+    for first, second in pairs:
+        for number, one in runs[first].items():
+            section, other = rail.sections[number], runs[second].get(number)
+            if other is None or not can_hinder(section, one.call, other.call):
+                continue
+            entries = [(one.entry, other.entry)]
+            if one.call.way == other.call.way and not section.block:
                 _follow(timeline, section, one, other)
-            elif not section.double:
-                first = _take_turns(timeline, section, one, other)
-                crossings[one.entry, other.entry] = first
-                crossings[other.entry, one.entry] = negated(first)
+            elif one.call.way == other.call.way or not section.double:
+                timeline.sequence(*_taking_turns(section, one, other), entries)
             elif (shared := wrong_line[(one if one.call.way & 1 else other).number]) is not False:
-                _take_turns(timeline, section, one, other, shared)
-    return crossings
+                timeline.either(*_taking_turns(section, one, other), shared)
 
 
-def _take_turns(
-    timeline: Timeline, section: SectionState, one: SectionRun, other: SectionRun, *when: Literal
-) -> Literal:
-    return timeline.either(
+def can_hinder(section: SectionState, one: CallState, other: CallState) -> bool:
+    """Whether two runs through a section can ever be in each other's way."""
+    if one.way != other.way and section.double and not section.possessions:
+        return False
+    return bool(one.run_s or other.run_s or section.clearance_s or section.headway_s)
+
+
+def _taking_turns(
+    section: SectionState, one: SectionRun, other: SectionRun
+) -> tuple[list[Precedence], list[Precedence]]:
+    return (
         [(one.exit.plus(section.clearance_s), other.entry)],
         [(other.exit.plus(section.clearance_s), one.entry)],
-        *when,
     )
 
 
@@ -96,7 +107,7 @@ def _follow(timeline: Timeline, section: SectionState, one: SectionRun, other: S
         exits = leader.exit.plus(exit_gap(section, follower.call.run_s)), follower.exit
         return [entries, exits] if follower.may_be_slowed else [entries]
 
-    in_order = timeline.either(behind(one, other), behind(other, one))
+    in_order = timeline.sequence(behind(one, other), behind(other, one), [(one.entry, other.entry)])
     if section.spacing_m and one.may_be_slowed:
         # A leader that is slowed takes longer to cover the spacing, too.
         share = math.floor(min(section.spacing_m / section.length_m, 1) * _SHARE_PARTS)

@@ -1,10 +1,10 @@
-"""Events on a clock of milliseconds, and the precedences between them, as a CP-SAT model.
+"""Events on a clock of whole ticks, and the precedences between them, as a CP-SAT model.
 
 Every time and every gap is rounded down. If `b - a >= gap` holds in seconds, it then holds in
 ticks too, so any day that the engine can run is a solution and the solver's bound is a true one.
 
 Events at one instant still happen one after another: two trains cannot exchange full stations.
-So a precedence that takes no time also directives the two events' *turns*.
+So a precedence that takes no time also orders the two events' *ranks* within the instant.
 """
 
 import math
@@ -14,9 +14,10 @@ from typing import NamedTuple, TypeAlias, cast
 
 from ortools.sat.python import cp_model
 
+#: The finest tick. A day whose times are all whole seconds is counted in seconds.
 TICK_S = 1e-3
 _NOISE_TICKS = 1e-4
-_MOST_TURNS = 10**7
+_MOST_RANKS = 10**7
 _MIDNIGHT = 0
 
 Literal: TypeAlias = "cp_model.IntVar | cp_model.NotBooleanVariable | bool"
@@ -42,11 +43,6 @@ def clock(time_s: float) -> Instant:
     return Instant(_MIDNIGHT, time_s)
 
 
-def ticks(seconds: float) -> int:
-    """Whole ticks, rounded down."""
-    return math.floor(seconds / TICK_S + _NOISE_TICKS)
-
-
 def negated(literal: Literal) -> Literal:
     """The opposite of a literal or of a constant."""
     return not literal if isinstance(literal, bool) else cast(Literal, literal.negated())
@@ -55,18 +51,24 @@ def negated(literal: Literal) -> Literal:
 class Timeline:
     """The model under construction."""
 
-    def __init__(self) -> None:
-        self.model = cp_model.CpModel()
+    def __init__(self, tick_s: float) -> None:
+        self.model, self.tick_s = cp_model.CpModel(), tick_s
+        self._comes_first: dict[Precedence, Literal] = {}
+        self._options: dict[Precedence, Literal] = {}
         self._windows: list[tuple[float, float]] = []
         self._times: list[cp_model.IntVar] = []
-        self._turns: dict[int, cp_model.IntVar] = {}
+        self._ranks: dict[int, cp_model.IntVar] = {}
         self._causes: dict[int, list[tuple[Instant, Sequence[Literal]]]] = defaultdict(list)
         self.event(0.0, 0.0)
+
+    def ticks(self, seconds: float) -> int:
+        """Whole ticks, rounded down."""
+        return math.floor(seconds / self.tick_s + _NOISE_TICKS)
 
     def event(self, earliest_s: float, latest_s: float) -> Instant:
         """A new event, somewhere in a window."""
         self._windows.append((earliest_s, latest_s))
-        self._times.append(self.model.new_int_var(ticks(earliest_s), ticks(latest_s), ""))
+        self._times.append(self.model.new_int_var(self.ticks(earliest_s), self.ticks(latest_s), ""))
         return Instant(len(self._times) - 1)
 
     def earliest(self, moment: Instant) -> float:
@@ -88,16 +90,16 @@ class Timeline:
         when = tuple(literal for literal in when if literal is not True)
         gap_s = first.offset_s - second.offset_s
         elapsed = self._times[second.event] - self._times[first.event]
-        self.model.add(elapsed >= ticks(gap_s)).only_enforce_if(when)
+        self.model.add(elapsed >= self.ticks(gap_s)).only_enforce_if(when)
         if second.event != _MIDNIGHT:
             self._causes[second.event].append((Instant(first.event, gap_s), when))
-            if ticks(gap_s) == 0 and first.event != _MIDNIGHT:
-                self.model.add(self._turn(first) < self._turn(second)).only_enforce_if(when)
+            if self.ticks(gap_s) == 0 and first.event != _MIDNIGHT:
+                self.model.add(self._rank(first) < self._rank(second)).only_enforce_if(when)
 
-    def _turn(self, moment: Instant) -> cp_model.IntVar:
-        if moment.event not in self._turns:
-            self._turns[moment.event] = self.model.new_int_var(0, _MOST_TURNS, "")
-        return self._turns[moment.event]
+    def _rank(self, moment: Instant) -> cp_model.IntVar:
+        if moment.event not in self._ranks:
+            self._ranks[moment.event] = self.model.new_int_var(0, _MOST_RANKS, "")
+        return self._ranks[moment.event]
 
     def option(self, *precedences: Precedence) -> Literal:
         """A literal that holds only if all the precedences do; a constant if the windows tell."""
@@ -114,15 +116,52 @@ class Timeline:
         self, one: Sequence[Precedence], other: Sequence[Precedence], *when: Literal
     ) -> Literal:
         """Require one set of precedences or the other. The literal says that it is the first."""
+        return self._choose(None, one, other, when)
+
+    def sequence(
+        self, one: Sequence[Precedence], other: Sequence[Precedence], events: Sequence[Precedence]
+    ) -> Literal:
+        """As `either`, where the choice also settles which of each pair of `events` comes first.
+
+        Choices that settle the same pair share a literal. So two trains make one choice for a
+        whole stretch in which they cannot pass, however many sections it has.
+        """
+        known = [self._comes_first[pair] for pair in events if pair in self._comes_first]
+        literal = self._choose(known[0] if known else None, one, other, ())
+        if isinstance(literal, bool):
+            return literal
+        for same in known[1:]:
+            if same is not literal:
+                self.model.add(same == literal)
+        for first, second in events:
+            self._comes_first[first, second] = literal
+            self._comes_first[second, first] = negated(literal)
+        return literal
+
+    def _choose(
+        self,
+        literal: "Literal | None",
+        one: Sequence[Precedence],
+        other: Sequence[Precedence],
+        when: Sequence[Literal],
+    ) -> Literal:
         if all(self.is_certain(*pair) for pair in one):
             return True
         if all(self.is_certain(*pair) for pair in other):
             return False
-        literal = self.model.new_bool_var("")
+        literal = self.model.new_bool_var("") if literal is None else literal
         for precedences, side in ((one, literal), (other, negated(literal))):
             for pair in precedences:
                 self.require(*pair, side, *when)
         return literal
+
+    def before(self, first: Instant, second: Instant) -> Literal:
+        """As `option`, but with the literal of any earlier choice that settles the same."""
+        if (first, second) in self._comes_first:
+            return self._comes_first[first, second]
+        if (first, second) not in self._options:
+            self._options[first, second] = self.option((first, second))
+        return self._options[first, second]
 
     def any_of(self, literals: Iterable[Literal]) -> None:
         """At least one holds."""
@@ -131,37 +170,37 @@ class Timeline:
     def span(self, start: Instant, end: Instant) -> cp_model.LinearExpr:
         """The ticks from one moment to another: never too many, and at most two too few."""
         elapsed = self._times[end.event] - self._times[start.event]
-        return elapsed + (ticks(end.offset_s - start.offset_s) - (start.event != _MIDNIGHT))
+        return elapsed + (self.ticks(end.offset_s - start.offset_s) - (start.event != _MIDNIGHT))
 
     def excess(self, start: Instant, end: Instant) -> cp_model.IntVar:
         """A variable that is at least the `span`, and never negative."""
-        most = max(ticks(self.latest(end) - self.earliest(start)) + 1, 0)
+        most = max(self.ticks(self.latest(end) - self.earliest(start)) + 1, 0)
         variable = self.model.new_int_var(0, most, "")
         self.model.add(variable >= self.span(start, end))
         return variable
 
     def value(self, solver: cp_model.CpSolver, moment: Instant) -> float:
         """The time in a solution, in seconds."""
-        return round(solver.value(self._times[moment.event]) * TICK_S, 3) + moment.offset_s
+        return round(solver.value(self._times[moment.event]) * self.tick_s, 3) + moment.offset_s
 
     def hint(self, times: Iterable[tuple[Instant, float]]) -> None:
         """Suggest times for events."""
         events = {moment.event: time_s for moment, time_s in times if not moment.offset_s}
         for event, time_s in events.items():
             if event != _MIDNIGHT:
-                self.model.add_hint(self._times[event], ticks(time_s))
+                self.model.add_hint(self._times[event], self.ticks(time_s))
 
     def earliest_times(
-        self, solver: cp_model.CpSolver, fixed: Mapping[Instant, float], turn_s: float
+        self, solver: cp_model.CpSolver, fixed: Mapping[Instant, float], hair_s: float
     ) -> list[float]:
         """A solution in exact seconds, by event, each as early as its choices allow.
 
-        Events that take turns at one instant are put `turn_s` apart.
+        Events that follow each other at one instant are put `hair_s` apart.
         """
 
         def place(event: int) -> tuple[int, int]:
-            turn = solver.value(self._turns[event]) if event in self._turns else 0
-            return solver.value(self._times[event]), turn
+            rank = solver.value(self._ranks[event]) if event in self._ranks else 0
+            return solver.value(self._times[event]), rank
 
         times = [earliest_s for earliest_s, _ in self._windows]
         for moment, time_s in fixed.items():
@@ -169,5 +208,5 @@ class Timeline:
         for event in sorted(self._causes, key=place):
             for (cause, gap_s), when in self._causes[event]:
                 if all(map(solver.boolean_value, when)):
-                    times[event] = max(times[event], times[cause] + (gap_s or turn_s))
+                    times[event] = max(times[event], times[cause] + (gap_s or hair_s))
         return times

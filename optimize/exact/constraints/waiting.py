@@ -12,14 +12,14 @@ from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
-from ...agents.rules.state.rail import Rail
-from ...agents.rules.state.records import SectionState, TrainState
-from ...agents.rules.track.admission import exit_gap
-from ...scenario.notation.clock import DAY_S
+from ....agents.rules.state.rail import Rail
+from ....agents.rules.state.records import SectionState, TrainState
+from ....agents.rules.track.admission import exit_gap
+from ....scenario.notation.clock import DAY_S
 from .journeys import JourneyModel, StayModel
-from .prayers import Chance, DutyModel, Window, mosque_windows
+from .prayers import DutyModel, MosqueStay, Window, mosque_windows
 from .sections import closures, possessions_of
-from .timeline import Literal, Timeline, clock, negated, ticks
+from .timeline import Literal, Timeline, clock, negated
 
 
 class Excuse(NamedTuple):
@@ -35,7 +35,7 @@ def longest_wait_s(rail: Rail, train: TrainState, cost_s: float) -> float:
     """The most time that a train can lose at this cost; infinite if that cannot be told."""
     calls = rail.calls[train.first_call : train.last_call]
     timed = any(call.not_before_s >= 0 for call in calls[1:])
-    # With these ahead, a train can take any mosque for its last chance, and wait there for free.
+    # With these ahead, a train can take any mosque for its last one, and wait there for free.
     if _least_weight(rail) == 0 or (rail.settings.prayers and (rail.possessions or timed)):
         return math.inf
     daily_s = 0.0
@@ -59,23 +59,24 @@ def longest_wait_s(rail: Rail, train: TrainState, cost_s: float) -> float:
 
 def waiting_costs(
     timeline: Timeline, rail: Rail, journeys: Sequence[JourneyModel], duties: Sequence[DutyModel]
-) -> Iterator[cp_model.LinearExpr]:
-    """The objective's terms, in ticks."""
-    chances = defaultdict(list)
+) -> Iterator[tuple[int, float, cp_model.IntVar]]:
+    """The objective's terms: a train, a weight and a number of ticks."""
+    mosques = defaultdict(list)
     for duty in duties:
-        for chance in duty.chances:
-            chances[chance.stay.number].append(chance)
+        for mosque in duty.mosques:
+            mosques[mosque.stay.number].append(mosque)
     for journey in journeys:
-        yield _least_weight(rail) * timeline.excess(journey.appearance, journey.stays[0].claim)
+        train, least = journey.train.number, _least_weight(rail)
+        yield train, least, timeline.excess(journey.appearance, journey.stays[0].claim)
         for stay, run in zip(journey.stays, journey.runs, strict=False):
             excuses = [
-                *_prayer_excuses(timeline, rail, chances[stay.number]),
+                *_prayer_excuses(timeline, rail, mosques[stay.number]),
                 *_possession_excuses(timeline, rail, stay),
             ]
-            yield _least_weight(rail) * _charged_wait(timeline, stay, excuses)
+            yield train, least, _charged_wait(timeline, stay, excuses)
             if run.may_be_slowed:
                 slowed = timeline.excess(run.entry.plus(run.call.run_s), run.exit)
-                yield rail.settings.following_weight * slowed
+                yield train, rail.settings.following_weight, slowed
 
 
 def _least_weight(rail: Rail) -> float:
@@ -83,7 +84,7 @@ def _least_weight(rail: Rail) -> float:
 
 
 def _free_from_s(rail: Rail, window: Window) -> float:
-    """At its last chance, a train's wait for the window to open is part of the prayer stop."""
+    """At its last mosque, a train's wait for the window to open is part of the prayer stop."""
     return min(window.excused_until_s - rail.settings.prayer_margin_s, window.opens_s)
 
 
@@ -93,9 +94,11 @@ def _warning_s(rail: Rail, section: SectionState) -> float:
     return max(runs) + (0.0 if section.block else sum(exit_gap(section, s) for s in runs))
 
 
-def _prayer_excuses(timeline: Timeline, rail: Rail, chances: Sequence[Chance]) -> Iterator[Excuse]:
+def _prayer_excuses(
+    timeline: Timeline, rail: Rail, mosques: Sequence[MosqueStay]
+) -> Iterator[Excuse]:
     stop_s = rail.settings.prayer_stop_s
-    for stay, window, made in chances:
+    for stay, window, made in mosques:
         at_opening, later = timeline.model.new_bool_var(""), timeline.model.new_bool_var("")
         timeline.model.add_exactly_one(at_opening, later, negated(made))
         from_s, end_s = _free_from_s(rail, window), window.opens_s + stop_s
@@ -103,7 +106,7 @@ def _prayer_excuses(timeline: Timeline, rail: Rail, chances: Sequence[Chance]) -
         # It starts on arrival, and so includes the dwell, unless another prayer comes first.
         open_too = sum(
             other.opens_s < window.closes_s and window.opens_s < other.closes_s
-            for _, other, _ in chances
+            for _, other, _ in mosques
         )
         dwell_s = min(stay.call.dwell_s, stop_s) if open_too == 1 else 0.0
         yield Excuse(window.opens_s, window.closes_s, stop_s - dwell_s, later)
@@ -124,7 +127,7 @@ def _charged_wait(
 ) -> cp_model.IntVar:
     model, excused = timeline.model, []
     for from_s, to_s, longest_s, applies in excuses:
-        free, used = model.new_int_var(0, ticks(longest_s) + 1, ""), model.new_bool_var("")
+        free, used = model.new_int_var(0, timeline.ticks(longest_s) + 1, ""), model.new_bool_var("")
         model.add_implication(used, applies)
         model.add(free == 0).only_enforce_if(negated(used))
         periods = [(clock(from_s), stay.departure), *((at, clock(to_s)) for at in stay.ready)]
@@ -132,7 +135,7 @@ def _charged_wait(
             model.add(free <= -timeline.span(end, start)).only_enforce_if(used)
         excused.append(free)
     longest_s = timeline.latest(stay.departure) - timeline.earliest(stay.arrival)
-    charged = model.new_int_var(0, ticks(longest_s) + 1, "")
+    charged = model.new_int_var(0, timeline.ticks(longest_s) + 1, "")
     # The wait runs from the later of the dwell's end and the planned time.
     since = [model.new_bool_var("") for _ in stay.ready]
     timeline.any_of(since)

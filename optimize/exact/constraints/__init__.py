@@ -1,0 +1,1 @@
+"""The railway rules as constraints on the times of events."""

@@ -1,0 +1,173 @@
+"""Solving a large day as many small ones.
+
+At first no train is kept out of another's way, so each is solved alone. Wherever the times
+clash, the trains concerned get their constraints and are solved together from then on. The
+groups' optima add up to a lower bound at every stage, and to the optimum once nothing clashes.
+"""
+
+import math
+import time
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import combinations
+
+import numpy as np
+
+from ...model.results.day import Recording
+from ...model.state.layout import Layout
+from .clashes import Encounter, TrackUse, section_clashes
+from .constraints.stations import suitable_tracks
+from .costs import Shifts
+from .model import DayFacts, GroupModel
+from .schedule import Schedule
+from .solver import Solver
+
+#: A group gets this long at first, and twice as long each time that it runs out.
+_FIRST_TURN_S = 2.0
+
+
+@dataclass(eq=False)
+class Group:
+    """Trains that are solved together. No day runs them for less than `bound`."""
+
+    trains: tuple[int, ...]
+    bound: int = 0
+    cost: int = 0  # Of their times in the schedule.
+    encounters: list[Encounter] = field(default_factory=list)
+    #: The bounds found so far for groups within this one. They still hold.
+    parts: dict[tuple[int, ...], int] = field(default_factory=dict)
+    is_solved: bool = False
+    turn_s: float = _FIRST_TURN_S
+
+
+class Relaxation:
+    """The day with only those constraints between trains that have proved necessary.
+
+    `known` is a simulated day. Only what is better is sought, and a group that can do no better
+    keeps its times from that day, where it clashes with no other such group.
+    """
+
+    def __init__(self, layout: Layout, shifts: Shifts, known: Recording, solver: Solver) -> None:
+        self.day = DayFacts.of(layout.start.rail(), shifts)
+        self._layout, self._known, self._solver = layout, known, solver
+        self._known_times = Schedule.of(known, layout.calls)
+        self.schedule = Schedule.of(known, layout.calls)
+        self._group_of = [Group((train,)) for train in range(len(layout.trains))]
+        self._encounters: set[Encounter] = set()
+        self._by_track: set[int] = set()
+        self._known_losses = self._losses_s(known)
+        self._known_costs: list[int] = []
+
+    @property
+    def groups(self) -> list[Group]:
+        """Smallest first."""
+        return sorted(dict.fromkeys(self._group_of), key=lambda group: len(group.trains))
+
+    @property
+    def bound(self) -> float:
+        """No plan has a lower value."""
+        return self.day.costs.value_of(sum(group.bound for group in self.groups))
+
+    @property
+    def value(self) -> float:
+        """What the schedule would be worth if nothing in it clashed."""
+        return self.day.costs.value_of(sum(group.cost for group in self.groups))
+
+    @property
+    def is_solved(self) -> bool:
+        """Whether the bound can rise no further."""
+        return all(group.is_solved for group in self.groups)
+
+    def schedules(self, time_limit_s: float) -> Iterator[Schedule]:
+        """Work until solved or out of time, and give each schedule in which nothing clashes."""
+        deadline = time.perf_counter() + time_limit_s
+        if time_limit_s <= 0 or not self._price_known_day(time_limit_s):
+            return
+        while not self.is_solved:
+            unsolved = [group for group in self.groups if not group.is_solved]
+            for group in unsolved:
+                if (left_s := deadline - time.perf_counter()) <= 0:
+                    return
+                self._solve(group, min(group.turn_s, left_s))
+            if not self._add_clashes():
+                yield self.schedule
+                if len(stuck := [group for group in unsolved if not group.is_solved]) == 1:
+                    stuck[0].turn_s = math.inf
+
+    def _losses_s(self, day: Recording) -> list[float]:
+        """The most that each train is behind its unhindered times."""
+        calls, firsts = self._layout.calls, self._layout.trains["first_call"]
+        due_s = np.roll(calls["planned_s"] + calls["run_s"], 1)
+        due_s[firsts] = self._layout.trains["appear_s"]
+        late_s = np.maximum(day.arrival_s - due_s, day.departure_s - calls["planned_s"])
+        losses: list[float] = (np.maximum.reduceat(late_s, firsts) - day.shift_s + 1).tolist()
+        return losses
+
+    def _price_known_day(self, time_limit_s: float) -> bool:
+        model = GroupModel(self.day, dict(enumerate(self._known_losses)))
+        model.hint(self._known)
+        if solution := self._solver.complete_hint(model.model, time_limit_s):
+            self._known_costs = [
+                solution.value(model.cost([n])) for n in range(len(self._group_of))
+            ]
+        return bool(solution)
+
+    def _solve(self, group: Group, time_limit_s: float) -> None:
+        trains = [self.day.rail.trains[number] for number in group.trains]
+        known_cost = sum(self._known_costs[number] for number in group.trains)
+        for train in trains:
+            self.schedule.copy_train(self._known_times, train)
+        group.cost = known_cost
+        if group.bound >= known_cost:
+            group.is_solved = True
+            return
+        losses = dict(
+            zip(group.trains, self.day.costs.most_lost_s(trains, known_cost), strict=True)
+        )
+        model = GroupModel(self.day, losses, group.encounters, self._by_track)
+        model.model.add_linear_constraint(model.cost(group.trains), group.bound, known_cost - 1)
+        for part, bound in group.parts.items():
+            model.model.add(model.cost(part) >= bound)
+        answer = self._solver.minimise(model.model, time_limit_s, self.day.costs.is_anchored)
+        if answer.solution:
+            model.write(answer.solution, self.schedule)
+            group.cost = answer.solution.value(model.cost(group.trains))
+        group.bound = int(max(group.bound, min(answer.bound, known_cost)))
+        group.parts[group.trains] = group.bound
+        group.is_solved = answer.is_final
+        group.turn_s *= 1 if answer.is_final else 2
+
+    def _add_clashes(self) -> bool:
+        """Constrain the trains that clash. Say whether that is anything new."""
+        rail, count = self.day.rail, len(self._encounters) + len(self._by_track)
+        shortages = TrackUse(rail, self.schedule).shortages
+        for trains in (*section_clashes(rail, self.schedule), *(trains for _, trains in shortages)):
+            for encounter in (*combinations(trains, 2), trains):
+                if encounter not in self._encounters:
+                    self._encounters.add(encounter)
+                    self._merge(encounter).encounters.append(encounter)
+        if len(self._encounters) + len(self._by_track) == count:
+            for station in {station for station, _ in shortages} - self._by_track:
+                calls = [call for call in rail.calls if call.station == station]
+                if len({suitable_tracks(rail, call) for call in calls}) > 1:
+                    self._by_track.add(station)
+                    self._merge(call.train for call in calls)
+        return len(self._encounters) + len(self._by_track) > count
+
+    def _merge(self, trains: Iterable[int]) -> Group:
+        """The one group of all these trains, which is to be solved again."""
+        groups = list(dict.fromkeys(self._group_of[train] for train in trains))
+        if len(groups) == 1:
+            groups[0].is_solved = False
+            return groups[0]
+        merged = Group(
+            tuple(sorted(train for group in groups for train in group.trains)),
+            sum(group.bound for group in groups),
+            sum(group.cost for group in groups),
+            [encounter for group in groups for encounter in group.encounters],
+            {part: bound for group in groups for part, bound in group.parts.items() if bound},
+            turn_s=max(group.turn_s for group in groups),
+        )
+        for train in merged.trains:
+            self._group_of[train] = merged
+        return merged
