@@ -60,7 +60,7 @@ class Costs:
         weight = sum(self._weights) if self._objective == LATENESS else len(self._rail.trains)
         runs = len(self._rail.calls) / len(self._rail.trains)
         of_times = 4 * runs * TICK_S * weight / self._per_value * (self.tick_s == TICK_S)
-        return of_times + value * 10 ** (2 - _WEIGHT_DIGITS)
+        return of_times + value * math.pow(10, 2 - _WEIGHT_DIGITS)
 
     def terms(
         self, timeline: Timeline, journeys: Sequence[JourneyModel], duties: Sequence[DutyModel]
