@@ -9,7 +9,7 @@ from typer import Option
 
 from . import options as flags
 from .options import read_plan, run_options, users_code
-from .output import command_line, guarded_stdout, say_where, show
+from .output import Route, check_route, command_line, guarded_stdout, say_where, show
 
 INTERRUPTED = 130
 _DEMO_PLANS = 300  # Few enough for the agents, so that a first run need not compile.
@@ -35,6 +35,9 @@ def optimize(
     tolerance: Annotated[
         float | None, Option(metavar="MINUTES", help="How far a departure may move; inf for any.")
     ] = None,
+    step: Annotated[
+        float | None, Option(metavar="SECONDS", help="Move departures by multiples of this.")
+    ] = None,
     days: Annotated[int | None, Option(metavar="N", help="Disturbed days to fit.")] = None,
     time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Stop after this.")] = None,
     evaluations: Annotated[int | None, Option(metavar="N", help="Stop after N plans.")] = None,
@@ -49,10 +52,14 @@ def optimize(
         list[str] | None,
         Option("--set", metavar="NAME=VALUE", help="A parameter of the method; may be repeated."),
     ] = None,
+    bound: Annotated[
+        bool, Option("--bound", help="Also find a value that no plan can beat; needs OR-Tools.")
+    ] = False,
     resume: Annotated[bool, Option("--resume", help="Go on from the checkpoint in --out.")] = False,
     policy: flags.Policy = None,
     plan: Annotated[Path | None, Option(metavar="FILE", help="A plan.json to start from.")] = None,
     objective: flags.Objective = None,
+    route: Route = None,
     undisturbed: flags.Undisturbed = False,
     seed: flags.Seed = 0,
     out: flags.Out = None,
@@ -69,6 +76,7 @@ def optimize(
     if resume and out is None:
         raise InputError("--resume needs the --out folder of the search to go on with")
     scenario = formats.load(source)
+    check_route(scenario, route)
     with (
         guarded_stdout(as_json),
         run_options(objective, undisturbed, engine, workers, scheduler) as options,
@@ -82,11 +90,13 @@ def optimize(
             days=days,
             seed=seed,
             tolerance_s=None if tolerance is None else tolerance * 60,
+            step_s=step,
             time_limit_s=time_limit,
             max_evaluations=evaluations,
             generations=generations,
             stall=stall,
             validation_days=validation_days,
+            bound=bound,
             checkpoint=out and out / "checkpoint.json",
             resume=resume,
             progress=sys.stderr.isatty(),
@@ -94,7 +104,7 @@ def optimize(
             **options,
         )
     if out:
-        result.save(out, command=command_line(context))
+        result.save(out, command=command_line(context), route=route)
     show(as_json, result.summary(), render_search(result))
     say_where(out, as_json)
     if result.stopped_by == "interrupted":
@@ -115,6 +125,7 @@ def reschedule(
     state: Annotated[Path, Option(metavar="FILE", help="Where the trains are now.")],
     time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Stop after this.")] = None,
     objective: flags.Objective = None,
+    route: Route = None,
     seed: flags.Seed = 0,
     out: flags.Out = None,
     as_json: flags.Json = False,
@@ -127,12 +138,13 @@ def reschedule(
     from ..view.terminal import render_rescheduling
 
     scenario = formats.load(source)
+    check_route(scenario, route)
     options: dict[str, Any] = {} if time_limit is None else {"time_limit_s": time_limit}
     options |= {"objective": users_code(objective), "engine": engine, "workers": workers}
     with guarded_stdout(as_json):
         result = results.reschedule(scenario, load_state(state, scenario), seed=seed, **options)
     if out:
-        result.save(out, command=command_line(context))
+        result.save(out, command=command_line(context), route=route)
     show(as_json, result.summary(), render_rescheduling(result))
     say_where(out, as_json)
 

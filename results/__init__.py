@@ -1,7 +1,7 @@
 """The results that users get: the lower layers' own, able to draw, save and show themselves."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import fields
 from functools import wraps
 from pathlib import Path
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 Files = dict[str, str | bytes]
+#: The two stations between which the train graph is drawn.
+Route = Sequence[str] | None
 
 
 class Simulation(model.Simulation):
@@ -27,10 +29,12 @@ class Simulation(model.Simulation):
         """The first day's time-distance diagram; the options are `plot_train_graph`'s."""
         return view.plot_train_graph(self.first_day, **options)
 
-    def save(self, directory: str | Path, *, command: str | None = None) -> None:
+    def save(
+        self, directory: str | Path, *, command: str | None = None, route: Route = None
+    ) -> None:
         """Write the timetable, summary, diagram and report, all or none."""
-        report = view.report_html(self, command=command)
-        _write(directory, _files(self, self.summary(), report))
+        report = view.report_html(self, command=command, route=route)
+        _write(directory, _files(self, self.summary(), report, route=route))
 
     def _repr_html_(self) -> str:
         return view.summary_html(self)
@@ -43,10 +47,12 @@ class SearchResult(optimize.SearchResult):
         """The best plan's time-distance diagram; the options are `plot_train_graph`'s."""
         return view.plot_train_graph(self.simulation.first_day, **options)
 
-    def save(self, directory: str | Path, *, command: str | None = None) -> None:
+    def save(
+        self, directory: str | Path, *, command: str | None = None, route: Route = None
+    ) -> None:
         """Write what a simulation does, with the plan, the history and any front."""
-        report = view.report_html(self.simulation, search=self, command=command)
-        files = _files(self.simulation, self.summary(), report)
+        report = view.report_html(self.simulation, search=self, command=command, route=route)
+        files = _files(self.simulation, self.summary(), report, route=route)
         files["plan.json"] = formats.plan_json(self.plan)
         files["history.csv"] = formats.table_csv(self.history)
         if self.front is not None:
@@ -65,26 +71,33 @@ class Rescheduling(rescheduling.Rescheduling):
 
     def plot(self, **options: Any) -> "Figure":
         """The new day's time-distance diagram; the options are `plot_train_graph`'s."""
-        return view.plot_train_graph(self.simulation.first_day, **options)
+        return view.plot_train_graph(self.simulation.first_day, **{"now_s": self.now_s, **options})
 
-    def save(self, directory: str | Path, *, command: str | None = None) -> None:
+    def save(
+        self, directory: str | Path, *, command: str | None = None, route: Route = None
+    ) -> None:
         """Write what a simulation does, with the instructions."""
         report = view.report_html(
             self.simulation,
             command=command,
             headline=rescheduling_headline(self),
             instructions=self.instructions,
+            route=route,
+            now_s=self.now_s,
         )
-        files = _files(self.simulation, self.summary(), report)
+        files = _files(self.simulation, self.summary(), report, route=route, now_s=self.now_s)
         files["instructions.txt"] = "".join(f"{line}\n" for line in self.instructions)
         _write(directory, files)
 
 
-def _files(simulation: model.Simulation, summary: dict[str, Any], report: str) -> Files:
+def _files(
+    simulation: model.Simulation, summary: dict[str, Any], report: str, **drawn: Any
+) -> Files:
+    diagram = view.plot_train_graph(simulation.first_day, **drawn)
     return {
         "timetable.csv": formats.timetable_csv(simulation.timetable),
         "summary.json": summary_json(summary),
-        "diagram.svg": view.figure_bytes(view.plot_train_graph(simulation.first_day), "svg"),
+        "diagram.svg": view.figure_bytes(diagram, "svg"),
         "report.html": report,
     }
 

@@ -1,27 +1,17 @@
 """The decisions that a search makes, named so that a person can read and edit them."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Any, Self
 
-from pydantic import AfterValidator, Field, ValidationError, field_validator, model_validator
+from pydantic import Field, ValidationError, field_validator, model_validator
 
-from .checks.limits import BEYOND_HORIZON, HORIZON_S
 from .checks.validation import field_problems
 from .errors import ScenarioError
 from .notation import formula
-from .records.fields import Name, NonNegative, Number, Record, RuleName
+from .records.fields import Duration, Name, Number, Offset, Record, RuleName
 
 #: Format 2 adds `parameters` and `hold_when`. A plan that has neither is still written as format 1.
 PLAN_FORMAT = 2
-
-
-def _within_horizon(seconds: float) -> float:
-    if abs(seconds) > HORIZON_S:
-        raise ValueError(f"{seconds:g} s {BEYOND_HORIZON}")
-    return seconds
-
-
-_Seconds = Annotated[NonNegative, AfterValidator(_within_horizon)]
 
 
 class SectionRule(Record):
@@ -36,7 +26,7 @@ class Shift(Record):
     """Move a train's departure, and its calls and due time with it."""
 
     train: Name
-    shift_s: Annotated[Number, AfterValidator(_within_horizon)]
+    shift_s: Offset
 
 
 class PrayerStop(Record):
@@ -65,7 +55,7 @@ class Hold(Record):
 
     train: Name
     station: Name | None = None
-    until_s: _Seconds
+    until_s: Duration
 
 
 class Plan(Record):
@@ -78,9 +68,9 @@ class Plan(Record):
     meets: tuple[Meet, ...] = ()
     holds: tuple[Hold, ...] = ()
     #: On a disturbed day, the longest that a train waits to keep a planned meet.
-    patience_s: _Seconds = 1800.0
+    patience_s: Duration = 1800.0
     #: No train is held for another before this time, so what came earlier stays as it was.
-    meets_from_s: _Seconds = 0.0
+    meets_from_s: Duration = 0.0
     #: Values for the `Param`s of the policy, by name.
     parameters: dict[Name, Number] = Field(default_factory=dict)
     #: A holding rule as a formula. It takes the place of the policy's own hold.

@@ -11,9 +11,11 @@ from typing import Any
 from ...scenario import InputError
 from ...scenario.files import write_atomically
 
-FORMAT = 1
+#: Format 2 has more settings, and may hold a policy's parameters and formulas.
+FORMAT = 2
 INTERVAL_S = 1.0
 _MOST_OVERHEAD = 0.05
+_BEFORE_FORMAT_2 = {"step": 1, "set of other scenarios": []}
 
 
 class Checkpoint:
@@ -45,7 +47,7 @@ class Checkpoint:
             return None
         body = self._read()
         for name, now in self._settings.items():
-            if (then := body["settings"].get(name)) != now:
+            if not _agrees(name, then := body["settings"].get(name), now, body["format"]):
                 raise self._refusal(_difference(name, then, now))
         state: dict[str, Any] = body["state"]
         return state
@@ -59,18 +61,30 @@ class Checkpoint:
             raise self._refusal(error.strerror or str(error)) from None
         except (ValueError, LookupError, TypeError, RecursionError):
             raise self._refusal("it is damaged, or is no checkpoint") from None
-        if number != FORMAT:
-            raise self._refusal(f"this Meetpass reads checkpoint format {FORMAT}, not {number!r}")
+        if number not in range(1, FORMAT + 1):
+            known = f"checkpoint formats 1 to {FORMAT}"
+            raise self._refusal(f"this Meetpass reads {known}, not {number!r}")
         if data.get("sha256") != _digest(body):
             raise self._refusal("it is damaged, or is no checkpoint")
-        return body
+        return body | {"format": number}
 
     def _refusal(self, cause: str) -> InputError:
         return InputError(f"cannot resume from {self.path}: {cause}")
 
 
+def _agrees(name: str, then: Any, now: Any, number: int) -> bool:
+    """Format 1 knows nothing of the settings that came later."""
+    if then == now or number > 1:
+        return bool(then == now)
+    if name == "parameters":
+        return all(now.get(key, value) == value for key, value in then.items())
+    if name == "look-ahead":
+        return bool(then and now)
+    return then is None and now == _BEFORE_FORMAT_2.get(name)
+
+
 def _difference(name: str, then: Any, now: Any) -> str:
-    if name in ("scenario", "starting plan", "tolerance"):
+    if name in ("scenario", "set of other scenarios", "starting plan", "tolerance"):
         return f"it was made for another {name}"
     return f"it was made with {name} {then!r}, not {now!r}"
 

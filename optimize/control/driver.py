@@ -3,33 +3,35 @@
 import logging
 import math
 import random
-import time
 from collections.abc import Mapping, Sequence
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from ...agents.policies.errors import name_of
-from ...model.results.simulation import Simulation, run_simulation
-from ...model.state.directives import decode
+from ...model.results.simulation import check_days
+from ...model.state.directives import encode
 from ...scenario import InputError, Plan, Scenario
 from ..methods import method_named
 from ..methods.base import Method
-from ..methods.toolbox import Operators, customise
+from ..methods.toolbox import Operators
 from ..problem import Problem
 from .checkpoint import Checkpoint
+from .conclusion import bound_details, conclude
 from .progress import progress_bar
 from .result import SearchResult
 from .run import SearchRun
-from .seeding import random_borrowed
+from .seeding import random_borrowed, seed_numpy
 from .stopping import Limits, Stopped, check_count
 from .validation import default_days
 
+_BOUND_S = 30.0
+
 
 def search(
-    scenario: Scenario,
+    scenario: Scenario | Sequence[Scenario],
     method: str = "auto",
     vary: str | Sequence[str] | None = None,
     *,
@@ -38,11 +40,13 @@ def search(
     days: int | None = None,
     seed: int = 0,
     tolerance_s: float | None = None,
+    step_s: float | None = None,
     time_limit_s: float | None = None,
     max_evaluations: int | None = None,
     generations: int | None = None,
     stall: int | None = None,
     validation_days: int | None = None,
+    bound: bool = False,
     checkpoint: str | Path | None = None,
     resume: bool = False,
     progress: bool = False,
@@ -52,54 +56,83 @@ def search(
 ) -> SearchResult:
     """A plan that is no worse than `start` on the days it was fitted to.
 
-    - `vary`: any of rules, departures, prayers and meets; the default suits the method.
+    - `scenario`: one, or for the method gp a list of them to train on.
+    - `vary`: any of rules, departures, prayers, policy and meets; the default suits the method.
     - `tolerance_s`: how far any train may move; `math.inf` for anywhere in its day.
+    - `step_s`: departures move by whole multiples of this.
     - `time_limit_s`, `max_evaluations`, `generations`, `stall`: the first reached ends the search,
       as does Ctrl-C. Without any, the method's own apply.
     - `days`, `validation_days`: under disturbances, how many to fit and how many fresh ones to
       judge the result on (0 for none).
+    - `bound`: afterwards, have the exact solver find a value that no plan can beat.
     - `checkpoint`: a file to keep up to date; with `resume`, to go on from.
     - `operators`: DEAP operators by name, or a function that edits the method's toolbox.
     - `parameters`: the method's own. The other options are those of `simulate`.
     """
-    kind = method_named(method)
+    kind = method_named(method, vary)
     chosen = kind.Parameters.of(method, parameters)
     limits = Limits(time_limit_s, max_evaluations, generations, stall)
     limits = kind.default_limits if limits == Limits() else limits
-    if validation_days != 0:
+    if validation_days:
         check_count("validation_days", validation_days, 2)
+        check_days(validation_days)
     if resume and checkpoint is None:
         raise InputError("there is nothing to resume from: name a checkpoint")
     if kind.undisturbed:
         options["disturbances"] = False
+    first, *others = _scenarios(scenario, method, kind)
+    if vary is None:
+        vary = kind.vary_for(first, policy)
+    pose = partial(
+        kind.problem_class,
+        vary=kind.settle_vary(method, vary, first, tolerance_s),
+        policy=policy,
+        days=kind.default_days if days is None else days,
+        seed=seed,
+        tolerance_s=tolerance_s,
+        step_s=step_s,
+        **options,
+    )
     with random_borrowed():
-        problem = Problem(
-            scenario,
-            kind.settle_vary(method, vary, scenario, tolerance_s),
-            policy=policy,
-            start=start,
-            days=kind.default_days if days is None else days,
-            seed=seed,
-            tolerance_s=tolerance_s,
-            **options,
-        )
+        problem, further = pose(first, start=start), [pose(other) for other in others]
         _say_what_is_idle(problem)
-        problem.simulator.prepare(_expected_runs(kind, problem, limits, validation_days))
+        if bound:
+            from ..exact import check_bound
+
+            check_bound(problem)
+        for each in (problem, *further):
+            each.simulator.prepare(_expected_runs(kind, each, limits, validation_days))
         random.seed(problem.seed)
-        searcher = kind(SearchRun(problem, limits), chosen)
-        own = customise(searcher.toolbox, operators, method)
+        seed_numpy(problem.seed, 0)
+        searcher = kind(SearchRun(problem, limits, further), chosen)
+        own = searcher.customise(operators, method)
         file = Checkpoint(checkpoint, _settings(method, searcher, own)) if checkpoint else None
         with progress_bar(method, lambda: _status(searcher.run)) if progress else nullcontext():
             stopped_by = _drive(searcher, file, file.load() if file and resume else None)
-        return _conclude(method, searcher, stopped_by, validation_days)
+        result = conclude(method, searcher, problem, stopped_by, validation_days)
+    if not bound or stopped_by == "interrupted" or result.details.get("gap") is not None:
+        return result
+    seconds = _BOUND_S if time_limit_s is None else time_limit_s
+    found = bound_details(problem, encode(problem.layout, result.plan), result.best, seconds)
+    return replace(result, details=result.details | found)
+
+
+def _scenarios(given: Any, name: str, kind: type[Method]) -> list[Scenario]:
+    scenarios = list(given) if isinstance(given, list | tuple) else [given]
+    if not scenarios:
+        raise InputError("a search needs a scenario, and the list is empty")
+    if len(scenarios) > 1 and not kind.takes_several_scenarios:
+        raise InputError(f"{name} searches one scenario at a time; only gp can train on several")
+    return scenarios
 
 
 def _say_what_is_idle(problem: Problem) -> None:
     notice = logging.getLogger("meetpass").warning
-    if "meets" not in problem.vary and not problem.genes:
+    if {"meets", "policy"}.isdisjoint(problem.vary) and not problem.genes:
         notice("This scenario has no %s that can vary.", " or ".join(problem.vary))
-    if problem.tolerance_s is not None and "departures" not in problem.vary:
-        notice("The tolerance has no effect, since departures are not among what varies.")
+    given = {"tolerance": problem.tolerance_s is not None, "step": problem.step_s > 1}
+    for name in filter(given.get, () if "departures" in problem.vary else given):
+        notice("The %s has no effect, since departures are not among what varies.", name)
 
 
 def _expected_runs(
@@ -119,6 +152,7 @@ def _settings(name: str, method: Method, operators: dict[str, str]) -> dict[str,
     setup = problem.simulator.setup
     return {
         "scenario": setup.scenario.fingerprint,
+        "set of other scenarios": [one.simulator.scenario.fingerprint for one in method.run.others],
         "method": name,
         "vary": problem.vary,
         "seed": problem.seed,
@@ -130,6 +164,7 @@ def _settings(name: str, method: Method, operators: dict[str, str]) -> dict[str,
         "deadlock prevention": setup.guarded,
         "own policies": {k: name_of(own) for k, own in setup.policies.own.items()},
         "starting plan": (problem.start or Plan()).to_dict(),
+        "step": problem.step_s,
         "tolerance": problem.shift_ranges,
         "parameters": method.parameters.model_dump(mode="json"),
         "operators": operators,
@@ -157,12 +192,11 @@ def _drive(method: Method, file: Checkpoint | None, saved: dict[str, Any] | None
             reached = next((name for name, share in run.shares.items() if share >= 1), None)
             stopped_by = "finished" if method.finished else reached
             if file and (stopped_by or file.is_due):
-                file.save(
-                    {"run": run.state(), "method": method.state(), "random": random.getstate()}
-                )
+                file.save(_state(method))
             if stopped_by:
                 return stopped_by
             run.generation += 1
+            seed_numpy(run.problem.seed, run.generation)
             method.step()
             run.note_generation(method.mean())
     except Stopped as stop:
@@ -171,54 +205,23 @@ def _drive(method: Method, file: Checkpoint | None, saved: dict[str, Any] | None
         return "interrupted"
 
 
+def _state(method: Method) -> dict[str, Any]:
+    return {
+        "run": method.run.state(),
+        "method": method.state(),
+        "method format": method.state_format,
+        "random": random.getstate(),
+    }
+
+
 def _restore(method: Method, saved: dict[str, Any]) -> None:
+    """A method that has changed since cannot use its state, and starts from the best plan."""
     method.run.restore(saved["run"])
-    method.restore(saved["method"])
     version, words, spare = saved["random"]
     random.setstate((version, tuple(words), spare))
-
-
-def _conclude(name: str, method: Method, stopped_by: str, fresh_days: int | None) -> SearchResult:
-    run, problem = method.run, method.run.problem
-    history = run.history(method.mean())
-    directives, best = run.best.directives, run.best.value
-    if (nominee := method.nominee()) is not None:
-        directives, best = nominee, problem.values([nominee])[0]
-        if best > run.baseline:
-            directives, best = problem.start_directives, run.baseline
-    plan = decode(problem.layout, directives)
-    elapsed_s, validation = run.elapsed_s, None
-    if fresh_days != 0:
-        with suppress(KeyboardInterrupt):  # The plan is worth more than its validation.
-            validation = problem.validate(plan, fresh_days)
-    return SearchResult(
-        plan,
-        run.baseline,
-        best,
-        run.evaluations,
-        name,
-        problem.vary,
-        problem.seed,
-        len(problem.days),
-        stopped_by,
-        elapsed_s,
-        history,
-        validation,
-        _replay(problem, plan),
-        run_simulation(problem.simulator, problem.start, 1, problem.seed),
-        method.front(),
-        method.details(),
-    )
-
-
-def _replay(problem: Problem, plan: Plan) -> Simulation:
-    """The first day on the agents, which must agree with the engine that searched."""
-    simulator, started = problem.simulator, time.perf_counter()
-    day = simulator.replay(plan, problem.seed)
-    seconds = time.perf_counter() - started
-    replayed, searched = day.metrics["value"], simulator.record(plan, problem.seed).metrics["value"]
-    if not math.isclose(replayed, searched, rel_tol=1e-6, abs_tol=1e-6):
-        message = "The plan's first day gave %s in the search, but %s when the agents replayed it."
-        logging.getLogger("meetpass").warning(message, searched, replayed)
-    figures = pd.DataFrame([day.metrics]).rename_axis("day")
-    return Simulation(simulator.setup, plan, problem.seed, "agents", seconds, day, figures)
+    if saved.get("method format", 1) == method.state_format:
+        method.restore(saved["method"])
+    elif not method.finished:
+        notice = "The checkpoint is from an earlier Meetpass: going on from its best plan."
+        logging.getLogger("meetpass").warning(notice)
+        method.begin()

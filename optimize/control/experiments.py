@@ -1,6 +1,6 @@
 """Methods × parameters × seeds, into one table."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from concurrent.futures import Executor
 from contextlib import nullcontext
 from itertools import product
@@ -14,6 +14,9 @@ from ...scenario import InputError, Scenario
 from ..methods import method_named
 from .driver import search
 from .progress import progress_bar
+from .stopping import check_count
+
+MOST_SEEDS = 100_000
 
 Outcome = tuple[dict[str, Any], pd.DataFrame]
 
@@ -75,6 +78,12 @@ def _grid(
     methods: Sequence[str], parameters: Mapping[str, Any], seeds: int | Iterable[int]
 ) -> list[Trial]:
     """Every trial, checked before the first one runs."""
+    if not isinstance(seeds, Iterable):
+        check_count("seeds", seeds, 0)
+    if (
+        len(seeds) if isinstance(seeds, Sized) else seeds if isinstance(seeds, int) else 0
+    ) > MOST_SEEDS:
+        raise InputError(f"an experiment has a limit of {MOST_SEEDS:,} seeds")
     numbers = [
         check_seed(seed) for seed in (seeds if isinstance(seeds, Iterable) else range(seeds))
     ]

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
+from deap import tools
 
 from ...model import Simulation
 from ...scenario import Plan
@@ -32,6 +33,24 @@ class SearchResult:
     front: pd.DataFrame | None = None
     #: What the method adds to the summary, such as `lower_bound`, `gap` and `proven`.
     details: dict[str, Any] = field(default_factory=dict)
+    #: Where a policy was searched: each class of train's mean delay on fresh days, and its gain.
+    by_class: pd.DataFrame | None = None
+
+    @property
+    def logbook(self) -> tools.Logbook:
+        """The history as DEAP keeps one. `min` is the best so far, and `avg` a population's."""
+        history = self.history
+        columns = {"gen": history["generation"]}
+        columns["nevals"] = history["evaluations"] - history["evaluations"].shift(fill_value=0)
+        columns |= {
+            "min": history["best"],
+            **({"avg": history["mean"]} if "mean" in history else {}),
+        }
+        logbook = tools.Logbook()
+        logbook.header = list(columns)
+        for row in pd.DataFrame(columns).to_dict("records"):
+            logbook.record(**{str(name): value for name, value in row.items()})
+        return logbook
 
     @property
     def timetable(self) -> pd.DataFrame:
@@ -57,6 +76,9 @@ class SearchResult:
             "gain": self.gain,
             **({"validation": self.validation.to_dict()} if self.validation else {}),
             **self.details,
+            **({"parameters": self.plan.parameters} if self.plan.parameters else {}),
+            **({"hold_when": self.plan.hold_when} if self.plan.hold_when else {}),
+            **({} if self.by_class is None else {"by_class": self.by_class.to_dict("records")}),
             "missed_prayers_first_day": self.simulation.summary()["missed_prayers_first_day"],
             "evaluations": self.evaluations,
             "generations": int(self.history["generation"].iloc[-1]),

@@ -43,8 +43,10 @@ class SearchRun:
     changes no result and a checkpoint need not hold it.
     """
 
-    def __init__(self, problem: Problem, limits: Limits) -> None:
+    def __init__(self, problem: Problem, limits: Limits, others: Sequence[Problem] = ()) -> None:
         self.problem, self.limits = problem, limits
+        #: Further scenarios that a method trains on. The history is the first one's.
+        self.others = others
         self._started = time.perf_counter()
         self.baseline = problem.values([problem.start_directives])[0]
         self.best = Best(self.baseline, problem.start_directives, 0)
@@ -90,13 +92,15 @@ class SearchRun:
             plans = plans[len(batch) :]
         return np.concatenate(parts)
 
-    def spend(self) -> None:
-        """Count one evaluation that a method is about to make on the simulator itself."""
+    def spend(self, count: int = 1) -> None:
+        """Count evaluations that a method is about to make on the simulator itself."""
         self._check_budget()
-        self.evaluations += 1
+        self.evaluations += count
 
     def offer(self, plan: Directives, value: float) -> None:
         """Keep a plan if this, its value on the fitted days, is the best so far."""
+        if self.problem.fixed and value < self.best.value:
+            (value,) = self.problem.values([plan])
         if value < self.best.value - _ROUNDING * abs(value):
             self.best = Best(value, plan, self.generation)
 
@@ -143,8 +147,11 @@ class SearchRun:
         """Go on from a `state`."""
         self.generation, self.evaluations = state["generation"], state["evaluations"]
         self._started = time.perf_counter() - state["elapsed_s"]
-        value, rows, generation = state["best"]
-        self.best = Best(value, directives_from(rows), generation)
+        _, rows, generation = state["best"]
+        plan = directives_from(rows)
+        (value,) = self.problem.values([plan])  # An earlier version may have judged it otherwise.
+        if value <= self.baseline:
+            self.best = Best(value, plan, generation)
         self._history = [HistoryRow(*row) for row in state["history"]]
 
 

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 
 from ...scenario import InputError
+from ...scenario.checks.limits import BEYOND_HORIZON, HORIZON_S
+
+MOST_COUNTED = 10**12
 
 
 class Stopped(Exception):
@@ -24,6 +27,8 @@ class Limits:
         seconds = self.time_limit_s
         if seconds is not None and not (isinstance(seconds, Real) and 0 <= seconds < math.inf):
             raise InputError(f"the time limit must be 0 seconds or more, not {seconds!r}")
+        if seconds is not None and seconds > HORIZON_S:
+            raise InputError(f"the time limit of {seconds:g} s {BEYOND_HORIZON}")
         check_count("max_evaluations", self.max_evaluations, 1)
         check_count("generations", self.generations, 0)
         check_count("stall", self.stall, 1)
@@ -46,8 +51,10 @@ class Limits:
 
 
 def check_count(name: str, count: int | None, least: int) -> None:
-    """Refuse a count that is given, but is not whole or is too small."""
+    """Refuse a count that is given, but is not whole or is out of range."""
     if count is not None and (
         isinstance(count, bool) or not isinstance(count, Integral) or count < least
     ):
         raise InputError(f"{name} must be a whole number from {least}, not {count!r}")
+    if count is not None and count > MOST_COUNTED:
+        raise InputError(f"{name} is beyond the limit of {MOST_COUNTED:,}")

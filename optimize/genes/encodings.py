@@ -1,13 +1,11 @@
 """What a search may vary, as genes, and the way from genes to the engines' directives.
 
 Meets have no genes: a plan holds any number of them, so the methods that vary them work on
-`WAIT_FOR` directives themselves (see `meetpass.optimize.meets`).
+`WAIT_FOR` directives themselves (see `optimize/local_search/`).
 """
 
-import math
-from collections.abc import Iterator, Sequence
-from numbers import Real
-from typing import ClassVar
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,16 +14,15 @@ from ...agents.rules.state import codes
 from ...model.results.day import Recording
 from ...model.state.directives import Directives, directives
 from ...model.state.layout import Layout
-from ...scenario import RULES, InputError, Train
+from ...scenario import RULES, InputError
 from ...scenario.errors import suggestion
 from ...scenario.notation.clock import DAY_S
-from .kinds import PUBLISHED_RULES, Gene, RuleGene, ShiftGene
+from .kinds import PUBLISHED_RULES, Gene, ParameterGene, RuleGene, ShiftGene
+from .movable import Movable
 
-VECTOR_ENCODINGS = ("rules", "departures", "prayers")
+VECTOR_ENCODINGS = ("rules", "departures", "prayers", "policy")
 ENCODINGS = (*VECTOR_ENCODINGS, "meets")
-DEFAULT_TOLERANCE_S = 1800.0
 
-_LONGEST_TOLERANCE_S = 7 * DAY_S
 _UNFORESEEN_DELAY_S = 1800.0
 
 Values = NDArray[np.float64]
@@ -43,33 +40,6 @@ def parse_vary(vary: str | Sequence[str]) -> tuple[str, ...]:
     return tuple(name for name in ENCODINGS if name in names)
 
 
-def shift_ranges(layout: Layout, tolerance_s: float | None) -> list[tuple[float, float]]:
-    """The earliest and latest shift that each train is allowed, in whole seconds."""
-    if tolerance_s is not None and not (
-        isinstance(tolerance_s, Real)
-        and (0 <= tolerance_s <= _LONGEST_TOLERANCE_S or tolerance_s == math.inf)
-    ):
-        raise InputError(
-            f"the tolerance must be from 0 to a week, or infinite, not {tolerance_s!r} s"
-        )
-    ranges: list[tuple[float, float]] = []
-    for train, appear_s in zip(layout.scenario.trains, layout.trains["appear_s"], strict=True):
-        earlier_s, later_s = _leeway(train, tolerance_s)
-        ranges.append((-math.floor(max(min(earlier_s, appear_s), 0)), math.floor(later_s)))
-    return ranges
-
-
-def _leeway(train: Train, tolerance_s: float | None) -> tuple[float, float]:
-    if train.tolerance_s == 0:
-        return 0, 0
-    if tolerance_s is None:
-        tolerance_s = train.tolerance_s or DEFAULT_TOLERANCE_S
-    if tolerance_s < math.inf:
-        return tolerance_s, tolerance_s
-    time_of_day = train.depart % DAY_S
-    return time_of_day, max(DAY_S - 1 - time_of_day, 0)
-
-
 class Encoding:
     """A run of genes. `overrides` says which of the starting plan's directives they replace."""
 
@@ -77,7 +47,7 @@ class Encoding:
     genes: list[Gene]
 
     def overrides(self, start: Directives) -> NDArray[np.bool_]:
-        """A flag for each order."""
+        """A flag for each directive."""
         return np.asarray(start["kind"] == self.kind)
 
     def directives(self, values: Values) -> Directives:
@@ -117,25 +87,48 @@ class Rules(Encoding):
 
 
 class Departures(Encoding):
-    """A gene for each train that may move: its shift. Values out of range are clipped."""
+    """A gene for each train or service that may move: its shift, which is clipped to its range."""
 
     kind = codes.SHIFT
 
-    def __init__(self, layout: Layout, start: Directives, ranges: Ranges) -> None:
-        self._trains = np.flatnonzero([low < high for low, high in ranges])
-        given = start[self.overrides(start)]
+    def __init__(self, start: Directives, movable: Sequence[Movable], step_s: int) -> None:
+        given = start[start["kind"] == self.kind]
         shifts = dict(zip(given["target"].tolist(), given["value"].tolist(), strict=True))
         self.genes = []
-        for train in self._trains.tolist():
-            (low, high), name = ranges[train], f"the departure of {layout.train_ids[train]}"
-            self.genes.append(ShiftGene(name, low, high, min(max(shifts.get(train, 0), low), high)))
-        self._low, self._high = np.array(ranges, float)[self._trains].T
+        for name, trains, low, high, _ in movable:
+            shift_s = min(max(shifts.get(trains[0], 0), low), high)
+            self.genes.append(ShiftGene(f"the departure of {name}", low, high, shift_s, step_s))
+        self._step_s = step_s
+        self._low, self._high = [one.low for one in movable], [one.high for one in movable]
+        pairs = [(train, place) for place, one in enumerate(movable) for train in one.trains]
+        self._trains, self._places = np.array(pairs, np.int64).reshape(-1, 2).T
 
     def overrides(self, start: Directives) -> NDArray[np.bool_]:
         return super().overrides(start) & np.isin(start["target"], self._trains)
 
     def directives(self, values: Values) -> Directives:
-        return directives(self.kind, self._trains, value=values.clip(self._low, self._high))
+        if self._step_s > 1:
+            values = np.round(values / self._step_s) * self._step_s + 0.0  # No -0.0.
+        shifts_s = values.clip(self._low, self._high)
+        return directives(self.kind, self._trains, value=shifts_s[self._places])
+
+
+class PolicyValues(Encoding):
+    """A gene for each `Param` of the policy: its value, which is clipped to its range."""
+
+    kind = codes.SET_PARAMETER
+
+    def __init__(self, parameters: Mapping[str, Any], start: Directives) -> None:
+        given = start[self.overrides(start)]
+        values = dict(zip(given["target"].tolist(), given["value"].tolist(), strict=True))
+        self.genes = [
+            ParameterGene(name, one.low, one.high, values.get(number, one.default), one.log)
+            for number, (name, one) in enumerate(parameters.items())
+        ]
+
+    def directives(self, values: Values) -> Directives:
+        within = [gene.within(value) for gene, value in zip(self.genes, values, strict=True)]
+        return directives(self.kind, np.arange(len(values)), value=within)
 
 
 class Prayers(Encoding):
@@ -197,6 +190,8 @@ def _mosques_in_reach(
     )
     reached = usable & (np.ceil(after_s / DAY_S) <= np.floor(before_s / DAY_S))
     for train, (first, last) in enumerate(trains[["first_call", "last_call"]].tolist()):
+        if layout.scenario.trains[train].fixed:
+            continue
         for prayer in range(prayers):
             if on_the_way := [call for call in range(first + 1, last) if reached[call, prayer]]:
                 yield train, prayer, on_the_way

@@ -4,9 +4,10 @@ A gene knows its own values, so every operator is written once and suits any mix
 Like DEAP's operators, genes draw from the global `random`.
 """
 
+import copy
 import math
 import random
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -16,19 +17,31 @@ from deap import base
 SLOT_S = 300
 PUBLISHED_RULES = 6
 
+_NEAR = 0.1  # A small move of a parameter, as a share of its range.
+
 
 class Fitness(base.Fitness):  # type: ignore[misc]
-    """One value, minimised."""
+    """One value or several, all minimised."""
 
-    weights = (-1.0,)
+    weights: tuple[float, ...] = (-1.0,)
+
+    def __init__(self, values: Sequence[float] = (), objectives: int = 1) -> None:
+        if objectives > 1:
+            self.weights = (-1.0,) * objectives
+        super().__init__(values)
+
+    def __deepcopy__(self, memo: Any = None) -> Self:
+        return copy.copy(self)
 
 
 class Individual(list[float]):
     """A list of genes with a `fitness`. Unlike the classes of `deap.creator`, it pickles."""
 
-    def __init__(self, genes: Iterable[float] = (), value: float | None = None) -> None:
+    def __init__(
+        self, genes: Iterable[float] = (), value: float | None = None, objectives: int = 1
+    ) -> None:
         super().__init__(genes)
-        self.fitness = Fitness(() if value is None else (value,))
+        self.fitness = Fitness(() if value is None else (value,), objectives)
 
     @property
     def value(self) -> float:
@@ -37,7 +50,7 @@ class Individual(list[float]):
 
     def __deepcopy__(self, memo: Any = None) -> Self:
         clone = type(self)(self)
-        clone.fitness = type(self.fitness)(self.fitness.values)
+        vars(clone).update(copy.deepcopy(vars(self), memo))  # DEAP's tools add attributes.
         return clone
 
 
@@ -75,6 +88,18 @@ class Gene:
         """How far apart two values are. Different choices count as one slot."""
         return SLOT_S * (one != other)
 
+    def within(self, value: float) -> float:
+        """The nearest value in range."""
+        return min(max(value, self.low), self.high)
+
+    def position(self, value: float) -> float:
+        """Where a value lies in the range, from 0 to 1."""
+        return (self.within(value) - self.low) / (self.high - self.low)
+
+    def at(self, position: float) -> float:
+        """The value at a `position`. One beyond either end is reflected back."""
+        return round(self.low + _reflected(position) * (self.high - self.low))
+
 
 class RuleGene(Gene):
     """The published rules 1 to 6, which come in opposite pairs."""
@@ -83,28 +108,71 @@ class RuleGene(Gene):
         return [value + 1 if value % 2 else value - 1] if value <= PUBLISHED_RULES else []
 
 
+@dataclass(frozen=True)
 class ShiftGene(Gene):
-    """How many seconds a departure moves."""
+    """How many seconds a departure moves. The plan takes the nearest multiple of `step_s`."""
+
+    step_s: int = 1
 
     def draw(self, slot_s: int = 1) -> float:
         return slot_s * random.randint(math.ceil(self.low / slot_s), int(self.high // slot_s))
 
     def near(self, value: float, reach_s: float) -> float:
-        value = self._within(value)
-        earliest, latest = self._within(value - reach_s), self._within(value + reach_s)
-        return self._within(round(random.uniform(earliest, latest)))
+        value = self.within(value)
+        earliest, latest = self.within(value - reach_s), self.within(value + reach_s)
+        return self.within(round(random.uniform(earliest, latest)))
 
     def perturbed(self, value: float, share: float) -> float:
         moved = round(value + share * (self.high - self.low) * random.normalvariate())
-        bound = self._within(moved)
+        bound = self.within(moved)
         reflected = 2 * bound - moved
         return reflected if self.low <= reflected <= self.high else bound
 
     def neighbours(self, value: float) -> list[float]:
-        return sorted({self._within(value - SLOT_S), self._within(value + SLOT_S)} - {value})
+        step_s = max(SLOT_S, self.step_s)
+        return sorted({self.within(value - step_s), self.within(value + step_s)} - {value})
 
     def distance_s(self, one: float, other: float) -> float:
         return abs(one - other)
 
-    def _within(self, value: float) -> float:
-        return min(max(value, self.low), self.high)
+
+@dataclass(frozen=True)
+class ParameterGene(Gene):
+    """A `Param` of a policy. With `log`, equal ratios count as equal distances."""
+
+    log: bool = False
+
+    def draw(self, slot_s: int = 1) -> float:
+        return self.at(random.random())
+
+    def other(self, value: float) -> float:
+        return self.draw() if random.random() < 0.5 else self.perturbed(value, _NEAR)
+
+    def near(self, value: float, reach_s: float) -> float:
+        return self.perturbed(value, 2 * _NEAR)
+
+    def perturbed(self, value: float, share: float) -> float:
+        return self.at(self.position(value) + share * random.normalvariate())
+
+    def neighbours(self, value: float) -> list[float]:
+        place = self.position(value)
+        return sorted({self.at(place - _NEAR / 2), self.at(place + _NEAR / 2)} - {value})
+
+    def distance_s(self, one: float, other: float) -> float:
+        return SLOT_S * abs(self.position(one) - self.position(other)) / (_NEAR / 2)
+
+    def position(self, value: float) -> float:
+        if not self.log:
+            return super().position(value)
+        return math.log(self.within(value) / self.low) / math.log(self.high / self.low)
+
+    def at(self, position: float) -> float:
+        share, span = _reflected(position), self.high - self.low
+        if self.log:  # Rounded, so that a plan is pleasant to read.
+            return self.within(float(f"{self.low * (self.high / self.low) ** share:.4g}"))
+        return self.within(round(self.low + share * span, 4 - math.floor(math.log10(span))))
+
+
+def _reflected(position: float) -> float:
+    """Brought between 0 and 1 as by a mirror at each end."""
+    return 1 - abs(position % 2 - 1)

@@ -20,9 +20,10 @@ def random_individual(genes: Genes, slot_s: int = 1) -> Individual:
 
 
 def cross_at_one_point(mother: Individual, father: Individual) -> tuple[Individual, Individual]:
-    """DEAP's `cxOnePoint`, which cannot take a single gene."""
+    """DEAP's `cxOnePoint`, which cannot take a single gene and would corrupt NumPy arrays."""
     if len(mother) > 1:
-        tools.cxOnePoint(mother, father)
+        for place, pair in enumerate(zip(*tools.cxOnePoint([*mother], [*father]), strict=True)):
+            mother[place], father[place] = pair
     return mother, father
 
 

@@ -1,5 +1,6 @@
 """The search methods by name. Each module loads on first use; some need heavy libraries."""
 
+from collections.abc import Sequence
 from importlib import import_module
 
 from ...scenario.errors import InputError, suggestion
@@ -21,7 +22,7 @@ _HOMES = {
 METHODS = tuple(_HOMES)
 
 
-def method_named(name: str) -> type[Method]:
+def method_named(name: str, vary: str | Sequence[str] | None = None) -> type[Method]:
     """The class of a method."""
     if name not in METHODS:
         hint = suggestion(str(name), METHODS) or f"; choose from {', '.join(METHODS)}"

@@ -13,7 +13,9 @@ from ...scenario import Scenario
 from ...scenario.errors import InputError, suggestion
 from ..control.run import SearchRun
 from ..control.stopping import Limits
-from ..genes.encodings import ENCODINGS, parse_vary
+from ..genes.encodings import parse_vary
+from ..problem import Problem
+from .toolbox import Operators, customise
 
 
 class MethodParameters(BaseModel):
@@ -47,12 +49,17 @@ class Method(ABC):
     """
 
     Parameters: ClassVar[type[MethodParameters]] = MethodParameters
-    suits: ClassVar[tuple[str, ...]] = ENCODINGS
+    suits: ClassVar[tuple[str, ...]] = ("rules", "departures", "prayers", "meets")
     #: These apply if the user gives no limit at all.
     default_limits: ClassVar[Limits] = Limits()
     default_days: ClassVar[int | None] = None
     #: Whether the method knows only the day on which all runs to plan.
     undisturbed: ClassVar[bool] = False
+    takes_several_scenarios: ClassVar[bool] = False
+    problem_class: ClassVar[type[Problem]] = Problem
+    #: Raise this when `state` changes. An older checkpoint then goes to `begin`, with its best
+    #: plan in `run.best`.
+    state_format: ClassVar[int] = 1
 
     def __init__(self, run: SearchRun, parameters: Any) -> None:
         self.run, self.problem, self.parameters = run, run.problem, parameters
@@ -68,6 +75,11 @@ class Method(ABC):
         if tolerance_s is not None or any(train.tolerance_s for train in scenario.trains):
             vary.append("departures")
         return vary
+
+    @classmethod
+    def vary_for(cls, scenario: Scenario, policy: Any) -> str | None:
+        """What this policy calls for in place of `default_vary`, if anything."""
+        return None
 
     @classmethod
     def settle_vary(
@@ -91,6 +103,10 @@ class Method(ABC):
     def expected_evaluations(cls, steps: float) -> float:
         """A rough count, which only chooses the engine."""
         return 20 * steps
+
+    def customise(self, operators: Operators | None, name: str) -> dict[str, str]:
+        """Put a user's operators into the toolbox, and name those that changed."""
+        return customise(self.toolbox, operators, name)
 
     def begin(self) -> None:  # noqa: B027 (some methods have nothing to prepare)
         """Generation 0."""

@@ -12,6 +12,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from ...scenario.checks.limits import HORIZON_S
 from ..control.run import SearchRun
 from ..control.stopping import Limits
 from ..genes import operators
@@ -68,8 +69,8 @@ class PathRelinking(VectorMethod):
         initial: int = Field(300, ge=1, le=100_000)  # Random plans to choose the set from.
         population: int = Field(10, ge=2, le=1000)
         direction: Direction = "forward"
-        slot_s: int = Field(SLOT_S, ge=1)
-        distance_s: float = Field(2.0 * SLOT_S, ge=0)
+        slot_s: int = Field(SLOT_S, ge=1, le=HORIZON_S)
+        distance_s: float = Field(2.0 * SLOT_S, ge=0, le=HORIZON_S)
 
     default_limits = Limits(max_evaluations=20_000)
 

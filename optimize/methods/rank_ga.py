@@ -6,6 +6,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from ...scenario.checks.limits import HORIZON_S
 from ..control.stopping import Limits
 from ..genes import operators
 from ..genes.kinds import Individual
@@ -42,8 +43,8 @@ class RankGA(VectorMethod):
         elites: int = Field(2, ge=0)
         crossover: float = Field(0.9, ge=0, le=1)  # For each pair.
         mutation: float = Field(0.05, gt=0, le=1)  # For each gene.
-        spread_s: float = Field(1800.0, ge=0)  # Of the first population.
-        reach_s: float = Field(3600.0, ge=1)  # Of a mutation.
+        spread_s: float = Field(1800.0, ge=0, le=HORIZON_S)  # Of the first population.
+        reach_s: float = Field(3600.0, ge=1, le=HORIZON_S)  # Of a mutation.
         jump: float = Field(operators.JUMP, ge=0, le=1)
 
         @model_validator(mode="after")

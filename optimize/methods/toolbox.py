@@ -1,5 +1,6 @@
 """Putting a user's operators into a method's toolbox."""
 
+import logging
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
@@ -14,6 +15,7 @@ Operators = Mapping[str, Callable[..., Any]] | Callable[[base.Toolbox], Any]
 
 #: The driver must count every evaluation, and trust its value.
 _RESERVED = ("evaluate", "map")
+_USUAL = ("select", "mate", "mutate")
 
 
 def customise(toolbox: base.Toolbox, operators: Operators | None, method: str) -> dict[str, str]:
@@ -38,6 +40,9 @@ def customise(toolbox: base.Toolbox, operators: Operators | None, method: str) -
             raise InputError(f"{name!r} cannot be replaced: give an objective or an executor")
         if name in before:
             setattr(toolbox, name, partial(_guarded, name, operator))
+        elif name in _USUAL:
+            message = "%s has no operator %r here, so yours is not called."
+            logging.getLogger("meetpass").warning(message, method, name)
     return {name: name_of(getattr(new, "func", new)) for name, new in changed.items()}
 
 

@@ -56,7 +56,8 @@ def test_a_search_that_dies_resumes_to_the_same_end(method, path, monkeypatch):
 KILLED_SEARCH = """
 import os, signal, sys
 from support.searches import Watch, disturbed_crossing
-from meetpass.optimize import checkpoint, search
+from meetpass.optimize import search
+from meetpass.optimize.control import checkpoint
 
 checkpoint.INTERVAL_S = 0
 watch = Watch(200, lambda: os.kill(os.getpid(), signal.SIGKILL))
@@ -144,7 +145,7 @@ def test_a_checkpoint_of_another_search_is_refused_and_kept(path, change, messag
         (lambda text: "[1]", "damaged"),
         (lambda text: '{"format": 1}', "damaged"),
         (lambda text: text.replace('"evaluations":5', '"evaluations":6'), "damaged"),
-        (lambda text: text.replace('{"format":1', '{"format":2', 1), "format 1, not 2"),
+        (lambda text: text.replace('{"format":2', '{"format":3', 1), "formats 1 to 2, not 3"),
     ],
 )
 def test_a_corrupt_checkpoint_is_named(path, spoil, message):
