@@ -102,6 +102,7 @@ def search(
             check_bound(problem)
         for each in (problem, *further):
             each.simulator.prepare(_expected_runs(kind, each, limits, validation_days))
+        kind.prepare(problem, limits, chosen)
         random.seed(problem.seed)
         seed_numpy(problem.seed, 0)
         searcher = kind(SearchRun(problem, limits, further), chosen)

@@ -104,6 +104,10 @@ class Method(ABC):
         """A rough count, which only chooses the engine."""
         return 20 * steps
 
+    @classmethod  # noqa: B027 (most have nothing to prepare)
+    def prepare(cls, problem: Problem, limits: Limits, parameters: Any) -> None:
+        """Work, such as compiling, that is done before the clock starts."""
+
     def customise(self, operators: Operators | None, name: str) -> dict[str, str]:
         """Put a user's operators into the toolbox, and name those that changed."""
         return customise(self.toolbox, operators, name)
