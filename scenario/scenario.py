@@ -11,6 +11,7 @@ from .checks import limits, validation
 from .checks.possessions import possession_problems
 from .errors import InputError, ScenarioError, refuse
 from .notation.clock import DAY_S
+from .notation.notebook import outline_html
 from .plan import Meet
 from .prayer import prayer_windows
 from .records.fields import Duration, Name, ObjectiveName, Record, Share, Text
@@ -215,3 +216,9 @@ class Scenario(Record):
         return f"<Scenario {self.name!r}: {len(self.stations)} stations, {len(self.trains)} trains>"
 
     __str__ = __repr__
+
+    def _repr_html_(self) -> str:
+        data = self.to_dict()
+        data.pop("name", None)
+        heading = f"{self.name}: {len(self.stations)} stations, {len(self.trains)} trains"
+        return outline_html(heading, data)

@@ -16,7 +16,8 @@ from ..results import frame_rows, table_csv
 from ..scenario.reader import Data, Reader
 from ..sheets.sources import warn
 from ..sheets.table import open_table
-from .direction_sheets import ROUNDING_S, Times, cell_count, disagreements
+from .direction_sheets import ROUNDING_S, cell_count, disagreements
+from .direction_sheets import Times as Times
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -48,36 +48,36 @@ def working_timetable_xlsx(scenario: Scenario, frame: "pd.DataFrame") -> bytes:
     """A workbook with a sheet for each direction, and a flat one that `read_timetable` reads."""
     times = times_by_visit(frame)
     pages: list[Page] = []
-    for direction, stations in _directions(scenario, times):
+    for direction, stations in directions(scenario, times):
         first, last = (scenario.network.stations[stations[end]].label for end in (0, -1))
         name = _sheet_name(f"{first[:12]} to {last[:12]}", [page.name for page in pages])
         pages.append(Page(name, list(_grid(scenario, direction.trains, stations, times)), "D2"))
     return workbook_bytes([*pages, Page(TIMETABLE, [list(frame.columns), *frame_rows(frame)])])
 
 
-def _directions(scenario: Scenario, times: Times) -> Iterator[tuple[_Direction, list[str]]]:
-    """Two on a line. A ring or a triangle may need more."""
+def directions(scenario: Scenario, times: Times) -> Iterator[tuple[_Direction, list[str]]]:
+    """The trains of each sheet, and its stations: two sheets on a line, maybe more on a ring."""
     position = {station.id: at for at, station in enumerate(scenario.stations)}
     routes = defaultdict(list)
     for train in scenario.trains:
         if (train.id, train.from_) in times:
             routes[tuple(visit.station for visit in scenario.itineraries[train.id])].append(train)
-    directions: list[_Direction] = []
+    found: list[_Direction] = []
     for route in sorted(routes, key=len, reverse=True):
         outbound = 2 * sum(position[a] < position[b] for a, b in pairwise(route)) >= len(route) - 1
         for start in range(0, len(routes[route]), batch := MAX_SHEET_COLUMNS - len(MARGIN)):
             trains = routes[route][start : start + batch]
             fitting = (
                 direction
-                for direction in directions
+                for direction in found
                 if (direction.outbound == outbound or direction.order.has_edge(*route[:2]))
                 and direction.admits(route, len(trains))
             )
             if not (chosen := next(fitting, None)):
-                directions.append(chosen := _Direction(outbound))
+                found.append(chosen := _Direction(outbound))
             nx.add_path(chosen.order, route)
             chosen.trains += trains
-    for direction in sorted(directions, key=lambda direction: not direction.outbound):
+    for direction in sorted(found, key=lambda direction: not direction.outbound):
         direction.trains.sort(key=lambda train: times[train.id, train.from_][1])
         rank = position if direction.outbound else {id_: -at for id_, at in position.items()}
         yield direction, list(nx.lexicographical_topological_sort(direction.order, rank.get))

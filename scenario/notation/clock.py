@@ -46,3 +46,15 @@ def exact_clock(seconds: float) -> str:
     """`format_clock` with as many decimals as `parse_clock` needs to return the same number."""
     decimals = f"{Decimal(repr(float(seconds))):f}".partition(".")[2].rstrip("0")
     return format_clock(int(seconds)) + (f".{decimals}" if decimals else "")
+
+
+def duration(seconds: float) -> str:
+    """`42 s`, `7 min 5 s` or `4 h 59 min`."""
+    size, sign = abs(seconds), "−" if seconds < 0 else ""
+    if size < 9.95:
+        return f"{sign}{size:.2g} s" if size >= 0.005 else "0 s"
+    if round(size) < 3600:
+        amounts = zip(divmod(round(size), 60), ("min", "s"), strict=True)
+    else:
+        amounts = zip(divmod(round(size / 60), 60), ("h", "min"), strict=True)
+    return sign + " ".join(f"{amount:,} {unit}" for amount, unit in amounts if amount)

@@ -1,6 +1,7 @@
 """The railway as a graph: which sections exist, how long they are, and the way from A to B."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from itertools import pairwise
 
 import networkx as nx
@@ -48,6 +49,11 @@ class Network:
         sides = self._sides[station]
         through = len(set(sides.values())) == 2 and self.stations[station].tracks != "unlimited"
         return through and all(self.sections[index].tracks > 1 for index in sides)
+
+    @cached_property
+    def is_tree(self) -> bool:
+        """Whether there is at most one way between any two stations."""
+        return bool(nx.is_forest(self._graph))
 
     def side(self, station: str, section: int) -> int:
         """The side of a station, 0 or 1, on which one of its sections lies."""
