@@ -6,35 +6,46 @@ a user's policy takes the place of a shared rule.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, Literal
 
+from ...scenario import InputError, Scenario
 from . import deadlock, dispatch, maintenance, motion, prayer
 from .built_in import is_built_in
 from .deadlock import DeadlockPolicy
-from .dispatch import DispatchPolicy, rule
-from .errors import PolicyError
+from .dispatch import DispatchPolicy
+from .errors import PolicyError, describe_exception, name_of
+from .holding import Asker, HoldingRule, Rule, hold, rule
+from .least_delay import least_delay
 from .maintenance import MaintenancePolicy
 from .motion import MotionPolicy
+from .parameters import Param, Tunable, check_value
 from .prayer import PrayerChance, PrayerPolicy
 from .views import RailwayView, TrainView
+
+if TYPE_CHECKING:
+    from ..world import World
 
 __all__ = [
     "DeadlockPolicy",
     "DispatchPolicy",
     "MaintenancePolicy",
     "MotionPolicy",
+    "Param",
     "PolicyError",
     "PrayerChance",
     "PrayerPolicy",
     "RailwayView",
     "TrainView",
+    "hold",
+    "least_delay",
     "rule",
 ]
 
 
 _VERSIONS: dict[str, tuple[Callable[..., Any], ...]] = {
     "dispatch": (dispatch.shortlist, dispatch.check_hold),
+    "holding": (),
     "deadlock": (deadlock.allows_move,),
     "prayer": (prayer.stops_to_pray,),
     "maintenance": (maintenance.allowed_entry,),
@@ -46,7 +57,9 @@ _VERSIONS: dict[str, tuple[Callable[..., Any], ...]] = {
 class Policies:
     """The policies of one run."""
 
-    dispatch: DispatchPolicy
+    scenario: Scenario
+    dispatch: DispatchPolicy | Rule
+    holding: HoldingRule | None
     deadlock: DeadlockPolicy
     prayer: PrayerPolicy
     maintenance: MaintenancePolicy
@@ -54,13 +67,53 @@ class Policies:
 
     @property
     def own(self) -> dict[str, Any]:
-        """Those that a user wrote, by kind."""
-        return {kind: policy for kind, policy in vars(self).items() if not is_built_in(policy)}
+        """Those that are not among the engines' own rules, by kind."""
+        policies = {kind: getattr(self, kind) for kind in _VERSIONS}
+        return {k: one for k, one in policies.items() if one is not None and not is_built_in(one)}
+
+    @cached_property
+    def parameters(self) -> dict[str, Param]:
+        """The `Param`s of the hold and the rule, in the order of `Rail.parameters`."""
+        found: dict[str, Param] = {}
+        for policy in (self.holding, self.dispatch):
+            for name, one in policy.parameters.items() if isinstance(policy, Tunable) else ():
+                if found.setdefault(name, one) != one:
+                    raise InputError(f"the rule and the hold have different Params called {name!r}")
+        return found
+
+    def parameter_number(self, name: str, value: float, policy_name: str) -> int:
+        """A parameter's place in that order. Refuses an unknown name, or a value out of range."""
+        check_value(self.parameters, name, value, policy_name)
+        return list(self.parameters).index(name)
 
     def replacements(self) -> dict[str, Callable[..., Any]]:
         """The user's versions of the replaceable rules, for `Rail.replaced`."""
-        return {
+        return self.replacements_in_futures() | {
             version.__name__: partial(version, policy)
             for kind, policy in self.own.items()
+            if not isinstance(policy, Tunable)
             for version in _VERSIONS[kind]
         }
+
+    def replacements_in_futures(self) -> dict[str, Callable[..., Any]]:
+        """Those that need no agents, so that the look-ahead's futures can follow them."""
+        versions: dict[str, Callable[..., Any]] = {}
+        if self.holding:
+            versions["ask_user_hold"] = Asker(self.holding, self.scenario, [*self.parameters]).holds
+        if isinstance(self.dispatch, Rule):
+            versions["shortlist"] = Asker(
+                self.dispatch, self.scenario, [*self.parameters]
+            ).shortlist
+        return versions
+
+    def announce(self, event: Literal["start_day", "end_day"], world: "World") -> None:
+        """Call this method of each policy that has it, once even if it plays several parts."""
+        for policy in {id(policy): policy for policy in self.own.values()}.values():
+            try:
+                if method := getattr(policy, event, None):
+                    method(RailwayView(world))
+            except Exception as error:
+                cause = describe_exception(error)
+                raise PolicyError(
+                    f"policy {name_of(policy)!r}, in {event}, raised {cause}"
+                ) from error

@@ -1,7 +1,5 @@
 """Dispatching: which of the waiting trains goes first, and whether one that could go should."""
 
-import inspect
-import math
 from collections.abc import Callable
 from numbers import Real
 from typing import TYPE_CHECKING, Any, Protocol, cast
@@ -9,20 +7,18 @@ from typing import TYPE_CHECKING, Any, Protocol, cast
 import numpy as np
 
 from ...scenario import RULES
-from ...scenario.errors import InputError
 from ...scenario.notation.clock import DAY_S
-from ..rules.dispatch import ranking
+from ..rules.dispatch import holding, ranking
 from ..rules.dispatch.priority import USER_RULE, rule_key
 from ..rules.shared import REPLACEABLE
 from ..rules.state.codes import GRANTED, HELD, NEVER, NOBODY, Verdict
 from ..rules.state.rail import Rail
 from ..rules.waiting.directives import wait_for
 from .built_in import BuiltIn
-from .errors import consult, fault, name_of, seconds
+from .errors import consult, fault, seconds
 from .views import RailwayView, TrainView
 
 if TYPE_CHECKING:
-    from ..segment import Segment
     from ..train import Train
 
 # Past either of these, a train that is held again and again counts as held for ever.
@@ -31,7 +27,10 @@ MOST_HOLDS = 50_000
 
 
 class DispatchPolicy(Protocol):
-    """Ranks requests, holds trains, or both; either method may be left out."""
+    """Ranks requests, holds trains, or both; either method may be left out.
+
+    Like any policy it may also have `start_day(railway)` and `end_day(railway)`.
+    """
 
     def rank(self, train: TrainView) -> Any:
         """A key: a number or a tuple. The lowest goes first; ties go by table order."""
@@ -45,40 +44,6 @@ class DispatchPolicy(Protocol):
         section, unless that one cannot come. The policy is asked again after every move.
         """
         ...
-
-
-class Rule:
-    """A dispatch policy that only ranks. It can still be called like its function."""
-
-    def __init__(self, function: Callable[[TrainView], Any]) -> None:
-        self.rank = function
-        self.name = name_of(function)
-
-    def __call__(self, train: TrainView) -> Any:
-        return self.rank(train)
-
-    def hold(self, train: TrainView, railway: RailwayView) -> None:
-        """Never."""
-
-
-def rule(function: Callable[[TrainView], Any]) -> Rule:
-    """Make a priority rule of a function from a train to a key. The lowest key goes first."""
-    return Rule(function)
-
-
-def as_policy(candidate: Any) -> DispatchPolicy:
-    """A policy from an instance, a class that needs no arguments, or a plain function."""
-    if inspect.isclass(candidate):
-        try:
-            candidate = candidate()
-        except Exception as error:
-            raise InputError(f"policy {name_of(candidate)!r} cannot be made: {error}") from error
-    if hasattr(candidate, "rank") or hasattr(candidate, "hold"):
-        policy: DispatchPolicy = candidate
-        return policy
-    if callable(candidate):
-        return Rule(candidate)
-    raise InputError(f"{candidate!r} is no policy: it needs a rank or a hold method")
 
 
 class PriorityRule(BuiltIn):
@@ -98,33 +63,43 @@ class PriorityRule(BuiltIn):
 
 
 _built_in_shortlist = REPLACEABLE[ranking.shortlist]
+_holding_rule = REPLACEABLE[holding.check_hold]
 
 
 def shortlist(policy: DispatchPolicy, rail: Rail, gate: int) -> None:
     """A user's policy in place of the rule of this name."""
+
+    def key_of(train: Any) -> Any:
+        return consult(policy, train, policy.rank, TrainView(train))
+
+    rank_requests(rail, gate, key_of, lambda train, what: fault(policy, train, what))
+
+
+def rank_requests(
+    rail: Rail, gate: int, key_of: Callable[[Any], Any], blame: Callable[[Any, str], Exception]
+) -> None:
+    """Fill `rail.shortlist` by a user's keys, where the gate follows the user's rule."""
     if gate >= rail.settings.sections or rail.sections[gate].rule != USER_RULE:
         _built_in_shortlist(rail, gate)
         return
-    trains = cast("Segment", rail.sections[gate]).requests
-    keys = {train.number: _key(policy, train) for train in trains}
+    trains = [rail.trains[number] for number in rail.requests[gate]]
+    keys = {train.number: key_of(train) for train in trains if train.ready_s <= rail.day.now}
+    for number, key in keys.items():
+        parts = key if isinstance(key, tuple | list) else (key,)
+        if any(part is None or (isinstance(part, Real) and part != part) for part in parts):
+            raise blame(rail.trains[number], f"gave the key {key!r}, which has no order")
     try:
         rail.shortlist[:] = sorted(keys, key=lambda number: (keys[number], number))
     except (TypeError, ValueError):
-        raise fault(policy, trains[0], f"gave keys with no order: {[*keys.values()]}") from None
-
-
-def _key(policy: DispatchPolicy, train: "Train") -> Any:
-    key = consult(policy, train, policy.rank, TrainView(train))
-    parts = key if isinstance(key, tuple | list) else (key,)
-    if any(part is None or (isinstance(part, Real) and math.isnan(part)) for part in parts):
-        raise fault(policy, train, f"gave the key {key!r}, which has no order")
-    return key
+        first = rail.trains[next(iter(keys))]
+        raise blame(first, f"gave keys with no order: {[*keys.values()]}") from None
 
 
 def check_hold(policy: DispatchPolicy, rail: Rail, train: "Train") -> Verdict:
     """Whether the policy keeps a train that could go."""
-    if isinstance(policy, Rule) or not hasattr(policy, "hold"):
-        return GRANTED
+    verdict = _holding_rule(rail, train)
+    if verdict[0] or not hasattr(policy, "hold"):
+        return cast(Verdict, verdict)
     world, now = train.model, train.model.rail.day.now
     answer = consult(policy, train, policy.hold, TrainView(train), RailwayView(world))
     if isinstance(answer, TrainView):

@@ -1,12 +1,14 @@
 """Turns whatever goes wrong in a user's code into one message that says where."""
 
 import math
+import warnings
 from collections.abc import Callable
+from difflib import get_close_matches
 from numbers import Real
 from traceback import extract_tb
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from ...scenario.errors import InputError
+from ...scenario.errors import InputError, InputWarning
 from ...scenario.notation.clock import format_clock
 
 if TYPE_CHECKING:
@@ -34,10 +36,14 @@ def describe_exception(error: BaseException) -> str:
 
 def fault(policy: object, train: "Train", what: str) -> PolicyError:
     """An error that names the policy, the train, the place and the time."""
-    now = format_clock(train.model.rail.day.now)
+    return fault_at(policy, train.id, train.station.id, train.model.rail.day.now, what)
+
+
+def fault_at(policy: object, train: str, station: str, now_s: float, what: str) -> PolicyError:
+    """The same where there are no agents, as in the look-ahead's futures."""
     return PolicyError(
-        f"policy {name_of(policy)!r}, asked about train {train.id!r} at {train.station.id!r} "
-        f"at {now}, {what}"
+        f"policy {name_of(policy)!r}, asked about train {train!r} at {station!r} "
+        f"at {format_clock(now_s)}, {what}"
     )
 
 
@@ -56,3 +62,19 @@ def seconds(policy: object, train: "Train", answer: object) -> float:
     if not isinstance(answer, Real) or math.isnan(answer) or float(answer) < 0:
         raise fault(policy, train, f"answered {answer!r}, where a time of 0 or more was expected")
     return float(answer)
+
+
+def check_methods(policy: object, kind: str, needed: tuple[str, ...]) -> None:
+    """Refuse a policy that has none of the `needed` methods, and warn of a misspelt one."""
+    lacking = [name for name in (*needed, "start_day", "end_day") if not hasattr(policy, name)]
+    hints = [
+        f"a method {name!r}, which Meetpass does not call; did you mean {close[0]!r}?"
+        for name in dir(policy)
+        if not name.startswith("_") and (close := get_close_matches(name.lower(), lacking, 1, 0.7))
+        if name not in ("start_day", "end_day") and callable(getattr(policy, name, None))
+    ]
+    if set(needed) <= set(lacking):
+        wanted, hint = " or ".join(map(repr, needed)), f". It has {hints[0]}" if hints else ""
+        raise InputError(f"{policy!r} is no {kind}: it needs a method {wanted}{hint}")
+    for hint in hints:
+        warnings.warn(f"policy {name_of(policy)!r} has {hint}", InputWarning, stacklevel=2)

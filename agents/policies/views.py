@@ -1,11 +1,17 @@
 """What a policy sees. These are copies, so nothing done to them can upset the railway."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
+import numpy as np
+
+from ...scenario import Scenario
+from ..rules.dispatch.contenders import list_contenders
 from ..rules.dispatch.estimates import expected_departure
-from ..rules.dispatch.priority import gather_facts
+from ..rules.dispatch.facts import gather_contender, gather_facts
+from ..rules.dispatch.holding import window_s
 from ..rules.dispatch.records import Facts
-from ..rules.state.codes import NEVER, RUNNING
+from ..rules.state.codes import NEVER, PHASES
+from ..rules.state.rail import Rail
 
 if TYPE_CHECKING:
     from ..train import Train
@@ -16,20 +22,31 @@ class TrainView(Facts):
     """A train: the numbers in `Facts`, and the names here."""
 
     def __init__(self, train: "Train") -> None:
-        world, row = train.model, train.description
-        gather_facts(world.rail, train, self)
+        gather_facts(train.model.rail, train, train.call, self)
+        self._name(train.model.description)
         self._agent = train
+
+    @classmethod
+    def of(cls, facts: Facts, rail: Rail, scenario: Scenario) -> "TrainView":
+        """A copy of facts that have been gathered already."""
+        view = cls.__new__(cls)
+        vars(view).update(vars(facts))
+        view._name(scenario)
+        view._agent = cast("Train", rail.trains[facts.number])
+        return view
+
+    def _name(self, scenario: Scenario) -> None:
+        row, stations, ahead = (
+            scenario.trains[self.number],
+            scenario.stations,
+            self.next_station_number,
+        )
         self.id, self.class_ = row.id, row.class_
         self.origin, self.destination = row.from_, row.to
-        self.status = train.status
+        self.status = PHASES[self.phase]
         #: Where it stands; the station that it last left while it runs.
-        behind = train.call - (train.phase == RUNNING)
-        self.station = world.stations[world.rail.calls[behind].station].id
-        self.next_station = (
-            world.stations[world.rail.calls[behind + 1].station].id
-            if behind < train.last_call
-            else None
-        )
+        self.station = stations[self.station_number].id
+        self.next_station = stations[ahead - 1].id if ahead else None
 
     def __repr__(self) -> str:
         return f"<TrainView {self.id} at {self.station}>"
@@ -52,6 +69,11 @@ class RailwayView:
         self.scenario = world.description
 
     @property
+    def rng(self) -> np.random.Generator:
+        """Random numbers for policies, which are the same whenever this day is run."""
+        return self._world.policy_rng
+
+    @property
     def trains(self) -> list[TrainView]:
         """The trains on the railway."""
         return [TrainView(self._world.trains[number]) for number in self._world.rail.active]
@@ -72,3 +94,14 @@ class RailwayView:
                 expected_s = expected_departure(rail, other, at)
                 found.append(Contender(TrainView(other), expected_s, call.way != own.way))
         return sorted(found, key=lambda contender: contender.expected_s)
+
+    def pairs(self, train: TrainView) -> list[tuple[TrainView, TrainView]]:
+        """The `train` and `other` that a holding rule would be asked about, soonest first."""
+        rail, asking, found = self._world.rail, train._agent, []
+        if asking.call < asking.last_call:
+            gather_facts(rail, asking, asking.call, rail.facts)
+            for index in range(list_contenders(rail, asking, window_s(rail, asking))):
+                gather_contender(rail, asking, index)
+                own = TrainView.of(rail.facts, rail, self.scenario)
+                found.append((own, TrainView.of(rail.other, rail, self.scenario)))
+        return found

@@ -7,6 +7,7 @@ that is clearly not worth waiting for, or clearly is.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from ...agents.rules.dispatch.records import Alternative
 from ...agents.rules.shared import shared
@@ -22,7 +23,7 @@ Rollout = Callable[[int, int, int], float]
 
 _FEWEST_FUTURES = 12
 _CLEAR_ERRORS = 2.5  # Standard errors at which a difference counts as settled.
-_CAUTION = 0.5  # Standard errors by which waiting must win, since most waits do not pay.
+_CAUTION = 0.5  # Standard errors by which an alternative must beat the hold's choice.
 _LEAST_GAIN = 1e-6
 _DISTURBED_HORIZON_S = 6 * 3600.0
 
@@ -34,18 +35,29 @@ class LookAhead:
     `futures` is the most that it samples for one choice on a disturbed day. `horizon_s` is how
     far it looks: by default six hours on a disturbed day, and otherwise a day. It considers
     waiting for the trains due at the section within `reach` runs through it. `rule` ranks the
-    requests, in the real run and in the futures; by default each section's own.
+    requests, in the real run and in the futures; by default each section's own. `hold` is the
+    holding rule that the futures follow, and that it tries to improve on: your own, a name, None,
+    or "auto" for `least-delay` under the objectives that this serves.
     """
 
     futures: int = 128
     horizon_s: float | None = None
     reach: float = 3.0
-    rule: str | None = None
+    rule: Any = None
+    hold: Any = "auto"
+    chooser: Any = None  # A trained agent: called as chooser(rail, train) instead of sampling.
 
     def __post_init__(self) -> None:
         for name in ("futures", "horizon_s", "reach"):
             if (value := getattr(self, name)) is not None and not value > 0:
                 raise InputError(f"the look-ahead's {name} must be above 0, not {value}")
+
+    @property
+    def name(self) -> str:
+        """What it is called in results."""
+        if self.chooser is None:
+            return "look-ahead"
+        return str(getattr(self.chooser, "name", getattr(self.chooser, "__name__", "agent")))
 
     def settings(self, disturbed: bool, own_objective: bool) -> dict[str, float]:
         """Its fields of `DispatchState`."""
@@ -65,25 +77,29 @@ def cost_in_future(rail: Rail, rollout: Rollout, train: int, contender: int, fut
 
 @shared
 def decide(rail: Rail, rollout: Rollout, train: TrainState) -> None:
-    """Choose between going and waiting for one of `rail.contenders`."""
-    contenders = rail.dispatch.contenders
+    """Do as the hold would, unless going or waiting for one of `rail.contenders` is better."""
+    usual, contenders = rail.dispatch.usual, rail.dispatch.contenders
     for index in range(contenders):
         contender = rail.contenders[index]
         contender.futures, contender.total, contender.squares = 0, 0.0, 0.0
+        if contender.call == usual:
+            contender.call = NOBODY  # The hold's own choice is the baseline; going is the novelty.
     for future in range(rail.dispatch.futures):
-        going = NEVER
+        baseline = NEVER
         for index in range(contenders):
             contender = rail.contenders[index]
             if contender.futures == future and not _is_settled(contender):
-                if going == NEVER:
-                    going = cost_in_future(rail, rollout, train.number, NOBODY, future)
-                extra = cost_in_future(rail, rollout, train.number, contender.call, future) - going
+                if baseline == NEVER:
+                    baseline = cost_in_future(rail, rollout, train.number, usual, future)
+                extra = (
+                    cost_in_future(rail, rollout, train.number, contender.call, future) - baseline
+                )
                 contender.futures += 1
                 contender.total, contender.squares = (
                     contender.total + extra,
                     contender.squares + extra * extra,
                 )
-    best, best_extra = NOBODY, -_LEAST_GAIN
+    best, best_extra = usual, -_LEAST_GAIN
     for index in range(contenders):
         mean, error = _mean_and_error(rail.contenders[index])
         if mean + _CAUTION * error < best_extra:

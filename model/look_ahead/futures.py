@@ -1,6 +1,7 @@
 """One possible future: a copy of the railway, stripped of what nobody could know, and run on."""
 
 from ...agents.rules import journey
+from ...agents.rules.dispatch.holding import WHILE_HELD
 from ...agents.rules.disturbances.draws import mix
 from ...agents.rules.disturbances.failures import failure_after, repair_time, set_failure
 from ...agents.rules.shared import shared
@@ -22,6 +23,8 @@ def let_go_first(rail: Rail, train: TrainState, contender: int) -> None:
     train.awaits, train.awaits_until_s = contender, NEVER
     if contender == NOBODY:
         train.decided_s = rail.day.now
+    elif contender == rail.dispatch.usual:
+        train.awaits_until_s = WHILE_HELD
     elif rail.settings.disturbed:
         # Giving up just before a late train comes would waste the whole wait, hence the extra run.
         patience_s = (rail.dispatch.reach + 1) * occupation_s(rail, train)
@@ -30,7 +33,7 @@ def let_go_first(rail: Rail, train: TrainState, contender: int) -> None:
 
 @shared
 def play_out(rollout: Rail, number: int, contender: int, future: int) -> float:
-    """The cost of one decision in one future, with the ranking rule alone from then on."""
+    """The cost of one decision in one future, with the rule and the hold alone from then on."""
     day = rollout.day
     rollout.dispatch.looking_ahead = day.logging_speeds = False
     if day.events == 0:  # A copy made from the agents comes without its calendar.
@@ -43,13 +46,14 @@ def play_out(rollout: Rail, number: int, contender: int, future: int) -> float:
     until_s = day.now + rollout.dispatch.horizon_s
     outcome = advance(rollout, until_s)
     if outcome == LATER:
-        _close_books(rollout, until_s)
+        close_books(rollout, until_s)
     return NEVER if outcome == FAILED else objective_value(rollout)
 
 
 @shared
 def reimagine(rail: Rail, stream: int) -> None:
     """Draw afresh all that has not yet shown itself, given all that has."""
+    rail.dispatch.earliest_shift_s = NEVER
     for number in range(rail.settings.sections):
         bring_up_to_date(rail, rail.sections[number])
     for number in range(rail.settings.trains):
@@ -85,7 +89,7 @@ def _reimagine_section(rail: Rail, section: SectionState, stream: int) -> None:
 
 
 @shared
-def _close_books(rail: Rail, time_s: float) -> None:
+def close_books(rail: Rail, time_s: float) -> None:
     """Count each unfinished train as if nothing hindered it after the horizon."""
     day = rail.day
     day.now = time_s

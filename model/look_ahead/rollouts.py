@@ -1,5 +1,7 @@
 """Lets the look-ahead copy the agents' state and run on from the copy."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from ...agents.rules.state.rail import Rail
@@ -18,23 +20,30 @@ class Rollouts:
         self._setup = setup
         self._workspace = None
         if not setup.user_objective and compiling_pays(agent_seconds(setup)):
-            from ..engines.compiled import kernel, memory
+            from ..engines.compiled import kernel, memory, user_code
 
-            self._workspace = memory.Workspace(setup.layout)
-            self._run_future = kernel.entry_points().run_future
+            with suppress(user_code.NotCompilable):
+                self._addresses = user_code.addresses(setup)
+                self._workspace = memory.Workspace(setup.layout)
+                self._run_future = kernel.entry_points().run_future
 
     def copy(self, rail: Rail) -> None:
         """Take the state that the next futures start from."""
         self._state = Snapshot.of(rail)
         if self._workspace:
             self._workspace.start.load(self._state)
+            for name, address in self._addresses.items():
+                self._workspace.start.tables["dispatch"][name] = address
             self._workspace.obey(self._state.tables["directives"])
         self._log = rail.log
 
     def __call__(self, train: int, contender: int, future: int) -> float:
         if self._workspace:
-            return self._run_future(self._workspace.addresses, train, contender, future)
+            cost = self._run_future(self._workspace.addresses, train, contender, future)
+            if not self._workspace.rollout.tables["dispatch"]["failed"][0]:
+                return cost
         rollout = self._state.rail()
+        rollout.replaced = self._setup.policies.replacements_in_futures()
         rollout.day.logging = self._setup.user_objective is not None
         cost = play_out(rollout, train, contender, future)
         if self._setup.user_objective and np.isfinite(cost):

@@ -1,39 +1,103 @@
 """The part of a layout that comes from the dispatch policy."""
 
+import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
+from ...agents.rules.dispatch import records
+from ...agents.rules.dispatch.holding import WITHIN_S
 from ...agents.rules.dispatch.priority import USER_RULE
-from ...agents.rules.dispatch.ranking import KEY_PARTS
-from ...agents.rules.dispatch.records import Alternative, DispatchState, Facts
+from ...agents.rules.state.codes import NOBODY
 from ...agents.rules.state.records import Amount
-from ...scenario import RULES, Section
-from ..look_ahead.contenders import MOST_CONTENDERS
+from ...scenario import RULES, Distribution, Scenario, Section
 from .tables import Table, table
+
+if TYPE_CHECKING:  # The engine is compiled afresh whenever a module that it imports changes.
+    from ...agents.policies import Policies
 
 
 class Dispatching(NamedTuple):
-    """A user's policy if any, a built-in rule for every section, and the look-ahead's settings."""
+    """The policies, a built-in rule for every section if any, and the look-ahead's settings."""
 
-    policy: Any
+    policies: "Policies"
     rule: str | None
     look_ahead: Mapping[str, float]
+    name: str
 
     def rule_of(self, section: Section) -> int:
         """The code of the rule that ranks a section's requests."""
-        if hasattr(self.policy, "rank"):
+        if hasattr(self.policies.own.get("dispatch"), "rank"):
             return USER_RULE
         names: tuple[str, ...] = RULES
         return names.index(self.rule or section.rule or "fcfs")
 
+    @property
+    def parameter_names(self) -> list[str]:
+        """In the order of `Rail.parameters`."""
+        return list(self.policies.parameters)
+
+    def parameter_number(self, name: str, value: float) -> int:
+        """A parameter's place in that order. Refuses an unknown name, or a value out of range."""
+        return self.policies.parameter_number(name, value, self.name)
+
     def tables(self, others: Mapping[str, Table]) -> dict[str, Table]:
         """The members of `DispatchTables`, given the layout's other tables."""
-        looking = bool(self.look_ahead)
+        scenario, holding = self.policies.scenario, self.policies.holding
+        entry_shift = scenario.disturbances.entry_shift_s
+        state = table(
+            records.DispatchState,
+            1,
+            holding=holding is not None,
+            within_s=holding.within_s if holding else WITHIN_S,
+            weighted=scenario.objective in ("lateness", "stop_lateness"),
+            entry_delay_s=max(_mean(entry_shift), 0.0) * others["settings"]["disturbed"],
+            looking_ahead=bool(self.look_ahead),
+            **self.look_ahead,
+        )
+        values = [parameter.default for parameter in self.policies.parameters.values()]
         return {
-            "dispatch": table(DispatchState, 1, looking_ahead=looking, **self.look_ahead),
-            "facts": table(Facts, 1),
-            "contenders": table(Alternative, MOST_CONTENDERS),
-            "keys": table(Amount, len(others["trains"]) * KEY_PARTS),
+            "dispatch": state,
+            "facts": table(records.Facts, 1),
+            "other": table(records.Facts, 1),
+            "contenders": table(records.Alternative, records.MOST_CONTENDERS),
+            "keys": table(Amount, len(others["trains"]) * records.KEY_PARTS),
             "stack": table(Amount, 32),
-            "parameters": table(Amount, 0),
+            # A compiled function is handed the first row, even if it has no parameters.
+            "parameters": table(Amount, len(values) or 1, value=values or 0.0),
+            **_outlooks(scenario, others["calls"]),
         }
+
+
+def _mean(given: Distribution | None) -> float:
+    if given is None:
+        return 0.0
+    if given.dist in ("exponential", "lognormal"):
+        return given.mean or 0.0
+    points = given.values or [x for x in (given.low, given.mode, given.high) if x is not None]
+    return math.fsum(points) / len(points)
+
+
+def _outlooks(scenario: Scenario, calls: Table) -> dict[str, Table]:
+    outlooks = table(records.Outlook, len(calls))
+    user_lists = table(records.UserList, len(scenario.network.sections))
+    order = np.lexsort((calls["planned_s"], calls["section"]))
+    order = order[calls["section"][order] != NOBODY]
+    sections = calls["section"][order]
+    same = sections[1:] == sections[:-1]
+    outlooks["next_user"][order[:-1][same]] = order[1:][same]
+    leads = np.append(True, ~same)
+    user_lists["first"][sections[leads]] = order[leads]
+
+    # A journey's two ends count as loops, since the train is off the line beyond them.
+    rows, ends = np.arange(len(calls)), calls["section"] == NOBODY
+    has_loop = np.array([station.tracks != 1 for station in scenario.stations])[calls["station"]]
+    loops = np.flatnonzero(has_loop | ends | np.roll(ends, 1))
+    ahead = loops[np.minimum(np.searchsorted(loops, rows, "right"), len(loops) - 1)]
+    behind = loops[np.searchsorted(loops, rows, "right") - 1]
+    offset_s = calls["offset_s"]
+    beyond_next_s = offset_s[ahead - 1] - offset_s + calls["run_s"][ahead - 1]
+    outlooks["to_loop_s"] = np.where(ends, 0.0, beyond_next_s)
+    outlooks["from_loop_s"] = offset_s - offset_s[behind]
+    return {"outlooks": outlooks, "user_lists": user_lists}

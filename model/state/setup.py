@@ -9,21 +9,25 @@ from typing import Any
 
 from ...agents.policies import Policies
 from ...agents.policies.deadlock import DeadlockGuard, NoGuard
-from ...agents.policies.dispatch import PriorityRule, as_policy
-from ...agents.policies.errors import name_of
+from ...agents.policies.dispatch import PriorityRule
+from ...agents.policies.errors import check_methods, name_of
+from ...agents.policies.least_delay import is_bundled
 from ...agents.policies.maintenance import PlannedPossessions
 from ...agents.policies.motion import PlannedRunningTimes
+from ...agents.policies.parameters import Param
 from ...agents.policies.prayer import FirstMosque, WaitAnyway
-from ...scenario import OBJECTIVES, RULES, Motion, Scenario
-from ...scenario.errors import InputError, suggestion
+from ...scenario import OBJECTIVES, Motion, Scenario
+from ...scenario.errors import InputError
 from ..look_ahead.decision import LookAhead
 from .dispatch import Dispatching
+from .dispatch_choice import POLICY_NAMES, choose_dispatch, known_name
 from .layout import Layout
+from .tables import Snapshot
 
 #: A function from a `Day` to a number.
 Objective = Callable[[Any], float]
 
-POLICY_NAMES = (*RULES, "look-ahead")
+__all__ = ["POLICY_NAMES", "Objective", "Setup", "check_seed"]
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,8 @@ class Setup:
     guarded: bool
     disturbed: bool
     user_objective: Objective | None
+    model: Callable[..., Any] | None = None  # A subclass of Railway, or a function that makes one.
+    resumption: Callable[[Layout], Snapshot] | None = None  # Gives the tables of a day under way.
 
     @classmethod
     def of(
@@ -50,13 +56,15 @@ class Setup:
         prayer: Any = None,
         maintenance: Any = None,
         motion: Any = None,
+        model: Callable[..., Any] | None = None,
+        resumption: Callable[[Layout], Snapshot] | None = None,
     ) -> "Setup":
         """Sort out the options that `simulate` and its relatives take."""
         if not isinstance(scenario, Scenario):
             raise InputError(f"expected a Scenario, not {scenario!r}; `load` reads one")
         changes: dict[str, Any] = {}
         if isinstance(objective, str):
-            changes["objective"], objective = _known("objective", objective, OBJECTIVES), None
+            changes["objective"], objective = known_name("objective", objective, OBJECTIVES), None
         if isinstance(prayer, str):
             changes["prayer"], prayer = dict(scenario.prayer) | {"policy": prayer}, None
         if isinstance(motion, Motion):
@@ -68,11 +76,16 @@ class Setup:
         scenario = scenario.replace(**changes) if changes else scenario
         guarded = deadlock == "safe" or deadlock is True
         switched_off = deadlock is None or deadlock is False or deadlock == "off"
-        rule, look_ahead, dispatch = _dispatching(policy)
+        ranking, holding, look_ahead = choose_dispatch(
+            policy, None if objective else scenario.objective
+        )
+        rule = ranking if isinstance(ranking, str) else None
         guard = DeadlockGuard if guarded else NoGuard if switched_off else deadlock
         prayer = prayer or (FirstMosque if scenario.prayer.policy == "first" else WaitAnyway)
         policies = Policies(
-            PriorityRule(rule) if dispatch is None else dispatch,
+            scenario,
+            PriorityRule(rule) if ranking is rule else ranking,
+            holding,
             _policy("deadlock", guard, "allows"),
             _policy("prayer", prayer, "stops"),
             _policy("maintenance", maintenance or PlannedPossessions, "entry_time"),
@@ -85,7 +98,9 @@ class Setup:
                 scenario = scenario.replace(prayer=dict(scenario.prayer) | named)
         guarded = isinstance(policies.deadlock, DeadlockGuard)
         disturbed = disturbances and scenario.is_disturbed
-        return cls(scenario, policies, rule, look_ahead, guarded, disturbed, objective)
+        return cls(
+            scenario, policies, rule, look_ahead, guarded, disturbed, objective, model, resumption
+        )
 
     @cached_property
     def layout(self) -> Layout:
@@ -93,8 +108,11 @@ class Setup:
         looking = self.look_ahead and self.look_ahead.settings(
             self.disturbed, self.user_objective is not None
         )
-        dispatching = Dispatching(self.policies.own.get("dispatch"), self.rule, looking or {})
-        return Layout(self.scenario, self.disturbed, self.guarded, dispatching)
+        dispatching = Dispatching(self.policies, self.rule, looking or {}, self.policy_name)
+        layout = Layout(self.scenario, self.disturbed, self.guarded, dispatching)
+        if self.resumption:
+            layout.start = self.resumption(layout)
+        return layout
 
     @property
     def objective_name(self) -> str:
@@ -104,12 +122,31 @@ class Setup:
     @property
     def policy_name(self) -> str:
         """What dispatches."""
-        if "dispatch" in self.policies.own:
-            return name_of(self.policies.dispatch)
         if self.look_ahead:
-            return "look-ahead"
+            return self.look_ahead.name
+        own = self.policies.own
+        names = [
+            self.rule,
+            *(name_of(own[kind]) for kind in ("dispatch", "holding") if kind in own),
+        ]
         own_rules = any(section.rule for section in self.scenario.sections)
-        return self.rule or ("section rules" if own_rules else "fcfs")
+        return "+".join(filter(None, names)) or ("section rules" if own_rules else "fcfs")
+
+    @property
+    def parameters(self) -> dict[str, Param]:
+        """The policy's `Param`s, in the order of `Rail.parameters`."""
+        return self.policies.parameters
+
+    def parameter_number(self, name: str, value: float) -> int:
+        """A parameter's place in that order. Refuses an unknown name, or a value out of range."""
+        return self.policies.parameter_number(name, value, self.policy_name)
+
+    @property
+    def may_vary(self) -> bool:
+        """Whether days can differ: by disturbances, or because a user's code draws or remembers."""
+        own = self.policies.own.values()
+        chooser = self.look_ahead and self.look_ahead.chooser
+        return self.disturbed or bool(self.model or chooser) or not all(map(is_bundled, own))
 
     def __getstate__(self) -> dict[str, Any]:
         # The layout is large, and quick to make again.
@@ -123,27 +160,7 @@ def check_seed(seed: int) -> int:
     return int(seed)
 
 
-def _known(kind: str, name: str, names: tuple[str, ...]) -> str:
-    if name not in names:
-        hint = suggestion(name, names) or f"; choose from {', '.join(names)}"
-        raise InputError(f"unknown {kind} {name!r}{hint}")
-    return name
-
-
-def _dispatching(policy: Any) -> tuple[str | None, LookAhead | None, Any]:
-    if policy is LookAhead or (isinstance(policy, str) and policy == "look-ahead"):
-        policy = LookAhead()
-    if isinstance(policy, LookAhead):
-        return policy.rule and _known("rule", policy.rule, RULES), policy, None
-    if type(policy) is PriorityRule:
-        policy = policy.rule
-    if isinstance(policy, str):
-        return _known("policy", policy, POLICY_NAMES), None, None
-    return None, None, None if policy is None else as_policy(policy)
-
-
 def _policy(kind: str, policy: Any, method: str) -> Any:
     policy = policy() if inspect.isclass(policy) else policy
-    if not hasattr(policy, method):
-        raise InputError(f"{policy!r} is no {kind} policy: it needs a method {method!r}")
+    check_methods(policy, f"{kind} policy", (method,))
     return policy

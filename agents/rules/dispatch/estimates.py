@@ -24,6 +24,12 @@ def expected_departure(rail: Rail, train: TrainState, at: int) -> float:
 @shared
 def expected_lateness(rail: Rail, train: TrainState) -> float:
     """How late the train will reach its destination, if nothing hinders it again."""
+    return max(expected_overrun(rail, train), 0.0)
+
+
+@shared
+def expected_overrun(rail: Rail, train: TrainState) -> float:
+    """The same, but below zero if it will be early."""
     before_last = train.last_call - 1
     shift_s = train.plan_shift_s if train.phase == EXPECTED else train.shift_s
     if train.call < train.last_call:
@@ -32,4 +38,4 @@ def expected_lateness(rail: Rail, train: TrainState) -> float:
         arrival_s = max(rail.day.now, rail.calls[before_last].departure_s + train.run_s)
     else:
         arrival_s = rail.calls[train.call].arrival_s
-    return max(arrival_s - train.due_s - shift_s, 0.0)
+    return arrival_s - train.due_s - shift_s

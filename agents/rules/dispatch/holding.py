@@ -1,12 +1,59 @@
-"""Holding a train that could safely go."""
+"""Holding a train that could safely go, because a holding rule puts another first."""
 
-from ..shared import replaceable
-from ..state.codes import GRANTED, Verdict
+from ..shared import replaceable, shared
+from ..state.codes import GRANTED, NEVER, NOBODY, Verdict
 from ..state.rail import Rail
 from ..state.records import TrainState
+from ..waiting.directives import wait_for
+from .contenders import list_contenders
+from .facts import gather_contender, gather_facts
+
+#: A hold hears of the trains due within this time, or within so many runs if that is longer.
+WITHIN_S, WITHIN_RUNS = 3600.0, 3.0
+#: A held train asks again this often, since time alone can change the answer. It stops doing so
+#: in the end, because the engines notice a standstill only once nothing more is due.
+RECHECK_S, RECHECK_FOR_S = 120.0, 7200.0
+#: In `awaits_until_s`: the look-ahead agrees with the hold, while that keeps to its choice.
+WHILE_HELD = -NEVER
+
+
+def ask_user_hold(rail: Rail) -> bool:
+    """Whether `rail.facts` should wait for `rail.other`. The compiled engine has its own."""
+    return bool(rail.replaced["ask_user_hold"](rail))
 
 
 @replaceable
 def check_hold(rail: Rail, train: TrainState) -> Verdict:
     """Whether the dispatch policy keeps the train. A priority rule never does."""
-    return GRANTED
+    now, looking_ahead = rail.day.now, rail.dispatch.looking_ahead
+    if train.decided_s == now or (looking_ahead and train.awaits_until_s != WHILE_HELD):
+        return GRANTED
+    awaited = choose_contender(rail, train)
+    if awaited == NOBODY or (looking_ahead and awaited != train.awaits):
+        return GRANTED
+    reason, blocker, _ = wait_for(rail, train, awaited, NEVER)
+    return reason, blocker, now + RECHECK_S if now < train.ready_s + RECHECK_FOR_S else NEVER
+
+
+@shared
+def choose_contender(rail: Rail, train: TrainState) -> int:
+    """The call of the soonest contender that the hold says to wait for, or `NOBODY`."""
+    if not rail.dispatch.holding:
+        return NOBODY
+    if train.excused or rail.day.now < rail.day.meets_from_s:
+        return NOBODY
+    contenders = list_contenders(rail, train, window_s(rail, train))
+    if contenders > 0:
+        gather_facts(rail, train, train.call, rail.facts)
+    for index in range(contenders):
+        gather_contender(rail, train, index)
+        if ask_user_hold(rail):
+            return rail.contenders[index].call
+    return NOBODY
+
+
+@shared
+def window_s(rail: Rail, train: TrainState) -> float:
+    """How soon another train must be due, for a hold to be asked about it."""
+    within_s = WITHIN_S if rail.dispatch.formula_end > 0 else rail.dispatch.within_s
+    return max(within_s, WITHIN_RUNS * rail.outlooks[train.call].to_loop_s)

@@ -3,10 +3,9 @@
 from ..shared import replaceable, shared
 from ..state.rail import Rail
 from ..state.records import TrainState
-from .priority import USER_RULE, gather_facts, rule_key
-
-#: The longest tuple that a compiled rule may return.
-KEY_PARTS = 4
+from .facts import gather_facts
+from .priority import USER_RULE, rule_key
+from .records import KEY_PARTS
 
 
 def call_user_rule(rail: Rail, train: TrainState) -> bool:
@@ -30,7 +29,7 @@ def shortlist(rail: Rail, gate: int) -> None:
         if rule != USER_RULE:
             rail.keys[train.number * KEY_PARTS].value = rule_key(rail, train, rule)
         else:
-            gather_facts(rail, train, rail.facts)
+            gather_facts(rail, train, train.call, rail.facts)
             if not call_user_rule(rail, train):
                 rail.dispatch.failed = True
         parts, place = KEY_PARTS if rule == USER_RULE else 1, position

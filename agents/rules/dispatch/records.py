@@ -1,9 +1,16 @@
 """The records that dispatching adds to a `Rail`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from ..state.codes import NEVER, NOBODY
 from ..state.records import Amount
+
+#: The longest tuple that a compiled rule may return.
+KEY_PARTS = 4
+#: What a user's compiled function returns where only Python knows the answer.
+GAVE_UP = -1
+#: The most contenders that a hold is asked about.
+MOST_CONTENDERS = 12
 
 
 @dataclass(slots=True)
@@ -14,9 +21,16 @@ class DispatchState:
     horizon_s: float = NEVER
     reach: float = 1.0  # A contender is due at the section within so many runs through it.
     user_rule: int = 0  # The address of a user's compiled rule.
+    user_hold: int = 0  # The same for a hold.
+    holding: bool = False  # The policy has a hold.
+    within_s: float = 0.0  # How soon a train must be due at a section for the hold to hear of it.
+    weighted: bool = False  # The objective counts lateness by weight.
+    entry_delay_s: float = 0.0  # How late a train appears on average.
+    earliest_shift_s: float = NEVER  # No train is shifted earlier; `NEVER` until worked out.
     looking_ahead: bool = False
     choices: int = 0
     contenders: int = 0
+    usual: int = NOBODY  # The contender that the hold would wait for, at the look-ahead's choice.
     formula_first: int = 0  # The directives that hold a plan's `hold_when`, step by step.
     formula_end: int = 0
     failed: bool = False  # A user's compiled function gave no answer, so the agents must run.
@@ -24,7 +38,7 @@ class DispatchState:
 
 @dataclass(eq=False)
 class Facts:
-    """The numbers that a policy can read from a train. Times are seconds."""
+    """What a policy can read from a train, as it concerns one section. Times are seconds."""
 
     now_s: float = 0.0
     ready_s: float = 0.0
@@ -40,11 +54,52 @@ class Facts:
     weight: float = 0.0
     speed_kmh: float = 0.0
     length_m: float = 0.0
+    eta_s: float = 0.0
+    opposing: bool = False
+    slack_s: float = 0.0
+    delay_cost: float = 0.0
+    loss_s: float = 0.0
+    free_here: int = 0
+    free_ahead: int = 0
+    queued_behind: int = 0
+    weight_behind: float = 0.0
+    loop_gap_s: float = 0.0
+    next_run_s: float = 0.0
+    stations_away: int = 0
+    appeared: bool = False
+    hindered: bool = False
+    likely_delay_s: float = 0.0
+    free_delay_s: float = 0.0
+    # A policy reads these as text: the train's id and class, its stations, and its status.
+    number: int = 0
+    station_number: int = 0
+    next_station_number: int = 0  # Counted from 1; 0 at the destination.
+    phase: int = 0
+
+
+#: The fields of `Facts` that a policy reads as numbers.
+NUMBERS = tuple(field.name for field in fields(Facts))[:-4]
+
+
+@dataclass(slots=True)
+class Outlook:
+    """What lies around one call, whatever the day."""
+
+    next_user: int = NOBODY  # The next call to enter the same section, by planned time.
+    to_loop_s: float = 0.0  # From its departure until it reaches a station with a loop.
+    from_loop_s: float = 0.0  # From leaving the last such station until its departure.
+
+
+@dataclass(slots=True)
+class UserList:
+    """Where the search for a section's contenders starts. Earlier calls have all departed."""
+
+    first: int = NOBODY
 
 
 @dataclass(slots=True)
 class Alternative:
-    """A train that the look-ahead might wait for, and what waiting has cost in each future."""
+    """A train that another might wait for, and what waiting has cost in the futures so far."""
 
     call: int = NOBODY
     expected_s: float = 0.0
@@ -58,7 +113,10 @@ class DispatchTables:
     """The members of a `Rail` that belong to dispatching."""
 
     dispatch: DispatchState
-    facts: Facts
+    facts: Facts  # Of the train that asks.
+    other: Facts  # Of one of its contenders.
+    outlooks: list[Outlook]  # By call.
+    user_lists: list[UserList]  # By section.
     contenders: list[Alternative]
     keys: list[Amount]  # By train: its rank, then what breaks ties.
     parameters: list[Amount]  # A policy's tunable numbers.

@@ -3,13 +3,24 @@
 from collections.abc import Callable
 from typing import Any
 
-from ....agents.rules.dispatch import ranking
+from ....agents.rules.dispatch import holding, ranking
+from ....agents.rules.dispatch.records import GAVE_UP, KEY_PARTS
 from .pointers import call_address
 
 
 def _call_user_rule(rail: Any, train: Any) -> Any:
-    key = rail.keys[train.number * ranking.KEY_PARTS]
-    return call_address(rail.dispatch.user_rule, (rail.facts, key)) != 0
+    key = rail.keys[train.number * KEY_PARTS]
+    return call_address(rail.dispatch.user_rule, (rail.facts, key, rail.parameters[0])) != GAVE_UP
 
 
-VERSIONS: dict[Callable[..., Any], Callable[..., Any]] = {ranking.call_user_rule: _call_user_rule}
+def _ask_user_hold(rail: Any) -> Any:
+    answer = call_address(rail.dispatch.user_hold, (rail.facts, rail.other, rail.parameters[0]))
+    if answer == GAVE_UP:
+        rail.dispatch.failed = True
+    return answer == 1
+
+
+VERSIONS: dict[Callable[..., Any], Callable[..., Any]] = {
+    ranking.call_user_rule: _call_user_rule,
+    holding.ask_user_hold: _ask_user_hold,
+}

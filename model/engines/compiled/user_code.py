@@ -2,32 +2,48 @@
 
 from collections.abc import Mapping
 
-from ....agents.policies.dispatch import Rule
 from ....agents.policies.errors import name_of
+from ....agents.policies.parameters import Tunable
 from ...state.setup import Setup
 from ...state.tables import Table
-from .user_rule import NotCompilable, compile_rule
+from .user_functions.compiling import compile_hold, compile_rule
+from .user_functions.values import NotCompilable
+
+__all__ = ["NotCompilable", "UserCode", "addresses"]
+
+
+def addresses(setup: Setup) -> dict[str, int]:
+    """The compiled rule and hold, by their fields in `DispatchState`."""
+    policies, found = setup.policies, {}
+    for kind, policy, compile_ in (
+        ("rule", policies.dispatch, compile_rule),
+        ("hold", policies.holding, compile_hold),
+    ):
+        try:
+            if isinstance(policy, Tunable):
+                found[f"user_{kind}"] = compile_(policy, setup.scenario, [*setup.parameters])
+        except NotCompilable as error:
+            cause = f"the {kind} {name_of(policy)!r} cannot be compiled: {error}"
+            raise NotCompilable(cause) from error
+    return found
 
 
 class UserCode:
     """Raises `NotCompilable` if the setup needs the agents."""
 
     def __init__(self, setup: Setup) -> None:
-        own = setup.policies.own
-        policy, self._rule = own.pop("dispatch", None), None
-        for kind, other in own.items():
-            raise NotCompilable(f"the {kind} policy {name_of(other)!r} is Python code")
+        for kind, policy in setup.policies.own.items():
+            if kind == "dispatch" and not isinstance(policy, Tunable):
+                raise NotCompilable(f"the policy {name_of(policy)!r} is more than a rule or a hold")
+            if not isinstance(policy, Tunable):
+                raise NotCompilable(f"the {kind} policy {name_of(policy)!r} is Python code")
         if setup.look_ahead and setup.user_objective:
             raise NotCompilable(f"the look-ahead must call the objective {setup.objective_name!r}")
-        if policy is None:
-            return
-        if not isinstance(policy, Rule):
-            raise NotCompilable(f"the policy {name_of(policy)!r} is more than a priority rule")
-        try:
-            self._rule = compile_rule(policy.rank)
-        except NotCompilable as error:
-            raise NotCompilable(f"the rule {policy.name!r} cannot be compiled: {error}") from error
+        if setup.look_ahead and setup.look_ahead.chooser is not None:
+            raise NotCompilable("a trained agent is Python code")
+        self._addresses = addresses(setup)
 
     def bind(self, tables: Mapping[str, Table]) -> None:
-        """Write the functions' addresses, which last while this object does, into a state."""
-        tables["dispatch"]["user_rule"] = self._rule.address if self._rule else 0
+        """Write the functions' addresses into a starting state."""
+        for name, address in self._addresses.items():
+            tables["dispatch"][name] = address

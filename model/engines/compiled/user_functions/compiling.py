@@ -1,0 +1,93 @@
+"""Connects a user's function to the engine: what it reads of a train, and where its answer goes."""
+
+from collections.abc import Sequence
+from functools import cached_property, partial
+from typing import Any
+
+from .....agents.policies.parameters import Tunable
+from .....agents.rules.dispatch.records import KEY_PARTS, NUMBERS, Facts
+from .....agents.rules.state.codes import PHASES
+from .....scenario import Scenario
+from ....state.tables import dtype_of
+from .arithmetic import is_true
+from .machine_code import FLOAT, WORD, Code
+from .operations import as_number, is_sequence, items_of, ranks
+from .translator import Return, translate
+from .values import Known, NotCompilable, Number, OneOf, TrainRecord, Value, WouldRaise
+
+_FIELDS: Any = dtype_of(Facts).fields
+_TYPES = {"f": float, "i": int, "b": bool}
+
+
+def compile_rule(rule: Tunable, scenario: Scenario, parameters: Sequence[str]) -> int:
+    """The address of a function that writes a train's key. `parameters` names `rail.parameters`."""
+    call = _Call(scenario)
+    code, kinds = call.code, set()
+    for key, block in call.run(rule, parameters, code.first):
+        code.builder.position_at_end(block)
+        parts = items_of(key) if is_sequence(key) else (key,)
+        if len(parts) > KEY_PARTS:
+            raise NotCompilable(f"its key has more than {KEY_PARTS} parts")
+        for place, part in enumerate(parts):
+            number = ranks(code, [part])[0] if isinstance(part, OneOf) else as_number(part)
+            code.write(code.second, 8 * place, number.register)
+        code.builder.ret(WORD(1))
+        kinds.add((is_sequence(key), *(isinstance(p, OneOf) and p.options for p in parts)))
+    if len(kinds) > 1:
+        raise NotCompilable("its keys are not all of one kind")
+    return code.load()
+
+
+def compile_hold(hold: Tunable, scenario: Scenario, parameters: Sequence[str]) -> int:
+    """The address of a function that gives 1 if the train waits, and 0 if not."""
+    call = _Call(scenario)
+    code = call.code
+    for answer, block in call.run(hold, parameters, code.first, code.second):
+        code.builder.position_at_end(block)
+        nothing = isinstance(answer, Known) and answer.value is None
+        number = FLOAT(0) if nothing else as_number(answer).register
+        code.builder.ret(code.builder.zext(is_true(code, number), WORD))
+    return code.load()
+
+
+class _Call:
+    """A call of a user's function on the engine's records, in one scenario."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.code, self._scenario = Code(), scenario
+
+    def run(self, policy: Tunable, parameters: Sequence[str], *records: Any) -> list[Return]:
+        code = self.code
+        trains: list[Value] = [TrainRecord(partial(self._read, record)) for record in records]
+        values: dict[str, Value] = {
+            name: Number(code.read(code.parameters, 8 * parameters.index(name), "f"), float)
+            for name in policy.parameters
+        }
+        try:
+            return translate(code, policy.function, trains, values)
+        except WouldRaise:
+            raise NotCompilable("it cannot be called with a train") from None
+
+    def _read(self, record: Any, name: str) -> Value:
+        if name in NUMBERS:
+            dtype, offset = _FIELDS[name][:2]
+            return Number(self.code.read(record, offset, dtype.kind), _TYPES[dtype.kind])
+        if name not in self._texts:
+            raise NotCompilable(f"it reads {name!r}, which a train does not have")
+        field, options = self._texts[name]
+        return OneOf(self.code.read(record, _FIELDS[field][1], "i"), options)
+
+    @cached_property
+    def _texts(self) -> dict[str, tuple[str, tuple[str | None, ...]]]:
+        """Each of a train's names: the field of `Facts` that says which it is, and all of them."""
+        trains = self._scenario.trains
+        stations = tuple(station.id for station in self._scenario.stations)
+        return {
+            "id": ("number", tuple(train.id for train in trains)),
+            "class_": ("number", tuple(train.class_ for train in trains)),
+            "origin": ("number", tuple(train.from_ for train in trains)),
+            "destination": ("number", tuple(train.to for train in trains)),
+            "station": ("station_number", stations),
+            "next_station": ("next_station_number", (None, *stations)),
+            "status": ("phase", PHASES),
+        }
