@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from ...agents.rules.dispatch import formula as steps
+from ...agents.rules.dispatch.records import NUMBERS
 from ...agents.rules.state.codes import FORMULA
 from ...scenario.errors import InputError, suggestion
 from ...scenario.notation.formula import Formula, Operation, parse, spell
@@ -28,10 +29,10 @@ def _steps(formula: Formula, depth: int) -> Iterator[tuple[int, float]]:
         raise InputError(f"hold_when has brackets deeper than the limit of {STACK_DEPTH}")
     if isinstance(formula, str):
         owner, _, field = formula.partition(".")
-        if field not in steps.FIELDS:
-            hint = suggestion(field, steps.FIELDS) or f"; it can read {', '.join(steps.FIELDS)}"
+        if field not in NUMBERS:
+            hint = suggestion(field, NUMBERS) or f"; it can read {', '.join(NUMBERS)}"
             raise InputError(f"hold_when reads the unknown field {formula}{hint}")
-        yield _OWNERS[owner], steps.FIELDS.index(field)
+        yield _OWNERS[owner], NUMBERS.index(field)
     elif isinstance(formula, Operation):
         first, *rest = ([*_steps(one, depth + n)] for n, one in enumerate(formula.operands))
         yield from first
@@ -51,7 +52,7 @@ def formula_from(rows: Iterable[Sequence[float]]) -> str | None:
         if kind != FORMULA or (code := int(other)) in _SKIPS.values():
             continue
         if code in owners:
-            stack.append(f"{owners[code]}.{steps.FIELDS[int(value)]}")
+            stack.append(f"{owners[code]}.{NUMBERS[int(value)]}")
         elif code == steps.CONSTANT:
             stack.append(float(value))
         else:

@@ -17,50 +17,44 @@ OPERATIONS = (
 ADD, SUBTRACT, MULTIPLY, DIVIDE, MIN, MAX = range(6)
 LESS, AT_MOST, MORE, AT_LEAST, EQUAL, UNEQUAL, AND, OR = range(6, 14)
 NEGATE, ABS, NOT, IF = range(14, 18)
-# For these, a step's `value` is the number of steps to skip, a constant, or a place in `FIELDS`.
+# For these, a step's `value` is the number of steps to skip, a constant, or a place in `NUMBERS`.
 SKIP_IF_FALSE, SKIP_IF_TRUE, CONSTANT, TRAIN_FIELD, OTHER_FIELD = range(18, 23)
-
-#: In the order of `numbers_of`.
-FIELDS = (
-    *("now_s", "ready_s", "waited_s", "travelled_s", "due_s", "lateness", "run_s", "remaining_s"),
-    *("remaining_km", "stations_left", "direction", "weight", "speed_kmh", "length_m", "eta_s"),
-    *("opposing", "slack_s", "delay_cost", "loss_s", "free_here", "free_ahead", "queued_behind"),
-    *("weight_behind", "loop_gap_s", "next_run_s", "stations_away", "appeared", "hindered"),
-)
 
 
 @shared
 def numbers_of(facts: Facts) -> tuple[float, ...]:
-    """Compiled code cannot look a field up by name, but can index a tuple of floats."""
+    """`NUMBERS` as floats. Compiled code can index a tuple, but not look a field up by name."""
     return (
-        float(facts.now_s),
-        float(facts.ready_s),
-        float(facts.waited_s),
-        float(facts.travelled_s),
-        float(facts.due_s),
-        float(facts.lateness),
-        float(facts.run_s),
-        float(facts.remaining_s),
-        float(facts.remaining_km),
-        float(facts.stations_left),
-        float(facts.direction),
-        float(facts.weight),
-        float(facts.speed_kmh),
-        float(facts.length_m),
-        float(facts.eta_s),
-        float(facts.opposing),
-        float(facts.slack_s),
-        float(facts.delay_cost),
-        float(facts.loss_s),
-        float(facts.free_here),
-        float(facts.free_ahead),
-        float(facts.queued_behind),
-        float(facts.weight_behind),
-        float(facts.loop_gap_s),
-        float(facts.next_run_s),
-        float(facts.stations_away),
-        float(facts.appeared),
-        float(facts.hindered),
+        facts.now_s * 1.0,
+        facts.ready_s * 1.0,
+        facts.waited_s * 1.0,
+        facts.travelled_s * 1.0,
+        facts.due_s * 1.0,
+        facts.lateness * 1.0,
+        facts.run_s * 1.0,
+        facts.remaining_s * 1.0,
+        facts.remaining_km * 1.0,
+        facts.stations_left * 1.0,
+        facts.direction * 1.0,
+        facts.weight * 1.0,
+        facts.speed_kmh * 1.0,
+        facts.length_m * 1.0,
+        facts.eta_s * 1.0,
+        facts.opposing * 1.0,
+        facts.slack_s * 1.0,
+        facts.delay_cost * 1.0,
+        facts.loss_s * 1.0,
+        facts.free_here * 1.0,
+        facts.free_ahead * 1.0,
+        facts.queued_behind * 1.0,
+        facts.weight_behind * 1.0,
+        facts.loop_gap_s * 1.0,
+        facts.next_run_s * 1.0,
+        facts.stations_away * 1.0,
+        facts.appeared * 1.0,
+        facts.hindered * 1.0,
+        facts.likely_delay_s * 1.0,
+        facts.free_delay_s * 1.0,
     )
 
 
@@ -89,7 +83,7 @@ def formula_holds(rail: Rail, train: Facts, other: Facts) -> bool:
         elif code <= NOT:
             value = stack[top].value
             stack[top].value = (
-                -value if code == NEGATE else abs(value) if code == ABS else float(value == 0)
+                -value if code == NEGATE else abs(value) if code == ABS else (value == 0) * 1.0
             )
         elif (stack[top].value != 0) == (code == SKIP_IF_TRUE):
             index += int(step.value)
@@ -112,7 +106,7 @@ def _of_two(code: int, left: float, right: float) -> float:
         return right if right > left else left
     if code >= AND:  # Where the left operand settles it, this step is skipped.
         return right
-    return float(_compares(code, left, right))
+    return _compares(code, left, right) * 1.0
 
 
 @shared
