@@ -1,7 +1,7 @@
 """A plan in the making: directives filed by subject, so that changes are cheap to make and to mix.
 
 A subject is one thing to decide: a section's rule, a train's departure, one of its prayers, or
-who goes first between two trains. `draft | change` applies a change; no rows clear a subject.
+who goes first between two trains. `candidate | change` applies a change; no rows clear a subject.
 """
 
 import struct
@@ -17,13 +17,13 @@ from ...agents.rules.state.records import Directive
 from ...model.state.directives import Directives
 from ...model.state.tables import dtype_of
 
-#: An order's kind, target, other and value; see `meetpass.model.directives.directives`.
+#: A directive's kind, target, other and value; see `meetpass.model.state.directives.directives`.
 Row = tuple[int, int, int, float]
 Subject = tuple[int, int, int]
 Candidate = dict[Subject, tuple[Row, ...]]
 Change = Candidate
 
-_ORDER = struct.Struct("qqqdq")
+_DIRECTIVE = struct.Struct("qqqdq")
 
 
 def pair(train: int, other: int) -> Subject:
@@ -39,9 +39,9 @@ def trains_in(subject: Subject) -> tuple[int, ...]:
     return (first,) if kind in (SHIFT, PLAN_PRAYER) else ()
 
 
-def draft_of(rows: Iterable[Sequence[Any]], train_of: list[int]) -> Candidate:
+def candidate_of(rows: Iterable[Sequence[Any]], train_of: list[int]) -> Candidate:
     """File directives by subject. `train_of` gives each call's train."""
-    draft: Candidate = {}
+    candidate: Candidate = {}
     for kind, target, other, value in rows:
         subject = kind, target, other
         if kind == WAIT_FOR:
@@ -50,14 +50,14 @@ def draft_of(rows: Iterable[Sequence[Any]], train_of: list[int]) -> Candidate:
             subject = kind, train_of[target], other
         elif kind == SET_RULE:
             subject = kind, target, 0
-        earlier = draft.get(subject, ()) if kind in (WAIT_FOR, PLAN_PRAYER) else ()
-        draft[subject] = tuple(sorted((*earlier, (kind, target, other, value))))
-    return draft
+        earlier = candidate.get(subject, ()) if kind in (WAIT_FOR, PLAN_PRAYER) else ()
+        candidate[subject] = tuple(sorted((*earlier, (kind, target, other, value))))
+    return candidate
 
 
-def rows_of(draft: Candidate) -> list[Row]:
-    """Every order, in a sequence that does not depend on how the draft came about."""
-    return sorted(chain.from_iterable(draft.values()))
+def rows_of(candidate: Candidate) -> list[Row]:
+    """Every directive, in a sequence that does not depend on how the candidate came about."""
+    return sorted(chain.from_iterable(candidate.values()))
 
 
 def directives_of(rows: Iterable[Row]) -> Directives:
@@ -67,13 +67,13 @@ def directives_of(rows: Iterable[Row]) -> Directives:
 
 @lru_cache(maxsize=1 << 14)
 def _packed(kind: int, target: int, other: int, value: float) -> bytes:
-    return _ORDER.pack(kind, target, other, value, NOBODY)
+    return _DIRECTIVE.pack(kind, target, other, value, NOBODY)
 
 
-def difference(draft: Candidate, goal: Candidate) -> Change:
-    """The change that turns one draft into another."""
-    subjects = sorted(draft.keys() | goal.keys())
-    return {s: goal.get(s, ()) for s in subjects if draft.get(s, ()) != goal.get(s, ())}
+def difference(candidate: Candidate, goal: Candidate) -> Change:
+    """The change that turns one candidate into another."""
+    subjects = sorted(candidate.keys() | goal.keys())
+    return {s: goal.get(s, ()) for s in subjects if candidate.get(s, ()) != goal.get(s, ())}
 
 
 def merged(changes: Iterable[Change]) -> Change:
@@ -88,9 +88,9 @@ def merged(changes: Iterable[Change]) -> Change:
     return together
 
 
-def shift_of(draft: Candidate, train: int) -> float:
-    """How far a draft moves a train's departure."""
-    rows = draft.get((SHIFT, train, 0))
+def shift_of(candidate: Candidate, train: int) -> float:
+    """How far a candidate moves a train's departure."""
+    rows = candidate.get((SHIFT, train, 0))
     return rows[0][3] if rows else 0.0
 
 

@@ -15,24 +15,27 @@ _BATCH = 4
 _RADIUS = 0.3  # A move's deviation, as a share of the train's range.
 
 
-def rough_out(bench: Evaluator, start: Evaluation, evaluations: int) -> Evaluation:
+def coarse_search(evaluator: Evaluator, start: Evaluation, evaluations: int) -> Evaluation:
     """The best departures that so many evaluations find; the start, if none may move."""
     best = start
-    for spent in range(1, evaluations if bench.ranges else 0, _BATCH):
-        if bench.is_optimal(best.value):
+    for spent in range(1, evaluations if evaluator.movable else 0, _BATCH):
+        if evaluator.is_optimal(best.value):
             break
         share = 1 - math.log(spent) / math.log(evaluations)
-        trials = bench.trials([_shaken(bench, best.draft, share) for _ in range(_BATCH)])
+        trials = evaluator.trials(
+            [_shaken(evaluator, best.candidate, share) for _ in range(_BATCH)]
+        )
         best = best_of([*trials, best])
     return best
 
 
-def _shaken(bench: Evaluator, draft: Candidate, share: float) -> Candidate:
-    moved = [train for train in bench.ranges if random.random() < share]
+def _shaken(evaluator: Evaluator, candidate: Candidate, share: float) -> Candidate:
+    moved = [train for train in evaluator.movable if random.random() < share]
     change: Change = {}
-    for train in moved or [random.choice(list(bench.ranges))]:
-        low, high = bench.ranges[train]
-        shift_s = round(random.normalvariate(shift_of(draft, train), _RADIUS * (high - low)))
+    for train in moved or [random.choice(list(evaluator.movable))]:
+        movable = evaluator.movable[train]
+        low, high = movable.low, movable.high
+        shift_s = round(random.normalvariate(shift_of(candidate, train), _RADIUS * (high - low)))
         reflected_s = 2 * min(max(shift_s, low), high) - shift_s
-        change[SHIFT, train, 0] = shifted(train, float(min(max(reflected_s, low), high)))
-    return draft | change
+        change[SHIFT, train, 0] = shifted(train, movable.rounded(reflected_s))
+    return candidate | change

@@ -21,7 +21,7 @@ _LEARNING_RATE = 0.9
 
 @dataclass
 class Drift:
-    """`centre_s` wanders with the noise, and `average_s` trails it. Both follow `Bench.ranges`."""
+    """`centre_s` wanders with the noise, and `average_s` trails it. Both follow `movable`."""
 
     centre_s: list[float]
     average_s: list[float]
@@ -29,18 +29,20 @@ class Drift:
     steps: int = 0
 
     @classmethod
-    def at(cls, bench: Evaluator, draft: Candidate, reach: float = _FIRST_REACH) -> Self:
-        """Starting from a draft's departures."""
-        shifts_s = [shift_of(draft, train) for train in bench.ranges]
+    def at(cls, evaluator: Evaluator, candidate: Candidate, reach: float = _FIRST_REACH) -> Self:
+        """Starting from a candidate's departures."""
+        shifts_s = [shift_of(candidate, train) for train in evaluator.movable]
         return cls(shifts_s, shifts_s, reach)
 
-    def step(self, bench: Evaluator, draft: Candidate, days: range) -> None:
-        """Move downhill. The draft gives all but the departures."""
-        low, high = np.array(list(bench.ranges.values()), float).T
+    def step(self, evaluator: Evaluator, candidate: Candidate, days: range) -> None:
+        """Move downhill. The candidate gives all but the departures."""
+        low, high = np.array([(one.low, one.high) for one in evaluator.movable.values()], float).T
         centre_s, reach_s = np.array(self.centre_s), self.reach * (high - low)
         signs = np.reshape(random.choices((-1, 0, 0, 1), k=_PAIRS * len(low)), (_PAIRS, -1))
         tried_s = (centre_s + reach_s * np.concatenate((signs, -signs))).round().tolist()
-        values = bench.by_day([bench.with_shifts(draft, row) for row in tried_s], days).mean(axis=1)
+        values = evaluator.by_day(
+            [evaluator.with_shifts(candidate, row) for row in tried_s], days
+        ).mean(axis=1)
         rises = values[:_PAIRS] - values[_PAIRS:]
         if rises.any():
             slope = (rises[:, None] * signs).mean(axis=0) / np.sqrt(np.square(rises).mean())
@@ -49,6 +51,6 @@ class Drift:
         average_s = self.average_s + (centre_s - self.average_s) * 3 / (self.steps + 2)
         self.centre_s, self.average_s = centre_s.tolist(), average_s.tolist()
 
-    def draft(self, bench: Evaluator, draft: Candidate) -> Candidate:
-        """The draft with the average's departures."""
-        return bench.with_shifts(draft, [round(shift_s) for shift_s in self.average_s])
+    def candidate(self, evaluator: Evaluator, candidate: Candidate) -> Candidate:
+        """The candidate with the average's departures."""
+        return evaluator.with_shifts(candidate, self.average_s)

@@ -1,4 +1,4 @@
-"""Where drafts are tried: it turns them into directives, and charges every run to the search."""
+"""Turns candidates into directives and has them simulated, at the cost of the search's budget."""
 
 import copy
 import math
@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...agents.rules.state import codes
+from ...model.results.day import Recording
 from ...model.state.directives import Directives
 from ...model.state.setup import Setup
 from ..control.run import SearchRun
 from ..genes.kinds import Fitness
-from .candidate import Candidate, Row, directives_of, draft_of, rows_of, shift_of, shifted
+from .candidate import Candidate, Row, candidate_of, directives_of, rows_of, shift_of, shifted
 from .moves.neighbourhood import Neighbourhood
 from .moves.routes import Routes
 from .moves.situation import Situation
@@ -33,9 +34,9 @@ _ENCODINGS = {
 
 
 class Evaluation(NamedTuple):
-    """A draft and its value."""
+    """A candidate and its value."""
 
-    draft: Candidate
+    candidate: Candidate
     value: float
 
     @property
@@ -59,86 +60,100 @@ def best_of(trials: Sequence[Evaluation]) -> Evaluation:
 
 
 class Evaluator:
-    """`start` is the part of the starting plan that may vary; the rest goes with every draft."""
+    """`start` is the part of the starting plan that may vary. The rest goes into every plan."""
 
     def __init__(self, run: SearchRun) -> None:
         self.run, problem = run, run.problem
         self.routes, self.neighbourhood = Routes(problem.layout), Neighbourhood(problem)
-        #: The earliest and latest shift of each train that may move.
-        self.ranges = {t: ends for t, ends in enumerate(problem.shift_ranges) if ends[0] < ends[1]}
+        #: What may move, by its first train. A candidate has only that train's shift.
+        self.movable = {one.trains[0]: one for one in problem.movable}
+        self._followers = {train for one in problem.movable for train in one.trains[1:]}
         rows: list[Row] = [row[:4] for row in problem.start_directives.tolist()]
-        self._fixed = [row for row in rows if not self._may_vary(row)]
-        start = self.draft(row for row in rows if self._may_vary(row))
-        self.start = self.with_shifts(start, [shift_of(start, train) for train in self.ranges])
+        self._kept = [row for row in rows if not self._may_vary(row)]
+        start = self.candidate(row for row in rows if self._may_vary(row))
+        self.start = self.with_shifts(start, [shift_of(start, train) for train in self.movable])
         self._bound = lower_bound(problem.simulator.setup)
         self._days: Sequence[int] | None = None
 
     def _may_vary(self, row: Row) -> bool:
         if row[0] == codes.SHIFT:
-            return row[1] in self.ranges
+            return row[1] in self.movable or row[1] in self._followers
         problem = self.run.problem
         matters = row[0] != codes.PATIENCE or problem.simulator.setup.disturbed
         return matters and _ENCODINGS.get(row[0]) in problem.vary
 
     @cached_property
-    def _first_day(self) -> Situation:
+    def first_day(self) -> Recording:
+        """How the starting plan runs."""
         problem = self.run.problem
-        recording = problem.simulator.record(problem.start_directives, problem.seed)
-        return Situation(self.routes, self.start, recording)
+        return problem.simulator.record(problem.start_directives, problem.seed)
+
+    @cached_property
+    def _at_the_start(self) -> Situation:
+        return Situation(self.routes, self.start, self.first_day)
 
     @property
     def size(self) -> int:
         """Evaluations enough to try a few moves on each train and at its chief waits."""
-        waits = min(len(self._first_day.waits), 2 * len(self.routes.calls))
-        return _EVALUATIONS_PER_WAIT * (waits + len(self.ranges) + 2)
+        waits = min(len(self._at_the_start.waits), 2 * len(self.routes.calls))
+        return _EVALUATIONS_PER_WAIT * (waits + len(self.movable) + 2)
 
     def can_move(self) -> bool:
         """Whether any move changes the start, as it runs on the first day."""
-        return bool(self.neighbourhood.changes(self._first_day, _THOROUGH_LOOK))
+        return bool(self.neighbourhood.changes(self._at_the_start, _THOROUGH_LOOK))
 
     def on(self, days: Sequence[int]) -> Self:
-        """A bench that judges on other days, and so offers the search no plan as its best."""
+        """An evaluator that judges on other days, and so offers the search no plan as its best."""
         other = copy.copy(self)
         other._days = days
         return other
 
-    def draft(self, rows: Iterable[Sequence[Any]]) -> Candidate:
+    def candidate(self, rows: Iterable[Sequence[Any]]) -> Candidate:
         """From `rows_of`, perhaps by way of JSON."""
-        return draft_of(rows, self.routes.train)
+        own = (row for row in rows if row[0] != codes.SHIFT or row[1] not in self._followers)
+        return candidate_of(own, self.routes.train)
 
-    def with_shifts(self, draft: Candidate, shifts_s: Sequence[float]) -> Candidate:
-        """A copy with a shift for each train of `ranges`, brought within its range."""
-        return draft | {
-            (codes.SHIFT, train, 0): shifted(train, float(min(max(shift_s, low), high)))
-            for (train, (low, high)), shift_s in zip(self.ranges.items(), shifts_s, strict=True)
+    def with_shifts(self, candidate: Candidate, shifts_s: Sequence[float]) -> Candidate:
+        """A copy with a shift for each of `movable`, rounded to one that is allowed."""
+        return candidate | {
+            (codes.SHIFT, train, 0): shifted(train, one.rounded(shift_s))
+            for (train, one), shift_s in zip(self.movable.items(), shifts_s, strict=True)
         }
 
-    def directives(self, draft: Candidate) -> Directives:
+    def directives(self, candidate: Candidate) -> Directives:
         """The whole plan."""
-        return directives_of(self._fixed + rows_of(draft))
+        return directives_of(self.rows(candidate))
 
-    def trials(self, drafts: Sequence[Candidate]) -> list[Evaluation]:
-        """Each draft with its value, from one call to the engine."""
+    def rows(self, candidate: Candidate) -> list[Row]:
+        """The rows of the whole plan, in which every train of a service has its shift."""
+        rows = self._kept + rows_of(candidate)
+        for first, one in self.movable.items() if self._followers else ():
+            shift_s = shift_of(candidate, first)
+            rows += [row for train in one.trains[1:] for row in shifted(train, shift_s)]
+        return rows
+
+    def trials(self, candidates: Sequence[Candidate]) -> list[Evaluation]:
+        """Each candidate with its value, from one call to the engine."""
         if self._days is None:
-            values = self.run.evaluate([self.directives(draft) for draft in drafts])
+            values = self.run.evaluate([self.directives(candidate) for candidate in candidates])
         else:
-            values = self.by_day(drafts, self._days).mean(axis=1).tolist()
-        return list(map(Evaluation, drafts, values))
+            values = self.by_day(candidates, self._days).mean(axis=1).tolist()
+        return list(map(Evaluation, candidates, values))
 
-    def by_day(self, drafts: Sequence[Candidate], days: Sequence[int]) -> NDArray[np.float64]:
-        """The value of each draft (rows) on each day (columns)."""
-        metrics = self.run.metrics([self.directives(draft) for draft in drafts], days)
+    def by_day(self, candidates: Sequence[Candidate], days: Sequence[int]) -> NDArray[np.float64]:
+        """The value of each candidate (rows) on each day (columns)."""
+        metrics = self.run.metrics([self.directives(candidate) for candidate in candidates], days)
         return np.asarray(metrics["value"])
 
     def observe(
-        self, draft: Candidate, before: Situation | None = None, focus: float = 0
+        self, candidate: Candidate, before: Situation | None = None, focus: float = 0
     ) -> Situation:
-        """How a draft runs on one of the days."""
+        """How a candidate runs on one of the days."""
         problem = self.run.problem
         self.run.spend()
         day = random.choice(self._days or problem.days)
-        recording = problem.simulator.record(self.directives(draft), problem.seed, day)
-        return Situation(self.routes, draft, recording, before, focus)
+        recording = problem.simulator.record(self.directives(candidate), problem.seed, day)
+        return Situation(self.routes, candidate, recording, before, focus)
 
     def is_optimal(self, value: float) -> bool:
         """Whether a value is down to the lower bound."""
@@ -158,4 +173,4 @@ def lower_bound(setup: Setup) -> float:
         "unplanned_stops": 0.0,
         "total_delay": calls["dwell_s"].sum(),
     }
-    return float(bounds[setup.scenario.objective])
+    return float(bounds.get(setup.scenario.objective, -math.inf))

@@ -9,23 +9,23 @@ from .evaluator import Evaluation, Evaluator, best_of
 _STEPS_TRIED, _LONGEST_PATH = 12, 16
 
 
-def relink(bench: Evaluator, origin: Evaluation, guide: Evaluation) -> Evaluation:
+def relink(evaluator: Evaluator, origin: Evaluation, guide: Evaluation) -> Evaluation:
     """The best plan strictly between the two, or `origin` if there is none.
 
     Each step takes over whichever part of the difference scores best.
     """
     path, current = [], origin
     for _ in range(_LONGEST_PATH):
-        steps = _parts(bench, difference(current.draft, guide.draft))
+        steps = _parts(evaluator, difference(current.candidate, guide.candidate))
         if not steps:
             break
         steps = random.sample(steps, min(len(steps), _STEPS_TRIED))
-        current = best_of(bench.trials([current.draft | step for step in steps]))
+        current = best_of(evaluator.trials([current.candidate | step for step in steps]))
         path.append(current)
     return best_of(path or [origin])
 
 
-def _parts(bench: Evaluator, change: Change) -> list[Change]:
+def _parts(evaluator: Evaluator, change: Change) -> list[Change]:
     """Parts that stand a chance alone: one train's decisions, or those before or after a train."""
     by_train: dict[int, Change] = defaultdict(dict)
     parts: list[Change] = []
@@ -34,7 +34,7 @@ def _parts(bench: Evaluator, change: Change) -> list[Change]:
             by_train[train][subject] = rows
         if not trains_in(subject):
             parts.append({subject: rows})
-    in_turn = sorted(by_train, key=bench.routes.layout.trains["appear_s"].item)
+    in_turn = sorted(by_train, key=evaluator.routes.layout.trains["appear_s"].item)
     parts += [by_train[train] for train in in_turn]
     for _ in range(len(in_turn) // 2):
         cut = random.randrange(1, len(in_turn))
@@ -43,12 +43,12 @@ def _parts(bench: Evaluator, change: Change) -> list[Change]:
     return [part for part in parts if len(part) < len(change)]
 
 
-def tidy(bench: Evaluator, trial: Evaluation, start: Candidate) -> Evaluation:
+def tidy(evaluator: Evaluator, trial: Evaluation, start: Candidate) -> Evaluation:
     """Take back each change from the start that gains nothing, so that people have less to read."""
-    undoings = [{subject: rows} for subject, rows in difference(trial.draft, start).items()]
-    alone = bench.trials([trial.draft | undoing for undoing in undoings])
+    undoings = [{subject: rows} for subject, rows in difference(trial.candidate, start).items()]
+    alone = evaluator.trials([trial.candidate | undoing for undoing in undoings])
     harmless = [u for u, undone in zip(undoings, alone, strict=True) if not trial.beats(undone)]
     for undoing in harmless:
-        (undone,) = bench.trials([trial.draft | undoing])
+        (undone,) = evaluator.trials([trial.candidate | undoing])
         trial = trial if trial.beats(undone) else undone
     return trial

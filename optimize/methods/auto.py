@@ -1,16 +1,24 @@
 """The default method: moves that understand railways, for whatever may vary."""
 
+import math
 from typing import Any
 
 from pydantic import Field
 
 from ...model.state.directives import Directives
 from ..control.run import SearchRun
-from ..control.stopping import Limits
-from ..local_search.evaluator import Evaluator
+from ..control.stopping import Limits, Stopped
+from ..local_search.evaluator import Evaluator, is_lower
+from ..local_search.graph import search as graph
+from ..local_search.graph.workspace import compile_search, is_compiled
 from ..local_search.memetic import Memetic
+from ..local_search.operators import DayOperators
 from ..local_search.racing import Racing
+from ..problem import Problem
 from .base import Method, MethodParameters
+
+#: Plain Python does this many changes on the graph sooner than the compiler would be done.
+_FEW_EVALUATIONS = 2000
 
 
 class Auto(Method):
@@ -19,45 +27,72 @@ class Auto(Method):
     class Parameters(MethodParameters):
         population: int = Field(5, ge=2, le=1000)
         effort: float = Field(1.0, ge=0.01, le=1000)  # Scales the work of one generation.
+        walks: int = Field(2, ge=1, le=256)  # On the graph, at once.
+        # These two steer no search, so a checkpoint does not record them.
+        target: float | None = Field(None, exclude=True)
+        compile: bool = Field(True, exclude=True)
 
     default_limits = Limits(time_limit_s=60, stall=12)
     default_days = 100
 
     def __init__(self, run: SearchRun, parameters: Any) -> None:
         super().__init__(run, parameters)
-        self._bench = bench = Evaluator(run)
+        self._evaluator = evaluator = Evaluator(run)
+        self._operators = DayOperators(evaluator, self._graph_search())
         self._search: Racing | Memetic
         if self.problem.simulator.setup.disturbed:
-            self._search = Racing(bench, parameters.effort)
+            self._search = Racing(evaluator, self.toolbox, parameters.effort)
         else:
-            self._search = Memetic(bench, self.toolbox, parameters.population, parameters.effort)
-            self.finished = self._is_optimal or not bench.can_move()
+            size, effort = parameters.population, parameters.effort
+            self._search = Memetic(evaluator, self.toolbox, self._operators, size, effort)
+            self.finished = self._is_optimal or not evaluator.can_move()
 
     @classmethod
     def expected_evaluations(cls, steps: float) -> float:
         return 500 * steps
 
+    @classmethod
+    def prepare(cls, problem: Problem, limits: Limits, parameters: Any) -> None:
+        is_long = (limits.max_evaluations or math.inf) > _FEW_EVALUATIONS
+        on_compiled = problem.simulator.engine == "compiled" and graph.suits(problem)
+        if on_compiled and ((is_long and parameters.compile) or is_compiled()):
+            compile_search()
+
+    def _graph_search(self) -> graph.GraphSearch | None:
+        if not graph.suits(self.problem):
+            return None
+        on_compiled = self.problem.simulator.engine == "compiled"
+        compiled = on_compiled and is_compiled()
+        if on_compiled and not compiled and self.run.limits.max_evaluations is None:
+            return None  # Against the clock, the compiled engine beats a graph in plain Python.
+        return graph.GraphSearch(self._evaluator, self.parameters.walks, compiled)
+
     def step(self) -> None:
+        target = self.parameters.target
+        if target is not None and not is_lower(target, self.run.best.value):
+            raise Stopped("target")
         self._search.step()
         self.finished = self._is_optimal
 
     @property
     def _is_optimal(self) -> bool:
-        return self._bench.is_optimal(self.run.best.value)
+        return self._evaluator.is_optimal(self.run.best.value)
 
     def mean(self) -> float | None:
         return self._search.mean() if isinstance(self._search, Memetic) else None
 
     def nominee(self) -> Directives | None:
         search = self._search
-        return self._bench.directives(search.champion) if isinstance(search, Racing) else None
+        return self._evaluator.directives(search.champion) if isinstance(search, Racing) else None
 
     def details(self) -> dict[str, Any]:
         return {"lower_bound": self.run.best.value, "proven": True} if self._is_optimal else {}
 
     def state(self) -> dict[str, Any]:
-        return super().state() | {"search": self._search.state()}
+        own = {"search": self._search.state(), "graph_serves": self._operators.graph_serves}
+        return super().state() | own
 
     def restore(self, state: dict[str, Any]) -> None:
         super().restore(state)
         self._search.restore(state["search"])
+        self._operators.graph_serves = state.get("graph_serves", True)

@@ -29,9 +29,9 @@ _STEP_BACK = 0.2
 
 @dataclass(eq=False)
 class Member:
-    """A draft, its `value` by the scenario's objective, and its `fitness` by the goals."""
+    """A candidate, its `value` by the scenario's objective, and its `fitness` by the goals."""
 
-    draft: Candidate
+    candidate: Candidate
     value: float
     fitness: Any
 
@@ -54,21 +54,21 @@ class NSGA2(Method):
 
     def __init__(self, run: SearchRun, parameters: Any) -> None:
         super().__init__(run, parameters)
-        self._bench = Evaluator(run)
+        self._evaluator = Evaluator(run)
         self._goals = self._settle_goals()
         self._fitness = type("Fitness", (base.Fitness,), {"weights": (-1.0,) * len(self._goals)})
         self.toolbox.register("select", tools.selNSGA2)
         self.toolbox.register("mate", _exchange_trains)
         self.toolbox.register("mutate", self._mutate)
         # The start is judged outside the budget, so that there is a front however soon it ends.
-        self._population = self._judged([self._bench.start], self.problem.metrics)
+        self._population = self._judged([self._evaluator.start], self.problem.metrics)
 
     @classmethod
     def default_vary(cls, scenario: Scenario, tolerance_s: float | None) -> Sequence[str]:
         return [*super().default_vary(scenario, tolerance_s), "departures"]
 
     def _settle_goals(self) -> list[str]:
-        can_change, goals = bool(self._bench.ranges), self.parameters.objectives
+        can_change, goals = bool(self._evaluator.movable), self.parameters.objectives
         if goals is None:
             punctual = self.problem.simulator.setup.disturbed or not can_change
             goals = ["travel_time", *["punctuality"] * punctual, *["change"] * can_change]
@@ -86,27 +86,31 @@ class NSGA2(Method):
         children = []
         for mother, father in zip(parents, reversed(parents), strict=True):
             crossed = random.random() < self.parameters.crossover
-            draft = toolbox.mate(mother.draft, father.draft) if crossed else mother.draft
-            children.append(toolbox.mutate(draft))
+            candidate = (
+                toolbox.mate(mother.candidate, father.candidate) if crossed else mother.candidate
+            )
+            children.append(toolbox.mutate(candidate))
         distinct: dict[tuple[float, ...], Member] = {}
         for member in self._population + self._judged(children, self.run.metrics):
             distinct.setdefault(member.fitness.values, member)
         self._population = list(toolbox.select(list(distinct.values()), size))
 
-    def _mutate(self, draft: Candidate) -> Candidate:
+    def _mutate(self, candidate: Candidate) -> Candidate:
         """Make a move on one of the days, or take a departure some or all of the way back."""
-        bench = self._bench
-        moved = [train for train in bench.ranges if shift_of(draft, train)]
+        evaluator = self._evaluator
+        moved = [train for train in evaluator.movable if shift_of(candidate, train)]
         if moved and random.random() < _STEP_BACK:
             chosen, share = random.choice(moved), max(random.uniform(-1, 1), 0)
-            shifts_s = [shift_of(draft, t) * (share if t == chosen else 1) for t in bench.ranges]
-            return bench.with_shifts(draft, [round(shift_s) for shift_s in shifts_s])
-        now = bench.observe(draft)
-        return now.draft | next(iter(bench.neighbourhood.changes(now, 1)), {})
+            shifts_s = [
+                shift_of(candidate, t) * (share if t == chosen else 1) for t in evaluator.movable
+            ]
+            return evaluator.with_shifts(candidate, shifts_s)
+        now = evaluator.observe(candidate)
+        return now.candidate | next(iter(evaluator.neighbourhood.changes(now, 1)), {})
 
-    def _judged(self, drafts: Sequence[Candidate], measure: Measure) -> list[Member]:
+    def _judged(self, candidates: Sequence[Candidate], measure: Measure) -> list[Member]:
         problem = self.problem
-        plans = [self._bench.directives(draft) for draft in drafts]
+        plans = [self._evaluator.directives(candidate) for candidate in candidates]
         days = planned = measure(plans, problem.days)
         if problem.simulator.setup.disturbed and "travel_time" in self._goals:
             planned = problem.undisturbed_metrics(plans)
@@ -121,7 +125,7 @@ class NSGA2(Method):
         for index, value in enumerate(days["value"].mean(axis=1).tolist()):
             self.run.offer(plans[index], value)
             goals = [round(float(figures[goal][index]), 6) for goal in self._goals]
-            members.append(Member(drafts[index], value, self._fitness(goals)))
+            members.append(Member(candidates[index], value, self._fitness(goals)))
         return members
 
     def _front(self) -> list[Member]:
@@ -132,23 +136,29 @@ class NSGA2(Method):
     def front(self) -> pd.DataFrame:
         front, columns = self._front(), [_COLUMNS[goal] for goal in self._goals]
         frame = pd.DataFrame([member.fitness.values for member in front], columns=columns)
-        plans = [decode(self.problem.layout, self._bench.directives(one.draft)) for one in front]
+        plans = [
+            decode(self.problem.layout, self._evaluator.directives(one.candidate)) for one in front
+        ]
         return frame.assign(plan=pd.Series(plans, dtype=object))
 
     def nominee(self) -> Directives:
-        return self._bench.directives(min(self._front(), key=lambda member: member.value).draft)
+        return self._evaluator.directives(
+            min(self._front(), key=lambda member: member.value).candidate
+        )
 
     def mean(self) -> float:
         return fmean(member.value for member in self._population)
 
     def state(self) -> dict[str, Any]:
-        members = [[rows_of(one.draft), one.value, one.fitness.values] for one in self._population]
+        members = [
+            [rows_of(one.candidate), one.value, one.fitness.values] for one in self._population
+        ]
         return super().state() | {"population": members}
 
     def restore(self, state: dict[str, Any]) -> None:
         super().restore(state)
         self._population = [
-            Member(self._bench.draft(rows), value, self._fitness(goals))
+            Member(self._evaluator.candidate(rows), value, self._fitness(goals))
             for rows, value, goals in state["population"]
         ]
 

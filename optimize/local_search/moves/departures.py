@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 
 from ....agents.rules.state.codes import MAINTENANCE, NOBODY, SHIFT
 from ....scenario.notation.clock import DAY_S
+from ...genes.movable import Movable
 from ..candidate import Change, shift_of, shifted
 from .meets import free_train
 from .situation import Entry, Situation
@@ -15,11 +16,11 @@ _MEETS_GO_STALE_S = 600.0
 
 
 class DepartureMoves:
-    """`ranges` has each train's earliest and latest shift, in seconds."""
+    """A move that shifts a train shifts its whole service, by whole steps."""
 
-    def __init__(self, ranges: Sequence[tuple[float, float]]) -> None:
-        self._ranges = ranges
-        self._movable = [train for train, (low, high) in enumerate(ranges) if low < high]
+    def __init__(self, movable: Sequence[Movable]) -> None:
+        self._of_train = {train: one for one in movable for train in one.trains}
+        self._movable = sorted(self._of_train)
 
     def absorb_wait(self, now: Situation) -> Change:
         """The waiting train comes later by the length of its wait, or its blocker sooner."""
@@ -55,30 +56,30 @@ class DepartureMoves:
         later_s = (duty["opens_s"] - now.departure_s[calls.start]) % DAY_S + 1
         earlier_s = (now.arrival_s[calls.stop] - duty["closes_s"]) % DAY_S
         earlier_s -= random.choice((0, layout.scenario.prayer.stop_s))
-        low, high = self._ranges[train]
-        shift_s = shift_of(now.draft, train)
+        low, high = self._range(train)
+        shift_s = self._shift_of(now, train)
         within = [s for s in (later_s, -earlier_s) if low <= shift_s + s <= high]
         return self._shift(now, [train], random.choice(within)) if within else {}
 
     def jump(self, now: Situation) -> Change:
         """A train tries another time altogether."""
         train = self._involved(now)
-        low, high = self._ranges[train]
+        low, high = self._range(train)
         shift_s = random.choice((low, high)) if random.random() < 0.1 else random.uniform(low, high)
-        return self._shift(now, [train], shift_s - shift_of(now.draft, train))
+        return self._shift(now, [train], shift_s - self._shift_of(now, train))
 
     def nudge(self, now: Situation) -> Change:
         """A train moves a little or a lot, alone or with others."""
         train = self._involved(now)
-        low, high = self._ranges[train]
+        low, high = self._range(train)
         seconds = random.choice((-1, 1)) * (high - low) * 2 ** random.uniform(-8, -1)
         return self._shift(now, self._company(now, train, NOBODY), seconds)
 
     def swap(self, now: Situation) -> Change:
         """A train changes places with another that passes its origin the same way."""
         train, routes = self._involved(now), now.routes
-        first, (low, high) = routes.calls[train].start, self._ranges[train]
-        planned_s = now.departure_s[first] - shift_of(now.draft, train)
+        first, (low, high) = routes.calls[train].start, self._range(train)
+        planned_s = now.departure_s[first] - self._shift_of(now, train)
         others = [
             call
             for call in routes.contenders(first)
@@ -104,7 +105,7 @@ class DepartureMoves:
         if other != NOBODY and random.random() < 0.5:
             train, other, seconds = other, train, -seconds
         change = self._shift(now, self._company(now, train, other), seconds)
-        wanted_s = shift_of(now.draft, train) + seconds
+        wanted_s = self._shift_of(now, train) + seconds
         if other != NOBODY and (beyond_s := wanted_s - self._within_range(train, wanted_s)):
             change |= self._shift(now, [other], -beyond_s)
         return change
@@ -122,17 +123,26 @@ class DepartureMoves:
         return group
 
     def _shift(self, now: Situation, trains: Collection[int], seconds: float) -> Change:
-        whole_s = math.copysign(math.ceil(abs(seconds)), seconds)
         change: Change = {}
-        for train in trains:
-            before_s = shift_of(now.draft, train)
-            after_s = self._within_range(train, round(before_s + whole_s))
-            if after_s != before_s:
-                change[SHIFT, train, 0] = shifted(train, after_s)
+        for movable in filter(None, map(self._of_train.get, trains)):
+            first, step_s = movable.trains[0], movable.step_s
+            before_s = shift_of(now.candidate, first)
+            whole_s = math.copysign(math.ceil(abs(seconds) / step_s) * step_s, seconds)
+            if (after_s := movable.rounded(before_s + whole_s)) != before_s:
+                change[SHIFT, first, 0] = shifted(first, after_s)
         if change and len(trains) == 1 and random.random() < abs(seconds) / _MEETS_GO_STALE_S:
-            change |= free_train(now, *trains)
+            for train in self._of_train[next(iter(trains))].trains:
+                change |= free_train(now, train)
         return change
 
+    def _shift_of(self, now: Situation, train: int) -> float:
+        movable = self._of_train.get(train)
+        return shift_of(now.candidate, movable.trains[0]) if movable else 0.0
+
+    def _range(self, train: int) -> tuple[int, int]:
+        movable = self._of_train.get(train)
+        return (movable.low, movable.high) if movable else (0, 0)
+
     def _within_range(self, train: int, shift_s: float) -> float:
-        low, high = self._ranges[train]
+        low, high = self._range(train)
         return float(min(max(shift_s, low), high))

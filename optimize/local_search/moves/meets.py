@@ -68,7 +68,7 @@ def move_meet(now: Situation) -> Change:
     """A planned meet or overtake moves one station either way."""
     if not now.meets:
         return {}
-    _, call, awaited, _ = random.choice(now.draft[random.choice(now.meets)])
+    _, call, awaited, _ = random.choice(now.candidate[random.choice(now.meets)])
     moved, train = call + random.choice((-1, 1)), now.routes.train
     if moved not in now.routes.calls[train[call]]:
         return {}
@@ -105,7 +105,9 @@ def free_window(now: Situation) -> Change:
     return {
         subject: ()
         for subject in now.meets
-        if any(abs(now.departure_s[row[1]] - wait.end_s) <= reach_s for row in now.draft[subject])
+        if any(
+            abs(now.departure_s[row[1]] - wait.end_s) <= reach_s for row in now.candidate[subject]
+        )
     }
 
 
@@ -129,5 +131,5 @@ def _hold(now: Situation, call: int, favoured: int, keep: float = 0.5) -> Change
     subject = pair(routes.train[call], favoured)
     rows = [(WAIT_FOR, call, awaited, 0.0)]
     if not routes.oppose(call, awaited) and random.random() < keep:  # Opposing trains meet once.
-        rows += [row for row in now.draft.get(subject, ()) if call not in row[1:3]]
+        rows += [row for row in now.candidate.get(subject, ()) if call not in row[1:3]]
     return {subject: tuple(sorted(rows))}

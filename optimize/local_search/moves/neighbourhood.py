@@ -28,8 +28,8 @@ class Neighbourhood:
             anywhere |= {meet_moves.drop_meet: 2, meet_moves.move_meet: 1, meet_moves.give_way: 0.5}
             if problem.simulator.setup.disturbed:
                 anywhere[setting_moves.change_patience] = 1
-        if any(low < high for low, high in problem.shift_ranges):
-            moves = DepartureMoves(problem.shift_ranges)
+        if problem.movable:
+            moves = DepartureMoves(problem.movable)
             at_waits |= {moves.absorb_wait: 12, moves.go_first: 8}
             anywhere |= {moves.nudge: 8, moves.jump: 6, moves.swap: 2, moves.avoid_prayer: 2}
         if "prayers" in problem.vary:
@@ -47,7 +47,9 @@ class Neighbourhood:
         found: list[Change] = []
         for _ in range(count * _DRAWS_PER_CHANGE if moves else 0):
             change = random.choices(moves, cum_weights=weights)[0](now)
-            is_new = any(now.draft.get(subject, ()) != rows for subject, rows in change.items())
+            if not all(now.routes.allows(row) for rows in change.values() for row in rows):
+                continue
+            is_new = any(now.candidate.get(subject, ()) != rows for subject, rows in change.items())
             if is_new and change not in found and not (settled and settled.keys() & change.keys()):
                 found.append(change)
                 if len(found) == count:

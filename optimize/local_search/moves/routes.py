@@ -1,6 +1,11 @@
 """The trains' routes, indexed for the moves."""
 
+from collections import defaultdict
+from itertools import chain
+
+from ....agents.rules.state.codes import ENTER_AFTER, HOLD_UNTIL, PLAN_PRAYER, WAIT_FOR
 from ....model.state.layout import Layout
+from ..candidate import Row
 
 
 class Routes:
@@ -16,8 +21,18 @@ class Routes:
         self.mosque: list[bool] = layout.stations["mosque"][calls["station"]].tolist()
         #: The calls from which each train departs: all but its last.
         self.calls = [range(*ends) for ends in layout.trains[["first_call", "last_call"]].tolist()]
-        self._users = layout.start.rosters["users"]
+        self._users: dict[int, list[int]] = defaultdict(list)
+        for call in chain.from_iterable(self.calls):
+            self._users[self.section[call]].append(call)
+        self._fixed = [train.fixed for train in layout.scenario.trains]
         self._entries = [{self.section[call]: call for call in calls} for calls in self.calls]
+
+    def allows(self, row: Row) -> bool:
+        """Whether a plan may have this directive: none may hold a fixed train."""
+        kind, target = row[:2]
+        if kind in (WAIT_FOR, HOLD_UNTIL, PLAN_PRAYER):
+            return not self._fixed[self.train[target]]
+        return kind != ENTER_AFTER or not self._fixed[target]
 
     def entry(self, train: int, alongside: int) -> int | None:
         """The call at which a train enters the section that another train's call enters."""

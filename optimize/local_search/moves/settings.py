@@ -17,7 +17,7 @@ def move_prayer(now: Situation) -> Change:
     prayer, routes = random.choice(now.prayers), now.routes
     train = routes.train[prayer.call]
     subject = PLAN_PRAYER, train, prayer.other
-    if subject in now.draft and random.random() < 0.15:
+    if subject in now.candidate and random.random() < 0.15:
         return {subject: ()}
     mosques = [c for c in routes.calls[train][1:] if routes.mosque[c] and c != prayer.call]
     mosques.sort(key=lambda call: abs(now.arrival_s[call] - prayer.start_s))

@@ -1,4 +1,4 @@
-"""What the moves know: a draft, and how it ran on one day."""
+"""What the moves know: a candidate, and how it ran on one day."""
 
 import random
 from functools import cached_property
@@ -40,14 +40,14 @@ class Situation:
     def __init__(
         self,
         routes: Routes,
-        draft: Candidate,
+        candidate: Candidate,
         recording: Recording,
         before: "Situation | None" = None,
         focus: float = 0.0,
     ) -> None:
         self.routes, self._recording, self._focus = routes, recording, focus
         self.arrival_s, self.departure_s = recording.arrival_s, recording.departure_s
-        self.draft = self._without_idle_meets(draft)
+        self.candidate = self._without_idle_meets(candidate)
         kinds = recording.log["kind"]
         self.waits = waits = recording.log[(kinds < codes.PRAYED) & (kinds != codes.FAILURE)]
         concern = _CONCERN[routes.layout.scenario.objective][waits["kind"]]
@@ -56,13 +56,13 @@ class Situation:
         known = set(before._marks if before else self._marks)
         self.fresh = [index for index, mark in enumerate(self._marks) if mark not in known]
 
-    def _without_idle_meets(self, draft: Candidate) -> Candidate:
+    def _without_idle_meets(self, candidate: Candidate) -> Candidate:
         """A meet is idle if the awaited train had gone before the other was ready to leave."""
         calls = self.routes.layout.calls
         not_before_s = calls["not_before_s"] + self._recording.shift_s[calls["train"]]
         ready_s = np.maximum(self.arrival_s + calls["dwell_s"], not_before_s)
         kept = {}
-        for subject, rows in draft.items():
+        for subject, rows in candidate.items():
             if subject[0] == codes.WAIT_FOR:
                 rows = tuple(row for row in rows if self.departure_s[row[2]] >= ready_s[row[1]])
             if rows:
@@ -71,8 +71,8 @@ class Situation:
 
     @cached_property
     def meets(self) -> list[Subject]:
-        """The pairs of trains whose order the draft fixes."""
-        return sorted(subject for subject in self.draft if subject[0] == codes.WAIT_FOR)
+        """The pairs of trains whose order the candidate fixes."""
+        return sorted(subject for subject in self.candidate if subject[0] == codes.WAIT_FOR)
 
     @cached_property
     def prayers(self) -> list[Entry]:

@@ -8,7 +8,7 @@ from meetpass.optimize import Problem
 from meetpass.optimize.control.run import SearchRun
 from meetpass.optimize.control.stopping import Limits
 from meetpass.optimize.local_search.candidate import difference, merged, shift_of
-from meetpass.optimize.local_search.coarse_search import rough_out
+from meetpass.optimize.local_search.coarse_search import coarse_search
 from meetpass.optimize.local_search.evaluator import Evaluator
 from meetpass.optimize.local_search.moves import meets as meet_moves
 from meetpass.optimize.local_search.moves import settings as setting_moves
@@ -17,7 +17,7 @@ from meetpass.optimize.local_search.relinking import relink, tidy
 from meetpass.scenario import Meet, Plan
 
 
-def bench_for(scenario, vary="meets", **options):
+def evaluator_for(scenario, vary="meets", **options):
     problem = Problem(scenario, vary, engine="agents", workers=1, **options)
     return Evaluator(SearchRun(problem, Limits()))
 
@@ -26,22 +26,25 @@ def meets(*rows):
     return Plan(meets=[Meet(train=a, station=b, after=c) for a, b, c in rows])
 
 
-def drafts_from(move, bench):
+def candidates_from(move, evaluator):
     """What a move makes of the start, over enough draws to see all its variants."""
     random.seed(0)
-    now = bench.observe(bench.start)
-    return [now.draft | change for _ in range(150) if (change := move(now))]
+    now = evaluator.observe(evaluator.start)
+    return [now.candidate | change for _ in range(150) if (change := move(now))]
 
 
-def meets_from(move, bench):
-    plans = [decode(bench.routes.layout, bench.directives(d)) for d in drafts_from(move, bench)]
+def meets_from(move, evaluator):
+    plans = [
+        decode(evaluator.routes.layout, evaluator.directives(d))
+        for d in candidates_from(move, evaluator)
+    ]
     return {tuple((m.train, m.station, m.after) for m in plan.meets) for plan in plans}
 
 
-def shifts_from(name, bench):
-    move = getattr(DepartureMoves(bench.run.problem.shift_ranges), name)
-    trains = range(len(bench.routes.calls))
-    return {tuple(shift_of(d, t) for t in trains) for d in drafts_from(move, bench)}
+def shifts_from(name, evaluator):
+    move = getattr(DepartureMoves(evaluator.run.problem.movable), name)
+    trains = range(len(evaluator.routes.calls))
+    return {tuple(shift_of(d, t) for t in trains) for d in candidates_from(move, evaluator)}
 
 
 def near_miss(later_s=0, suffix=""):
@@ -50,64 +53,68 @@ def near_miss(later_s=0, suffix=""):
 
 
 def test_a_flip_holds_the_train_that_caused_the_wait_there_or_before():
-    bench = bench_for(line([2] * 4, near_miss()))
-    assert meets_from(meet_moves.flip, bench) == {(("E", "B", "W"),), (("E", "A", "W"),)}
+    evaluator = evaluator_for(line([2] * 4, near_miss()))
+    assert meets_from(meet_moves.flip, evaluator) == {(("E", "B", "W"),), (("E", "A", "W"),)}
 
 
 def test_a_flip_lets_a_fast_train_overtake():
     trains = [train("slow", "AD", 0, speed_kmh=30), train("fast", "AD", 1500, speed_kmh=120)]
-    assert (("slow", "B", "fast"),) in meets_from(meet_moves.flip, bench_for(line([2] * 4, trains)))
+    assert (("slow", "B", "fast"),) in meets_from(
+        meet_moves.flip, evaluator_for(line([2] * 4, trains))
+    )
 
 
 def test_a_flip_can_hold_the_whole_queue():
     trains = [*near_miss(), train("E2", "BD", 4250)]
-    bench = bench_for(line([3] * 4, trains, section={"following": "headway"}))
-    assert (("E", "B", "W"), ("E2", "B", "W")) in meets_from(meet_moves.flip, bench)
+    evaluator = evaluator_for(line([3] * 4, trains, section={"following": "headway"}))
+    assert (("E", "B", "W"), ("E2", "B", "W")) in meets_from(meet_moves.flip, evaluator)
 
 
 def test_a_meet_moves_one_station_either_way_or_is_dropped():
-    bench = bench_for(line([2] * 4, near_miss()), start=meets(("E", "B", "W")))
-    assert meets_from(meet_moves.move_meet, bench) == {(("E", "A", "W"),), (("E", "C", "W"),)}
-    assert meets_from(meet_moves.drop_meet, bench) == {()}
+    evaluator = evaluator_for(line([2] * 4, near_miss()), start=meets(("E", "B", "W")))
+    assert meets_from(meet_moves.move_meet, evaluator) == {(("E", "A", "W"),), (("E", "C", "W"),)}
+    assert meets_from(meet_moves.drop_meet, evaluator) == {()}
 
 
 def test_freeing_a_window_leaves_distant_meets_alone():
     scenario = line([2] * 4, near_miss() + near_miss(50_000, "2"))
     early, late = ("E", "B", "W"), ("E2", "B", "W2")
-    bench = bench_for(scenario, start=meets(early, late))
-    assert meets_from(meet_moves.free_window, bench) == {(early,), (late,)}
+    evaluator = evaluator_for(scenario, start=meets(early, late))
+    assert meets_from(meet_moves.free_window, evaluator) == {(early,), (late,)}
 
 
 def test_a_cleared_path_holds_each_train_in_the_way():
     trains = [train("E", "AF", 60), train("W1", "BA", 0), train("W2", "FA", 0)]
-    found = meets_from(meet_moves.clear_path, bench_for(line([2] * 6, trains)))
+    found = meets_from(meet_moves.clear_path, evaluator_for(line([2] * 6, trains)))
     assert (("W1", "B", "E"), ("W2", "D", "E")) in found
 
 
 def test_a_meet_that_holds_nobody_is_forgotten():
     scenario = line([2] * 4, near_miss())
-    bench = bench_for(scenario, start=meets(("E", "C", "W")))
-    assert bench.start
-    assert bench.observe(bench.start).draft == {}
+    evaluator = evaluator_for(scenario, start=meets(("E", "C", "W")))
+    assert evaluator.start
+    assert evaluator.observe(evaluator.start).candidate == {}
 
 
 def test_departures_move_by_just_what_a_wait_calls_for():
-    bench = bench_for(line([2] * 4, near_miss()), "departures")
-    assert {(0, 540), (-540, 0)} <= shifts_from("absorb_wait", bench)
-    assert {(0, -660), (660, 0)} <= shifts_from("go_first", bench)
+    evaluator = evaluator_for(line([2] * 4, near_miss()), "departures")
+    assert {(0, 540), (-540, 0)} <= shifts_from("absorb_wait", evaluator)
+    assert {(0, -660), (660, 0)} <= shifts_from("go_first", evaluator)
 
 
 def test_two_trains_share_a_shift_that_is_too_long_for_one():
-    bench = bench_for(line([2] * 4, near_miss()), "departures", tolerance_s=400)
-    found = shifts_from("absorb_wait", bench)
+    evaluator = evaluator_for(line([2] * 4, near_miss()), "departures", tolerance_s=400)
+    found = shifts_from("absorb_wait", evaluator)
     assert (-140, 400) in found
     assert max(abs(shift_s) for shifts in found for shift_s in shifts) == 400
 
 
 def test_a_train_comes_early_enough_to_beat_a_possession():
     works = [{"from": "B", "to": "C", "start": 4500, "end": 9000}]
-    bench = bench_for(line([2] * 3, [train("E", "AC", 3600)], maintenance=works), "departures")
-    assert shifts_from("go_first", bench) == {(-300,)}
+    evaluator = evaluator_for(
+        line([2] * 3, [train("E", "AC", 3600)], maintenance=works), "departures"
+    )
+    assert shifts_from("go_first", evaluator) == {(-300,)}
 
 
 def praying():
@@ -121,33 +128,35 @@ def praying():
 
 
 def test_a_train_can_leave_too_late_to_owe_a_prayer():
-    assert (401,) in shifts_from("avoid_prayer", bench_for(praying(), "departures"))
+    assert (401,) in shifts_from("avoid_prayer", evaluator_for(praying(), "departures"))
 
 
 def test_a_prayer_moves_to_another_mosque():
-    bench = bench_for(praying(), "prayers")
-    (made,) = bench.run.problem.simulator.day().prayers["station"]
-    drafts = drafts_from(setting_moves.move_prayer, bench)
-    plans = [decode(bench.routes.layout, bench.directives(draft)) for draft in drafts]
+    evaluator = evaluator_for(praying(), "prayers")
+    (made,) = evaluator.run.problem.simulator.day().prayers["station"]
+    candidates = candidates_from(setting_moves.move_prayer, evaluator)
+    plans = [
+        decode(evaluator.routes.layout, evaluator.directives(candidate)) for candidate in candidates
+    ]
     assert {stop.station for plan in plans for stop in plan.prayers} == {"B", "C"} - {made}
 
 
 @pytest.fixture
 def two_meets():
-    """A bench, and for each of two distant meets the change that favours the weightier train."""
+    """An evaluator, and for two distant meets the changes that favour the weightier train."""
     trains = near_miss() + near_miss(50_000, "2")
     trains = [row | {"weight": 5 if row["id"][0] == "W" else 1} for row in trains]
     scenario = line([2] * 4, trains, objective="lateness")
     plans = meets(("E", "B", "W")), meets(("E2", "B", "W2"))
-    return bench_for(scenario), *(bench_for(scenario, start=plan).start for plan in plans)
+    return evaluator_for(scenario), *(evaluator_for(scenario, start=plan).start for plan in plans)
 
 
 def test_relinking_takes_the_best_of_both_plans(two_meets):
-    bench, early, late = two_meets
+    evaluator, early, late = two_meets
     random.seed(0)
-    origin, guide = bench.trials([early, late])
+    origin, guide = evaluator.trials([early, late])
     assert origin.value == guide.value == 660 + 5 * 540
-    assert relink(bench, origin, guide) == (early | late, 2 * 660)
+    assert relink(evaluator, origin, guide) == (early | late, 2 * 660)
 
 
 def test_changes_merge_only_if_they_concern_different_trains(two_meets):
@@ -157,16 +166,16 @@ def test_changes_merge_only_if_they_concern_different_trains(two_meets):
 
 def test_tidying_takes_back_only_what_gains_nothing():
     trains = [*near_miss(), train("alone", "AD", 50_000)]
-    bench = bench_for(line([2] * 4, trains), "departures")
-    (trial,) = bench.trials([bench.with_shifts({}, [0, 540, 900])])
-    tidied = tidy(bench, trial, bench.start)
-    assert [shift_of(tidied.draft, number) for number in range(3)] == [0, 540, 0]
+    evaluator = evaluator_for(line([2] * 4, trains), "departures")
+    (trial,) = evaluator.trials([evaluator.with_shifts({}, [0, 540, 900])])
+    tidied = tidy(evaluator, trial, evaluator.start)
+    assert [shift_of(tidied.candidate, number) for number in range(3)] == [0, 540, 0]
 
 
-def test_roughing_out_gains_by_long_moves_within_the_tolerance():
-    bench = bench_for(line([2] * 4, near_miss()), "departures", tolerance_s=200)
+def test_the_coarse_search_gains_by_long_moves_within_the_tolerance():
+    evaluator = evaluator_for(line([2] * 4, near_miss()), "departures", tolerance_s=200)
     random.seed(0)
-    (start,) = bench.trials([bench.start])
-    rough = rough_out(bench, start, 60)
-    assert start.value - rough.value > 150
-    assert all(abs(shift_of(rough.draft, number)) <= 200 for number in range(2))
+    (start,) = evaluator.trials([evaluator.start])
+    coarse = coarse_search(evaluator, start, 60)
+    assert start.value - coarse.value > 150
+    assert all(abs(shift_of(coarse.candidate, number)) <= 200 for number in range(2))
