@@ -10,6 +10,7 @@ python benchmarks/holding.py look-ahead
 import random
 import sys
 import time
+from itertools import pairwise
 
 import numpy as np
 
@@ -46,7 +47,7 @@ def generated_line(number):
     signalling = draw.choice([{}, {"clearance_s": 60}, {"following": "headway", "headway_s": 180}])
     sections = [
         {"from": a, "to": b, "tracks": 1 + (draw.random() < double), **signalling}
-        for a, b in zip(names, names[1:], strict=False)
+        for a, b in pairwise(names)
     ]
     speeds = draw.choice([(130, 100, 60), (130, 100, 60), (110, 90, 70), (80, 80, 80)])
     weights = draw.choice([(6, 2, 1), (3, 2, 1), (1, 1, 1), (10, 3, 1)])

@@ -20,4 +20,4 @@ least_delay.name = "least-delay"
 
 def is_bundled(policy: object) -> bool:
     """Whether this is `least-delay`, with any values of its parameters."""
-    return getattr(policy, "function", None) is least_delay.function
+    return getattr(getattr(policy, "function", None), "__module__", None) == __name__

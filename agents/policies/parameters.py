@@ -1,12 +1,13 @@
 """The numbers in a rule or hold that a search may tune."""
 
-import copy
 import inspect
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, Self
+
+import cloudpickle
 
 from ...scenario.errors import InputError, suggestion
 from .errors import name_of
@@ -70,8 +71,8 @@ class Tunable:
 
     def with_values(self, **values: float) -> Self:
         """A copy whose parameters have these defaults."""
-        changed = copy.copy(self)
-        changed.parameters = dict(self.parameters)
+        changed = object.__new__(type(self))
+        vars(changed).update(vars(self), parameters=dict(self.parameters))
         for name, value in values.items():
             check_value(self.parameters, name, value, self.name)
             changed.parameters[name] = replace(self.parameters[name], default=value)
@@ -81,6 +82,13 @@ class Tunable:
         given = inspect.signature(self.function).bind_partial(*arguments, **keywords).arguments
         usual = {name: value for name, value in self.defaults.items() if name not in given}
         return self.function(*arguments, **keywords, **usual)
+
+    def __getstate__(self) -> bytes:
+        # Pickle finds a function by its name, which the decorator has given to this object.
+        return bytes(cloudpickle.dumps(vars(self)))
+
+    def __setstate__(self, state: bytes) -> None:
+        vars(self).update(cloudpickle.loads(state))
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={value:g}" for name, value in self.defaults.items())

@@ -7,6 +7,7 @@ from ..state.records import TrainState
 from ..waiting.directives import wait_for
 from .contenders import list_contenders
 from .facts import gather_contender, gather_facts
+from .formula import formula_holds
 
 #: A hold hears of the trains due within this time, or within so many runs if that is longer.
 WITHIN_S, WITHIN_RUNS = 3600.0, 3.0
@@ -38,7 +39,8 @@ def check_hold(rail: Rail, train: TrainState) -> Verdict:
 @shared
 def choose_contender(rail: Rail, train: TrainState) -> int:
     """The call of the soonest contender that the hold says to wait for, or `NOBODY`."""
-    if not rail.dispatch.holding:
+    by_formula = rail.dispatch.formula_end > 0  # A plan's formula takes the place of the hold.
+    if not (by_formula or rail.dispatch.holding):
         return NOBODY
     if train.excused or rail.day.now < rail.day.meets_from_s:
         return NOBODY
@@ -47,7 +49,7 @@ def choose_contender(rail: Rail, train: TrainState) -> int:
         gather_facts(rail, train, train.call, rail.facts)
     for index in range(contenders):
         gather_contender(rail, train, index)
-        if ask_user_hold(rail):
+        if formula_holds(rail, rail.facts, rail.other) if by_formula else ask_user_hold(rail):
             return rail.contenders[index].call
     return NOBODY
 
