@@ -39,10 +39,10 @@ def play(tab: Page, seconds: float) -> None:
 
 def skip_to_last_departure(tab: Page) -> None:
     """Step until no train is still to come."""
-    tab.select_option(".speed", label="60 min a step")
+    tab.select_option(".speed", label="1 h a step")
     while re.search(r"[1-9]\d* to come", tab.inner_text(".status")):
         before = tab.inner_text(".clock")
-        tab.get_by_role("button", name="Step").click()
+        tab.get_by_role("button", name="Step", exact=True).click()
         expect(tab.locator(".clock")).not_to_have_text(before, timeout=60_000)
 
 

@@ -13,6 +13,18 @@ def serve(
         list[str] | None,
         Option("--policy", metavar="NAME", help=f"May be repeated: {flags.POLICIES}"),
     ] = None,
+    model: flags.Model = None,
+    components: Annotated[
+        list[str] | None,
+        Option(
+            "--component",
+            metavar="NAME",
+            help="May be repeated: a collected variable to plot, or a component as file.py:name.",
+        ),
+    ] = None,
+    model_params: Annotated[
+        str | None, Option(metavar="FILE.py:NAME", help="A dict of controls for your model.")
+    ] = None,
     plan: flags.PlanFile = None,
     undisturbed: flags.Undisturbed = False,
     seed: flags.Seed = 0,
@@ -28,6 +40,9 @@ def serve(
         plan=plan,
         seed=seed,
         disturbances=not undisturbed,
+        model=flags.users_code(model),
+        components=[flags.users_code(component) for component in components or ()],
+        model_params=flags.users_code(model_params),
         port=port,
         open_browser=not no_open,
     )

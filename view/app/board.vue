@@ -1,36 +1,55 @@
 <!-- Users' text arrives either as data, which Vue never parses, or inside SVG that is escaped. -->
 <template>
-  <div class="board" :style="heading.colours" @pointerdown="pickAt">
+  <div ref="board" class="board" :style="heading.colours" @pointerdown="pickAt">
     <header>
       <time class="clock">{{ frame.clock }}</time>
       <div class="titles">
         <h1><bdi>{{ heading.name }}</bdi> <small class="run-name">{{ heading.run }}</small></h1>
         <p class="status">{{ frame.status }}</p>
       </div>
-      <label>Speed
-        <select v-model="step_s" class="speed">
-          <option v-for="s in [5, 15, 60, 300, 900, 3600]" :key="s" :value="s">
-            {{ s < 60 ? s + " s" : s / 60 + " min" }} a step
-          </option>
+      <div class="timeline">
+        <button class="back" :disabled="frame.timeline.now_s <= frame.timeline.start_s"
+                @click="step_back()">Step back</button>
+        <div class="scrubber">
+          <input ref="scrubber" type="range" aria-label="Time" :aria-valuetext="frame.clock"
+                 :min="frame.timeline.start_s" :max="frame.timeline.end_s"
+                 :step="frame.timeline.tick_s" :value="dragged_s === null ? frame.timeline.now_s : dragged_s"
+                 @input="drag" @change="drop">
+          <i v-for="done in frame.timeline.interventions" :title="done.text"
+             :style="{ left: along(done.time_s) }"></i>
+        </div>
+        <select v-model="speed_s" class="speed" aria-label="Speed">
+          <option v-for="[s, name] in heading.speeds" :key="s" :value="s">{{ name }}</option>
         </select>
-      </label>
+      </div>
     </header>
     <p v-if="frame.fault" class="fault" role="alert">{{ frame.fault }}</p>
 
     <section class="panel">
       <div ref="schematic" class="picture schematic">
-        <svg :width="track.width" :height="track.height" role="img" aria-label="Track diagram">
+        <svg :width="track.width * track.scale" :height="track.height * track.scale"
+             :viewBox="`0 0 ${track.width} ${track.height}`" role="img" aria-label="Track diagram">
           <g v-html="track.svg"></g>
           <g v-html="frame.traffic"></g>
         </svg>
       </div>
       <ul class="legend">
+        <li v-if="heading.has_classes">
+          <select v-model="by_class" class="colour" aria-label="Colour">
+            <option :value="true">colour by class</option>
+            <option :value="false">colour by direction</option>
+          </select>
+        </li>
+        <li v-for="[name, colour] in frame.legend" class="pen">
+          <i :style="{ background: colour }"></i><bdi>{{ name }}</bdi>
+        </li>
+        <li class="gap"></li>
         <li v-for="(name, mark) in marks" :key="mark"><i :class="mark"></i>{{ name }}</li>
       </ul>
     </section>
 
     <div class="columns">
-      <section class="panel">
+      <section class="panel graph-panel">
         <h2>Train graph
           <select v-model="hours" class="window" aria-label="Time shown">
             <option :value="0">whole day</option>
@@ -51,6 +70,10 @@
         </div>
       </section>
 
+      <section v-if="children.length" class="panel own">
+        <jupyter-widget v-for="child in children" :key="child" :widget="child"></jupyter-widget>
+      </section>
+
       <aside>
         <section class="panel inspector">
           <h2><bdi>{{ frame.inspector.title }}</bdi>
@@ -66,6 +89,9 @@
             <label>for <input v-model.number="minutes" type="number" min="1" max="1440" required>
               minutes</label>
           </form>
+          <p v-if="latest" :key="latest.text + past.length" class="notice" role="status">
+            {{ latest.text }}
+          </p>
           <dl class="facts">
             <template v-for="fact in frame.inspector.facts">
               <dt>{{ fact.heading }}</dt>
@@ -99,6 +125,9 @@ module.exports = {
   data() {
     return {
       minutes: 30,
+      hours: 0,
+      by_class: true,
+      dragged_s: null,
       marks: {
         wait: "waiting",
         kept: "track kept for a train",
@@ -109,22 +138,67 @@ module.exports = {
       },
     };
   },
+  computed: {
+    past() {
+      return this.frame.timeline.interventions.filter((done) => done.past);
+    },
+    latest() {
+      return this.past[this.past.length - 1];
+    },
+  },
+  watch: {
+    hours(hours) {
+      this.display({ hours });
+    },
+    by_class(by_class) {
+      this.display({ by_class });
+    },
+    frame() {
+      if (!this.dragging) this.dragged_s = null;
+    },
+  },
   mounted() {
-    // The pictures are laid out for their real width, so that text never shrinks.
+    // The pictures are laid out for the room that they have, so that text keeps its size.
     this.observer = new ResizeObserver(() => {
       clearTimeout(this.resizing);
-      this.resizing = setTimeout(this.reportWidths, 100);
+      this.resizing = setTimeout(this.reportRoom, 100);
     });
-    this.observer.observe(this.$refs.schematic);
+    this.observer.observe(this.$refs.board);
+    this.observer.observe(this.$refs.graph);
   },
   beforeDestroy() {
     this.observer.disconnect();
     clearTimeout(this.resizing);
+    clearTimeout(this.scrubbing);
   },
   methods: {
-    reportWidths() {
+    reportRoom() {
       const { schematic, graph } = this.$refs;
-      this.resize([schematic, graph].map((picture) => Math.max(picture.clientWidth, 480)));
+      if (!schematic.clientWidth) return; // Hidden, as in a notebook's other tab.
+      this.display({
+        track_width: schematic.clientWidth,
+        track_height: Math.floor(parseFloat(getComputedStyle(schematic).maxHeight)) || 0,
+        graph_width: graph.clientWidth,
+        graph_height: graph.clientHeight,
+        hours: this.hours,
+        by_class: this.by_class,
+      });
+    },
+    along(time_s) {
+      const { start_s, end_s } = this.frame.timeline;
+      return `calc(8px + (100% - 16px) * ${(time_s - start_s) / (end_s - start_s || 1)})`;
+    },
+    // Going back replays the day, so the model follows only when the hand rests.
+    drag(event) {
+      this.dragging = true;
+      this.dragged_s = Number(event.target.value);
+      clearTimeout(this.scrubbing);
+      this.scrubbing = setTimeout(() => this.go_to(this.dragged_s), 120);
+    },
+    drop(event) {
+      this.dragging = false;
+      clearTimeout(this.scrubbing);
+      this.go_to(Number(event.target.value));
     },
     // Not on click: while the model plays, a shape is replaced before the button comes up.
     pickAt(event) {

@@ -1,69 +1,90 @@
-"""The page. Mesa's SolaraViz drives the model, and the board below its controls shows it."""
+"""The page. Mesa's SolaraViz drives the day, and the board below its controls shows it."""
 
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import solara
-from solara.components.applayout import sidebar_portal
 
-from .frames import Frames
+from mesa.visualization import SolaraViz, make_plot_component
+from mesa.visualization.utils import force_update, update_counter
+
+from .frames import Display, Frames
 from .menu import Menu
-from .watched import WatchedRailway
-
-with warnings.catch_warnings():
-    # Solara finds fault with one of Mesa 3.3's own components, which no user can mend.
-    warnings.filterwarnings("ignore", ".*ComponentsView")
-    from mesa.visualization import SolaraViz
-    from mesa.visualization.utils import force_update, update_counter
+from .playback import Playback
+from .solara_private import use_sidebar_contents
 
 
 @solara.component
 def App(menu: Menu) -> None:
-    """Each tab renders its own, and so has its own model."""
-    first = solara.use_memo(lambda: WatchedRailway(menu, **menu.first), [])
-    params = solara.use_memo(menu.model_params, [])
-    model = solara.use_reactive(first)
+    """Each tab renders its own, and so has its own day."""
+    first = solara.use_memo(lambda: Playback(menu, **menu.first), [])
+    playback = solara.use_reactive(first)
+    # SolaraViz disables its buttons for good when a day ends, so going back needs new ones.
+    generation, set_generation = solara.use_state(0)
+    params = solara.use_memo(lambda: menu.model_params(playback.value.choices), [generation])
     # SolaraViz fills a sidebar. As a toolbar, its controls leave the whole width to the railway.
-    controls = sidebar_portal.use_portal()
+    controls = use_sidebar_contents()
     with solara.Div(classes=["meetpass"]):
         solara.Style(Path(__file__).with_name("app.css"))
         solara.Div(children=controls, classes=["toolbar"])
-        SolaraViz(model, model_params=params, play_interval=50)
-        Board(model.value)
+        SolaraViz(playback, model_params=params, play_interval=50).key(f"mesa-{generation}")
+        Board(playback.value, on_revival=lambda: set_generation(generation + 1))
 
 
 @solara.component
-def Board(model: WatchedRailway) -> None:
+def Board(playback: Playback, on_revival: Callable[[], None]) -> None:
     """The pictures, the inspector and the interventions, redrawn whenever Mesa has stepped."""
     update_counter.get()
-    frames = solara.use_memo(lambda: Frames(model), [model])
+    frames = solara.use_memo(lambda: Frames(playback), [playback])
     # Mesa's thread would play on after its tab has closed, and keep the server from ending.
-    solara.use_effect(lambda: model.stop, [model])
+    solara.use_effect(lambda: playback.close, [playback])
     # A reset keeps the pick, for comparing policies, unless it brings another railway.
     picks, set_picks = solara.use_state(dict[str, str]())
-    picked = picks.get(model.description.fingerprint, "")
-    widths, set_widths = solara.use_state((1360, 900))
-    hours, set_hours = solara.use_state(0)
-    step_s, set_step_s = solara.use_state(60)
-    model.step_s = step_s
+    railway = playback.railway.description.fingerprint
+    picked = picks.get(railway, "")
+    display, set_display = solara.use_state(Display())
+    speed_s, set_speed_s = solara.use_state(60.0)
+    playback.speed_s = min(playback.speeds_s, key=lambda offered_s: abs(offered_s - speed_s))
 
-    def intervene(minutes: float) -> None:
-        frames.intervene(picked, 60 * minutes)
+    def change(action: Callable[..., None], *arguments: Any) -> None:
+        revivals = playback.revivals
+        action(*arguments)
+        if playback.revivals != revivals:
+            on_revival()
         force_update()
 
     BoardView(
-        **frames.now(picked, widths, hours),
+        **frames.now(picked, display),
+        children=[OwnComponent(own, playback) for own in playback.menu.components],
         picked=picked,
-        on_picked=lambda key: set_picks({model.description.fingerprint: key}),
-        hours=hours,
-        on_hours=set_hours,
-        step_s=step_s,
-        on_step_s=set_step_s,
-        event_resize=lambda sizes: set_widths(tuple(sizes)),
-        event_intervene=intervene,
+        on_picked=lambda key: set_picks({railway: key}),
+        speed_s=playback.speed_s,
+        on_speed_s=set_speed_s,
+        event_display=lambda changes: set_display(lambda old: old._replace(**changes)),
+        event_intervene=lambda minutes: change(frames.intervene, picked, 60 * minutes),
+        event_go_to=lambda time_s: change(playback.go_to, time_s),
+        event_step_back=lambda _: change(playback.step_back),
     )
+
+
+@solara.component
+def OwnComponent(component: Any, playback: Playback) -> Any:
+    """One of a user's components, in any form that SolaraViz takes, or a collected variable."""
+    update_counter.get()
+    error, _ = solara.use_exception()
+    if isinstance(component, str):
+        component = make_plot_component(component)
+    draw = component[0] if isinstance(component, tuple) else component
+    if error:
+        return solara.Error(f"A component raised {type(error).__name__}: {error}")
+    return _Drawn(draw, playback.railway)
+
+
+@solara.component
+def _Drawn(draw: Callable[[Any], Any], railway: Any) -> Any:
+    update_counter.get()
+    return draw(railway)
 
 
 @solara.component_vue("board.vue")
@@ -72,13 +93,14 @@ def BoardView(
     track: dict[str, Any],
     grid: dict[str, Any],
     frame: dict[str, Any],
+    children: list[Any],
     picked: str,
     on_picked: Callable[[str], None],
-    hours: int,
-    on_hours: Callable[[int], None],
-    step_s: int,
-    on_step_s: Callable[[int], None],
-    event_resize: Callable[[list[int]], None],
+    speed_s: float,
+    on_speed_s: Callable[[float], None],
+    event_display: Callable[[dict[str, Any]], None],
     event_intervene: Callable[[float], None],
+    event_go_to: Callable[[float], None],
+    event_step_back: Callable[[object], None],
 ) -> None:
     """The properties and events of `board.vue`."""

@@ -2,72 +2,116 @@
 
 from collections import Counter
 from functools import lru_cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...agents.rules.state import codes
 from ...agents.segment import Segment
 from ...agents.train import Train
 from ...scenario.notation.clock import format_clock
 from ..drawing import palette
-from ..text.quantities import duration, printable
+from ..text.quantities import clock, duration, printable
 from ..train_graph.positions import StationAxis
-from .graph import HOUR_S, TrainGraph, train_colours, window_for
 from .inspector import describe
 from .menu import NO_PLAN
 from .moment import Moment, agents_by_key, key_of, place_names
-from .schematic import Schematic
-from .watched import WatchedRailway
+from .pictures.colours import colouring, has_classes
+from .pictures.graph import HOUR_S, TrainGraph, window_for
+from .pictures.schematic import Schematic
+from .playback import Playback
+
+
+class Display(NamedTuple):
+    """How the viewer looks at the day. Sizes are the pixels that the page has for each picture."""
+
+    track_width: int = 1310
+    track_height: int = 0  # The most that it may take; 0 for no limit.
+    graph_width: int = 900
+    graph_height: int = 470
+    hours: int = 0  # In the train graph; 0 for the whole day.
+    by_class: bool = True
 
 
 class Frames:
-    """One model's pictures. What seldom changes is kept, and is not sent to the browser again."""
+    """One day's pictures. What seldom changes is kept, and is not sent to the browser again."""
 
-    def __init__(self, model: WatchedRailway) -> None:
-        self._model, self._agents = model, agents_by_key(model)
-        axis = StationAxis.of(model.description)
-        colours = train_colours(model.description, axis)
-        self._schematic = lru_cache(1)(partial(Schematic, model, axis, colours))
-        self._graph = lru_cache(1)(partial(TrainGraph, model, axis, colours))
-        self._heading = _heading(model)
+    def __init__(self, playback: Playback) -> None:
+        self._playback = playback
+        scenario = playback.railway.description
+        self._axis = axis = StationAxis.of(scenario)
+        self._colouring = lru_cache(2)(partial(colouring, scenario, axis))
+        self._schematic = lru_cache(1)(Schematic)
+        self._graph = lru_cache(1)(TrainGraph)
+        self._heading = _heading(playback)
 
-    def now(self, picked: str, widths: tuple[int, int], hours: int) -> dict[str, Any]:
-        """The present frame. `widths` are the schematic's and the graph's; 0 `hours` is all."""
-        model, agent = self._model, self._agents.get(picked)
-        with model.lock:
-            moment, schematic = Moment(model), self._schematic(widths[0])
-            graph = self._graph(widths[1], window_for(model, model.start_s, hours * HOUR_S))
+    def now(self, picked: str, display: Display) -> dict[str, Any]:
+        """The present frame."""
+        playback = self._playback
+        with playback.lock:
+            model = playback.railway
+            moment, agent = Moment(model), agents_by_key(model).get(picked)
+            pens, legend = self._colouring(display.by_class)
+            window = window_for(model, playback.start_s, display.hours * HOUR_S)
+            schematic = self._schematic(model, self._axis, *display[:2])
+            graph = self._graph(model, self._axis, *display[2:4], window)
+            plan = schematic.plan
             return {
                 "heading": self._heading,
-                "track": _picture(schematic.plan.width, schematic.plan.height, schematic.ground),
+                "track": _picture(plan.width, plan.height, schematic.ground, schematic.scale),
                 "grid": _picture(graph.width, graph.height, graph.ground),
                 "frame": {
                     "clock": format_clock(moment.now_s),
-                    "status": _status(model, moment),
-                    "fault": model.fault,
-                    "traffic": str(schematic.traffic(moment, agent)),
-                    "runs": str(graph.traffic(moment, agent)),
+                    "timeline": _timeline(playback),
+                    "status": _status(playback, moment),
+                    "fault": playback.fault,
+                    "legend": [[printable(name, 24), pen.colour] for name, pen in legend.items()],
+                    "traffic": str(schematic.traffic(moment, pens, agent)),
+                    "runs": str(graph.traffic(moment, pens, agent)),
                     "causes": _causes(moment),
-                    "inspector": describe(moment, agent),
+                    "inspector": describe(moment, agent, playback.running),
                 },
             }
 
     def intervene(self, picked: str, duration_s: float) -> None:
         """Block the picked section, or delay the picked train."""
-        model, agent = self._model, self._agents.get(picked)
-        with model.lock:
+        playback, long = self._playback, duration(duration_s)
+        with playback.lock:
+            agent = agents_by_key(playback.railway).get(picked)
+            names = place_names(playback.railway)
             if isinstance(agent, Segment):
-                row = agent.description
-                model.apply(partial(model.block, row.from_, row.to, duration_s))
+                ends = agent.description.from_, agent.description.to
+                words = f"{names[agent.id]} is blocked for {long}"
+                playback.intervene(words, lambda model: model.block(*ends, duration_s))
             elif isinstance(agent, Train) and agent.phase != codes.GONE:
-                model.apply(partial(model.delay, agent.id, duration_s))
+                name, there = agent.id, agent.phase in (codes.STANDING, codes.FINISHING)
+                place = names[agent.station.id]
+                words = f"{name} {'is' if there else 'will be'} delayed by {long} at {place}"
+                playback.intervene(words, lambda model: model.delay(name, duration_s))
 
 
-def _picture(width: float, height: float, markup: str) -> dict[str, Any]:
-    return {"width": width, "height": height, "svg": str(markup)}
+def _timeline(playback: Playback) -> dict[str, Any]:
+    tick_s, now_s = playback.speeds_s[0], playback.railway.now_s
+    return {
+        "start_s": playback.start_s,
+        "end_s": max(-(-playback.end_s // tick_s) * tick_s, playback.start_s),
+        "now_s": now_s,
+        "tick_s": tick_s,
+        "interventions": [
+            {
+                "time_s": time_s,
+                "text": printable(f"{clock(time_s)} {words}"),
+                "past": time_s <= now_s,
+            }
+            for time_s, words, _ in playback.interventions
+        ],
+    }
 
 
-def _heading(model: WatchedRailway) -> dict[str, Any]:
-    choices = model.choices
+def _picture(width: float, height: float, markup: str, scale: float = 1.0) -> dict[str, Any]:
+    return {"width": width, "height": height, "scale": scale, "svg": str(markup)}
+
+
+def _heading(playback: Playback) -> dict[str, Any]:
+    model, choices = playback.railway, playback.choices
     run = [choices["policy"], f"seed {choices['seed']}" if model.setup.disturbed else "undisturbed"]
     run += [choices["plan"]] * (choices["plan"] != NO_PLAN)
     names = place_names(model)
@@ -79,6 +123,8 @@ def _heading(model: WatchedRailway) -> dict[str, Any]:
     return {
         "name": printable(model.description.name),
         "run": printable(" · ".join(run)),
+        "has_classes": has_classes(model.description),
+        "speeds": [[speed_s, f"{duration(speed_s)} a step"] for speed_s in playback.speeds_s],
         "agents": {
             group: [{"key": key, "name": printable(name, 60)} for key, name in members]
             for group, members in groups.items()
@@ -95,8 +141,9 @@ def _heading(model: WatchedRailway) -> dict[str, Any]:
     }
 
 
-def _status(model: WatchedRailway, moment: Moment) -> str:
-    if not model.running and not model.fault:
+def _status(playback: Playback, moment: Moment) -> str:
+    model = playback.railway
+    if not model.running and not playback.fault:
         objective = model.setup.objective_name.replace("_", " ")
         return f"The day is over: {objective} {duration(moment.day.metrics['value'])}"
     phases = Counter(train.phase for train in model.trains)
@@ -110,11 +157,11 @@ def _causes(moment: Moment) -> list[dict[str, Any]]:
     lost = moment.day.waits.groupby("reason")["wait_s"].sum()
     return [
         {
-            "reason": reason,
+            "reason": printable(reason),
             "lost": duration(lost[reason]),
             "share": float(lost[reason] / lost.max()),
-            "colour": fill.colour,
+            "colour": palette.CAUSES.get(reason, palette.CAUSES["held"]).colour,
         }
-        for reason, fill in palette.CAUSES.items()
+        for reason in dict.fromkeys([*palette.CAUSES, *lost.index])
         if reason in lost
     ]

@@ -20,7 +20,7 @@ _MESSAGES = 40
 Fact = tuple[str, str, Train | Station | Segment | None]
 
 
-def describe(moment: Moment, agent: RailwayAgent | None) -> dict[str, Any]:
+def describe(moment: Moment, agent: RailwayAgent | None, may_act: bool) -> dict[str, Any]:
     """Plain data for the page. Without an agent, it is about the whole railway."""
     title, facts, action = _outline(moment, agent)
     return {
@@ -29,7 +29,7 @@ def describe(moment: Moment, agent: RailwayAgent | None) -> dict[str, Any]:
             {"heading": heading, "text": printable(text), "key": key_of(other) if other else ""}
             for heading, text, other in facts
         ],
-        "action": action if moment.model.running else "",
+        "action": action if may_act else "",
         "messages": [
             {"kind": said.kind, "text": printable(said._replace(place=moment.names[said.place]))}
             for said in islice(_negotiation(moment, agent), _MESSAGES)
@@ -71,6 +71,8 @@ def _train(moment: Moment, train: Train) -> Iterator[Fact]:
         number = moment.model.setup.layout.train_number.get(wait.caused_by)
         cause = None if number is None else moment.model.trains[number]
         yield "Waits for", f"{wait}, since {clock(wait.since_s)}", cause
+    if delay_s := moment.delay_s(train):
+        yield "Delayed", f"by {duration(delay_s)} at {moment.names[train.station.id]}", None
     if train.phase == codes.STANDING:
         asking, ahead = train.ready_s <= moment.now_s, moment.names[train.segment.id]
         ready = "" if asking else f", at {clock(train.ready_s)}"

@@ -42,7 +42,8 @@ class Closure(NamedTuple):
 
 def key_of(agent: Train | Station | Segment) -> str:
     """How the page names an agent. It holds none of the user's text."""
-    return f"{type(agent).__name__.lower()}-{agent.number}"
+    kind = next(kind for kind in (Train, Station, Segment) if isinstance(agent, kind))
+    return f"{kind.__name__.lower()}-{agent.number}"
 
 
 def agents_by_key(model: Railway) -> dict[str, RailwayAgent]:
@@ -69,6 +70,10 @@ class Moment:
     def track(self, train: Train) -> int:
         """The number of the station track that a train holds."""
         return self._tracks[train.call]
+
+    def delay_s(self, train: Train) -> float:
+        """What has been added to a train's present dwell, or else to its next one."""
+        return 0.0 if train.phase == codes.GONE else self.model.rail.calls[train.call].delay_s
 
     def leg(self, train: Train) -> tuple[str, str, float]:
         """The ends of a train's segment in the order that it runs, and how far along it is."""

@@ -139,7 +139,7 @@ def test_it_plays_pauses_finishes_and_resets(app):
     press(app, "▶")
     expect(app.locator(".clock")).not_to_have_text("06:00:00")
     press(app, "❚❚")
-    expect(app.get_by_role("button", name="Step")).to_be_enabled()
+    expect(app.get_by_role("button", name="Step", exact=True)).to_be_enabled()
 
     app.select_option(".speed", label="15 min a step")
     press(app, "▶")
@@ -189,6 +189,9 @@ def test_blocking_a_section_and_delaying_a_train_take_effect(app):
     on_schematic(app, "train", "Down").click()
     press(app, "Delay train")
     expect(app.locator(".facts")).to_contain_text(f"{MATHS}–{MOUSTACHE}, at 06:35")
+    expect(app.get_by_role("status")).to_have_text(f"06:15 Down is delayed by 20 min at {MATHS}")
+    expect(app.locator(".schematic .delayed")).to_have_text("+25 min")
+    expect(app.locator(".scrubber i")).to_have_count(2)
 
 
 def test_choices_take_effect_on_reset_and_faults_are_shown(app):
@@ -214,6 +217,44 @@ def test_choices_take_effect_on_reset_and_faults_are_shown(app):
     press(app, "Reset")
     expect(app.locator(".run-name")).to_have_text(f"{RULES[1]} · seed 7")
     expect(app.locator(".schematic .station")).to_have_count(10)
+
+
+def scrub_to(tab, clock):
+    hours, minutes, _ = map(int, clock.split(":"))
+    tab.get_by_label("Time", exact=True).fill(str(3600 * hours + 60 * minutes))
+    expect(tab.locator(".clock")).to_have_text(clock)
+
+
+def test_it_steps_back_and_scrubs_even_after_the_day_has_ended(app):
+    expect(app.get_by_role("button", name="Step back")).to_be_disabled()
+    scrub_to(app, "06:20:00")
+    expect(app.locator(".schematic .train.waiting")).to_have_count(1)
+    step_to(app, "06:35:00")
+    press(app, "Step")
+    expect(app.get_by_role("button", name="Step", exact=True)).to_be_disabled()
+
+    scrub_to(app, "06:20:00")
+    press(app, "Step back")
+    expect(app.locator(".clock")).to_have_text("06:05:00")
+    expect(app.locator(".schematic .train.waiting")).to_have_count(0)
+    step_to(app, "06:20:00")
+
+
+def test_a_long_line_fits_a_laptop_and_a_narrow_window(app):
+    app.set_viewport_size({"width": 1366, "height": 768})
+    choose(app, "Scenario", "tehran-razi")
+    press(app, "Reset")
+    expect(app.locator(".legend .pen")).to_have_text(["regional", "local", "long-distance"])
+    app.get_by_label("Colour").select_option(label="colour by direction")
+    expect(app.locator(".legend .pen")).to_have_text(["down the graph", "up the graph"])
+    for picture in (".graph svg", ".schematic svg"):
+        expect(app.locator(picture)).to_be_in_viewport(ratio=0.999)
+    assert app.locator(".graph").bounding_box()["height"] > 250
+
+    app.set_viewport_size({"width": 380, "height": 3000})
+    for part in (".graph svg", ".inspector", ".timeline", ".toolbar"):
+        expect(app.locator(part)).to_be_in_viewport(ratio=0.999)
+    assert app.locator(".schematic svg").bounding_box()["width"] < 380
 
 
 def test_two_tabs_do_not_share_a_model(open_app, address):

@@ -14,22 +14,22 @@ from hypothesis import strategies as st
 from meetpass.model import Railway
 from meetpass.scenario import InputError, Plan, Scenario, example, example_names
 from meetpass.view import app
-from meetpass.view.app.frames import Frames
+from meetpass.view.app.frames import Display, Frames
 from meetpass.view.app.menu import Menu
-from meetpass.view.app.track_plan import TrackPlan
-from meetpass.view.app.watched import WatchedRailway
+from meetpass.view.app.pictures.track_plan import TrackPlan
+from meetpass.view.app.playback import Playback
 from meetpass.view.train_graph.positions import StationAxis
 
-WIDTHS = 1360, 900
+SIX = 6 * 3600
 
 
 def watch(scenario, *policies, **choices):
     menu = Menu(scenario, policies)
-    return WatchedRailway(menu, **menu.first | choices)
+    return Playback(menu, **menu.first | choices)
 
 
-def frame(model, picked="", hours=0):
-    return Frames(model).now(picked, WIDTHS, hours)["frame"]
+def frame(model, picked="", **display):
+    return Frames(model).now(picked, Display(**display))["frame"]
 
 
 def shapes(markup, class_):
@@ -114,15 +114,15 @@ def test_a_policy_object_is_not_shared_between_models():
             return 0
 
     menu = Menu(shuttle(2), [Counting()])
-    first, second = (WatchedRailway(menu, **menu.first) for _ in range(2))
-    assert first.policies.dispatch is not second.policies.dispatch
+    first, second = (Playback(menu, **menu.first) for _ in range(2))
+    assert first.railway.policies.dispatch is not second.railway.policies.dispatch
 
 
 def test_a_thread_that_played_the_model_before_a_reset_does_not_step_the_new_one():
     old = watch(shuttle())
     with ThreadPoolExecutor(1) as playing:
         playing.submit(old.step).result()
-        new = WatchedRailway(old.menu, **old.menu.first)
+        new = Playback(old.menu, **old.menu.first)
         playing.submit(new.step).result()
     assert (frame(old)["clock"], frame(new)["clock"]) == ("06:01:00", "06:00:00")
     new.step()
@@ -139,32 +139,32 @@ def test_a_seed_that_is_no_number_stops_the_model_with_a_message():
 @pytest.mark.parametrize("name", example_names())
 def test_watching_draws_every_train_and_changes_nothing(name):
     model = watch(name)
-    frames, model.step_s = Frames(model), 5 * 3600 + 7
+    frames, model.speed_s = Frames(model), 5 * 3600 + 7
     while model.running:
         model.step()
-        shown = frames.now("train-0", WIDTHS, hours=6)["frame"]
-        assert len(shapes(shown["traffic"], "train")) == len(model.rail.active)
+        shown = frames.now("train-0", Display(hours=6))["frame"]
+        assert len(shapes(shown["traffic"], "train")) == len(model.railway.rail.active)
         for path in shapes(shown["runs"], "path"):
-            assert all(0 < float(p.split(",")[0]) < WIDTHS[1] for p in path.get("points").split())
-    assert len(shapes(frame(model)["runs"], "run")) == len(model.trains)
-    assert model.result().timetable.equals(Railway(example(name)).run().timetable)
+            assert all(0 < float(p.split(",")[0]) < 900 for p in path.get("points").split())
+    assert len(shapes(frame(model)["runs"], "run")) == len(model.railway.trains)
+    assert model.railway.result().timetable.equals(Railway(example(name)).run().timetable)
 
 
 def test_a_train_stopped_by_a_failure_ahead_is_shown_waiting_in_the_section():
     model = watch(shuttle(section={"parts_km": [5, 5], "mtbf_s": 1e12, "repair_s": 1}))
     Frames(model).intervene("segment-0", 1200)
-    model.advance_to(6 * 3600 + 480)
+    model.go_to(SIX + 480)
     assert facts(model, "train-0")["Now"] == "standing 50% of the way to B, track 2"
     assert facts(model, "train-0")["Waits for"] == "failure, since 06:05"
     assert [(c["reason"], c["lost"]) for c in frame(model)["causes"]] == [("failure", "3 min")]
-    model.run()
+    model.go_to(2 * SIX)
     assert [(c["reason"], c["lost"]) for c in frame(model)["causes"]] == [("failure", "15 min")]
 
 
 def test_a_possession_shows_only_while_it_lasts():
     model = watch(shuttle(maintenance=[{"from": "A", "to": "B", "start": "6:05", "end": "6:30"}]))
     assert not shapes(frame(model)["traffic"], "possession")
-    model.advance_to(6 * 3600 + 300)
+    model.go_to(SIX + 300)
     assert shapes(frame(model)["traffic"], "possession")
     assert facts(model, "segment-0")["Possession"] == "closed until 06:30"
     assert facts(model, "segment-0")["Waiting"] == "T0 at A: maintenance"
@@ -175,6 +175,25 @@ def test_trains_without_a_drawn_track_are_counted(tracks):
     traffic = frame(watch(shuttle(12, station={"tracks": tracks})))["traffic"]
     (count,) = shapes(traffic, "unseen")
     assert len(shapes(traffic, "train")) + int(count.text) == 12
+
+
+def test_trains_are_coloured_by_class_or_by_direction():
+    def row(name, class_, from_="A", to="B"):
+        return {"id": name, "class": class_, "from": from_, "to": to, "depart": 0, "speed_kmh": 60}
+
+    def colours(trains, **display):
+        shown = frame(watch(shuttle(station={"tracks": 8}).replace(trains=trains)), **display)
+        return dict(shown["legend"]), [path.get("stroke") for path in shapes(shown["runs"], "path")]
+
+    trains = [row("1", "freight"), row("2", "local"), row("3", "local", "B", "A")]
+    legend, lines = colours(trains)
+    assert lines == [legend["freight"], legend["local"], legend["local"]]
+    assert len(set(lines)) == 2
+    legend, lines = colours(trains, by_class=False)
+    assert lines == [legend["down the graph"], legend["down the graph"], legend["up the graph"]]
+    legend, lines = colours([row(str(number), f"class {number}") for number in range(8)])
+    assert lines[5:] == [legend["other classes"]] * 3
+    assert len(set(lines)) == 6
 
 
 @st.composite

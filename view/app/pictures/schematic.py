@@ -5,34 +5,44 @@ from collections.abc import Iterator, Mapping
 
 from markupsafe import Markup
 
-from ...agents.rules.state import codes
-from ...agents.segment import Segment
-from ...agents.station import Station
-from ...agents.train import Train
-from ...model import Railway
-from ..text.quantities import clock, printable
-from ..train_graph.positions import StationAxis
+from ....agents.rules.state import codes
+from ....agents.segment import Segment
+from ....agents.station import Station
+from ....agents.train import Train
+from ....model import Railway
+from ...drawing.palette import Pen
+from ...text.quantities import clock, duration, printable
+from ...train_graph.positions import StationAxis
+from ..moment import Moment, key_of, place_names
 from . import svg
-from .moment import Moment, key_of, place_names
 from .svg import Point
 from .track_plan import THROAT, TRACK_GAP, TrackPlan, tracks_drawn
 
 _LONGEST_ID = 8
+# Any smaller, and the names could not be read. The last is for a plan that must scroll anyway.
+_SCALES = (1.0, 0.95, 0.9, 0.85, 0.8, 0.75, 0.9)
+_LEAST_WIDTH = 360
 _LETTER = 6.4  # The width of an average character, in pixels.
 _DOUBLE_GAP = 3  # From the middle of a double track to either line.
 _MOSQUE = "m-10 0v-10l1-3l1 3v8h1c-2-5 3-5 4-8c1 3 6 3 4 8v2z"  # A minaret and a dome.
 
 
 class Schematic:
-    """`ground` is drawn once, and `traffic` for each frame. `colours` are by train."""
+    """`ground` is drawn once, and `traffic` for each frame.
 
-    def __init__(
-        self, model: Railway, axis: StationAxis, colours: Mapping[str, str], width: int
-    ) -> None:
+    A plan that is too tall for `height`, unless that is 0, is laid out wider and shown at `scale`.
+    """
+
+    def __init__(self, model: Railway, axis: StationAxis, width: int, height: int) -> None:
         letters = min(max(len(train.id) for train in model.trains), _LONGEST_ID)
         self._train_width = round(max(letters, 3) * _LETTER + 11)
-        self._model, self._colours, self._names = model, colours, place_names(model)
-        self.plan = TrackPlan(model.description, axis, width, self._train_width)
+        self._model, self._names = model, place_names(model)
+        for scale in _SCALES:
+            laid_width = max(round(width / scale), _LEAST_WIDTH)
+            self.plan = TrackPlan(model.description, axis, laid_width, self._train_width)
+            self.scale = width / laid_width
+            if not height or self.plan.height * self.scale <= height:
+                break
         self.ground = svg.join(
             [
                 *(svg.line(points, "rail link") for points in self.plan.links),
@@ -102,12 +112,12 @@ class Schematic:
         bottom = y + tracks_drawn(place.description) * TRACK_GAP - 6
         return svg.box((x - reach, y - 13), (x + reach, bottom), class_)
 
-    def traffic(self, moment: Moment, picked: object) -> Markup:
+    def traffic(self, moment: Moment, pens: Mapping[str, Pen], picked: object) -> Markup:
         """Trains, the tracks kept for them, failures and possessions."""
         chosen = [self._outline(picked, "chosen")] if isinstance(picked, Station | Segment) else []
-        kept = (self._kept_track(moment, train) for train in moment.on_railway)
+        kept = (self._kept_track(moment, train, pens[train.id]) for train in moment.on_railway)
         return svg.join(
-            [*chosen, *self._obstructions(moment), *kept, *self._trains(moment, picked)]
+            [*chosen, *self._obstructions(moment), *kept, *self._trains(moment, pens, picked)]
         )
 
     def _obstructions(self, moment: Moment) -> Iterator[Markup]:
@@ -131,13 +141,13 @@ class Schematic:
         drawn = track <= tracks_drawn(train.station.description)
         return (x, y + (track - 1) * TRACK_GAP) if drawn else None
 
-    def _kept_track(self, moment: Moment, train: Train) -> str:
+    def _kept_track(self, moment: Moment, train: Train, pen: Pen) -> str:
         if train.phase != codes.RUNNING or not (berth := self._berth(moment, train)):
             return ""
         (x, y), half = berth, self.plan.half_station - 3
-        return svg.line([(x - half, y), (x + half, y)], "kept", stroke=self._colours[train.id])
+        return svg.line([(x - half, y), (x + half, y)], "kept", stroke=pen.colour)
 
-    def _trains(self, moment: Moment, picked: object) -> Iterator[Markup]:
+    def _trains(self, moment: Moment, pens: Mapping[str, Pen], picked: object) -> Iterator[Markup]:
         unseen = Counter(t.station for t in self._model.trains if t.phase == codes.QUEUED)
         taken: dict[float, list[float]] = {}
         for train in moment.on_railway:
@@ -152,9 +162,9 @@ class Schematic:
                 while any(abs(x - other) < self._train_width for other in taken.get(y, ())):
                     y += 14
                 taken.setdefault(y, []).append(x)
-                yield self._train(moment, train, (x, y), rightward, train is picked)
+                yield self._train(moment, train, (x, y), rightward, pens[train.id], train is picked)
             elif berth := self._berth(moment, train):
-                yield self._train(moment, train, berth, rightward, train is picked)
+                yield self._train(moment, train, berth, rightward, pens[train.id], train is picked)
             else:
                 unseen[train.station] += 1
         for station, count in unseen.items():
@@ -164,15 +174,17 @@ class Schematic:
             yield svg.pickable(key_of(station), f"{count} more here", note, class_="queue")
 
     def _train(
-        self, moment: Moment, train: Train, at: Point, rightward: bool, picked: bool
+        self, moment: Moment, train: Train, at: Point, rightward: bool, pen: Pen, picked: bool
     ) -> Markup:
         ahead, half = (1 if rightward else -1), self._train_width / 2
         shape = [(-half, -6.5), (half - 5, -6.5), (half, 0), (half - 5, 6.5), (-half, 6.5)]
         outline = [(ahead * x, y) for x, y in (*shape, shape[0])]
-        parts = [svg.line(outline, "body", fill=self._colours[train.id])]
+        parts = [svg.line(outline, "body", fill=pen.colour)]
         wait = moment.waits.get(train.id)
         if wait:
             parts.append(svg.line([(ahead * (half + 3), y) for y in (-7, 7)], "stop"))
+        if (delay_s := moment.delay_s(train)) >= 60:
+            parts.append(svg.text(f"+{duration(delay_s // 60 * 60)}", 0, 17, "delayed"))
         # Long ids mostly differ at their ends.
         name = printable(train.id[::-1], _LONGEST_ID)[::-1]
         return svg.pickable(

@@ -10,8 +10,8 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from ...scenario import Scenario, Station
-from ..train_graph.positions import StationAxis
+from ....scenario import Scenario, Station
+from ...train_graph.positions import StationAxis
 from .svg import Point
 
 TRACK_GAP = 15
@@ -63,7 +63,7 @@ class TrackPlan:
 
         lines = self._sort_out_branches(axis)
         plain = not self._branches and not any(line.rejoins for line in lines)
-        self._choose_columns(plain, least_pitch=2 * train_width + 2 * THROAT + 16)
+        self._choose_columns(plain, least_pitch=2 * train_width + 2 * THROAT + 10)
         for line in lines:
             self._lay_row(line, 0)
             while self._wrapped:

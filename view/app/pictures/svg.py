@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from markupsafe import Markup, escape
 
-from ..text.quantities import printable
+from ...text.quantities import printable
 
 Point = tuple[float, float]
 

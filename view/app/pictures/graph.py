@@ -5,35 +5,27 @@ from collections.abc import Iterator, Mapping
 
 from markupsafe import Markup
 
-from ...model import Railway
-from ...scenario import Scenario
-from ...scenario.notation.clock import DAY_S
-from ..drawing import palette
-from ..text.quantities import clock, duration
-from ..train_graph import geometry
-from ..train_graph.geometry import Mark, TrainPath
-from ..train_graph.positions import StationAxis
+from ....model import Railway
+from ....scenario.notation.clock import DAY_S
+from ...drawing.palette import Pen
+from ...text.quantities import clock, duration
+from ...train_graph import geometry
+from ...train_graph.geometry import Mark, TrainPath
+from ...train_graph.positions import StationAxis
+from ..moment import Moment, key_of
 from . import svg
-from .moment import Moment, key_of
+from .colours import sets_out_downward
 from .svg import Point
 
 HOUR_S = 3600
 _LONGEST_SPAN_S = 2 * DAY_S
 _LONGEST_NAME, _LONGEST_ID = 16, 10
-_TOP, _BOTTOM, _RIGHT = 36, 18, 18
+_TOP, _BOTTOM, _RIGHT = 32, 16, 18
+_LEAST_SIZE = 120
 _LINE_HEIGHT, _LETTER = 10.5, 5.8
 _TICKS_S = [minutes * 60 for minutes in (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)]
 
 Window = tuple[float, float]
-
-
-def train_colours(scenario: Scenario, axis: StationAxis) -> dict[str, str]:
-    """One colour for the trains that set out down the diagram, and one for the others."""
-    colours = {}
-    for train, visits in scenario.itineraries.items():
-        start, end = axis.ends[visits[0].station, visits[1].station]
-        colours[train] = palette.TRAIN_PENS[end < start].colour
-    return colours
 
 
 def window_for(model: Railway, start_s: float, span_s: float) -> Window:
@@ -60,17 +52,19 @@ class TrainGraph:
         self,
         model: Railway,
         axis: StationAxis,
-        colours: Mapping[str, str],
         width: int,
+        height: int,
         window: Window,
     ) -> None:
-        self._model, self._axis, self._colours = model, axis, colours
+        self._model, self._axis = model, axis
+        self._downward = sets_out_downward(model.description, axis)
         self._start_s, self._end_s = window
         self._trains = {train.id: train for train in model.trains}
         letters = max(len(station.label) for station in model.description.stations)
-        self._left = min(letters, _LONGEST_NAME) * _LETTER + 14
-        self.width, self.height = width, min(max(11 * len(axis.stops) + _TOP, 470), 660)
-        self._x_scale = (width - self._left - _RIGHT) / (self._end_s - self._start_s)
+        self.width, self.height = max(width, _LEAST_SIZE), max(height, _LEAST_SIZE)
+        self._longest_name = min(letters, _LONGEST_NAME, int(self.width / 5 / _LETTER))
+        self._left = self._longest_name * _LETTER + 14
+        self._x_scale = (self.width - self._left - _RIGHT) / (self._end_s - self._start_s)
         self._y_scale = (self.height - _TOP - _BOTTOM) / axis.length
         planned = geometry.planned_marks(axis, model.description, *window)
         self.ground = svg.join([*map(self._area, planned), *self._hours(), *self._stations()])
@@ -96,7 +90,9 @@ class TrainGraph:
             parts, label = [svg.line([left, right], "grid")], station.description.label
             if all(abs(left[1] - other) >= _LINE_HEIGHT for other in named):
                 named.append(left[1])
-                parts.append(svg.text(label, left[0] - 6, left[1] + 3.5, "place", _LONGEST_NAME))
+                parts.append(
+                    svg.text(label, left[0] - 6, left[1] + 3.5, "place", self._longest_name)
+                )
             yield svg.pickable(key_of(station), label, *parts, class_="level")
 
     def _area(self, mark: Mark) -> Markup:
@@ -105,7 +101,7 @@ class TrainGraph:
         words = f"{mark.detail} {mark.kind}, {clock(mark.start_s)} to {clock(mark.end_s)}"
         return svg.box(corner, opposite, mark.kind.replace(" ", "-"), svg.tooltip(words.strip()))
 
-    def traffic(self, moment: Moment, picked: object) -> Markup:
+    def traffic(self, moment: Moment, pens: Mapping[str, Pen], picked: object) -> Markup:
         """The trains' lines so far, with waits, prayer stops, failures and the present."""
         marks = geometry.day_marks(self._axis, moment.day)
         marks = [m for m in marks if m.end_s > self._start_s and m.start_s <= moment.now_s]
@@ -115,7 +111,7 @@ class TrainGraph:
             [
                 *(self._area(mark) for mark in marks if not mark.train),
                 svg.line([(top[0], top[1] - 6), bottom], "now"),
-                *(self._run(run, picked) for run in runs),
+                *(self._run(run, pens[run.train], picked) for run in runs),
                 *(self._stand(mark, moment.now_s) for mark in marks if mark.train),
                 *self._labels(runs),
             ]
@@ -141,9 +137,12 @@ class TrainGraph:
             shown.insert(0, (self._start_s, before_y + share * (after_y - before_y)))
         return [self._at(*point) for point in shown]
 
-    def _run(self, run: TrainPath, picked: object) -> Markup:
+    def _run(self, run: TrainPath, pen: Pen, picked: object) -> Markup:
         train = self._trains[run.train]
-        path = svg.line(self._inside(run.points), "path", stroke=self._colours[run.train])
+        dashes = " ".join(f"{1.3 * length:g}" for length in pen.dashes) or "none"
+        path = svg.line(
+            self._inside(run.points), "path", stroke=pen.colour, stroke_dasharray=dashes
+        )
         class_ = "run" + " picked" * (train is picked)
         return svg.pickable(key_of(train), train.id, path, class_=class_)
 
@@ -160,8 +159,7 @@ class TrainGraph:
         room = min(max(map(len, self._trains)), _LONGEST_ID) * _LETTER + 2
         for run in sorted(runs, key=lambda run: run.points[0]):
             x, y = self._inside(run.points)[0]
-            downward = self._colours[run.train] == palette.TRAIN_PENS[0].colour
-            x, y = max(x, self._left + room / 2), y - 4 if downward else y + 11
+            x, y = max(x, self._left + room / 2), y - 4 if self._downward[run.train] else y + 11
             if all(abs(x - a) >= room or abs(y - b) >= _LINE_HEIGHT for a, b in placed):
                 placed.append((x, y))
                 label = svg.text(run.train, x, y, "id", _LONGEST_ID)

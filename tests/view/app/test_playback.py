@@ -1,0 +1,123 @@
+"""Going back in time, and users' own models in the app."""
+
+import mesa
+import pytest
+from support.railways import line, train
+
+from meetpass import InputError, Railway, load
+from meetpass.view import app
+from meetpass.view.app.frames import Display, Frames
+from meetpass.view.app.menu import Menu
+from meetpass.view.app.playback import Playback
+
+solara = pytest.importorskip("solara")
+HOUR = 3600
+
+
+def play(scenario, **options):
+    menu = Menu(scenario, **options)
+    return Playback(menu, **menu.first)
+
+
+def shown(playback):
+    frame = Frames(playback).now("", Display())["frame"]
+    return {key: value for key, value in frame.items() if key != "timeline"}
+
+
+def one_train():
+    return line((2, 2, 2), [train("T", "AC")])
+
+
+class Counter(mesa.Agent):
+    count = 0
+
+    def step(self):
+        self.count += self.model.stride
+
+
+class Counting(Railway):
+    def __init__(self, *args, stride=1, **kwargs):
+        super().__init__(*args, **kwargs)
+        self.stride, self.counter = stride, Counter(self)
+
+
+def test_going_back_shows_what_was_shown_then_with_its_interventions():
+    playback = play("corridor-disturbed", seed=3)
+    playback.go_to(playback.start_s + HOUR)
+    Frames(playback).intervene("train-0", 1800)
+    playback.step()
+    earlier = shown(playback)
+    playback.go_to(100 * HOUR)
+    ended = playback.railway.result().timetable
+    assert not ended.equals(Railway(load("corridor-disturbed"), seed=3).run().timetable)
+
+    playback.go_to(playback.start_s + HOUR + 120)
+    playback.step_back()
+    assert playback.running
+    assert shown(playback) == earlier
+    playback.go_to(0)
+    assert playback.railway.now_s == playback.start_s
+    playback.go_to(100 * HOUR)
+    assert playback.railway.result().timetable.equals(ended)
+
+
+def test_an_intervention_in_the_past_replaces_the_later_ones():
+    playback = play(one_train())
+    for time_s, delay_s in ((60, 100), (300, 1000), (120, 10)):
+        playback.go_to(time_s)
+        Frames(playback).intervene("train-0", delay_s)
+    playback.go_to(HOUR)
+    assert playback.railway.result().metrics["value"] == 1200 + 110
+    assert [done.words for done in playback.interventions] == [
+        "T will be delayed by 1 min 40 s at B",
+        "T will be delayed by 10 s at B",
+    ]
+
+
+def test_a_users_model_takes_whole_steps_at_any_speed_and_after_going_back():
+    stride = {"type": "SliderInt", "value": 3, "min": 1, "max": 9}
+    playback = play(one_train(), model=Counting, model_params={"stride": stride, "step_s": 30})
+    assert playback.speeds_s == [30, 60, 300, 900, 3600]
+    playback.speed_s = 300
+    playback.step()
+    playback.step()
+    assert playback.railway.counter.count == 3 * 20
+    playback.step_back()
+    assert playback.railway.counter.count == 3 * 10
+    reset = Playback(playback.menu, **playback.menu.first | {"stride": "one"})
+    reset.step()
+    assert "TypeError" in reset.fault
+    assert not reset.running
+
+
+def test_a_users_components_get_the_railway_and_a_broken_one_spoils_only_itself():
+    def count(model):
+        return solara.Text(f"{type(model).__name__} has {len(model.trains)} train")
+
+    def broken(model):
+        raise ValueError("no picture")
+
+    def texts(widget):
+        if isinstance(widget, str):
+            return [widget]
+        return [text for child in getattr(widget, "children", ()) for text in texts(child)]
+
+    said = texts(app.page(one_train(), model=Counting, components=[(count, 0), broken]))
+    assert {"Counting has 1 train", "A component raised ValueError: no picture"} <= set(said)
+    # These are Mesa's, and reach the toolbar through a private part of Solara.
+    assert {"Reset", "Step"} <= set(said)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"model": dict}, "subclass of Railway"),
+        ({"model": Counting, "model_params": {"strides": 2}}, "strides"),
+        ({"model_params": {"seed": 2}}, "cannot hold 'seed'"),
+        ({"components": [3]}, "3 is no component"),
+        ({"components": print}, "must be a list"),
+    ],
+)
+def test_bad_additions_are_refused_at_once(options, message):
+    with pytest.raises(InputError, match=message):
+        app.page(one_train(), **options)

@@ -1,0 +1,1 @@
+"""The track diagram and the train graph, as SVG."""
