@@ -13,8 +13,10 @@ if TYPE_CHECKING:
 class Segment(Gatekeeper, SectionState):
     """One section of the scenario. `description` is its row of the table."""
 
+    record = SectionState
+
     def __init__(self, model: World, *state: Any) -> None:
-        super().__init__(model, SectionState.__init__, state)
+        super().__init__(model, *state)
         self.description = model.description.network.sections[self.number]
         self.id = self.description.label
         self.gate = self.number

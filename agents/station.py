@@ -14,8 +14,10 @@ if TYPE_CHECKING:
 class Station(Gatekeeper, StationState):
     """One station of the scenario. `description` is its row of the table."""
 
+    record = StationState
+
     def __init__(self, model: World, *state: Any) -> None:
-        super().__init__(model, StationState.__init__, state)
+        super().__init__(model, *state)
         self.description = model.description.stations[self.number]
         self.id = self.description.id
         self.gate = len(model.description.network.sections) + self.number

@@ -2,14 +2,21 @@
 
 It appears, and asks its origin for a track. At each station it dwells, then asks the segment
 ahead for passage until that is granted. After its last dwell it leaves the railway.
+
+A subclass may override the verbs `appear`, `enter`, `depart`, `arrive` and `leave`. Each makes its
+move only when the railway has called for it, and only once, so no override can cause a collision.
 """
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from . import objections
 from .base import RailwayAgent
+from .policies.errors import PolicyError
 from .rules import journey
 from .rules.dispatch.estimates import expected_lateness
 from .rules.state import codes
+from .rules.state.rail import Rail
 from .rules.state.records import TrainState
 from .world import World
 
@@ -21,61 +28,109 @@ if TYPE_CHECKING:
 class Train(RailwayAgent, TrainState):
     """One train of the scenario. `description` is its row of the table."""
 
+    record = TrainState
+
     def __init__(self, model: World, *state: Any) -> None:
-        super().__init__(model, TrainState.__init__, state)
+        super().__init__(model, *state)
         self.description = model.description.trains[self.number]
         self.id = self.description.id
         self.asked_at: tuple[int, float] | None = None
         self.holds = 0  # How often the dispatch policy has held it at this station.
+        self._allowed = ""  # The verb that may make its move now.
 
     def act(self) -> None:
         """Do whatever has fallen due."""
         if self.phase == codes.EXPECTED:
-            self.appear()
+            self._perform("appear")
         if journey.is_asking(self):
-            (self.segment if self.phase == codes.STANDING else self.station).negotiate()
+            self.gatekeeper.negotiate()
         elif self.phase == codes.FINISHING:
-            self.leave()
+            self._perform("leave")
         elif self.phase == codes.RUNNING and journey.reach(self.model.rail, self):
-            self.arrive()
+            self._perform("arrive")
 
     def proceed(self) -> None:
         """Make the move that has been granted."""
         if self.phase != codes.STANDING:
-            self.enter()
+            self._perform("enter")
             return
         if self.rolling:
-            self.arrive()
-        self.depart()
+            self._perform("arrive")
+        self._perform("depart")
 
     def appear(self) -> None:
         """Wait off the railway until the origin has a track."""
-        journey.appear(self.model.rail, self)
+        self._move("appear", journey.appear)
 
     def enter(self) -> None:
         """Take the track that a station has granted."""
-        journey.enter_station(self.model.rail, self)
-        self._moved()
+        self._move("enter", journey.enter_station)
 
     def depart(self) -> None:
         """Enter the segment that has granted passage."""
-        journey.depart(self.model.rail, self)
+        self._move("depart", journey.depart)
         self.holds = 0
-        self._moved()
 
     def arrive(self) -> None:
         """Clear the segment and begin to dwell."""
-        journey.arrive(self.model.rail, self)
-        self._moved()
+        self._move("arrive", journey.arrive)
 
     def leave(self) -> None:
         """Free the track at the destination."""
-        journey.leave_railway(self.model.rail, self)
-        self._moved()
+        self._move("leave", journey.leave_railway)
 
-    def _moved(self) -> None:
-        if self.model.refused_by_policy:
-            self.model.announce_move()
+    def delay(self, duration_s: float) -> None:
+        """Lengthen the present dwell, or else the next one."""
+        self.model.delay(self.id, duration_s)
+
+    def _perform(self, verb: str) -> None:
+        """Allow one move, call the verb of that name, and see that it made the move."""
+        self._allowed = verb
+        if not self.extended:
+            getattr(self, verb)()
+            return
+        self._expected = self._fields()
+        try:
+            getattr(self, verb)()
+            if self._allowed:
+                raise PolicyError(
+                    f"{type(self).__name__}.{verb} must call super().{verb}(); to keep a train "
+                    "back, use delay(), or reason_to_refuse of a segment or station"
+                )
+        finally:
+            self._allowed = ""
+        self._check_fields(self._expected, self, verb)
+
+    def _move(self, verb: str, rule: Callable[[Rail, TrainState], None]) -> None:
+        if self._allowed != verb:
+            raise PolicyError(
+                f"train {self.id!r} may not {verb} now: only the railway calls {verb}(), and an "
+                f"override calls super().{verb}() once"
+            )
+        if self.extended:
+            self._check_fields(self._expected, self, verb)
+        self._allowed = ""
+        rule(self.model.rail, self)
+        if verb != "appear":
+            self.model.moved(self)
+        if self.extended:
+            self._expected = self._fields()
+
+    @property
+    def gatekeeper(self) -> "Segment | Station":
+        """Whom it asks next."""
+        return self.segment if self.phase == codes.STANDING else self.station
+
+    @property
+    def stops_here(self) -> bool:
+        """Whether it is planned to stop at `station`."""
+        return self.model.rail.calls[self.call].stops
+
+    @property
+    def stops_ahead(self) -> list["Station"]:
+        """The stations after `station` at which it is planned to stop."""
+        calls = self.model.rail.calls[self.call + 1 : self.last_call + 1]
+        return [self.model.stations[call.station] for call in calls if call.stops]
 
     @property
     def station(self) -> "Station":
@@ -96,7 +151,7 @@ class Train(RailwayAgent, TrainState):
     @property
     def waiting_for(self) -> str:
         """The reason that it was last refused, or "" if it is not waiting."""
-        return codes.REASONS[self.reason]
+        return objections.reason_of(self) or codes.REASONS[self.reason]
 
     @property
     def lateness(self) -> float:

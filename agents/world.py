@@ -1,6 +1,7 @@
 """What an agent needs of the model that it lives in."""
 
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from random import Random
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from ..scenario import Scenario
 from ..scenario.notation.clock import format_clock
@@ -43,13 +44,29 @@ class World(Protocol):
     trains: list["Train"]
     stations: list["Station"]
     segments: list["Segment"]
-    now_s: float
+    step_s: float
+    random: Random
     trace: list[Message] | None
     #: Trains that a user's policy refused. Its reasons are its own, so any move may lift them.
     refused_by_policy: dict[int, "Train"]
+    #: The words of gatekeepers' own refusals, by the call and the start of the wait.
+    objections: dict[tuple[int, float], str]
 
-    def announce_move(self) -> None:
-        """Have the `refused_by_policy` ask again."""
+    @property
+    def now_s(self) -> float:
+        """The railway's clock."""
+        ...
+
+    def moved(self, train: "Train") -> None:
+        """Have the `refused_by_policy` ask again, and the train change its cell."""
+        ...
+
+    def cell_of(self, agent: Any) -> Any:
+        """Where an agent is in the model's Mesa space."""
+        ...
+
+    def delay(self, train: str, duration_s: float) -> None:
+        """Lengthen a train's present dwell, or else its next one."""
         ...
 
     def weigh(self, train: "Train") -> bool:

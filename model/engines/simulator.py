@@ -2,6 +2,7 @@
 
 import logging
 import math
+import pickle
 import time
 from collections.abc import Sequence
 from concurrent.futures import Executor
@@ -28,11 +29,15 @@ _REMOTE_TASK_S = 0.05
 _MOST_REMOTE_TASKS = 256
 
 
+def _notice(cause: object) -> None:
+    logging.getLogger("meetpass").warning("Running on the agents: %s.", cause)
+
+
 class Simulator:
     """One scenario and its policies, ready to run many plans on many days.
 
     A day is named by a seed and a number, and is the same for every plan, engine and worker.
-    `options` are those of `simulate`: `objective`, `disturbances` and the policies.
+    `options` are those of `simulate`: `objective`, `disturbances`, `model` and the policies.
     """
 
     def __init__(
@@ -58,6 +63,22 @@ class Simulator:
         self._compiled: Engine | None = None
         self._remotes: dict[str, pools.Remote] = {}
         self._day_s = agent_seconds(self.setup)
+        if self.setup.model:
+            if engine == "compiled":
+                _notice("a model of your own cannot be compiled")
+            self._wanted = "agents"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Engines start again on first use, and an executor stays behind."""
+        # Cloudpickle carries users' lambdas, and what a notebook defines.
+        state = vars(self) | {"setup": pools.pickled(self.setup), "executor": None}
+        state |= {"_compiled": None, "_remotes": {}}
+        state["_wanted"] = "compiled" if self._compiled else self._wanted
+        return {k: v for k, v in state.items() if k not in ("scenario", "layout", "_agents")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, setup=pickle.loads(state["setup"]))
+        self.scenario, self.layout = self.setup.scenario, self.setup.layout
 
     @property
     def engine(self) -> str:
@@ -86,7 +107,7 @@ class Simulator:
                 self._compiled = CompiledEngine(self.setup)
                 self._compiled.evaluate([], 0, [])  # Lays out its memory.
             except NotCompilable as cause:
-                logging.getLogger("meetpass").warning("Running on the agents: %s.", cause)
+                _notice(cause)
         _ = self._engine
 
     def evaluate(
@@ -117,7 +138,7 @@ class Simulator:
         if self.workers > 1 and runs > 1:
             if not in_python and seconds > _WORTH_THREADS_S:
                 return pools.thread_pool(self.workers), self._engine.evaluate, tasks
-            if in_python and self.simulation_s + seconds > _WORTH_PROCESSES_S:
+            if in_python and self.simulation_s + seconds > _WORTH_PROCESSES_S and pools.may_start_processes():
                 pool = pools.process_pool(self.workers)
                 return pool, self._remote(pool), tasks
         return None, self._engine.evaluate, math.ceil(seconds / _LONGEST_TASK_S)
@@ -126,8 +147,8 @@ class Simulator:
         if self.engine not in self._remotes:
             remote = self._remotes[self.engine] = pools.Remote(self.engine, self.setup)
             # Empty tasks have the workers start their engines before the clock does.
-            for started in [executor.submit(remote, [], 0, []) for _ in range(self.workers)]:
-                started.result()
+            for started in [pools.submit(executor, remote, [], 0, []) for _ in range(self.workers)]:
+                pools.result_of(started, executor)
         return self._remotes[self.engine]
 
     def record(

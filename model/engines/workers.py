@@ -1,13 +1,14 @@
 """Spreads plans and days over threads, processes or a cluster. The split never changes a result."""
 
+import multiprocessing
 import os
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
 from functools import lru_cache
 from itertools import pairwise
+from typing import Any, TypeVar
 
 import cloudpickle
 import numpy as np
@@ -17,9 +18,12 @@ from ..results.objectives import Metrics
 from ..state.directives import Directives
 from ..state.tables import Table, dtype_of
 from .agents.engine import AgentEngine
+from .dask_cluster import WorkerError, cluster_failures, watch_cluster
+from .dask_cluster import dask_executor as dask_executor
 from .engine import Engine
 
 Evaluate = Callable[[Sequence[Directives], int, Sequence[int]], Table]
+_Result = TypeVar("_Result")
 
 
 def available_cores() -> int:
@@ -62,33 +66,49 @@ def _end_with(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
-@contextmanager
-def dask_executor(address: str, timeout_s: float = 10.0) -> Iterator[Executor]:
-    """An executor on a running Dask cluster, whose workers have Meetpass installed."""
+def may_start_processes() -> bool:
+    """A worker of someone else's pool has its share of the cores already."""
+    return multiprocessing.parent_process() is None
+
+
+def submit(executor: Any, task: Callable[..., _Result], *arguments: Any) -> "Future[_Result]":
+    """Hand over a task. A pool that has already lost a worker fails in `result_of`, as others do."""
+    future: Future[_Result] = Future()
     try:
-        from distributed import Client
-    except ImportError:
+        future = executor.submit(task, *arguments)
+    except BrokenExecutor as error:
+        future.set_exception(error)
+    return future
+
+
+def result_of(future: "Future[_Result]", executor: Executor) -> _Result:
+    """A task's result. If the workers fail, or there are none, the error says so."""
+    try:
+        watch_cluster(future, executor)
+        return future.result()
+    except (BrokenExecutor, CancelledError, *cluster_failures()) as error:
+        raise WorkerError(
+            f"a worker process died before its work was done ({type(error).__name__}). It may have "
+            "run out of memory, or a policy or model may have crashed it; try again with one worker"
+        ) from error
+
+
+def pickled(setup: object) -> bytes:
+    """A setup for another process, users' code included."""
+    try:
+        return bytes(cloudpickle.dumps(setup))
+    except Exception as error:
         raise InputError(
-            'a cluster needs the extra `cluster`: pip install "meetpass[cluster]"'
-        ) from None
-    try:
-        client = Client(address, timeout=timeout_s, set_as_default=False)  # type: ignore[no-untyped-call]
-    except (OSError, ValueError) as error:
-        raise InputError(f"no Dask scheduler answers at {address!r}: {error}") from None
-    with client:
-        yield client.get_executor(pure=False)  # type: ignore[no-untyped-call]
+            f"a policy, objective or model cannot be sent to other processes ({error}); "
+            "use one worker"
+        ) from error
 
 
 class Remote:
     """An engine's `evaluate` that can be sent to another process, users' policies included."""
 
     def __init__(self, engine_name: str, setup: object) -> None:
-        try:
-            self._recipe = engine_name, cloudpickle.dumps(setup)
-        except Exception as error:
-            raise InputError(
-                f"a policy or objective cannot be sent to other processes ({error}); use one worker"
-            ) from error
+        self._recipe = engine_name, pickled(setup)
 
     def __call__(self, population: Sequence[Directives], seed: int, days: Sequence[int]) -> Table:
         return _engine(*self._recipe).evaluate(population, seed, days)
@@ -119,16 +139,14 @@ def spread(
         for stretch in _slices(len(days), by_day)
     ]
     metrics = np.empty((len(population), len(days)), dtype_of(Metrics))
-    futures = [
-        executor.submit(evaluate, population[plans], seed, days[stretch])
-        for plans, stretch in pieces
-        if executor
-    ]
+    futures: list[Future[Table]] = []
     try:
+        for plans, stretch in pieces if executor else ():
+            futures.append(submit(executor, evaluate, population[plans], seed, days[stretch]))
         for index, (plans, stretch) in enumerate(pieces):
             metrics[plans, stretch] = (
-                futures[index].result()
-                if futures
+                result_of(futures[index], executor)
+                if executor
                 else evaluate(population[plans], seed, days[stretch])
             )
     except BaseException:

@@ -160,7 +160,7 @@ def _causes(moment: Moment) -> list[dict[str, Any]]:
             "reason": printable(reason),
             "lost": duration(lost[reason]),
             "share": float(lost[reason] / lost.max()),
-            "colour": palette.CAUSES.get(reason, palette.CAUSES["held"]).colour,
+            "colour": palette.cause_fill(reason).colour,
         }
         for reason in dict.fromkeys([*palette.CAUSES, *lost.index])
         if reason in lost

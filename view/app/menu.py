@@ -11,7 +11,8 @@ from mesa.visualization import Slider
 from ...agents.policies.errors import name_of
 from ...formats import load, load_plan
 from ...formats.policies import load_policy
-from ...model.engines.agents.railway import Railway, build_model
+from ...model.engines.agents.engine import build_model
+from ...model.engines.agents.railway import Railway
 from ...model.state.directives import Directives, encode
 from ...model.state.setup import POLICY_NAMES, Setup, check_seed
 from ...scenario import InputError, Plan, Scenario, example, example_names

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from mesa import Model
 
-from ...agents.policies.errors import describe_exception
+from ...model.engines.agents.engine import describe_own_fault
 from ...model.engines.agents.railway import Railway
 from ...model.state.setup import check_seed
 from ...scenario import InputError
@@ -101,12 +101,8 @@ class Playback(Model):
             if time_s < self.railway.now_s - _ROUNDING_S:
                 self._restart()
             with self._faults_shown():
-                for intervention in self.interventions[self._done :]:
-                    if intervention.time_s <= time_s + _ROUNDING_S:
-                        self._advance(intervention.time_s)
-                        intervention.act(self.railway)
-                        self._done += 1
-                self._advance(time_s)
+                if not self.fault:
+                    self._play_to(time_s)
             if self.running and self._seen_to_end:
                 self.revivals, self._seen_to_end = self.revivals + 1, False
 
@@ -132,17 +128,20 @@ class Playback(Model):
         except InputError as error:
             self.railway, self.fault = Railway(setup.scenario), str(error)
 
+    def _play_to(self, time_s: float) -> None:
+        for intervention in self.interventions[self._done :]:
+            if intervention.time_s <= time_s + _ROUNDING_S:
+                self._advance(intervention.time_s)
+                intervention.act(self.railway)
+                self._done += 1
+        self._advance(time_s)
+
     def _advance(self, time_s: float) -> None:
         railway = self.railway
-        if self.fault:
-            railway.now_s = max(railway.now_s, self.start_s)
-        elif self.menu.extended:
+        if self.menu.extended:
             while railway.running and railway.now_s < time_s - _ROUNDING_S:
-                before_s = railway.now_s
-                railway.step()
-                if railway.running and railway.now_s <= before_s:
-                    raise InputError("the model's step() must call super().step()")
-        elif railway.running:
+                railway.take_step()
+        else:
             railway.advance_to(time_s)
 
     @contextmanager
@@ -151,8 +150,7 @@ class Playback(Model):
         try:
             yield
         except Exception as error:
-            self.fault = str(error) if isinstance(error, InputError) else describe_exception(error)
-            railway.now_s = max(railway.now_s, railway.rail.day.now)
+            self.fault = str(error) if isinstance(error, InputError) else describe_own_fault(error)
         self.running = railway.running and not self.fault and not self._closed
         self.end_s = max(self.end_s, railway.now_s) if railway.running else railway.now_s
 

@@ -1,11 +1,19 @@
-"""The engine that runs the Mesa agents."""
+"""The engine that runs the Mesa agents, ours or a user's."""
 
-import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
+from ....agents.policies.errors import PolicyError, describe_exception, name_of
+from ....scenario import InputError
 from ...results.day import Recording
 from ...state.directives import Directives
 from ...state.setup import Setup
 from ..engine import Engine
+
+if TYPE_CHECKING:
+    from .railway import Railway
 
 
 class AgentEngine(Engine):
@@ -14,13 +22,65 @@ class AgentEngine(Engine):
     name = "agents"
 
     def __init__(self, setup: Setup) -> None:
-        from .railway import Railway
-
         super().__init__(setup)
-        self._model = Railway
+        _model_class(setup)  # Imports Mesa, which must not count as time spent simulating.
 
     def _record(self, directives: Directives, seed: int, day: int, speeds: bool) -> Recording:
-        model = self._model(self.setup, plan=directives, seed=seed, day=day, trace=False)
+        model = build_model(self.setup, plan=directives, seed=seed, day=day, trace=False)
         model.rail.day.logging_speeds = speeds
-        model.advance_to(math.inf)
+        with faults_named(self.setup):
+            model.finish()
+        if model.rail.day.unfinished:
+            raise InputError(f"the model {type(model).__name__!r} stopped before the day was over")
         return model.recording()
+
+
+def build_model(setup: Setup, **keywords: Any) -> "Railway":
+    """The setup's model, at the start of a day."""
+    _model_class(setup)
+    with faults_named(setup):
+        model: Railway = (setup.model or _model_class(setup))(
+            setup.scenario, setup=setup, **keywords
+        )
+    if getattr(model, "setup", None) is not setup:
+        raise InputError(
+            f"{type(model).__name__}.__init__ must pass its **kwargs on to super().__init__"
+        )
+    return model
+
+
+def _model_class(setup: Setup) -> type["Railway"]:
+    from .railway import Railway
+
+    kind = setup.model.func if isinstance(setup.model, partial) else setup.model or Railway
+    if not (isinstance(kind, type) and issubclass(kind, Railway)):
+        raise InputError(
+            f"the model must be a subclass of Railway, or a functools.partial of one, not {kind!r}"
+        )
+    return kind
+
+
+@contextmanager
+def faults_named(setup: Setup) -> Iterator[None]:
+    """Turn an exception in a user's model into one message, with the line that it came from."""
+    try:
+        yield
+    except Exception as error:
+        if setup.model is None or isinstance(error, InputError):
+            raise
+        name = name_of(_model_class(setup))
+        raise PolicyError(f"the model {name!r} raised {describe_own_fault(error)}") from error
+
+
+def describe_own_fault(error: Exception) -> str:
+    """The exception, and where in the user's code it arose."""
+    whole = before = error.__traceback__
+    while before and before.tb_next and _is_library(before.tb_next.tb_frame.f_globals):
+        before = before.tb_next
+    words = describe_exception(error.with_traceback(before))
+    error.__traceback__ = whole
+    return words
+
+
+def _is_library(names: dict[str, Any]) -> bool:
+    return str(names.get("__name__")).partition(".")[0] in ("meetpass", "mesa", "contextlib")

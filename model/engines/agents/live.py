@@ -1,7 +1,7 @@
 """A model in mid-run: where its trains are, and what a person watching can do to it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
@@ -16,13 +16,14 @@ from ....agents.rules.waiting.reasons import set_reason, wake_gate
 from ....scenario.errors import InputError, suggestion
 
 if TYPE_CHECKING:
+    from ....agents.segment import Segment
     from ....agents.train import Train
     from ....agents.world import World
 
 
 def share_of_section(model: "World", train: "Train") -> float:
     """How far a running train is through its section now, from 0 to 1."""
-    rail, section = _at_present(model), train.segment
+    rail, section = model.rail, train.segment
     if rail.settings.cellular:
         bring_up_to_date(rail, section)
         cell = rail.runners[2 * train.number + ACTUAL].cell
@@ -79,13 +80,17 @@ def _stands(model: "World", train: "Train") -> Iterator[tuple[Any, ...]]:
             )
 
 
-def block(model: "World", from_: str, to: str, duration_s: float) -> None:
-    """Fail the middle part of a section, or lengthen the failure that it has."""
+def segment_between(model: "World", from_: str, to: str) -> "Segment":
+    """The segment that joins two stations."""
     number = model.description.network.section_between(from_, to)
     if number is None:
         raise InputError(f"there is no section between {from_!r} and {to!r}")
-    _check_duration(duration_s)
-    rail, section = _at_present(model), model.segments[number]
+    return model.segments[number]
+
+
+def block(section: "Segment", duration_s: float) -> None:
+    """Fail the middle part of a section, or lengthen the failure that it has."""
+    model, rail, number = section.model, section.model.rail, section.number
     bring_up_to_date(rail, section)
     if section.fails_s > model.now_s:
         section.fails_s, section.repaired_s = model.now_s, model.now_s
@@ -96,15 +101,18 @@ def block(model: "World", from_: str, to: str, duration_s: float) -> None:
     wake_gate(rail, section.gate)
 
 
-def delay(model: "World", name: str, duration_s: float) -> None:
-    """Lengthen a train's present dwell, or else its next one."""
-    numbers = {train.id: train.number for train in model.trains}
+def train_to_delay(model: "World", numbers: Mapping[str, int], name: str) -> "Train":
+    """The train of this id, if it can still be delayed."""
     if name not in numbers:
-        raise InputError(f"unknown train {name!r}{suggestion(name, numbers)}")
-    _check_duration(duration_s)
-    rail, train = _at_present(model), model.trains[numbers[name]]
-    if train.phase == codes.GONE:
+        raise InputError(f"unknown train {name!r}{suggestion(str(name), numbers)}")
+    if model.trains[numbers[name]].phase == codes.GONE:
         raise InputError(f"train {name!r} has left the railway")
+    return model.trains[numbers[name]]
+
+
+def delay(train: "Train", duration_s: float) -> None:
+    """Lengthen a train's present dwell, or else its next one."""
+    model, rail = train.model, train.model.rail
     call = rail.calls[train.call]
     if train.phase not in (codes.STANDING, codes.FINISHING):
         call.delay_s += duration_s
@@ -115,14 +123,3 @@ def delay(model: "World", name: str, duration_s: float) -> None:
     schedule(
         rail, train, train.ready_s, RELEASE if train.phase == codes.FINISHING else train.ready_s
     )
-
-
-def _at_present(model: "World") -> Rail:
-    """The rules' clock stands at the last event; bring it to the end of the last step."""
-    model.rail.day.now = max(model.rail.day.now, model.now_s)
-    return model.rail
-
-
-def _check_duration(duration_s: float) -> None:
-    if not 0 < duration_s < math.inf:
-        raise InputError(f"the duration must be above 0 and finite, not {duration_s}")

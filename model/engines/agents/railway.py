@@ -1,11 +1,17 @@
 """The Mesa model: one railway on one day, with time jumping from event to event."""
 
 import math
+from collections.abc import Callable
+from copy import deepcopy
 from functools import cached_property, partial
-from typing import Any, cast
+from heapq import heappop, heappush
+from typing import Any, ClassVar, Self, cast
 
 from mesa import Agent, DataCollector, Model
+from mesa.discrete_space import Cell, Network
 
+from ....agents import objections
+from ....agents.base import RailwayAgent
 from ....agents.rules import journey
 from ....agents.rules.state import codes
 from ....agents.rules.state.events import LATER, next_event
@@ -23,87 +29,187 @@ from ...look_ahead.decision import decide
 from ...look_ahead.rollouts import Rollouts
 from ...results.day import Day, Recording
 from ...state.directives import Directives, encode
-from ...state.setup import Setup, check_seed
+from ...state.setup import Setup
 from ..engine import judge
-from . import live
+from . import live, mesa_private, reporters
+from .arguments import setup_for, take_seed
+from .space import Space
 from .standstill import explain_standstill
 
 
 class Railway(Model):
     """Trains, stations and segments negotiating for track.
 
-    `step()` advances `step_s` seconds of railway time; `run()` goes to the end. The other
-    keyword arguments are those of `simulate`: `objective`, `disturbances` and the policies.
+    `step()` advances `step_s` seconds of railway time; `run()` goes to the end. `seed` (or Mesa's
+    `rng`) and `day` choose the disturbances; the seed is 0 unless given, and `None` draws one.
+    The other keywords are those of `simulate`: `objective`, `disturbances` and the policies.
+
+    A subclass may name its own classes of agent, and add any other Mesa agents.
     """
+
+    train_class: ClassVar[type[Train]] = Train
+    station_class: ClassVar[type[Station]] = Station
+    segment_class: ClassVar[type[Segment]] = Segment
+    #: What the default data collector records after each step.
+    model_reporters: ClassVar[dict[str, Any]] = reporters.DEFAULT
+    # Mesa 3.5 keeps this name for its own parameter sets. While it holds one, SolaraViz replaces
+    # the argument of that name on every reset. Our scenario is `description`.
+    scenario: Any = None
 
     def __init__(
         self,
-        description: Scenario | Setup,
+        scenario: Scenario | Setup | None = None,
         policy: Any = None,
         *,
         plan: Plan | Directives | None = None,
-        seed: int = 0,
         day: int = 0,
         step_s: float = 60.0,
         trace: bool = True,
-        **options: Any,
+        **kwargs: Any,
     ) -> None:
-        super().__init__(rng=check_seed(seed))
+        self.seed, self.day = take_seed(kwargs), int(day)
+        super().__init__(rng=[self.seed, self.day % 2**64] if day else self.seed)
+        self.scenario = None
         if not step_s > 0:
             raise InputError(f"step_s must be above 0, not {step_s}")
-        given = description
-        self.setup = given if isinstance(given, Setup) else Setup.of(given, policy, **options)
-        self.description = self.setup.scenario  # Mesa reserves the name `scenario`.
+        self.setup = setup_for(scenario, policy, kwargs)
+        self.description = self.setup.scenario
         self.policies = self.setup.policies
         self.prayer_names = self.setup.layout.prayer_names
         self.step_s = step_s
-        self.now_s = 0.0
         self.trace: list[Message] | None = [] if trace else None
         self.refused_by_policy: dict[int, Train] = {}
-        self.rail = self.setup.layout.start.rail(
-            trains=partial(Train, self),
-            stations=partial(Station, self),
-            sections=partial(Segment, self),
-        )
-        self.rail.replaced = self.policies.replacements()
-        self.trains = cast(list[Train], self.rail.trains)
-        self.stations = cast(list[Station], self.rail.stations)
-        self.segments = cast(list[Segment], self.rail.sections)
-        # Mesa 3.3 keeps every model alive as a key of this table.
-        getattr(Agent, "_ids", {}).pop(self, None)
+        self.objections: dict[tuple[int, float], str] = {}
+        self._callbacks: list[tuple[float, int, Callable[..., object], tuple[Any, ...]]] = []
+        self._callbacks_made = self._agents_made = 0
+        self._advancing = False
+        self._space: Space | None = None
+        self._make_agents()
         self.rail.directives = [Directive(*row) for row in encode(self.setup.layout, plan).tolist()]
         self.rail.day.logging = True
         obey(self.rail, 0, len(self.rail.directives))
-        journey.start_day(self.rail, int(seed), int(day))
+        journey.start_day(self.rail, self.seed, self.day)
+
+    def _make_agents(self) -> None:
+        kinds = (self.train_class, self.station_class, self.segment_class)
+        for kind, base in zip(kinds, (Train, Station, Segment), strict=True):
+            if not (isinstance(kind, type) and issubclass(kind, base)):
+                name = base.__name__
+                raise InputError(f"{name.lower()}_class must be a subclass of agents.{name}")
+        trains, stations, sections = (partial(kind.checked, self) for kind in kinds)
+        self.rail = self.setup.layout.start.rail(trains=trains, stations=stations, sections=sections)
+        self.rail.replaced = self.policies.replacements()
+        if self.station_class.objects() or self.segment_class.objects():
+            self.rail.replaced["check_objection"] = objections.check_objection
+        self.trains = cast(list[Train], self.rail.trains)
+        self.stations = cast(list[Station], self.rail.stations)
+        self.segments = cast(list[Segment], self.rail.sections)
+
+    def register_agent(self, agent: Agent) -> None:
+        """Mesa calls this for each new agent."""
+        mesa_private.forget_id_counter(self)
+        agent.unique_id = self._agents_made = self._agents_made + 1
+        super().register_agent(agent)
+
+    @property
+    def now_s(self) -> float:
+        """The railway's clock, in seconds from the first midnight."""
+        return self.rail.day.now
 
     def step(self) -> None:
-        """Advance by `step_s`, and collect data."""
+        """Step the agents that have a `step`, advance by `step_s`, and collect data."""
+        if self.running:
+            self.step_agents()
+            self._reconsider()
         self.advance_to(self.now_s + self.step_s)
         self.datacollector.collect(self)
 
+    def step_agents(self) -> None:
+        """Class by class, oldest agent first. Override it for another order of activation."""
+        members = [(agent, kind) for kind in self._stepping() for agent in kind]
+        for agent, kind in members:
+            if agent in kind:  # An earlier one may have removed it.
+                agent.step()
+
+    def _stepping(self) -> list[Any]:
+        by_type = self.agents_by_type.items()
+        return [agents for kind, agents in by_type if kind.step is not Agent.step]
+
     def run(self) -> Day:
         """Advance until the last train has left."""
-        self.advance_to(math.inf)
+        self.finish()
         return self.result()
 
+    def finish(self) -> None:
+        """`run` without the result. It takes steps only while something depends on them."""
+        kind = type(self)
+        own_steps = kind.step is not Railway.step or kind.step_agents is not Railway.step_agents
+        while self.running:
+            if own_steps or self._stepping() or mesa_private.has_scheduled_events(self):
+                self.take_step()
+            else:
+                may_add_agents = kind is not Railway or self._callbacks
+                self.advance_to(self.now_s + self.step_s if may_add_agents else math.inf)
+
+    def take_step(self) -> None:
+        """`step`, for a loop that must not go on for ever if an override stops the clock."""
+        before_s = self.now_s
+        self.step()
+        if self.running and self.now_s == before_s:
+            raise InputError(f"{type(self).__name__}.step() must call super().step()")
+
+    def at(self, time_s: float, callback: Callable[..., object], *arguments: Any) -> None:
+        """Call `callback(*arguments)` at this time, before the trains' moves of that instant."""
+        if not callable(callback):
+            raise InputError(f"at() takes a time and then a function, not {callback!r}")
+        if isinstance(time_s, str) or not self.now_s <= time_s < math.inf:
+            raise InputError(f"at() needs seconds from {self.now_s:g} (now) on, not {time_s!r}")
+        self._callbacks_made += 1
+        heappush(self._callbacks, (float(time_s), self._callbacks_made, callback, arguments))
+
     def advance_to(self, time_s: float) -> None:
-        """Let everything happen that is due by this time."""
-        rail, trains = self.rail, self.trains
-        while self.running and (number := next_event(rail, time_s)) != LATER:
-            if number != codes.NOBODY:
+        """Let everything happen that is due by this time. It takes no step."""
+        if self._advancing:
+            raise InputError("an agent or a callback cannot advance the model; use model.at()")
+        self._advancing = True
+        try:
+            self._advance(time_s)
+        finally:
+            self._advancing = False
+
+    def _advance(self, time_s: float) -> None:
+        rail, trains, callbacks = self.rail, self.trains, self._callbacks
+        while self.running:
+            calling = callbacks and callbacks[0][0] <= time_s
+            until_s = math.nextafter(callbacks[0][0], -math.inf) if calling else time_s
+            if (number := next_event(rail, until_s)) >= 0:
                 trains[number].act()
+            elif number == LATER and not calling:
+                rail.day.now = max(rail.day.now, time_s)
+                return
+            elif number == LATER:
+                rail.day.now, _, callback, arguments = heappop(callbacks)
+                callback(*arguments)
+                self._reconsider()
             elif rail.day.unfinished == 0:
                 journey.end_day(rail)
                 self.running: bool = False
             elif not break_standstill(rail):
                 raise explain_standstill(self)
-        self.now_s = max(self.now_s, time_s if self.running else rail.day.now)
 
-    def announce_move(self) -> None:
-        """Have the trains that a user's policy refused ask again."""
+    def moved(self, train: Train) -> None:
+        """A train has moved, so those that a user's code refused ask again."""
         while self.refused_by_policy:
-            _, train = self.refused_by_policy.popitem()
-            if train.reason != codes.GO and train.ready_s <= self.rail.day.now:
+            _, refused = self.refused_by_policy.popitem()
+            if refused.reason != codes.GO and refused.ready_s <= self.now_s:
+                wake(self.rail, refused)
+        if self._space:
+            self._space.follow(train)
+
+    def _reconsider(self) -> None:
+        """A user's code has run, and may have lifted an objection."""
+        for train in self.refused_by_policy.values():
+            if objections.reason_of(train):
                 wake(self.rail, train)
 
     def weigh(self, train: Train) -> bool:
@@ -122,37 +228,59 @@ class Railway(Model):
     @cached_property
     def datacollector(self) -> DataCollector:
         """What `step` collects. Assign another `DataCollector` to collect something else."""
+        return DataCollector(model_reporters=self.model_reporters)
 
-        def count(*phases: int) -> Any:
-            return lambda model: sum(train.phase in phases for train in model.trains)
+    def cell_of(self, agent: RailwayAgent) -> Cell | None:
+        """Where one of our agents is in `grid`."""
+        return self._made_space().cells.get(agent)
 
-        return DataCollector(
-            model_reporters={
-                "time_s": "now_s",
-                "running": count(codes.RUNNING),
-                "waiting": lambda model: sum(bool(train.reason) for train in model.trains),
-                "finished": count(codes.GONE),
-            }
-        )
+    def _made_space(self) -> Space:
+        # Most days need none, and moving the trains through it takes time.
+        self._space = self._space or Space(self)
+        return self._space
+
+    @cached_property
+    def grid(self) -> Network:
+        """A Mesa network with a cell for each station and segment. Trains move through them."""
+        return self._made_space().grid
 
     def block(self, from_: str, to: str, duration_s: float) -> None:
         """Have the section between two stations fail now, for so long."""
-        live.block(self, from_, to, duration_s)
-        self.advance_to(self.now_s)
+        self._intervene(live.block, live.segment_between(self, from_, to), duration_s)
+        if not self._advancing:
+            self.advance_to(self.now_s)  # The trains that it stops learn of it at once.
 
     def delay(self, train: str, duration_s: float) -> None:
         """Lengthen a train's present dwell, or else its next one."""
-        live.delay(self, train, duration_s)
+        agent = live.train_to_delay(self, self.setup.layout.train_number, train)
+        self._intervene(live.delay, agent, duration_s)
+
+    def _intervene(self, change: Callable[[Any, float], None], agent: Any, long_s: float) -> None:
+        if not 0 <= long_s < math.inf:
+            raise InputError(f"the duration must be 0 or more and finite, not {long_s}")
+        if long_s > 0 and self._advancing:
+            # Never in the middle of a move, which was granted on the railway as it then was.
+            self.at(self.now_s, change, agent, long_s)
+        elif long_s > 0:
+            change(agent, long_s)
 
     def recording(self) -> Recording:
         """The day so far, as arrays."""
-        return Recording.of(
-            self.rail, self.rail.log + (live.open_entries(self) if self.running else [])
-        )
+        log = self.rail.log + (live.open_entries(self) if self.rail.day.unfinished else [])
+        log, reasons = objections.named(log, self.objections)
+        return Recording.of(self.rail, log)._replace(own_reasons=reasons)
 
     def result(self) -> Day:
         """The day so far. Times still to come are NaN."""
         recording = self.recording()
-        if self.setup.user_objective and not self.running:
+        if self.setup.user_objective and not self.rail.day.unfinished:
             recording.metrics["value"] = judge(self.setup, recording)
         return Day(self.setup.layout, recording)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The look-ahead's memory is found by address, and is quick to make again.
+        return {name: value for name, value in vars(self).items() if name != "_rollouts"}
+
+    def __copy__(self) -> Self:
+        # Two models that shared their agents would corrupt each other.
+        return deepcopy(self)

@@ -133,7 +133,7 @@ def test_a_seed_that_is_no_number_stops_the_model_with_a_message():
     model = watch(shuttle(), seed="one")
     model.step()
     assert "not 'one'" in frame(model)["fault"]
-    assert frame(model)["clock"] == "06:00:00"
+    assert frame(model)["clock"] == "00:00:00"
 
 
 @pytest.mark.parametrize("name", example_names())
