@@ -6,6 +6,7 @@ import pickle
 import time
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -68,17 +69,31 @@ class Simulator:
                 _notice("a model of your own cannot be compiled")
             self._wanted = "agents"
 
-    def __getstate__(self) -> dict[str, Any]:
-        """Engines start again on first use, and an executor stays behind."""
+    def __getstate__(self) -> tuple[dict[str, Any], bytes]:
         # Cloudpickle carries users' lambdas, and what a notebook defines.
-        state = vars(self) | {"setup": pools.pickled(self.setup), "executor": None}
-        state |= {"_compiled": None, "_remotes": {}}
-        state["_wanted"] = "compiled" if self._compiled else self._wanted
-        return {k: v for k, v in state.items() if k not in ("scenario", "layout", "_agents")}
+        return self._portable(), pools.pickled(self.setup)
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, setup=pickle.loads(state["setup"]))
-        self.scenario, self.layout = self.setup.scenario, self.setup.layout
+    def __setstate__(self, state: tuple[dict[str, Any], bytes]) -> None:
+        self._adopt(state[0], pickle.loads(state[1]))
+
+    def _portable(self) -> dict[str, Any]:
+        """What a copy takes over. Its engines start on first use, and an executor stays behind."""
+        wanted = "compiled" if self._compiled else self._wanted
+        state = vars(self) | {"executor": None, "_compiled": None, "_remotes": {}}
+        left = ("setup", "scenario", "layout", "_agents")
+        return {name: state[name] for name in state if name not in left} | {"_wanted": wanted}
+
+    def _adopt(self, state: dict[str, Any], setup: Setup) -> None:
+        vars(self).update(state)
+        self.setup, self.scenario, self.layout = setup, setup.scenario, setup.layout
+
+    def undisturbed(self) -> "Simulator":
+        """The same, but with every day running exactly to plan."""
+        other = Simulator.__new__(Simulator)
+        other._adopt(self._portable(), replace(self.setup, disturbed=False))
+        other.executor, other.simulation_s = self.executor, 0.0
+        other._day_s = agent_seconds(other.setup)
+        return other
 
     @property
     def engine(self) -> str:
@@ -138,7 +153,11 @@ class Simulator:
         if self.workers > 1 and runs > 1:
             if not in_python and seconds > _WORTH_THREADS_S:
                 return pools.thread_pool(self.workers), self._engine.evaluate, tasks
-            if in_python and self.simulation_s + seconds > _WORTH_PROCESSES_S and pools.may_start_processes():
+            if (
+                in_python
+                and self.simulation_s + seconds > _WORTH_PROCESSES_S
+                and pools.may_start_processes()
+            ):
                 pool = pools.process_pool(self.workers)
                 return pool, self._remote(pool), tasks
         return None, self._engine.evaluate, math.ceil(seconds / _LONGEST_TASK_S)

@@ -1,6 +1,5 @@
 """A model in mid-run: where its trains are, and what a person watching can do to it."""
 
-import math
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
@@ -10,7 +9,6 @@ from ....agents.rules.disturbances.failures import failure_after, share_at
 from ....agents.rules.motion.cellular import ACTUAL, cells
 from ....agents.rules.state import codes
 from ....agents.rules.state.events import RELEASE, schedule
-from ....agents.rules.state.rail import Rail
 from ....agents.rules.track.admission import bring_up_to_date
 from ....agents.rules.waiting.reasons import set_reason, wake_gate
 from ....scenario.errors import InputError, suggestion

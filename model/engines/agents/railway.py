@@ -97,7 +97,9 @@ class Railway(Model):
                 name = base.__name__
                 raise InputError(f"{name.lower()}_class must be a subclass of agents.{name}")
         trains, stations, sections = (partial(kind.checked, self) for kind in kinds)
-        self.rail = self.setup.layout.start.rail(trains=trains, stations=stations, sections=sections)
+        self.rail = self.setup.layout.start.rail(
+            trains=trains, stations=stations, sections=sections
+        )
         self.rail.replaced = self.policies.replacements()
         if self.station_class.objects() or self.segment_class.objects():
             self.rail.replaced["check_objection"] = objections.check_objection
