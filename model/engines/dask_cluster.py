@@ -53,7 +53,7 @@ def watch_cluster(future: "Future[Any]", executor: Executor) -> None:
         if deserted == _LOOKS:
             address = client.scheduler.address
             raise WorkerError(
-                f"the Dask cluster at {address} has no workers; start one with: dask worker {address}"
+                f"the Dask cluster has no workers; start one with: dask worker {address}"
             )
 
 

@@ -72,7 +72,7 @@ def may_start_processes() -> bool:
 
 
 def submit(executor: Any, task: Callable[..., _Result], *arguments: Any) -> "Future[_Result]":
-    """Hand over a task. A pool that has already lost a worker fails in `result_of`, as others do."""
+    """Hand over a task. If the pool has already lost a worker, `result_of` will say so."""
     future: Future[_Result] = Future()
     try:
         future = executor.submit(task, *arguments)
