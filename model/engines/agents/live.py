@@ -121,3 +121,4 @@ def delay(train: "Train", duration_s: float) -> None:
     schedule(
         rail, train, train.ready_s, RELEASE if train.phase == codes.FINISHING else train.ready_s
     )
+    wake_gate(rail, train.segment.gate)  # It may have been about to ask on behalf of others.

@@ -45,7 +45,7 @@ def test_agent_sets_select_group_and_aggregate():
     assert model.agents.groupby(type).count() == {Train: 2, Station: 3, Segment: 2}
     assert model.agents_by_type[Station].agg("free_tracks", sum) == 4
     model.agents_by_type[Train].shuffle_do("delay", 100)
-    assert model.run().trains.arrival_s.tolist() == [1360, 1360]
+    assert model.run().trains.arrival_s.tolist() == [1330, 1360]
 
 
 def test_ids_stay_unique_in_a_model_and_in_its_copy():
