@@ -3,6 +3,8 @@
 from random import Random
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
+import numpy as np
+
 from ..scenario import Scenario
 from ..scenario.notation.clock import format_clock
 from .rules.state.rail import Rail
@@ -46,6 +48,7 @@ class World(Protocol):
     segments: list["Segment"]
     step_s: float
     random: Random
+    policy_rng: np.random.Generator
     trace: list[Message] | None
     #: Trains that a user's policy refused. Its reasons are its own, so any move may lift them.
     refused_by_policy: dict[int, "Train"]

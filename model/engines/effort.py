@@ -11,6 +11,8 @@ def agent_seconds(setup: Setup) -> float:
     """One day in Python."""
     calls = len(setup.layout.calls)
     futures = int(setup.layout.start.tables["dispatch"]["futures"][0])
+    if setup.look_ahead and setup.look_ahead.chooser:
+        futures = 0
     return calls * _AGENT_CALL_S * (1 + futures * calls / 2)
 
 

@@ -79,7 +79,7 @@ class Simulator:
     def _portable(self) -> dict[str, Any]:
         """What a copy takes over. Its engines start on first use, and an executor stays behind."""
         wanted = "compiled" if self._compiled else self._wanted
-        state = vars(self) | {"executor": None, "_compiled": None, "_remotes": {}}
+        state: dict[str, Any] = vars(self) | {"executor": None, "_compiled": None, "_remotes": {}}
         left = ("setup", "scenario", "layout", "_agents")
         return {name: state[name] for name in state if name not in left} | {"_wanted": wanted}
 
@@ -115,7 +115,7 @@ class Simulator:
             and compiling_pays(self.simulation_s + runs * self._day_s, may_compile=runs > 1)
         ):
             from .compiled.engine import CompiledEngine
-            from .compiled.user_rule import NotCompilable
+            from .compiled.user_code import NotCompilable
 
             self._wanted = "settled"
             try:

@@ -83,10 +83,11 @@ def submit(executor: Any, task: Callable[..., _Result], *arguments: Any) -> "Fut
 
 def result_of(future: "Future[_Result]", executor: Executor) -> _Result:
     """A task's result. If the workers fail, or there are none, the error says so."""
+    failures = (BrokenExecutor, CancelledError, *cluster_failures())
     try:
         watch_cluster(future, executor)
         return future.result()
-    except (BrokenExecutor, CancelledError, *cluster_failures()) as error:
+    except failures as error:
         raise WorkerError(
             f"a worker process died before its work was done ({type(error).__name__}). It may have "
             "run out of memory, or a policy or model may have crashed it; try again with one worker"

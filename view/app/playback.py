@@ -32,7 +32,7 @@ class Intervention(NamedTuple):
     act: Callable[[Railway], None]
 
 
-class Playback(Model):
+class Playback(Model):  # type: ignore[misc]
     """What SolaraViz steps and resets. The agents are in `railway`, which going back replaces.
 
     Bad choices and faults in a user's code do not raise: they stop the day, and `fault` says why.

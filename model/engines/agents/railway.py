@@ -7,6 +7,8 @@ from functools import cached_property, partial
 from heapq import heappop, heappush
 from typing import Any, ClassVar, Self, cast
 
+import numpy as np
+
 from mesa import Agent, DataCollector, Model
 from mesa.discrete_space import Cell, Network
 
@@ -89,6 +91,7 @@ class Railway(Model):
         self.rail.day.logging = True
         obey(self.rail, 0, len(self.rail.directives))
         journey.start_day(self.rail, self.seed, self.day)
+        self.policies.announce("start_day", self)
 
     def _make_agents(self) -> None:
         kinds = (self.train_class, self.station_class, self.segment_class)
@@ -196,6 +199,7 @@ class Railway(Model):
             elif rail.day.unfinished == 0:
                 journey.end_day(rail)
                 self.running: bool = False
+                self.policies.announce("end_day", self)
             elif not break_standstill(rail):
                 raise explain_standstill(self)
 
@@ -219,13 +223,21 @@ class Railway(Model):
         if not faces_choice(self.rail, train):
             return False
         wake_gate(self.rail, train.segment.gate)
-        self._rollouts.copy(self.rail)
-        decide(self.rail, self._rollouts, train)
+        if chooser := self.setup.look_ahead and self.setup.look_ahead.chooser:
+            chooser(self.rail, train)
+        else:
+            self._rollouts.copy(self.rail)
+            decide(self.rail, self._rollouts, train)
         return True
 
     @cached_property
     def _rollouts(self) -> Rollouts:
         return Rollouts(self.setup)
+
+    @cached_property
+    def policy_rng(self) -> np.random.Generator:
+        """The random numbers of users' policies, which belong to the seed and the day."""
+        return np.random.default_rng(self.rail.day.stream)
 
     @cached_property
     def datacollector(self) -> DataCollector:
