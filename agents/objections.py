@@ -5,13 +5,11 @@ time at which the wait began, and are put into the day's log when that is read.
 """
 
 import math
-from collections.abc import Mapping
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ..scenario.notation.clock import DAY_S, format_clock
 from .policies.errors import PolicyError
-from .rules.state import codes
 from .rules.state.codes import GO, GRANTED, HELD, NOBODY, Verdict
 from .rules.state.rail import Rail
 from .rules.waiting.reasons import set_reason
@@ -66,19 +64,3 @@ def reason_of(train: "Train") -> str:
     if train.reason != HELD or train.blocker != NOBODY:
         return ""
     return train.model.objections.get((train.call, train.since_s), "")
-
-
-def named(
-    log: list[tuple[Any, ...]], objections: Mapping[tuple[int, float], str]
-) -> tuple[list[tuple[Any, ...]], tuple[str, ...]]:
-    """The log with a kind of its own for each reason, and those reasons in order."""
-    if not objections:
-        return log, ()
-    reasons = tuple(filter(None, dict.fromkeys(objections.values())))
-    kinds = {reason: kind for kind, reason in enumerate(reasons, codes.OWN_REASON)}
-
-    def kind_of(kind: int, call: int, blocker: int, start_s: float) -> int:
-        objected = kind == HELD and blocker == NOBODY
-        return kinds.get(objections.get((call, start_s), ""), kind) if objected else kind
-
-    return [(kind_of(*entry[:4]), *entry[1:]) for entry in log], reasons

@@ -118,10 +118,8 @@ def test_a_segment_refuses_with_its_own_reasons():
     model = railway_with(Segment, reason_to_refuse=reason_to_refuse)(one_train())
     model.advance_to(650)
     assert model.trains[0].waiting_for == "fog"
-    assert model.result().waits.reason.tolist() == ["fog"]
     day = model.run()
-    assert day.waits[["reason", "wait_s"]].values.tolist() == [["fog", 100], ["<b>cattle", 300.5]]
-    assert at(day, "T", "B").reason == "fog; <b>cattle"
+    assert day.waits.wait_s.tolist() == [100, 300.5]
     assert [said.reason for said in model.trace if said.kind == "refusal"] == ["fog", "<b>cattle"]
 
 

@@ -281,8 +281,7 @@ class Railway(Model):
     def recording(self) -> Recording:
         """The day so far, as arrays."""
         log = self.rail.log + (live.open_entries(self) if self.rail.day.unfinished else [])
-        log, reasons = objections.named(log, self.objections)
-        return Recording.of(self.rail, log)._replace(own_reasons=reasons)
+        return Recording.of(self.rail, log)
 
     def result(self) -> Day:
         """The day so far. Times still to come are NaN."""
