@@ -20,16 +20,21 @@ def App(menu: Menu) -> None:
     """Each tab renders its own, and so has its own day."""
     first = solara.use_memo(lambda: Playback(menu, **menu.first), [])
     playback = solara.use_reactive(first)
-    # SolaraViz disables its buttons for good when a day ends, so going back needs new ones.
+    params = solara.use_memo(lambda: menu.model_params(menu.first), [])
     generation, set_generation = solara.use_state(0)
-    params = solara.use_memo(lambda: menu.model_params(playback.value.choices), [generation])
+
+    def renew_controls() -> None:
+        # SolaraViz disables its buttons for good when a day ends, so going back needs new ones.
+        params.update(menu.model_params(playback.value.choices))
+        set_generation(generation + 1)
+
     # SolaraViz fills a sidebar. As a toolbar, its controls leave the whole width to the railway.
     controls = use_sidebar_contents()
     with solara.Div(classes=["meetpass"]):
         solara.Style(Path(__file__).with_name("app.css"))
-        solara.Div(children=controls, classes=["toolbar"])
-        SolaraViz(playback, model_params=params, play_interval=50).key(f"mesa-{generation}")
-        Board(playback.value, on_revival=lambda: set_generation(generation + 1))
+        solara.Div(children=controls, classes=["toolbar"]).key(f"toolbar-{generation}")
+        SolaraViz(playback, model_params=params, play_interval=50)
+        Board(playback.value, on_revival=renew_controls)
 
 
 @solara.component

@@ -238,6 +238,8 @@ def test_it_steps_back_and_scrubs_even_after_the_day_has_ended(app):
     expect(app.locator(".clock")).to_have_text("06:05:00")
     expect(app.locator(".schematic .train.waiting")).to_have_count(0)
     step_to(app, "06:20:00")
+    press(app, "Reset")
+    expect(app.locator(".clock")).to_have_text("06:00:00")
 
 
 def test_a_long_line_fits_a_laptop_and_a_narrow_window(app):

@@ -78,7 +78,7 @@ def test_trains_move_through_the_cells(made_early):
     assert set(model.grid.agents) == {*model.stations, *model.segments}
 
 
-@pytest.mark.parametrize("policy", ["fcfs", mp.LookAhead(futures=1, reach=1, hold=None)])
+@pytest.mark.parametrize("policy", ["fcfs", mp.LookAhead(futures=1, reach=1)])
 @pytest.mark.parametrize("clone", [copy.copy, lambda model: pickle.loads(pickle.dumps(model))])
 def test_a_copied_model_carries_on_to_the_same_timetable(clone, policy):
     small = DISTURBED.replace(trains=[*DISTURBED.trains[:2], *DISTURBED.trains[-10:-8]])
@@ -145,7 +145,7 @@ def test_mesas_own_events_fire_under_run():
     assert seen == [180]
 
 
-@pytest.mark.filterwarnings("ignore:.*ComponentsView", "ignore::FutureWarning")
+@pytest.mark.filterwarnings("ignore:.*ComponentsView", "ignore::PendingDeprecationWarning")
 def test_solara_viz_draws_the_space_and_a_plot_and_resets():
     solara = pytest.importorskip("solara")
     from ipyvuetify import Btn
