@@ -10,7 +10,6 @@ move only when the railway has called for it, and only once, so no override can 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from . import objections
 from .base import RailwayAgent
 from .policies.errors import PolicyError
 from .rules import journey
@@ -151,7 +150,14 @@ class Train(RailwayAgent, TrainState):
     @property
     def waiting_for(self) -> str:
         """The reason that it was last refused, or "" if it is not waiting."""
-        return objections.reason_of(self) or codes.REASONS[self.reason]
+        return self.objection or codes.REASONS[self.reason]
+
+    @property
+    def objection(self) -> str:
+        """The gatekeeper's own reason for which it is waiting, or "" if there is none."""
+        if self.reason != codes.HELD or self.blocker != codes.NOBODY:
+            return ""
+        return self.model.objections.get((self.call, self.since_s), "")
 
     @property
     def lateness(self) -> float:

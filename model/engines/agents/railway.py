@@ -12,7 +12,6 @@ import numpy as np
 from mesa import Agent, DataCollector, Model
 from mesa.discrete_space import Cell, Network
 
-from ....agents import objections
 from ....agents.base import RailwayAgent
 from ....agents.rules import journey
 from ....agents.rules.state import codes
@@ -33,7 +32,7 @@ from ...results.day import Day, Recording
 from ...state.directives import Directives, encode
 from ...state.setup import Setup
 from ..engine import judge
-from . import live, mesa_private, reporters
+from . import live, mesa_private, objections, reporters
 from .arguments import setup_for, take_seed
 from .space import Space
 from .standstill import explain_standstill
@@ -215,7 +214,7 @@ class Railway(Model):
     def _reconsider(self) -> None:
         """A user's code has run, and may have lifted an objection."""
         for train in self.refused_by_policy.values():
-            if objections.reason_of(train):
+            if train.objection:
                 wake(self.rail, train)
 
     def weigh(self, train: Train) -> bool:

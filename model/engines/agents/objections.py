@@ -8,15 +8,15 @@ import math
 from numbers import Real
 from typing import TYPE_CHECKING
 
-from ..scenario.notation.clock import DAY_S, format_clock
-from .policies.errors import PolicyError
-from .rules.state.codes import GO, GRANTED, HELD, NOBODY, Verdict
-from .rules.state.rail import Rail
-from .rules.waiting.reasons import set_reason
+from ....agents.policies.errors import PolicyError
+from ....agents.rules.state.codes import GO, GRANTED, HELD, NOBODY, Verdict
+from ....agents.rules.state.rail import Rail
+from ....agents.rules.waiting.reasons import set_reason
+from ....scenario.notation.clock import DAY_S, format_clock
 
 if TYPE_CHECKING:
-    from .base import Gatekeeper
-    from .train import Train
+    from ....agents.base import Gatekeeper
+    from ....agents.train import Train
 
 _LONGEST_S = 7 * DAY_S  # Beyond this, an objection counts as one for ever.
 _LONGEST_SILENCE_S = 3600.0
@@ -29,7 +29,7 @@ def check_objection(rail: Rail, train: "Train") -> Verdict:
         reason, until_s = _read(gatekeeper, train, gatekeeper.reason_to_refuse(train))
     if until_s <= now:
         reason = ""
-    if reason != reason_of(train):
+    if reason != train.objection:
         if train.reason == HELD:
             set_reason(rail, train, GO, NOBODY)
         world.objections[train.call, now] = reason
@@ -57,10 +57,3 @@ def _read(gatekeeper: "Gatekeeper", train: "Train", answer: object) -> tuple[str
 def _fault(gatekeeper: "Gatekeeper", train: "Train", what: str) -> PolicyError:
     now = format_clock(train.model.now_s)
     return PolicyError(f"{gatekeeper!r}, asked about train {train.id!r} at {now}, {what}")
-
-
-def reason_of(train: "Train") -> str:
-    """The objection that the train is waiting under, or "" if there is none."""
-    if train.reason != HELD or train.blocker != NOBODY:
-        return ""
-    return train.model.objections.get((train.call, train.since_s), "")
