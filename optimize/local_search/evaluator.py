@@ -162,7 +162,12 @@ class Evaluator:
 
 def lower_bound(setup: Setup) -> float:
     """The value of a day on which no train ever waits, where that is known."""
-    if setup.disturbed or setup.user_objective or "motion" in setup.policies.own:
+    if (
+        setup.disturbed
+        or setup.user_objective
+        or setup.resumption
+        or "motion" in setup.policies.own
+    ):
         return -math.inf
     trains, calls = setup.layout.trains, setup.layout.calls
     last = calls[trains["last_call"]]

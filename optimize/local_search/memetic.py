@@ -12,6 +12,7 @@ from .coarse_search import coarse_search
 from .evaluator import Evaluation, Evaluator, best_of, is_lower
 from .operators import DayOperators
 from .relinking import tidy
+from .starting_plans import with_least_delay_meets
 
 _COLD, _WARM, _HOT = 0.05, 0.25, 0.8
 _COARSE_TRIES = 3
@@ -59,7 +60,8 @@ class Memetic:
         """A plan to anneal, and how hot."""
         evaluator, toolbox, population = self._evaluator, self._toolbox, self._population
         if not population:
-            return evaluator.trials([evaluator.start])[0], _WARM
+            starts = [evaluator.start, with_least_delay_meets(evaluator)]
+            return best_of(evaluator.trials(starts)), _WARM
         heat = _COLD * (_HOT / _COLD) ** random.random()
         if not self._is_exploring:
             return best_of(population), heat

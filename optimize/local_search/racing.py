@@ -17,6 +17,7 @@ from .candidate import Candidate, difference, rows_of
 from .drift import DAYS_PER_STEP, Drift
 from .evaluator import Evaluation, Evaluator
 from .relinking import tidy
+from .starting_plans import with_least_delay_meets
 
 _CHALLENGERS = 16
 _FIRST_HEAT_DAYS, _FIRST_FINAL_DAYS, _FINAL_DAYS = 4, 24, 100
@@ -41,6 +42,8 @@ class Racing:
 
     def step(self) -> None:
         """Each source of challengers has one try."""
+        if self._evaluator.run.generation == 1:
+            self._challenge(with_least_delay_meets(self._evaluator))
         if self._evaluator.movable:
             self._challenge_with_drift()
         if self._rehearsal_days <= _LONGEST_REHEARSAL_DAYS:
@@ -64,7 +67,7 @@ class Racing:
         (start,) = rehearsal.trials([self.champion])
         fitted = anneal(rehearsal, start, self._grown(rehearsal.size), _REHEARSAL_HEAT)
         challenger = tidy(rehearsal, fitted, self.champion).candidate
-        if self._final(challenger) > _ENOUGH and self._crown(challenger):
+        if self._challenge(challenger):
             self._drift = Drift.at(self._evaluator, challenger, self._drift.reach)
         else:
             self._rehearsal_days *= 4
@@ -75,9 +78,11 @@ class Racing:
             now = evaluator.on(self._fresh_days(1)).observe(self.champion)
             changes += evaluator.neighbourhood.changes(now, _CHALLENGERS // 4)
         if changes:
-            challenger = self._heats([self.champion | change for change in changes])
-            if self._final(challenger) > _ENOUGH:
-                self._crown(challenger)
+            self._challenge(self._heats([self.champion | change for change in changes]))
+
+    def _challenge(self, challenger: Candidate) -> bool:
+        """Say whether it has become the champion."""
+        return self._final(challenger) > _ENOUGH and self._crown(challenger)
 
     def _heats(self, candidates: Sequence[Candidate]) -> Candidate:
         """Select half, give them twice the days, and so on until one is left."""

@@ -1,29 +1,53 @@
-"""The look-ahead dispatcher's day as a plan: a quick, good start for a search of the meets."""
+"""A good dispatcher's day as a plan, which gives a search of the meets a head start."""
 
 import numpy as np
 
 from ...agents.rules.state import codes
 from ...model import Simulator
-from ...model.engines.effort import agent_seconds
 from ...model.results.day import Recording
 from ...model.state.directives import Directives, combine, directives
+from ...model.state.dispatch_choice import DELAY_OBJECTIVES
 from ...model.state.tables import Table
+from .candidate import Candidate, Row
+from .evaluator import Evaluator
+
+
+def with_least_delay_meets(evaluator: Evaluator) -> Candidate:
+    """The start, with the meets that `least-delay` makes on the undisturbed day, where it suits."""
+    problem, start = evaluator.run.problem, evaluator.start
+    setup = problem.simulator.setup
+    is_for_delay = setup.scenario.objective in DELAY_OBJECTIVES and not setup.user_objective
+    if "meets" not in problem.vary or not is_for_delay:
+        return start
+    evaluator.run.spend()
+    plan = evaluator.directives(start)
+    # What the start says of the search's own policy means nothing to this one.
+    plan = plan[~np.isin(plan["kind"], (codes.SET_PARAMETER, codes.FORMULA))]
+    meets = _meets_made(problem.simulator, "least-delay", plan)
+    return evaluator.candidate(row for row in meets if evaluator.routes.allows(row)) | start
 
 
 def with_foresight(simulator: Simulator, plan: Directives, time_limit_s: float) -> Directives:
-    """The plan with the meets that looking ahead adds, if they gain and there is time to look."""
-    ahead = Simulator(simulator.scenario, "look-ahead", disturbances=False, engine=simulator.engine)
-    if simulator.engine == "agents" and agent_seconds(ahead.setup) > time_limit_s:
-        return plan
-    day, calls = ahead.record(plan), simulator.layout.calls
-    meets = [
-        directives(codes.WAIT_FOR, call, awaited)
-        for kind, call, blocker, end_s in day.log[["kind", "subject", "other", "end_s"]].tolist()
-        if kind in (codes.MEET, codes.HELD)
-        for awaited in _awaited(calls, day, call, blocker, end_s)
-    ]
+    """The plan with the meets that `least-delay` adds, if they gain."""
+    meets = [directives(*row) for row in _meets_made(simulator, "least-delay", plan)]
     plans = [plan, combine([plan, *meets])]
     return plans[simulator.evaluate(plans)["value"].argmin()]
+
+
+def _meets_made(simulator: Simulator, policy: str, plan: Directives) -> list[Row]:
+    day = Simulator(
+        simulator.scenario,
+        policy,
+        disturbances=False,
+        engine=simulator.engine,
+        resumption=simulator.setup.resumption,
+    ).record(plan)
+    return [
+        (codes.WAIT_FOR, call, awaited, 0.0)
+        for kind, call, blocker, end_s in day.log[["kind", "subject", "other", "end_s"]].tolist()
+        if kind in (codes.MEET, codes.HELD)
+        for awaited in _awaited(simulator.layout.calls, day, call, blocker, end_s)
+    ]
 
 
 def _awaited(calls: Table, day: Recording, call: int, blocker: int, end_s: float) -> list[int]:

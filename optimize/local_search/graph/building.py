@@ -4,8 +4,8 @@ The graph knows running times, dwells, the number of tracks, headways and posses
 tracks of a station to be alike, and leaves out turn-rounds, connections and unplanned braking.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Hashable, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from operator import attrgetter
 from typing import Any
 
@@ -13,37 +13,35 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....agents.rules.state import codes
-from ....agents.rules.state.codes import NEVER, NOBODY
+from ....agents.rules.state.codes import NEVER
 from ....model.results.day import Recording
 from ....model.state.layout import Layout
 from ....model.state.tables import Table, dtype_of
-from ....scenario import Scenario
 from ....scenario.routes.itinerary import Visit
 from ..candidate import Row
 from .records import (
     ROUNDING_S,
     TICK_S,
     Chain,
-    ClosedPeriod,
+    ClosedTime,
     Occupation,
     Resource,
     ResourceUser,
     TimedEvent,
 )
+from .resources import TrackSet, closures_of, section_tracks, station_tracks
 from .times import cost_at, open_time
 
 ENTERS, DEPARTS, ARRIVES, LEAVES = range(4)
 OBJECTIVES = ("lateness", "travel_time")
-
-#: What tells a resource from all others, and how many trains it holds.
-_Tracks = tuple[Hashable, float]
 
 
 class GraphTables:
     """The graph without precedences, in which every train runs as if it were alone.
 
     `kept` is a plan without its meets. What happens on `day` before the plan may hold a train
-    stays as it is, and no fixed train may be later than on that day.
+    stays as it is, and no fixed train may be later than on that day. If the day is already under
+    way, a train's chain starts where the train is.
     """
 
     def __init__(self, layout: Layout, kept: Sequence[Row], day: Recording) -> None:
@@ -58,7 +56,7 @@ class GraphTables:
             "occupations": _table(Occupation, builder.occupations),
             "resources": _table(Resource, resources),
             "users": _table(ResourceUser, users),
-            "closures": _table(ClosedPeriod, builder.closures),
+            "closures": _table(ClosedTime, builder.closures),
         }
         #: A cost is so many times the objective's value.
         self.scale = len(trains) if layout.scenario.objective == "travel_time" else 1
@@ -78,51 +76,83 @@ class _Builder:
     def __init__(self, layout: Layout, kept: Sequence[Row], day: Recording) -> None:
         self._layout, self._scenario = layout, layout.scenario
         self._given = {row[:2]: row[3] for row in kept}
-        self._from_s = self._given.get((codes.MEETS_FROM, 0), 0.0)
-        self._arrival_s, self._departure_s = day.arrival_s.tolist(), day.departure_s.tolist()
+        self._now_s = float(layout.start.tables["day"]["now"][0])
+        self._from_s = max(self._given.get((codes.MEETS_FROM, 0), 0.0), self._now_s)
+        columns, calls = ("arrival_s", "departure_s"), layout.start.tables["calls"]
+        self._happened_s = {name: getattr(day, name).tolist() for name in columns}
+        self._is_given = {name: (calls[name] <= self._now_s).tolist() for name in columns}
         self.events: list[TimedEvent] = []
         self.meanings: list[tuple[int, int]] = []
         self.occupations: list[Occupation] = []
-        self.closures, self._closed = _closures(self._scenario)
-        self._users: dict[_Tracks, list[int]] = defaultdict(list)
-        self._stations, self._lines = _station_tracks(self._scenario), _lines(self._scenario)
+        self.closures, self._closed = closures_of(self._scenario)
+        self._users: dict[TrackSet, list[int]] = defaultdict(list)
+        self._stations, self._lines = station_tracks(self._scenario), section_tracks(self._scenario)
         self._number = 0
 
     def add_train(self, number: int) -> Chain:
-        row, events, given = self._layout.trains[number], self.events, self._given
-        self._number, train = number, self._scenario.trains[number]
-        visits, first_call = self._scenario.itineraries[train.id], int(row["first_call"])
-        shift_s = max(given.get((codes.SHIFT, number), 0.0), -float(row["appear_s"]))
-        appears_s = float(row["appear_s"]) + shift_s
+        row, events = self._layout.start.tables["trains"][number], self.events
+        self._number, first = number, len(events)
+        shift_s = max(self._given.get((codes.SHIFT, number), 0.0), -float(row["appear_s"]))
         chain = Chain(first_occupation=len(self.occupations))
-        earliest_s = max(appears_s, given.get((codes.ENTER_AFTER, number), 0.0))
-        first = taken = self._add_event(first_call, ENTERS, -NEVER, earliest_s)
-        run_s = 0.0
-        for place, visit in enumerate(visits):
-            call, kind = first_call + place, LEAVES if visit is visits[-1] else DEPARTS
-            earliest_s = -NEVER if visit.not_before is None else visit.not_before + shift_s
-            earliest_s = max(earliest_s, given.get((codes.HOLD_UNTIL, call), -NEVER))
-            departs = self._add_event(call, kind, run_s + visit.dwell_s, earliest_s)
-            self._occupy(self._stations[visit.station, visit.side], Occupation(0, taken, departs))
-            if kind == DEPARTS:
-                ahead, is_last = visits[place + 1], place + 2 == len(visits)
-                run_s = ahead.run_s + train.start_s * (visit.stops or place == 0)
-                run_s += train.stop_s * (ahead.stops or is_last)
-                taken, run_s = self._add_run(call, ahead, run_s, shift_s, is_last)
+        self._add_journey(row, shift_s)
         by_arrival = self._scenario.objective == "lateness"
         chain.costed = len(events) - (2 if by_arrival else 1)
         costed = events[chain.costed]
-        costed.weight = train.weight if by_arrival else 1.0
-        costed.due_s = float(row["due_s"]) + shift_s if by_arrival else appears_s
+        if row["phase"] != codes.GONE:
+            costed.weight = float(row["weight"]) if by_arrival else 1.0
+        costed.due_s = float(row["due_s" if by_arrival else "appear_s"]) + shift_s
         chain.least_cost = cost_at(costed, costed.time_s)
         chain.end_occupation = len(self.occupations)
         for index in range(chain.costed - 1, first - 1, -1):
             events[index].remaining_s = events[index + 1].remaining_s + events[index + 1].after_s
         return chain
 
+    def _add_journey(self, row: np.void, shift_s: float) -> None:
+        train, given = self._scenario.trains[self._number], self._given
+        visits, first_call = self._visits_left(row), int(row["last_call"]) + 1
+        first_call -= len(visits)
+        has_left = row["phase"] in (codes.RUNNING, codes.GONE)
+        enters_s = given.get((codes.ENTER_AFTER, self._number), 0.0)
+        if row["phase"] == codes.EXPECTED:
+            due_s = row["ready_s"] if self._now_s else row["appear_s"] + shift_s
+            enters_s = max(enters_s, float(due_s))
+        taken, run_s = self._add_event(first_call, ENTERS, -NEVER, enters_s), 0.0
+        for call, visit in enumerate(visits, first_call):
+            is_first, is_last = visit is visits[0], visit is visits[-1]
+            earliest_s = -NEVER if visit.not_before is None else visit.not_before + shift_s
+            earliest_s = max(earliest_s, given.get((codes.HOLD_UNTIL, call), -NEVER))
+            kind = LEAVES if is_last else DEPARTS
+            departs = self._add_event(call, kind, run_s + visit.dwell_s, earliest_s)
+            if not (is_first and has_left):
+                tracks = self._stations[visit.station, visit.side]
+                self._occupy(tracks, Occupation(0, taken, departs))
+            if not is_last:
+                ahead = visits[call - first_call + 1]
+                ends, run_s = ahead is visits[-1], ahead.run_s
+                if not (is_first and has_left):
+                    run_s += train.start_s * (visit.stops or call == row["first_call"])
+                    run_s += train.stop_s * (ahead.stops or ends)
+                taken, run_s = self._add_run(call, ahead, run_s, shift_s, ends)
+
+    def _visits_left(self, row: np.void) -> list[Visit]:
+        """From the station where the train stands, or that it has last left."""
+        route = self._scenario.itineraries[self._scenario.trains[self._number].id]
+        if row["phase"] == codes.EXPECTED:
+            return list(route)
+        running = row["phase"] == codes.RUNNING
+        call = int(row["last_call"] if row["phase"] == codes.GONE else row["call"] - running)
+        here, *ahead = route[call - row["first_call"] :]
+        if running:
+            run_s = float(row["exit_s"]) - self._happened_s["departure_s"][call]
+            ahead[0] = ahead[0]._replace(run_s=run_s)
+        standing = row["phase"] in (codes.STANDING, codes.FINISHING)
+        not_before = float(row["ready_s"]) if standing else None
+        return [here._replace(dwell_s=0.0, not_before=not_before), *ahead]
+
     def _add_event(self, call: int, kind: int, after_s: float, earliest_s: float) -> int:
-        happened_s = (self._arrival_s if kind in (ENTERS, ARRIVES) else self._departure_s)[call]
-        is_past = happened_s < self._from_s
+        column = "arrival_s" if kind in (ENTERS, ARRIVES) else "departure_s"
+        happened_s = max(self._happened_s[column][call], 0.0)
+        is_past = happened_s < self._from_s or self._is_given[column][call]
         earliest_s = max(earliest_s, happened_s if is_past else self._from_s)
         event = TimedEvent(self._number, earliest_s, earliest_s)
         if is_past or self._scenario.trains[self._number].fixed:
@@ -165,7 +195,7 @@ class _Builder:
         taken = occupation.releases if waits_outside else departs
         return taken, run_s if occupation.releases == departs else 0.0
 
-    def _occupy(self, tracks: _Tracks | None, occupation: Occupation) -> None:
+    def _occupy(self, tracks: TrackSet | None, occupation: Occupation) -> None:
         if tracks is not None:
             self._users[tracks].append(len(self.occupations))
             self.occupations.append(occupation)
@@ -183,51 +213,6 @@ class _Builder:
                 users.append(ResourceUser(number, earliest_s))
             resources.append(Resource(int(capacity), first, len(users)))
         return resources, users
-
-
-def _station_tracks(scenario: Scenario) -> dict[tuple[str, int], _Tracks | None]:
-    """By station and side, unless there is a track for every train that comes."""
-    visits = Counter(visit.station for route in scenario.itineraries.values() for visit in route)
-    found: dict[tuple[str, int], _Tracks | None] = {}
-    for station in scenario.network.stations:
-        groups = scenario.network.track_groups(station)
-        shared = any(group.side is None for group in groups)
-        for side in (0, 1):
-            count = sum(group.count for group in groups if shared or group.side == side)
-            key = station, NOBODY if shared else side
-            found[station, side] = (key, count) if count < visits[station] else None
-    return found
-
-
-def _lines(scenario: Scenario) -> dict[tuple[int, bool], _Tracks]:
-    """By section and direction, where one train can hinder another."""
-    taking_time = {v.section for route in scenario.itineraries.values() for v in route if v.run_s}
-    found: dict[tuple[int, bool], _Tracks] = {}
-    for number, section in enumerate(scenario.network.sections):
-        if not (number in taking_time or section.clearance_s or section.headway_s):
-            continue
-        if section.following == "headway" and len(section.lines) > 1:
-            continue  # Trains may overtake, and a count of tracks does not say when.
-        for forward in (False, True):
-            if 1 in section.lines:
-                found[number, forward] = (number, NOBODY), section.tracks
-            else:
-                found[number, forward] = (number, forward), len(section.lines)
-    return found
-
-
-def _closures(scenario: Scenario) -> tuple[list[ClosedPeriod], dict[int, tuple[int, int]]]:
-    """The possessions of all tracks, and each section's range of them."""
-    by_section: dict[int, list[ClosedPeriod]] = defaultdict(list)
-    for row in scenario.maintenance:
-        for number in scenario.network.sections_along(row.from_, row.to):
-            if (row.tracks_closed or NEVER) >= scenario.network.sections[number].tracks:
-                by_section[number].append(ClosedPeriod(row.start, row.duration_s, row.daily))
-    closures, ranges = list[ClosedPeriod](), {}
-    for number, rows in by_section.items():
-        ranges[number] = len(closures), len(closures) + len(rows)
-        closures += rows
-    return closures, ranges
 
 
 def _table(record: type, rows: list[Any]) -> Table:

@@ -98,7 +98,7 @@ class ResourceUser:
 
 
 @dataclass(slots=True)
-class ClosedPeriod:
+class ClosedTime:
     """A possession."""
 
     start_s: float = 0.0
@@ -177,7 +177,7 @@ class Graph(NamedTuple):
     occupations: list[Occupation]
     resources: list[Resource]
     users: list[ResourceUser]
-    closures: list[ClosedPeriod]
+    closures: list[ClosedTime]
     arcs: list[Arc]
     trail: list[TrailEntry]
     options: list[Option]

@@ -4,7 +4,7 @@ import math
 
 from ....agents.rules.state.codes import NEVER, NOBODY
 from ....scenario.notation.clock import DAY_S
-from .records import ROUNDING_S, TICK_S, ClosedPeriod, Graph, Occupation, TimedEvent, inlined
+from .records import ROUNDING_S, TICK_S, ClosedTime, Graph, Occupation, TimedEvent, inlined
 
 
 @inlined
@@ -128,7 +128,7 @@ def earliest_time(graph: Graph, number: int) -> float:
     return open_time(graph.closures, event, time_s) if event.end_closure > 0 else time_s
 
 
-def open_time(closures: list[ClosedPeriod], event: TimedEvent, time_s: float) -> float:
+def open_time(closures: list[ClosedTime], event: TimedEvent, time_s: float) -> float:
     """The first time from `time_s` at which the run that starts here fits between possessions."""
     for _ in range(2 * (event.end_closure - event.first_closure + 1) ** 2):
         entry_s = time_s

@@ -1,4 +1,6 @@
+import shutil
 from itertools import product
+from pathlib import Path
 
 import pytest
 from support.railways import line, random_plan, random_scenario, train
@@ -171,3 +173,67 @@ def test_it_settles_who_gets_a_stations_last_track():
     trains = [train("goods", "AB", speed_kmh=10), train("express", "CB", 60)]
     result = mp.search(line((2, 1, 2), trains), vary="meets", max_evaluations=200)
     assert result.plan.meets == (Meet(train="goods", station="A", after="express", leaves="C"),)
+
+
+def test_a_checkpoint_of_the_first_release_resumes_with_its_best_plan(tmp_path):
+    file = shutil.copy(Path(__file__).with_name("released-checkpoint.json"), tmp_path)
+    options = {"checkpoint": file, "resume": True, "seed": 1, "parameters": {"effort": 0.03}}
+    kept = auto(mp.load("corridor"), generations=3, **options)
+    assert (kept.evaluations, len(kept.plan.meets)) == (88, 1)
+    assert kept.best == pytest.approx(17_307.42)
+    further = auto(mp.load("corridor"), generations=5, **options)
+    assert further.evaluations > 88
+    assert further.plan == kept.plan
+
+
+def test_it_starts_from_the_meets_of_least_delay():
+    busy = mp.load("busy-line")
+    first = auto(busy, disturbances=False, max_evaluations=4)
+    held = mp.simulate(busy, "least-delay", disturbances=False).value
+    assert first.best < 1.2 * held < 0.6 * first.baseline
+
+
+def test_it_stops_at_a_target():
+    result = auto(mp.load("corridor"), generations=50, parameters={"target": 17_500})
+    assert (result.stopped_by, result.best < 17_500) == ("target", True)
+
+
+def test_the_walks_on_the_graph_give_the_same_plan_on_one_core_and_two():
+    options = {"disturbances": False, "max_evaluations": 2500}
+    one, two = (auto(mp.load("busy-line"), workers=count, **options) for count in (1, 2))
+    assert outcome(one) == outcome(two)
+    assert one.evaluations <= 2500
+    assert one.best < 0.3 * one.baseline
+
+
+def test_where_the_graph_does_not_know_a_rule_the_engine_searches():
+    """To the graph, the two long trains can meet in B's loop. They can only meet at C."""
+    trains = [train("E", "AD", 4200, length_m=500), train("W", "DA", 3600, length_m=500, weight=5)]
+    scenario = line([2] * 4, trains, {"B": {"loop_m": 300}}, objective="lateness")
+    start = Plan(meets=[Meet(train="W", station="D", after="E")])
+    assert auto(scenario, start=start, generations=3).best == 1200
+
+
+@pytest.mark.parametrize("disturbed", [False, True])
+def test_a_service_moves_as_one_and_by_whole_steps(disturbed):
+    hourly = {"every_s": 3600, "until": 12_000}
+    trains = [train("E", "AD", 3600, **hourly), train("W", "DA", 3660, **hourly)]
+    noise = {"entry_shift_s": {"dist": "uniform", "low": 0, "high": 20}} if disturbed else {}
+    scenario = line([2] * 4, trains, disturbances=noise)
+    result = auto(scenario, "departures,meets", step_s=120, generations=2, days=5)
+    shifts = {row.train: row.shift_s for row in result.plan.departures}
+    by_service = {(row.service, shifts.get(row.id, 0)) for row in scenario.trains}
+    assert len(by_service) == 2
+    assert all(shift_s % 120 == 0 for _, shift_s in by_service)
+    assert result.gain > 150
+
+
+@pytest.mark.parametrize("objective", ["lateness", "unplanned_stops"])
+def test_a_fixed_train_is_never_held_however_much_that_would_gain(objective):
+    trains = [train("E", "AD", 3600, fixed=True), train("W", "DA", 3660, weight=5)]
+    trains += [train("E2", "AD", 23_600), train("W2", "DA", 23_660, weight=5)]
+    trains += [train("slow", "AD", 40_000, speed_kmh=20), train("fast", "AD", 40_060, weight=5)]
+    result = auto(line([2] * 4, trains, objective=objective), generations=3)
+    assert result.gain > 0
+    assert result.timetable.query("train == 'E'")["wait_s"].sum() == 0
+    assert "E" not in {meet.train for meet in result.plan.meets}
