@@ -14,18 +14,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .agents.policies import PolicyError, rule
+    from .agents.policies import Param, PolicyError, hold, least_delay, rule
     from .formats import load, load_plan, load_state, save, save_plan
     from .model import DeadlockError, LookAhead, Railway, compare, robustness
     from .model.checker import check
     from .optimize import Problem, experiment
     from .results import reschedule, search, simulate
+    from .rl import DispatchEnv as DispatchEnv
     from .scenario import InputError, Plan, Scenario, example_names
 
 __all__ = [
     "DeadlockError",
     "InputError",
     "LookAhead",
+    "Param",
     "Plan",
     "PolicyError",
     "Problem",
@@ -35,6 +37,8 @@ __all__ = [
     "compare",
     "example_names",
     "experiment",
+    "hold",
+    "least_delay",
     "load",
     "load_plan",
     "load_state",
@@ -49,10 +53,11 @@ __all__ = [
 
 _HOMES = {
     "scenario": ("InputError", "Plan", "Scenario", "example_names"),
-    "agents.policies": ("PolicyError", "rule"),
+    "agents.policies": ("Param", "PolicyError", "hold", "least_delay", "rule"),
     "model": ("DeadlockError", "LookAhead", "Railway", "compare", "robustness"),
     "model.checker": ("check",),
     "optimize": ("Problem", "experiment"),
+    "rl": ("DispatchEnv",),
     "formats": ("load", "load_plan", "load_state", "save", "save_plan"),
     "results": ("reschedule", "search", "simulate"),
 }
@@ -68,4 +73,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "DispatchEnv"]  # It needs an extra, so `import *` leaves it out.

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 POLICIES = (
     "fcfs, lcfs, shortest-travel, longest-travel, shortest-remaining, longest-remaining, "
-    "weight, look-ahead, or file.py:name."
+    "weight, least-delay, look-ahead, or file.py:name. RULE+HOLD combines two."
 )
 
 Source = Annotated[

@@ -26,7 +26,7 @@ class DeadlockGuard(BuiltIn):
     def allows(self, train: TrainView, railway: RailwayView) -> bool:
         """Whether the move that the train asks for is safe."""
         agent = train._agent
-        return is_safe(agent.model.rail, agent, agent.offered_type)
+        return is_safe(agent.model.rail, agent)
 
 
 class NoGuard(BuiltIn):

@@ -1,17 +1,36 @@
 """What changes on the railway at each stage of a train's journey, in the order they come."""
 
-from .deadlock import clearing
+from .deadlock.guard import note_move
 from .disturbances.draws import CONSTANT, ENTRY_SHIFT, EXTRA_DWELL, draw_between, mix, train_bits
 from .disturbances.failures import catch_up, failure_after, note_failure, set_failure
-from .motion import cellular, running
+from .links.connections import count_missed
+from .links.vehicles import hand_over
+from .motion import approach, cellular, running
 from .prayer import settle_duties, take_on_duties
 from .shared import replaceable, shared
-from .state.codes import FINISHING, GO, GONE, NEVER, NOBODY, QUEUED, RUNNING, STANDING
+from .state.codes import (
+    ADMITTED,
+    BRAKING,
+    EN_ROUTE,
+    EXPECTED,
+    FINISHING,
+    GO,
+    GONE,
+    NEVER,
+    NOBODY,
+    OUTSIDE,
+    QUEUED,
+    ROUNDING_S,
+    RUNNING,
+    STANDING,
+)
 from .state.events import RELEASE, schedule
 from .state.rail import Rail
 from .state.records import SectionState, TrainState
+from .timekeeping import time_call, time_journey
 from .track.admission import expected_exit, wrong_line_until
 from .track.tracks import free_track, take_track
+from .waiting.directives import count_meets_given_up
 from .waiting.reasons import gate_of, set_reason, track_freed, wake_awaiting, wake_gate
 
 
@@ -25,17 +44,27 @@ def start_day(rail: Rail, seed: int, day: int) -> None:
     for number in range(rail.settings.trains):
         train = rail.trains[number]
         train.stream = mix(stream, train.key)
-        expect(rail, train)
+        if train.event_s < NEVER:  # The day resumes from a state, which has its events.
+            schedule(rail, train, train.event_s, train.event_order)
+        elif train.phase == EXPECTED:
+            expect(rail, train)
 
 
 @shared
 def expect(rail: Rail, train: TrainState) -> None:
     """Draw when the train appears, given that it has not yet."""
     now, planned_s = rail.day.now, train.appear_s + train.plan_shift_s
-    bits = train_bits(train, ENTRY_SHIFT, train.first_call, 0)
-    shift_s = draw_between(rail, ENTRY_SHIFT, bits, now - planned_s if now > 0 else -NEVER, NEVER)
+    shift_s = late_s = 0.0
+    if len(rail.earlier[train.number]) == 0:  # Otherwise its vehicle decides.
+        bits = train_bits(train, ENTRY_SHIFT, train.first_call, 0)
+        least_s = (
+            now - planned_s if now > 0 and not (train.published and now < planned_s) else -NEVER
+        )
+        shift_s = draw_between(rail, ENTRY_SHIFT, bits, least_s, NEVER)
+    if train.published:
+        shift_s, late_s = 0.0, max(shift_s, 0.0)
     train.shift_s = max(train.plan_shift_s + shift_s, -train.appear_s)
-    train.ready_s = max(train.appear_s + train.shift_s, now)
+    train.ready_s = max(train.appear_s + train.shift_s + late_s, now)
     schedule(rail, train, train.ready_s, train.ready_s)
 
 
@@ -51,19 +80,29 @@ def _accept_grant(rail: Rail, train: TrainState, at: int) -> None:
     gate = gate_of(rail, train)
     set_reason(rail, train, GO, NOBODY)
     rail.requests[gate].remove(train.number)
-    take_track(rail, train, at, train.offered_type)
-    if rail.settings.guarded and not rail.settings.ordinary:
-        clearing.remember(rail, train)
+    note_move(rail, train)
+    train.call = at
+    if train.offered_track != NOBODY:
+        take_track(rail, train, train.offered_track)
+        if rail.calls[at].turn != NOBODY:  # A train that joins it needs no track now.
+            track_freed(rail, rail.calls[at].station)
     rail.day.retried = False
-    train.awaits, train.excused, train.decided_s = NOBODY, False, -NEVER
+    train.awaits, train.decided_s = NOBODY, -NEVER
+    train.excused = train.excused_connection = False
     wake_gate(rail, gate)
 
 
 @shared
 def enter_station(rail: Rail, train: TrainState) -> None:
+    """The train takes the track that it was granted: at its origin, or from outside a station."""
     _accept_grant(rail, train, train.call)
-    rail.active.append(train.number)
-    _stand(rail, train)
+    if train.phase == QUEUED:
+        rail.active.append(train.number)
+        _stand(rail, train)
+    else:
+        train.approach, train.ready_s = ADMITTED, NEVER
+        schedule(rail, train, rail.day.now, RELEASE)
+        track_freed(rail, rail.calls[train.call].station)  # The guard watches lines by their ends.
 
 
 @shared
@@ -92,6 +131,9 @@ def dwell(rail: Rail, train: TrainState) -> None:
     now, call = rail.day.now, rail.calls[train.call]
     ready_s = call.arrival_s + call.dwell_s + call.delay_s
     not_before_s = call.not_before_s + train.shift_s
+    if train.call == train.first_call and train.vehicle_s > -NEVER:
+        # The dwell is part of the turn-round, so it does not make a late train later still.
+        ready_s = max(train.vehicle_s, min(ready_s - call.delay_s, not_before_s)) + call.delay_s
     if call.stops and rail.variates[EXTRA_DWELL].kind != CONSTANT:
         bits = train_bits(train, EXTRA_DWELL, train.call, 0)
         least_s = now - ready_s if not_before_s <= now else 0.0
@@ -102,83 +144,128 @@ def dwell(rail: Rail, train: TrainState) -> None:
 
 @shared
 def depart(rail: Rail, train: TrainState) -> None:
-    """The train gives up its track, takes one at the next station and enters the section."""
+    """The train gives up its track and enters the section, with any track reserved beyond it."""
     now, call = rail.day.now, rail.calls[train.call]
-    section, way, inside = rail.sections[call.section], rail.ways[call.way], rail.inside[call.way]
+    section, call.line_way = rail.sections[call.section], train.offered_way
+    way = rail.ways[call.line_way]
     if train.call == train.first_call:
         take_on_duties(rail, train)
-    train.wrong_line = wrong_line_until(rail, train, section) > now
-    if section.possessions > 0:
-        way.expected_exit_s = expected_exit(rail, train, section)
+    time_call(rail, train, True)
+    count_missed(rail, train)
+    count_meets_given_up(rail, train)
+    train.wrong_line = wrong_line_until(rail, train, section, call.line_way) > now
+    if section.possessions > 0 or rail.lines[section.number].next_line != NOBODY:
+        way.expected_exit_s = expected_exit(rail, train, section, call.line_way)
+    if not rail.settings.cellular:
+        running.start_run(rail, train, section)
     way.wrong_line += train.wrong_line
     way.last_in, way.entered_s, call.departure_s = train.number, now, now
     free_track(rail, train)
     _accept_grant(rail, train, train.call + 1)
-    train.phase, train.ready_s = RUNNING, NEVER
-    if rail.settings.cellular:
-        cellular.keep_up(rail, section, call.way)
-        inside.append(train.number)
-        cellular.join(rail, train)
-        replan_runs(rail, section, call.way)
-    else:
-        leader = inside[len(inside) - 1] if len(inside) > 0 else NOBODY
-        inside.append(train.number)
-        running.forget_run(rail, train, section)
-        running.plan_run(rail, train, section, leader)
-        schedule(rail, train, train.exit_s, RELEASE)
+    train.phase, train.approach, train.ready_s = RUNNING, EN_ROUTE, NEVER
+    _run(rail, train, section, call.line_way)
     track_freed(rail, call.station)
     if train.is_awaited:
         wake_awaiting(rail, train)
 
 
 @shared
+def _run(rail: Rail, train: TrainState, section: SectionState, way: int) -> None:
+    inside = rail.inside[way]
+    if rail.settings.cellular:
+        cellular.keep_up(rail, section, way)
+        inside.append(train.number)
+        cellular.join(rail, train)
+        replan_runs(rail, section, way)
+    else:
+        leader = inside[len(inside) - 1] if len(inside) > 0 else NOBODY
+        inside.append(train.number)
+        running.plan_run(rail, train, section, leader)
+        schedule(rail, train, train.exit_s, RELEASE)
+
+
+@shared
 def replan_runs(rail: Rail, section: SectionState, way: int) -> None:
-    """Work out again when the trains going one way will clear the section."""
+    """Work out again when the trains going one way on a line will reach its end."""
     if rail.settings.cellular:
         cellular.forecast(rail, section, way)
     leader = NOBODY
     for number in rail.inside[way]:
         train = rail.trains[number]
-        if not rail.settings.cellular:
-            running.plan_run(rail, train, section, leader)
-        schedule(rail, train, train.exit_s, RELEASE)
+        if train.approach == EN_ROUTE:
+            if not rail.settings.cellular:
+                running.plan_run(rail, train, section, leader)
+            schedule(rail, train, train.exit_s, RELEASE)
         leader = number
+
+
+@shared
+def replan_section(rail: Rail, section: SectionState) -> None:
+    """The same for all the trains in a section."""
+    line = section.number
+    while line != NOBODY:
+        for way in range(2 * line, 2 * line + 2):
+            if len(rail.inside[way]) > 0:
+                replan_runs(rail, section, way)
+        line = rail.lines[line].next_line
 
 
 @shared
 def reach(rail: Rail, train: TrainState) -> bool:
     """The train is at the end of its section. Say whether it arrives now."""
-    call = rail.calls[train.call - 1]
-    section = rail.sections[call.section]
-    if rail.settings.cellular:
-        if len(rail.inside[call.way]) > 1 or rail.day.logging_speeds:
-            cellular.keep_up(rail, section, call.way)
+    behind, call = rail.calls[train.call - 1], rail.calls[train.call]
+    section = rail.sections[behind.section]
+    if train.approach == EN_ROUTE and rail.settings.cellular:
+        if len(rail.inside[behind.line_way]) > 1 or rail.day.logging_speeds:
+            cellular.keep_up(rail, section, behind.line_way)
         cellular.account_run(rail, train)
-    else:
+    elif train.approach == EN_ROUTE:
         running.account_run(rail, train, section)
-    return True
+    if not section.controlled:
+        return True
+    if not approach.is_admitted(rail, train):
+        return False
+    if call.brake_s == 0 or train.approach == BRAKING:
+        return True
+    now = rail.day.now
+    if call.delay_s > 0 or call.not_before_s + train.shift_s > now + ROUNDING_S:
+        approach.brake(rail, train, NOBODY)
+    else:
+        # It asks to run through, after all else that happens at this instant.
+        _stand(rail, train)
+        train.rolling, train.ready_s = True, now
+        schedule(rail, train, now, NEVER)
+    return False
 
 
 @shared
 def is_asking(train: TrainState) -> bool:
     """Whether the train has a request at a gate."""
-    return train.phase == STANDING or train.phase == QUEUED
+    return train.phase == STANDING or train.phase == QUEUED or train.approach == OUTSIDE
 
 
 @shared
 def arrive(rail: Rail, train: TrainState) -> None:
-    """The train clears the section, and stands on the track that it was given."""
-    now, call = rail.day.now, rail.calls[train.call - 1]
-    way = rail.ways[call.way]
-    rail.inside[call.way].remove(train.number)
+    """The train clears the section, and stands on its track unless it is running through."""
+    now, behind = rail.day.now, rail.calls[train.call - 1]
+    way = rail.ways[behind.line_way]
+    rail.inside[behind.line_way].remove(train.number)
     way.last_out, way.left_s = train.number, now
     if train.wrong_line:
         way.wrong_line, way.wrong_line_left_s = way.wrong_line - 1, now
-    wake_gate(rail, call.section)
+    wake_gate(rail, behind.section)
+    approach.draw_up(rail, behind.line_way)
+    time_call(rail, train, False)
     if train.call == train.last_call:
-        rail.day.lateness_s += train.weight * max(now - train.due_s - train.shift_s, 0.0)
+        time_journey(rail, train)
         settle_duties(rail, train)
-    _stand(rail, train)
+        hand_over(rail, train)
+    if rail.calls[train.call].feeds:
+        wake_awaiting(rail, train)
+    if train.rolling:
+        train.rolling = False
+    else:
+        _stand(rail, train)
 
 
 @shared

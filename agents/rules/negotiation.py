@@ -5,13 +5,15 @@ The first check that fails gives the reason for the train's wait.
 
 from .deadlock.guard import allows_move, unsafe
 from .dispatch.holding import check_hold
+from .links.connections import check_connections
+from .links.vehicles import check_vehicle
 from .prayer import check_prayers
 from .shared import replaceable, shared
-from .state.codes import GO, GRANTED, NO_TYPE, STANDING, Verdict
+from .state.codes import GO, GRANTED, NEVER, NOBODY, STANDING, Verdict
 from .state.rail import Rail
-from .state.records import TrainState
-from .track.admission import check_failure, check_line, check_maintenance
-from .track.tracks import free_type, no_track, wanted_call
+from .state.records import SectionState, TrainState
+from .track.admission import check_failure, check_maintenance, offer_line, wrong_line_until
+from .track.tracks import offer_track
 from .waiting.directives import check_directives, check_entry_hold
 
 
@@ -19,11 +21,7 @@ from .waiting.directives import check_directives, check_entry_hold
 def answer(rail: Rail, train: TrainState) -> Verdict:
     """Whether the train may enter the section ahead, or the station that it waits for."""
     departing = train.phase == STANDING
-    verdict = _check_section(rail, train) if departing else GRANTED
-    if not verdict[0]:
-        verdict = _offer_track(rail, train)
-    if not verdict[0]:
-        verdict = check_directives(rail, train) if departing else check_entry_hold(rail, train)
+    verdict = _check_departure(rail, train) if departing else _check_entry(rail, train)
     if not verdict[0] and not allows_move(rail, train):
         verdict = unsafe(rail, train)
     if not verdict[0]:
@@ -44,16 +42,40 @@ def check_objection(rail: Rail, train: TrainState) -> Verdict:
 
 
 @shared
-def _check_section(rail: Rail, train: TrainState) -> Verdict:
-    section = rail.sections[rail.calls[train.call].section]
-    verdict = check_maintenance(rail, train, section)
+def _check_departure(rail: Rail, train: TrainState) -> Verdict:
+    call = rail.calls[train.call]
+    section = rail.sections[call.section]
+    verdict = check_connections(rail, train) if call.connections > 0 else GRANTED
+    if not verdict[0]:
+        verdict = check_maintenance(rail, train, section)
     if not verdict[0]:
         verdict = check_failure(rail, section)
-    return verdict if verdict[0] else check_line(rail, train, section)
+    if not verdict[0]:
+        verdict = offer_line(rail, train, section)
+    if not verdict[0]:
+        verdict = _reserve_ahead(rail, train, section)
+    return verdict if verdict[0] else check_directives(rail, train)
 
 
 @shared
-def _offer_track(rail: Rail, train: TrainState) -> Verdict:
-    call = rail.calls[wanted_call(train)]
-    train.offered_type = free_type(rail, call)
-    return no_track(rail, call) if train.offered_type == NO_TYPE else GRANTED
+def _reserve_ahead(rail: Rail, train: TrainState, section: SectionState) -> Verdict:
+    """A train on the wrong line stands in the way of both directions, so it always reserves."""
+    if section.reserves_on_arrival:
+        closed_s = wrong_line_until(rail, train, section, train.offered_way)
+        if closed_s == rail.day.now:
+            train.offered_track = NOBODY
+            return GRANTED
+        train.retry_s = min(train.retry_s, closed_s)
+    reason, blocker, _ = offer_track(rail, train, rail.calls[train.call + 1])
+    return reason, blocker, train.retry_s
+
+
+@shared
+def _check_entry(rail: Rail, train: TrainState) -> Verdict:
+    """The train is at its origin, or outside a station."""
+    train.retry_s = NEVER
+    starting = train.call == train.first_call
+    verdict = check_vehicle(rail, train) if starting else GRANTED
+    if not verdict[0]:
+        verdict = offer_track(rail, train, rail.calls[train.call])
+    return check_entry_hold(rail, train) if starting and not verdict[0] else verdict

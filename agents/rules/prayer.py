@@ -9,7 +9,17 @@ import math
 
 from ...scenario.notation.clock import DAY_S
 from .shared import replaceable, shared
-from .state.codes import GRANTED, HELD, MISSED_PRAYER, NEVER, NOBODY, PRAYED, PRAYER, Verdict
+from .state.codes import (
+    GRANTED,
+    HELD,
+    MISSED_PRAYER,
+    NEVER,
+    NOBODY,
+    PRAYED,
+    PRAYER,
+    ROUNDING_S,
+    Verdict,
+)
 from .state.events import note
 from .state.rail import Rail
 from .state.records import DutyState, TrainState
@@ -19,7 +29,6 @@ FIRST_MOSQUE, WAIT_ANYWAY = range(2)
 # What lies ahead for one prayer, if the train does not make it here.
 LAST_CHANCE, LATER_MOSQUE, PLANNED_LATER, NO_CHOICE = range(4)
 _DAYS_REMEMBERED = 62
-_ROUNDING_S = 1e-6
 
 
 @shared
@@ -42,7 +51,7 @@ def settle_duties(rail: Rail, train: TrainState) -> None:
     for prayer in range(rail.settings.prayers):
         duty = _duty(rail, train, prayer)
         day = duty.first_day
-        while duty.closes_s + day * DAY_S < rail.day.now - _ROUNDING_S:
+        while duty.closes_s + day * DAY_S < rail.day.now - ROUNDING_S:
             if not duty.made >> min(day - duty.first_day, _DAYS_REMEMBERED) & 1:
                 rail.day.missed_prayers += 1
                 opens_s, closes_s = duty.opens_s + day * DAY_S, duty.closes_s + day * DAY_S
@@ -55,7 +64,7 @@ def _next_window(rail: Rail, train: TrainState, prayer: int) -> tuple[int, float
     """The day and time at which this prayer could begin here, dwell included, and its close."""
     call, duty = rail.calls[train.call], _duty(rail, train, prayer)
     window = rail.windows[call.station * rail.settings.prayers + prayer]
-    stop_s = rail.settings.prayer_stop_s - _ROUNDING_S
+    stop_s = rail.settings.prayer_stop_s - ROUNDING_S
     if window.opens_s + stop_s > window.closes_s:
         return 0, NEVER, NEVER
     free_s = max(call.arrival_s, train.prayer_end_s)
@@ -85,16 +94,16 @@ def _next_arrival(rail: Rail, train: TrainState, at: int, arrival_s: float) -> f
     section = rail.sections[call.section]
     if section.possessions > 0 and leaves_s < NEVER:
         leaves_s = open_from(rail, section, leaves_s, call.run_s)
-    return leaves_s + call.run_s
+    return max(leaves_s + call.run_s, rail.calls[at + 1].arrive_s + train.shift_s)
 
 
 @shared
 def will_owe(rail: Rail, train: TrainState, prayer: int, day: int) -> bool:
-    closes_s = _duty(rail, train, prayer).closes_s + day * DAY_S - rail.settings.prayer_margin_s
+    closes_s = _duty(rail, train, prayer).closes_s + day * DAY_S - train.prayer_margin_s
     arrival_s = 0.0
     for at in range(train.call, train.last_call):
         arrival_s = _next_arrival(rail, train, at, arrival_s)
-        if arrival_s > closes_s + _ROUNDING_S:
+        if arrival_s > closes_s + ROUNDING_S:
             return True
     return False
 
@@ -107,12 +116,12 @@ def _chances_ahead(rail: Rail, train: TrainState, prayer: int, day: int) -> int:
         arrival_s = _next_arrival(rail, train, at - 1, arrival_s)
         call = rail.calls[at]
         window = rail.windows[call.station * settings.prayers + prayer]
-        latest_s = window.closes_s + day * DAY_S - settings.prayer_stop_s + _ROUNDING_S
+        latest_s = window.closes_s + day * DAY_S - settings.prayer_stop_s + ROUNDING_S
         if not rail.stations[call.station].mosque or window.opens_s + day * DAY_S > latest_s:
             continue
         if call.planned_prayers >> prayer & 1 and arrival_s <= latest_s:
             return PLANNED_LATER
-        if arrival_s + settings.prayer_margin_s <= latest_s:
+        if arrival_s + train.prayer_margin_s <= latest_s:
             found = LATER_MOSQUE
             if not _duty(rail, train, prayer).planned:
                 break
@@ -122,7 +131,7 @@ def _chances_ahead(rail: Rail, train: TrainState, prayer: int, day: int) -> int:
 @shared
 def _prays_regardless(rail: Rail, train: TrainState, prayer: int, day: int, start_s: float) -> bool:
     """Whether the train prays here whatever the policy: it is planned, or costs no time."""
-    if start_s + rail.settings.prayer_stop_s <= rail.day.now + _ROUNDING_S:
+    if start_s + rail.settings.prayer_stop_s <= rail.day.now + ROUNDING_S:
         return True
     if not rail.calls[train.call].planned_prayers >> prayer & 1:
         return False
@@ -164,7 +173,8 @@ def stops_to_pray(
     ahead: int,
     must_wait: bool,
 ) -> bool:
-    is_open, last_chance = start_s <= rail.day.now, ahead == LAST_CHANCE
+    # A published train has its prayer stops in its times, and must not stop sooner.
+    is_open, last_chance = start_s <= rail.day.now and not train.published, ahead == LAST_CHANCE
     wanted = is_wanted(rail.settings.prayer_policy, is_open, must_wait, last_chance)
     return wanted and will_owe(rail, train, prayer, day)
 
@@ -189,6 +199,8 @@ def check_prayers(rail: Rail, train: TrainState, must_wait: bool) -> Verdict:
 def pray(rail: Rail, train: TrainState, prayer: int, day: int, start_s: float) -> Verdict:
     """Stop for the prayer. If the train has stood long enough already, nothing keeps it."""
     now = rail.day.now
+    if train.rolling:  # It must come to a stand first.
+        return PRAYER, NOBODY, now
     if start_s > now and _chances_ahead(rail, train, prayer, day) != LAST_CHANCE:
         # Standing here until the window opens was a choice, so the objectives must count it.
         return HELD, NOBODY, start_s
@@ -196,7 +208,7 @@ def pray(rail: Rail, train: TrainState, prayer: int, day: int, start_s: float) -
     duty.made |= 1 << min(day - duty.first_day, _DAYS_REMEMBERED)
     duty.next_day = day + 1
     note(rail, PRAYED, train.call, prayer, start_s, end_s, 0.0, 0.0)
-    if end_s <= now + _ROUNDING_S:
+    if end_s <= now + ROUNDING_S:
         train.prayer_end_s = min(end_s, now)
         return GRANTED
     train.ready_s = train.prayer_end_s = end_s

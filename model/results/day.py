@@ -14,8 +14,8 @@ from ...agents.rules.state.rail import Rail
 from ...agents.rules.state.records import LogEntry
 from ...scenario.notation.clock import format_clock
 from ..state.layout import Layout
+from ..state.stations import track_counts
 from ..state.tables import Table, dtype_of
-from ..state.track import tracks_by_type
 from .objectives import Metrics, measure
 
 
@@ -24,10 +24,12 @@ class Recording(NamedTuple):
 
     arrival_s: NDArray[np.float64]
     departure_s: NDArray[np.float64]
-    track_type: NDArray[np.int64]
+    track: NDArray[np.int64]  # A row of the table `tracks`.
     shift_s: NDArray[np.float64]
     log: Table
     metrics: np.void
+    line: NDArray[np.int64]  # The row of the table `lines` by which it left.
+    own_reasons: tuple[str, ...] = ()  # For the log's kinds from `OWN_REASON` on.
 
     @classmethod
     def of(cls, rail: Rail, log: list[tuple[Any, ...]]) -> "Recording":
@@ -37,10 +39,11 @@ class Recording(NamedTuple):
         return cls(
             np.array([call.arrival_s for call in rail.calls]),
             np.array([call.departure_s for call in rail.calls]),
-            np.array([call.track_type for call in rail.calls]),
+            np.array([call.track for call in rail.calls]),
             np.array([train.shift_s for train in rail.trains]),
             np.array(log, dtype_of(LogEntry)),
             np.array([astuple(metrics)], dtype_of(Metrics))[0],
+            np.array([call.line_way >> 1 for call in rail.calls]),
         )
 
 
@@ -49,7 +52,9 @@ class Day:
 
     def __init__(self, layout: Layout, recording: Recording) -> None:
         self.scenario = layout.scenario
-        self._layout, self._recording = layout, recording
+        self.layout, self.recording = layout, recording
+        own = enumerate(recording.own_reasons, codes.OWN_REASON)
+        self._reasons = dict(enumerate(codes.REASONS[1:], 1)) | dict(own)
         #: The objective's `value`, and the totals that the built-in objectives are made of.
         self.metrics: dict[str, float] = dict(
             zip(dtype_of(Metrics).names or (), recording.metrics.item(), strict=True)
@@ -58,15 +63,15 @@ class Day:
     @cached_property
     def timetable(self) -> pd.DataFrame:
         """One row for each train and station. A wait in a section counts at the station before."""
-        recording = self._recording
-        frame = self._calls(np.arange(len(self._layout.calls)))
+        recording = self.recording
+        frame = self._calls(np.arange(len(self.layout.calls)))
         frame["arrival_s"] = _known(recording.arrival_s)
         frame["departure_s"] = _known(recording.departure_s)
         for column in ("arrival", "departure"):
             frame[column] = [
                 format_clock(s) if s == s else "" for s in frame[f"{column}_s"].tolist()
             ]
-        log = self._entries(*range(1, len(codes.REASONS)))
+        log = self._entries(*self._reasons)
         durations = log["end_s"] - log["start_s"]
         frame["wait_s"] = np.bincount(log["subject"], durations, len(frame)).astype(float)
         frame["reason"] = _by_call(len(frame), log["subject"], self.waits["reason"].tolist())
@@ -86,32 +91,32 @@ class Day:
         `place` is 0 at the station, else the share of the way to `next_station` at which the
         train stood, or NaN if it lost the time by running slowly.
         """
-        log = self._entries(*range(1, len(codes.REASONS)))
+        log = self._entries(*self._reasons)
         frame = self._calls(log["subject"], with_next=True)
         frame["start_s"], frame["end_s"] = log["start_s"], log["end_s"]
         frame["wait_s"] = log["end_s"] - log["start_s"]
-        frame["reason"] = _names(codes.REASONS, log["kind"])
-        frame["caused_by"] = _names((*self._layout.train_ids, ""), log["other"])
+        frame["reason"] = np.array([self._reasons[kind] for kind in log["kind"].tolist()], object)
+        frame["caused_by"] = _names((*self.layout.train_ids, ""), log["other"])
         frame["place"] = log["place"]
         return frame
 
     @cached_property
     def trains(self) -> pd.DataFrame:
         """One row for each train. `shift_s` is how far the plan and the day moved it."""
-        trains, recording = self._layout.trains, self._recording
+        trains, recording = self.layout.trains, self.recording
         shift_s, last = recording.shift_s, trains["last_call"]
         arrival_s = _known(recording.arrival_s[last])
         waited = self.waits.groupby("train")["wait_s"].sum()
         return pd.DataFrame(
             {
-                "train": self._layout.train_ids,
+                "train": self.layout.train_ids,
                 "shift_s": shift_s,
                 "departure_s": _known(recording.departure_s[trains["first_call"]]),
                 "arrival_s": arrival_s,
                 "due_s": trains["due_s"] + shift_s,
                 "travel_time_s": _known(recording.departure_s[last]) - trains["appear_s"] - shift_s,
                 "lateness_s": np.maximum(arrival_s - trains["due_s"] - shift_s, 0),
-                "wait_s": waited.reindex(self._layout.train_ids, fill_value=0.0).to_numpy(),
+                "wait_s": waited.reindex(self.layout.train_ids, fill_value=0.0).to_numpy(),
                 "weight": trains["weight"],
             }
         )
@@ -121,7 +126,7 @@ class Day:
         """The prayers that were made."""
         log = self._entries(codes.PRAYED)
         frame = self._calls(log["subject"])
-        frame["prayer"] = _names(self._layout.prayer_names, log["other"])
+        frame["prayer"] = _names(self.layout.prayer_names, log["other"])
         frame["start_s"], frame["end_s"] = log["start_s"], log["end_s"]
         return frame
 
@@ -130,15 +135,30 @@ class Day:
         """The prayers that were owed and not made, and why."""
         log = self._entries(codes.MISSED_PRAYER)
         frame = self._calls(log["subject"])[["train"]]
-        frame["prayer"] = _names(self._layout.prayer_names, log["other"])
+        frame["prayer"] = _names(self.layout.prayer_names, log["other"])
         frame["opens_s"], frame["closes_s"] = log["start_s"], log["end_s"]
-        frame["reason"] = [why_missed(self._layout, self._recording, entry) for entry in log]
+        frame["reason"] = [why_missed(self.layout, self.recording, entry) for entry in log]
+        return frame
+
+    @cached_property
+    def connections(self) -> pd.DataFrame:
+        """Every connection, with the time that its passengers had and whether it was `missed`."""
+        rows, recording = self.layout.start.tables["connections"], self.recording
+        arrival_s, departure_s = (
+            recording.arrival_s[rows["feeder"]],
+            recording.departure_s[rows["onward"]],
+        )
+        frame = self._calls(rows["onward"]).rename(columns={"train": "to"})
+        frame.insert(0, "from", self._calls(rows["feeder"])["train"])
+        frame["arrival_s"], frame["departure_s"] = _known(arrival_s), _known(departure_s)
+        frame["transfer_s"] = rows["transfer_s"]
+        frame["missed"] = arrival_s + rows["transfer_s"] > departure_s + codes.ROUNDING_S
         return frame
 
     @cached_property
     def failures(self) -> pd.DataFrame:
         """Track failures. The failed part lies between two shares of the way from `from`."""
-        log, layout = self._entries(codes.FAILED_PART), self._layout
+        log, layout = self._entries(codes.FAILED_PART), self.layout
         log = log[np.lexsort((log["subject"], log["start_s"]))]
         sections = [self.scenario.network.sections[number] for number in log["subject"]]
         first = layout.sections["first_part"][log["subject"]] + log["other"]
@@ -164,12 +184,12 @@ class Day:
         return frame
 
     def _entries(self, *kinds: int) -> Table:
-        log = self._recording.log
+        log = self.recording.log
         log = log[np.isin(log["kind"], kinds)]
         return log[np.lexsort((log["start_s"], log["subject"]))]
 
     def _calls(self, numbers: NDArray[Any], with_next: bool = False) -> pd.DataFrame:
-        layout, stations = self._layout, self._layout.calls["station"]
+        layout, stations = self.layout, self.layout.calls["station"]
         columns = {
             "train": _names(layout.train_ids, layout.calls["train"][numbers]),
             "station": _names(layout.station_ids, stations[numbers]),
@@ -180,23 +200,33 @@ class Day:
 
     def _tracks(self) -> NDArray[np.int64]:
         """Number the tracks, which the engines only count; 0 where none has been given yet."""
-        layout, recording = self._layout, self._recording
-        taken_s = np.roll(recording.departure_s, 1)
-        first = layout.trains["first_call"]
-        taken_s[first] = recording.arrival_s[first]
-        counts = [tracks_by_type(row, len(layout.trains)) for row in self.scenario.stations]
-        numbers = np.zeros(len(taken_s), np.int64)
-        held: dict[tuple[int, int], list[tuple[float, int]]] = {}
-        stations, track_types = layout.calls["station"].tolist(), recording.track_type.tolist()
-        for call in np.lexsort((recording.departure_s, taken_s)).tolist():
-            if (track_type := track_types[call]) != codes.NO_TYPE:
-                tracks = held.setdefault((stations[call], track_type), [])
+        layout, recording, calls = self.layout, self.recording, self.layout.calls
+        reserved = ~np.append(layout.sections["reserves_on_arrival"], True)[
+            np.roll(calls["section"], 1)
+        ]
+        taken_s = np.where(reserved, np.roll(recording.departure_s, 1), recording.arrival_s)
+        # The trains of a turn-round count as its first, which stays until the last has left.
+        holder, freed_s = np.arange(len(calls)), recording.departure_s.copy()
+        first: dict[int, int] = {}
+        for call in sorted(np.flatnonzero(calls["turn"] >= 0).tolist(), key=taken_s.item):
+            holder[call] = first.setdefault(calls["turn"][call], call)
+            freed_s[holder[call]] = max(freed_s[holder[call]], freed_s[call])
+        first_number = {
+            row: 1 + sum(count for _, count in own[:place])
+            for own in track_counts(self.scenario)
+            for place, (row, _) in enumerate(own)
+        }
+        numbers, rows = np.zeros(len(calls), np.int64), recording.track.tolist()
+        held: dict[int, list[tuple[float, int]]] = {}
+        for call in np.lexsort((freed_s, taken_s)).tolist():
+            if (row := rows[call]) != codes.NOBODY and holder[call] == call:
+                tracks = held.setdefault(row, [])
                 if tracks and tracks[0][0] <= taken_s[call]:
                     numbers[call] = heappop(tracks)[1]
                 else:
-                    numbers[call] = 1 + sum(counts[stations[call]][:track_type]) + len(tracks)
-                heappush(tracks, (recording.departure_s[call], numbers[call]))
-        return numbers
+                    numbers[call] = first_number[row] + len(tracks)
+                heappush(tracks, (freed_s[call], numbers[call]))
+        return np.where(recording.track == codes.NOBODY, 0, numbers[holder])
 
 
 def why_missed(layout: Layout, recording: Recording, entry: np.void) -> str:

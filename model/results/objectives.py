@@ -1,4 +1,4 @@
-"""What a day cost. Every objective is minimised, is in seconds, and pays for missed prayers."""
+"""What a day cost. Every objective is minimised, is in seconds, and includes penalties."""
 
 from dataclasses import dataclass
 
@@ -7,12 +7,12 @@ from ...agents.rules.state import codes
 from ...agents.rules.state.rail import Rail
 
 # In the order of `meetpass.scenario.OBJECTIVES`.
-TRAVEL_TIME, LATENESS, UNPLANNED_STOPS, TOTAL_DELAY = range(4)
+TRAVEL_TIME, LATENESS, UNPLANNED_STOPS, TOTAL_DELAY, STOP_LATENESS = range(5)
 
 
 @dataclass(slots=True)
 class Metrics:
-    """One day's figures. `value` is the objective's, with the penalty for missed prayers."""
+    """One day's figures. `value` is the objective's, with the penalties."""
 
     value: float = 0.0
     mean_travel_time_s: float = 0.0
@@ -25,13 +25,20 @@ class Metrics:
     failure_wait_s: float = 0.0
     prayer_s: float = 0.0
     missed_prayers: int = 0
+    stop_lateness_s: float = 0.0
+    punctuality: float = 1.0  # The share of the timed calls that are on time.
+    fixed_delay_s: float = 0.0
+    missed_connections: int = 0
+    connection_penalty_s: float = 0.0
+    meets_given_up: int = 0
 
 
 @shared
 def _opposing_wait(rail: Rail) -> float:
     # A move is unsafe only because of trains that must come the other way.
     waited = rail.waited
-    return waited[codes.OPPOSING].value + waited[codes.UNSAFE].value + waited[codes.MEET].value
+    meeting_s = waited[codes.OPPOSING].value + waited[codes.UNSAFE].value + waited[codes.MEET].value
+    return meeting_s + waited[codes.ARRIVAL_GAP].value + waited[codes.STOPPING_LOSS].value
 
 
 @shared
@@ -58,13 +65,15 @@ def _total_delay(rail: Rail) -> float:
 @shared
 def objective_value(rail: Rail) -> float:
     settings, day = rail.settings, rail.day
-    penalty_s = settings.prayer_penalty_s * day.missed_prayers
+    penalty_s = settings.prayer_penalty_s * day.missed_prayers + day.connection_penalty_s
     if settings.objective == TRAVEL_TIME:
         return (day.travel_s + penalty_s) / settings.trains
     if settings.objective == LATENESS:
         return day.lateness_s + penalty_s
     if settings.objective == UNPLANNED_STOPS:
         return _unplanned_stops(rail) + penalty_s
+    if settings.objective == STOP_LATENESS:
+        return day.stop_lateness_s + penalty_s
     return _total_delay(rail) + penalty_s
 
 
@@ -81,3 +90,9 @@ def measure(rail: Rail, metrics: Metrics) -> None:
     metrics.failure_wait_s = rail.waited[codes.FAILURE].value
     metrics.prayer_s = rail.waited[codes.PRAYER].value
     metrics.missed_prayers = rail.day.missed_prayers
+    metrics.stop_lateness_s = rail.day.stop_lateness_s
+    metrics.punctuality = 1 - rail.day.late_calls / rail.settings.timed_calls
+    metrics.fixed_delay_s = rail.day.fixed_delay_s
+    metrics.missed_connections = rail.day.missed_connections
+    metrics.meets_given_up = rail.day.meets_given_up
+    metrics.connection_penalty_s = rail.day.connection_penalty_s

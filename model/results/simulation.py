@@ -77,7 +77,7 @@ class Simulation:
         """The first days in full. A run keeps only their totals, so they are simulated again."""
         most = min(len(self.days), SAMPLE_DAYS, SAMPLE_TIMES // len(self.setup.layout.calls))
         later = self._recordings(range(1, most)) if self.setup.disturbed and most > 1 else ()
-        return [self.first_day._recording, *later]
+        return [self.first_day.recording, *later]
 
     def _recordings(self, days: range) -> Iterator[Recording]:
         engine, directives = self._engine(self.setup), encode(self.setup.layout, self.plan)

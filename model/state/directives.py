@@ -4,7 +4,8 @@ Searches build directives directly, since that is far quicker than making a `Pla
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,9 @@ from ...agents.rules.state import codes
 from ...agents.rules.state.records import Directive
 from ...scenario import RULES, Hold, InputError, Meet, Plan, PrayerStop, SectionRule, Shift
 from ...scenario.errors import suggestion
+from .formula import formula_from, formula_rows
 from .layout import Layout
+from .links import departure_call, meet_calls
 from .tables import Table, dtype_of, table
 
 Directives = Table
@@ -24,19 +27,20 @@ _SETTINGS = {codes.PATIENCE: "patience_s", codes.MEETS_FROM: "meets_from_s"}
 def directives(
     kind: int, targets: ArrayLike, other: ArrayLike = 0, value: ArrayLike = 0.0
 ) -> Directives:
-    """One order of a kind for each target.
+    """One directive of a kind for each target.
 
-    | kind        | target  | other            | value   |
-    | SET_RULE    | section | index in `RULES` |         |
-    | SHIFT       | train   |                  | seconds |
-    | PLAN_PRAYER | call    | prayer           |         |
-    | WAIT_FOR    | call    | the call awaited |         |
-    | HOLD_UNTIL  | call    |                  | time    |
-    | ENTER_AFTER | train   |                  | time    |
-    | DELAY       | call    |                  | seconds |
-    | SET_PARAMETER | index in `rail.parameters` | | number |
-    | PATIENCE    | 0       |                  | seconds |
-    | MEETS_FROM  | 0       |                  | time    |
+    | kind          | target    | other            | value   |
+    | SET_RULE      | section   | index in `RULES` |         |
+    | SHIFT         | train     |                  | seconds |
+    | PLAN_PRAYER   | call      | prayer           |         |
+    | WAIT_FOR      | call      | the call awaited |         |
+    | HOLD_UNTIL    | call      |                  | time    |
+    | ENTER_AFTER   | train     |                  | time    |
+    | DELAY         | call      |                  | seconds |
+    | ALLOW_DELAY   | train     |                  | seconds |
+    | SET_PARAMETER | parameter |                  | number  |
+    | PATIENCE      | 0         |                  | seconds |
+    | MEETS_FROM    | 0         |                  | time    |
     """
     return table(Directive, np.size(targets), kind=kind, target=targets, other=other, value=value)
 
@@ -56,12 +60,18 @@ def encode(layout: Layout, plan: Plan | Directives | None) -> Directives:
     if not isinstance(plan, Plan):
         raise InputError(f"expected a Plan, not {plan!r}")
     names = _Names(layout)
+    _refuse_fixed(layout, plan)
     rows: list[tuple[int, int, int, float]] = [(codes.PATIENCE, 0, 0, plan.patience_s)]
     rows += [(codes.MEETS_FROM, 0, 0, plan.meets_from_s)] if plan.meets_from_s else []
     rows += [(codes.SET_RULE, names.section(r), RULES.index(r.rule), 0) for r in plan.rules]
     rows += [(codes.SHIFT, names.train(r.train), 0, r.shift_s) for r in plan.departures]
     rows += [(codes.PLAN_PRAYER, *names.prayer(r), 0) for r in plan.prayers]
     rows += [(codes.WAIT_FOR, *names.meet(r), 0) for r in plan.meets]
+    rows += formula_rows(plan.hold_when)
+    rows += [
+        (codes.SET_PARAMETER, layout.dispatching.parameter_number(name, value), 0, value)
+        for name, value in plan.parameters.items()
+    ]
     for hold in plan.holds:
         if hold.station is None:
             rows.append((codes.ENTER_AFTER, names.train(hold.train), 0, hold.until_s))
@@ -72,10 +82,17 @@ def encode(layout: Layout, plan: Plan | Directives | None) -> Directives:
     return np.array([(*row, codes.NOBODY) for row in rows], dtype_of(Directive))
 
 
+def _refuse_fixed(layout: Layout, plan: Plan) -> None:
+    moved = [row.train for row in plan.departures if row.shift_s]
+    for name in (*moved, *(row.train for row in plan.meets), *(row.train for row in plan.holds)):
+        if layout.trains["fixed"][_find("train", name, layout.train_number)]:
+            raise _misfit(f"train {name!r} is fixed, so no plan may move or hold it")
+
+
 def decode(layout: Layout, given: Directives) -> Plan:
     """The plan that these directives carry out. Delays are no part of a plan."""
     rows: dict[str, dict[Any, Any]] = defaultdict(dict)
-    settings: dict[str, float] = {}
+    settings: dict[str, Any] = {"hold_when": formula_from(given.tolist())}
     for kind, target, other, value, _ in given.tolist():
         if kind == codes.SET_RULE:
             ends = layout.scenario.network.sections[target]
@@ -87,17 +104,20 @@ def decode(layout: Layout, given: Directives) -> Plan:
             )
         elif kind == codes.ENTER_AFTER:
             rows["holds"][kind, target] = Hold(train=layout.train_ids[target], until_s=value)
+        elif kind == codes.SET_PARAMETER:
+            name = layout.dispatching.parameter_names[target]
+            settings.setdefault("parameters", {})[name] = value
         elif kind in _SETTINGS:
             settings[_SETTINGS[kind]] = value
-        elif kind not in (codes.DELAY, codes.SET_PARAMETER):
-            name, row = _order_at_call(layout, kind, target, other, value)
+        elif kind not in (codes.DELAY, codes.ALLOW_DELAY, codes.FORMULA):
+            name, row = _decision_at_call(layout, kind, target, other, value)
             rows[name][kind, target, other] = row
     return Plan(
         **{name: [*filter(None, found.values())] for name, found in rows.items()}, **settings
     )
 
 
-def _order_at_call(
+def _decision_at_call(
     layout: Layout, kind: int, call: int, other: int, value: float
 ) -> tuple[str, PrayerStop | Meet | Hold]:
     train, station = layout.call_names(call)
@@ -130,10 +150,8 @@ class _Names:
 
     def departure(self, train: str, station: str) -> int:
         self.train(train)
-        call = self._layout.call_number.get((train, station))
-        if call is None or self._layout.calls["section"][call] < 0:
-            raise _misfit(f"train {train!r} does not depart from {station!r}")
-        return call
+        with _fitting():
+            return departure_call(self._layout.calls, self._layout.call_number, train, station)
 
     def prayer(self, row: PrayerStop) -> tuple[int, int]:
         call = self.departure(row.train, row.station)
@@ -143,21 +161,19 @@ class _Names:
         return call, _find("prayer", row.prayer, names)
 
     def meet(self, row: Meet) -> tuple[int, int]:
-        layout, call = self._layout, self.departure(row.train, row.station)
-        if row.leaves and row.after != row.train:
-            return call, self.departure(row.after, row.leaves)
+        self.train(row.train)
         self.train(row.after)
-        for end in (call, call + 1):
-            awaited = layout.call_number.get((row.after, layout.call_names(end)[1]), call)
-            if (
-                awaited != call
-                and layout.calls["section"][awaited] == layout.calls["section"][call]
-            ):
-                return call, awaited
-        raise _misfit(
-            f"train {row.train!r} is to wait at {row.station!r} for {row.after!r}, which is no "
-            "other user of the section ahead"
-        )
+        layout = self._layout
+        with _fitting():
+            return meet_calls(layout.scenario, layout.calls, layout.call_number, row)
+
+
+@contextmanager
+def _fitting() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise _misfit(str(error)) from None
 
 
 def _find(kind: str, name: str, numbers: Mapping[str, int]) -> int:

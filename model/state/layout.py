@@ -5,15 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
-from ...agents.rules.deadlock.clearing import GUESSES
 from ...agents.rules.state import records
-from ...agents.rules.state.codes import NEVER, REASONS, TRACK_TYPES
+from ...agents.rules.state.codes import NEVER, NOBODY, REASONS
 from ...agents.rules.waiting.reasons import WATCH_BITS
 from ...scenario import Plan, Scenario
+from . import links
 from .dispatch import Dispatching
+from .sections import section_tables
 from .settings import prayer_names, prayer_tables, settings_tables
+from .stations import station_tables
+from .steps import is_ordinary, refuse_impossible_families, step_table
 from .tables import ROSTERS, Snapshot, Table, table
-from .track import section_tables, station_tables
 from .traffic import traffic_tables
 
 _WATCH_WORDS = 16
@@ -25,7 +27,7 @@ class Layout:
     def __init__(
         self, scenario: Scenario, disturbed: bool, guarded: bool, dispatching: Dispatching
     ) -> None:
-        self.scenario = scenario
+        self.scenario, self.dispatching = scenario, dispatching
         self.train_ids = tuple(train.id for train in scenario.trains)
         self.station_ids = tuple(station.id for station in scenario.stations)
         self.train_number = {name: number for number, name in enumerate(self.train_ids)}
@@ -33,11 +35,15 @@ class Layout:
         self.prayer_names = prayer_names(scenario)
 
         tables = settings_tables(scenario, disturbed, guarded, len(self.prayer_names))
-        tables |= section_tables(scenario, disturbed, dispatching)
         tables |= traffic_tables(scenario, tables["settings"], self.station_number)
-        tables |= station_tables(scenario, tables["calls"])
-        tables |= prayer_tables(scenario, self.prayer_names, self.station_number)
         self.trains, self.calls = tables["trains"], tables["calls"]
+        tables |= links.turn_tables(scenario, self.trains, self.calls, self.train_number)
+        named = self.call_number if scenario.connections or scenario.meets else {}
+        tables["connections"] = links.connection_table(scenario, self.calls, named)
+        tables["published_meets"] = links.meet_table(scenario, self.calls, named)
+        tables |= section_tables(scenario, disturbed, dispatching, self.calls)
+        tables |= station_tables(scenario, self.calls, tables["sections"])
+        tables |= prayer_tables(scenario, self.prayer_names, self.station_number)
         self.sections, self.stations = tables["sections"], tables["stations"]
         self.trains["key"] = [_key("train", name) for name in self.train_ids]
         self.sections["key"] = [
@@ -45,17 +51,17 @@ class Layout:
         ]
         tables |= self._working_tables(tables)
         tables |= dispatching.tables(tables)
-        self.start = Snapshot(tables, self._rosters())
+        self.start = Snapshot(tables, self._rosters(len(tables["ways"])))
+        if guarded:
+            refuse_impossible_families(scenario, self.start)
 
     def _working_tables(self, tables: dict[str, Table]) -> dict[str, Table]:
         settings, trains = tables["settings"], len(self.trains)
-        suits_all = np.arange(TRACK_TYPES) <= self.stations["strictest"][:, None]
-        tracks = tables["tracks"]["free"].reshape(-1, TRACK_TYPES)
-        ordinary = (tracks.sum(axis=1) >= 2) & ((tracks * ~suits_all).sum(axis=1) == 0)
-        settings["ordinary"] = ordinary[self.calls["station"]].all()
+        ordinary = settings["ordinary"] = is_ordinary(tables)
+        settings["stations"], settings["track_rows"] = len(self.stations), len(tables["tracks"])
+        settings["pools"] = len(self.stations) + (tables["sides"]["pool"] != NOBODY).sum()
         settings["planned_dwell_s"] = self.calls["dwell_s"].sum()
-        moves = 0 if settings["ordinary"][0] else 4 * (min(trains, tracks.sum()) + GUESSES)
-        settings["max_moves"] = moves
+        settings["timed_calls"] = np.isfinite(self.calls["due_s"]).sum()
         words = settings["watch_words"] = min(-(-len(self.stations) // WATCH_BITS), _WATCH_WORDS)
         parts = int(self.sections["parts"].max())
         self.trains["first_passage"] = np.arange(trains) * parts
@@ -66,17 +72,15 @@ class Layout:
                 unfinished=trains,
                 patience_s=Plan().patience_s if settings["disturbed"][0] else NEVER,
             ),
-            "ways": table(records.Way, 2 * len(self.sections)),
             "passages": table(records.PartRun, trains * parts),
             "runners": table(records.Runner, 2 * trains * settings["cellular"][0]),
             "waited": table(records.Amount, len(REASONS)),
             "watches": table(records.Bits, trains * words),
-            "trail": table(records.Move, moves),
-            "clearing": table(records.Move, moves),
+            "steps": table(records.Step, 0) if ordinary else step_table(self.scenario, tables),
             "directives": table(records.Directive, 0),
         }
 
-    def _rosters(self) -> dict[str, list[list[int]]]:
+    def _rosters(self, ways: int) -> dict[str, list[list[int]]]:
         sections, stations = len(self.sections), len(self.stations)
         approaches = [[sections + station] for station in range(stations)]
         for number, row in enumerate(self.scenario.network.sections):
@@ -86,10 +90,14 @@ class Layout:
         for call, section in enumerate(self.calls["section"].tolist()):
             if section >= 0:
                 users[section].append(call)
-        empty = {"requests": sections + stations, "occupants": stations, "inside": 2 * sections}
-        empty |= {"claims": stations} | dict.fromkeys(ROSTERS, 1)
+        empty = {"requests": sections + stations, "occupants": stations, "inside": ways}
+        empty |= dict.fromkeys(("claims", "bookings"), stations + sections) | dict.fromkeys(
+            ROSTERS, 1
+        )
         rosters: dict[str, list[list[int]]] = {"approaches": approaches, "users": users}
-        return rosters | {name: [[] for _ in range(count)] for name, count in empty.items()}
+        rosters |= {name: [[] for _ in range(count)] for name, count in empty.items()}
+        rosters["families"] = [np.flatnonzero(self.trains["family"] != NOBODY).tolist()]
+        return rosters | links.vehicle_rosters(self.scenario, self.train_number)
 
     @cached_property
     def call_number(self) -> dict[tuple[str, str], int]:

@@ -32,7 +32,6 @@ def settings_tables(
         prayers=prayers,
         prayer_policy=FIRST_MOSQUE if prayer.policy == "first" else WAIT_ANYWAY,
         prayer_stop_s=prayer.stop_s,
-        prayer_margin_s=prayer.margin_s,
         prayer_penalty_s=prayer.penalty_s,
         cellular=motion.model == "cellular",
         step_s=motion.step_s,

@@ -7,10 +7,13 @@ import numpy as np
 
 from ...agents.rules.motion.cellular import lone_run
 from ...agents.rules.state import records
-from ...agents.rules.state.codes import MAIN, NEVER, NOBODY, PLAIN_LOOP, PLATFORM_LOOP
-from ...scenario import InputError, Scenario
+from ...agents.rules.state.codes import MAIN, NEVER, NOBODY, PLAIN_LOOP, PLATFORM_LOOP, ROUNDING_S
+from ...scenario import InputError, Scenario, Train
 from ...scenario.routes.itinerary import Visit
+from .stations import side_pools
 from .tables import Table, table
+
+_COPIED = ("weight", "length_m", "start_s", "stop_s", "turn_s", "on_time_s", "fixed")
 
 
 def traffic_tables(
@@ -24,12 +27,12 @@ def traffic_tables(
     km_ahead = km[calls["section"]]
     if settings["cellular"][0]:
         _time_cellular_runs(scenario, calls, km_ahead * 1000, records.Settings(*settings.item()))
-    measured = bool(km[:-1].all())
-    for first, end in pairwise(bounds.tolist()):
-        _time_journey(calls[first:end], km_ahead[first:end], measured)
-    first, last = calls[bounds[:-1]], calls[bounds[1:] - 2]
-    rows = scenario.trains
-    unhindered = last["planned_s"] + last["run_s"]
+    measured, rows = bool(km[:-1].all()), scenario.trains
+    unhindered = []
+    for row, (start, end) in zip(rows, pairwise(bounds.tolist()), strict=True):
+        unhindered.append(_time_journey(calls[start:end], row))
+        _measure_journey(calls[start:end], km_ahead[start:end], measured)
+    published = np.array([any(v.arrive is not None for v in journey) for journey in journeys])
     trains = table(
         records.TrainState,
         len(rows),
@@ -37,12 +40,16 @@ def traffic_tables(
         first_call=bounds[:-1],
         call=bounds[:-1],
         last_call=bounds[1:] - 1,
-        weight=[row.weight for row in rows],
         speed_kmh=[row.speed_kmh or 0.0 for row in rows],
-        length_m=[row.length_m for row in rows],
-        appear_s=[row.depart for row in rows] - first["dwell_s"],
+        appear_s=[row.depart for row in rows] - calls["dwell_s"][bounds[:-1]],
         due_s=[s if row.due is None else row.due for row, s in zip(rows, unhindered, strict=True)],
+        arrive_s=unhindered,
+        published=published,
+        # A published train has allowed for delay in its times already.
+        prayer_margin_s=np.where(published, 0.0, scenario.prayer.margin_s),
+        **{name: [getattr(row, name) for row in rows] for name in _COPIED},
     )
+    _set_due_times(scenario, trains, calls)
     return {"trains": trains, "calls": calls}
 
 
@@ -63,9 +70,13 @@ def _calls(
         dwell_s=[visit.dwell_s for visit in visits],
         stops=[visit.stops for visit in visits],
         not_before_s=[-NEVER if visit.not_before is None else visit.not_before for visit in visits],
+        arrive_s=[-NEVER if visit.arrive is None else visit.arrive for visit in visits],
+        side=[visit.side for visit in visits],
     )
+    calls["pool"] = side_pools(scenario)[calls["station"], calls["side"]]
     backward = np.array([not visit.forward for visit in ahead])
     calls["way"] = np.where(calls["section"] < 0, NOBODY, 2 * calls["section"] + backward)
+    calls["line_way"] = calls["way"]
     loop_m = np.array([station.loop_m or NEVER for station in scenario.stations])
     length_m = np.array([train.length_m for train in scenario.trains])
     too_long = length_m[calls["train"]] > loop_m[calls["station"]]
@@ -91,14 +102,50 @@ def _time_cellular_runs(
         call["top_speed"], call["run_s"], call["restart_s"] = limit, run_s, from_rest_s - run_s
 
 
-def _time_journey(calls: Table, km_ahead: np.ndarray, measured: bool) -> None:
+def _time_journey(calls: Table, train: Train) -> float:
+    """Plan the train's times if it were alone, with its losses, and return its arrival."""
     runs, dwells = calls["run_s"].tolist(), calls["dwell_s"].tolist()
-    departures = [float(calls["not_before_s"][0])]
-    for run_s, dwell_s, not_before_s in zip(
-        runs, dwells[1:], calls["not_before_s"][1:].tolist(), strict=False
-    ):
-        departures.append(max(departures[-1] + run_s + dwell_s, not_before_s))
+    published, not_before = calls["arrive_s"].tolist(), calls["not_before_s"].tolist()
+    stands = calls["stops"].tolist()
+    stands[0] = stands[-1] = True
+    arrivals, departures = [-NEVER], [not_before[0]]
+    for at in range(1, len(calls)):
+        supplement = train.supplement if published[at] == -NEVER else 0.0
+        reach_s = departures[-1] + runs[at - 1] * (1 + supplement) + train.start_s * stands[at - 1]
+        stands[at] |= max(reach_s, published[at]) + ROUNDING_S < not_before[at]
+        arrivals.append(max(reach_s + train.stop_s * stands[at], published[at]))
+        departures.append(max(arrivals[-1] + dwells[at], not_before[at]))
     calls["planned_s"] = departures
+    if train.supplement:
+        calls["arrive_s"] = np.where(calls["arrive_s"] == -NEVER, arrivals, calls["arrive_s"])
+    if train.start_s or train.stop_s:
+        planned = np.array(stands)
+        calls["start_s"][:-1], calls["stop_s"][:-1] = (
+            train.start_s * planned[:-1],
+            train.stop_s * planned[1:],
+        )
+        calls["restart_s"], calls["brake_s"] = train.start_s * ~planned, train.stop_s * ~planned
+        calls["run_s"] += calls["start_s"] + calls["stop_s"]
+    return arrivals[-1]
+
+
+def _set_due_times(scenario: Scenario, trains: Table, calls: Table) -> None:
+    """Lateness counts at a published arrival, else at a published departure, and at the end."""
+    calls["due_s"][trains["last_call"]] = trains["due_s"]
+    timed = {
+        (row.train, row.station): row
+        for row in scenario.calls
+        if (row.arrive, row.depart) != (None, None)
+    }
+    visits = ((name, visit.station) for name, own in scenario.itineraries.items() for visit in own)
+    for at, key in enumerate(visits if timed else ()):
+        if (row := timed.get(key)) and row.arrive is not None:
+            calls["due_s"][at] = row.arrive
+        elif row and calls["section"][at] != NOBODY:
+            calls["due_s"][at], calls["due_to_depart"][at] = calls["not_before_s"][at], True
+
+
+def _measure_journey(calls: Table, km_ahead: np.ndarray, measured: bool) -> None:
     calls["offset_s"] = np.cumsum(calls["dwell_s"] + calls["run_s"]) - calls["run_s"]
     # Rounding lets equal distances tie, whichever way they were added up.
     calls["remaining_km"] = np.cumsum(km_ahead[::-1])[::-1].round(6)

@@ -27,7 +27,7 @@ def possession_problems(scenario: "Scenario") -> Iterator[Fault]:
                 if visit.section not in slowest or run_s > slowest[visit.section][0]:
                     slowest[visit.section] = run_s, row.id
     for index, (run_s, train) in sorted(slowest.items()):
-        open_s = _longest_opening_s(closures[index].values())
+        open_s = longest_opening_s((row.start, row.duration_s) for row in closures[index].values())
         if open_s > 0 and open_s >= run_s:
             continue
         first, *others = closures[index]
@@ -62,8 +62,9 @@ def _run_s(visit: Visit, section: Section, motion: Motion) -> float:
     return length_m / speed_ms + lost_s + motion.step_s
 
 
-def _longest_opening_s(possessions: Iterable[Maintenance]) -> float:
-    windows = sorted((row.start % DAY_S, row.duration_s) for row in possessions)
+def longest_opening_s(daily: Iterable[tuple[float, float]]) -> float:
+    """The longest time between daily closures, each given by its start and duration."""
+    windows = sorted((start_s % DAY_S, duration_s) for start_s, duration_s in daily)
     # The day starts with whatever is left of yesterday's last window.
     closed_until_s = max(start_s + duration_s for start_s, duration_s in windows) - DAY_S
     longest_s = 0.0

@@ -1,1 +1,8 @@
-"""The guard that refuses any move after which the railway could not be emptied."""
+"""The guard that refuses any move after which the railway could not be emptied.
+
+- `guard` answers requests, and is all that an ordinary line needs.
+- `claims` is the railway without time: trains take steps from one track to the next.
+- `proofs` finds states that are surely deadlocked.
+- `clearing` searches for a sequence of steps that clears the railway.
+- `sequence` keeps the last such sequence, which settles most requests without a search.
+"""

@@ -1,265 +1,264 @@
-"""A search for a way to empty a railway that has halts, short loops or few platforms.
+"""The search for a new clearing sequence.
 
-A train is *in the way* if its station has no spare track that suits every train. When none
-is, each train can run to its destination alone, so the railway is safe. The search parks the
-trains that are in the way wherever they no longer are; when none can be parked, it guesses a
-single step, and backs up if that fails.
+It parks each train that is in the way at the first place where it no longer is. When none can be
+parked it guesses a single step, and backs up if that fails. It starts from what still works of
+the old sequence, so only the trains near the new move need guesses. Parking can itself be a
+mistake, so a small jam is then searched again by guesses alone.
 
-It remembers the way out behind the last grant and starts from what still works of that, so
-only the trains near the new move need guesses. It gives up after a fixed number of them: it
-may refuse a safe move, but never grants an unsafe one. The next step of the remembered way is
-always allowed, so some train can always go.
+It gives up after a fixed number of dead ends. So it may refuse a safe move in a large jam, but it
+never grants an unsafe one.
 """
 
 from ..shared import shared
-from ..state.codes import NO_TYPE, NOBODY, TRACK_TYPES, UNSAFE
+from ..state.codes import NEVER, NOBODY
 from ..state.rail import Rail
 from ..state.records import TrainState
-from ..track.tracks import claim, drop_claim, spare_type, wanted_call
-from ..waiting.reasons import wake, watch
+from ..waiting.reasons import watch
+from .claims import (
+    forget_involved,
+    in_the_way,
+    involve,
+    next_track,
+    take_step,
+    undo_step,
+    vehicle_of,
+)
+from .proofs import is_doomed
+from .sequence import adopt_trail
 
-GUESSES = 48
-# A move that would tangle more trains than this is refused, which also keeps jams from growing.
-LARGEST_JAM = 24
-_FOLLOWS_CLEARING = -1
+RETRACE, RETRACE_OTHERS, GUESS_ONLY = range(3)
+DEAD_ENDS = 48
+MOST_DEAD_ENDS = 400
+SMALL_JAM = 16
+_RETRACED = -2  # As a choice: a guess of an earlier search, to which this one does not back up.
+_PRIME = 2**31 - 1
 
 
 @shared
-def exists_after(rail: Rail, train: TrainState, track_type: int) -> bool:
-    """Try the move, search, and put every train back."""
-    origin, old_type, wanted = train.call, train.track_type, wanted_call(train)
-    _place(rail, train, wanted, track_type)
-    found = _search(rail, train, rail.day.moves_left == 0)
-    if not found and rail.day.moves_left > 0 and len(rail.involved) <= LARGEST_JAM:
-        # Again, without the remembered moves of the trains that got stuck.
-        found = _search(rail, train, True)
-    _place(rail, train, origin, old_type)
-    forget_involved(rail)
+def find_sequence(rail: Rail, mover: TrainState, line: int, track: int) -> bool:
+    """Look for a sequence that starts with the mover's entry into a line, a track, or both."""
+    rail.trail.clear()
+    if line != NOBODY:
+        _step(rail, mover, line, NOBODY)
+    if track != NOBODY:
+        _step(rail, mover, track, NOBODY)
+    moved, found = len(rail.trail), False
+    if is_doomed(rail, vehicle_of(rail, mover)):
+        for number in rail.frontier:
+            _watch_ahead(rail, mover, rail.trains[number])
+    else:
+        for attempt in range(GUESS_ONLY + 1):
+            found = _search(rail, mover, attempt)
+            if found or (attempt == RETRACE_OTHERS and len(rail.involved) > SMALL_JAM):
+                break
+            _undo_to(rail, moved)
     if found:
-        return True
-    rail.day.trail_length = _FOLLOWS_CLEARING
-    watch(rail, train, rail.calls[wanted].station)
-    return _is_next_step(rail, train, track_type)
-
-
-@shared
-def _is_next_step(rail: Rail, train: TrainState, track_type: int) -> bool:
-    left = rail.day.moves_left
-    if left == 0 or rail.clearing[left - 1].train != train.number:
-        return False
-    return track_type == spare_type(rail, rail.calls[train.call + 1])
-
-
-@shared
-def remember(rail: Rail, train: TrainState) -> None:
-    """Keep the way out that allowed the move which this train has just made."""
-    day = rail.day
-    if day.trail_length != _FOLLOWS_CLEARING:
-        day.moves_left = day.trail_length
-        for index in range(day.trail_length):
-            move, kept = rail.trail[index], rail.clearing[day.trail_length - 1 - index]
-            kept.train, kept.to_call, kept.guessed = move.train, move.to_call, move.guessed
-    elif rail.clearing[day.moves_left - 1].to_call == train.call:
-        day.moves_left -= 1
-    if day.moves_left > 0:
-        following = rail.trains[rail.clearing[day.moves_left - 1].train]
-        if following.reason == UNSAFE:
-            wake(rail, following)
-
-
-@shared
-def _search(rail: Rail, mover: TrainState, mover_first: bool) -> bool:
-    """Leave any way out in `rail.trail`, and the trains where they were."""
-    rail.day.trail_length = 0
-    if mover_first:
-        _park(rail, mover)
-    _retrace(rail)
-    for number in rail.active:
-        if not _park(rail, rail.trains[number]):
-            involve(rail, rail.trains[number])
-    involve(rail, mover)  # It may be entering, and so not yet active.
-    found = _park_involved(rail) or _untangle(rail, mover)
-    length = rail.day.trail_length
-    while rail.day.trail_length > 0:
-        _undo(rail)
-    rail.day.trail_length = length
+        adopt_trail(rail)
+    _undo_to(rail, 0)
+    forget_involved(rail)
     return found
 
 
 @shared
-def _retrace(rail: Rail) -> None:
-    """Make those remembered moves that are still needed and still possible."""
-    for index in range(rail.day.moves_left - 1, -1, -1):
-        move = rail.clearing[index]
-        train = rail.trains[move.train]
-        if train.call >= move.to_call or train.involved:
-            continue
-        if move.guessed or _in_the_way(rail, train):
-            reaches = train.call
-            while reaches < move.to_call and spare_type(rail, rail.calls[reaches + 1]) != NO_TYPE:
-                reaches += 1
-            if reaches == move.to_call and _has_trail_left(rail):
-                _advance(rail, train, reaches, NOBODY)
-                rail.trail[rail.day.trail_length - 1].guessed = move.guessed
+def _search(rail: Rail, mover: TrainState, attempt: int) -> bool:
+    if attempt == RETRACE_OTHERS:  # The trains that got stuck are involved, and start afresh.
+        _park(rail, mover)
+    if attempt != GUESS_ONLY:
+        _retrace(rail)
+    parks = attempt != GUESS_ONLY
+    for number in rail.active:
+        _enlist(rail, rail.trains[number], parks)
+    for number in rail.turning:
+        _enlist(rail, rail.trains[number], parks)
+    _enlist(rail, mover, parks)  # It may be entering, and so not yet active.
+    for number in rail.families:
+        train = rail.trains[number]
+        if rail.trains[train.family].family_started or train.family == mover.family:
+            involve(rail, train)
+    involve(rail, mover)
+    if _park_involved(rail, parks):
+        return True
+    for number in rail.involved:
+        _watch_ahead(rail, mover, vehicle_of(rail, rail.trains[number]))
+    return _untangle(rail, parks)
 
 
 @shared
-def _untangle(rail: Rail, mover: TrainState) -> bool:
-    if len(rail.involved) <= LARGEST_JAM:
-        _watch_jam(rail, mover)
+def _enlist(rail: Rail, train: TrainState, parks: bool) -> None:
+    if _must_move(rail, vehicle_of(rail, train)) and not (parks and _park(rail, train)):
+        involve(rail, train)
+
+
+@shared
+def _must_move(rail: Rail, train: TrainState) -> bool:
+    return (train.must_finish and train.guard_step < train.last_step) or in_the_way(rail, train)
+
+
+@shared
+def _retrace(rail: Rail) -> None:
+    """Make those moves of the old sequence that are still needed and still possible."""
+    for position in range(rail.day.next_step, len(rail.clearing)):
+        index = rail.clearing[position]
+        step = rail.steps[index]
+        train = rail.trains[step.train]
+        if step.rank == NEVER or train.guard_step + 1 != index or train.involved:
+            continue
+        if not step.guessed:
+            if train.claim != NOBODY:
+                _park(rail, train)
+        elif train.claim != NOBODY or (
+            train.must_finish and rail.trains[train.family].family_started
+        ):
+            _try_step(rail, train, _RETRACED)
+
+
+@shared
+def _untangle(rail: Rail, parks: bool) -> bool:
+    rail.dead_ends.clear()
     choice = 0
-    for _ in range(GUESSES):
-        if len(rail.involved) > LARGEST_JAM:
-            break
-        while not _guess(rail, choice):
-            choice = _back_up(rail)
-            if choice == NOBODY:
-                return False
-        if _park_involved(rail):
-            return True
-        choice = 0
-    return False
+    while True:
+        if _guess(rail, choice):
+            if _park_involved(rail, parks):
+                return True
+            if not _is_dead_end(rail):
+                choice = 0
+                continue
+        if len(rail.dead_ends) >= (DEAD_ENDS if parks else MOST_DEAD_ENDS):
+            return False
+        rail.dead_ends.append(_state_hash(rail))
+        choice = _back_up(rail)
+        if choice == NOBODY:
+            return False
+
+
+@shared
+def _state_hash(rail: Rail) -> int:
+    total = 0
+    for index in rail.trail:
+        key = (index * 7919 + rail.steps[index].tried_track + 3) % _PRIME
+        total += key * key % _PRIME * key % _PRIME
+    return total
+
+
+@shared
+def _is_dead_end(rail: Rail) -> bool:
+    """The same steps in another order lead to the same state."""
+    found = 0
+    if len(rail.dead_ends) > 0:
+        state = _state_hash(rail)
+        for known in rail.dead_ends:
+            found += known == state
+    return found > 0
 
 
 @shared
 def _guess(rail: Rail, first_choice: int) -> bool:
-    """Step a train that is in the way; failing those, one that stands where such a train goes."""
-    if not _has_trail_left(rail):
-        return False
-    rail.day.checks += 1
-    for place in range(len(rail.involved)):
-        train = rail.trains[rail.involved[place]]
-        if _in_the_way(rail, train):
-            rail.stations[rail.calls[train.call + 1].station].seen = rail.day.checks
-            _involve_all_at(rail, train.call + 1)
+    """Step a train that must move; failing those, one that may be keeping such a train back."""
+    place = 0
+    while place < len(rail.involved):
+        train = vehicle_of(rail, rail.trains[rail.involved[place]])
+        place += 1
+        if _must_move(rail, train):
+            _involve_ahead(rail, train)
     choice, trains = first_choice, rail.settings.trains
     while choice < trains + len(rail.involved):
         if len(rail.involved) <= choice < trains:
             choice = trains
-        train = rail.trains[rail.involved[choice % trains]]
-        if train.call < train.last_call and _in_the_way(rail, train) == (choice < trains):
-            needed = rail.stations[rail.calls[train.call].station].seen == rail.day.checks
-            if (choice < trains or needed) and spare_type(rail, rail.calls[train.call + 1]) >= 0:
-                _advance(rail, train, train.call + 1, choice)
-                _involve_all_at(rail, train.call)
-                return True
+        train = vehicle_of(rail, rail.trains[rail.involved[choice % trains]])
+        must = _must_move(rail, train)
+        if (must if choice < trains else train.claim != NOBODY and not must) and _try_step(
+            rail, train, choice
+        ):
+            return True
         choice += 1
     return False
 
 
 @shared
-def _back_up(rail: Rail) -> int:
-    """Undo the last guess and what followed it; return the next choice to try there."""
-    index = rail.day.trail_length - 1
-    while index >= 0 and rail.trail[index].choice == NOBODY:
-        index -= 1
-    if index < 0:
-        return NOBODY
-    while rail.day.trail_length > index:
-        _undo(rail)
-    return rail.trail[index].choice + 1
-
-
-@shared
-def forget_involved(rail: Rail) -> None:
-    for number in rail.involved:
-        rail.trains[number].involved = False
-    rail.involved.clear()
-
-
-@shared
-def involve(rail: Rail, train: TrainState) -> None:
-    """Add a train to `rail.involved`, once."""
-    if not train.involved:
-        train.involved = True
-        rail.involved.append(train.number)
-
-
-@shared
-def _involve_all_at(rail: Rail, at: int) -> None:
-    for number in rail.claims[rail.calls[at].station]:
+def _involve_ahead(rail: Rail, train: TrainState) -> None:
+    for number in rail.claims[rail.steps[train.guard_step + 1].place]:
         involve(rail, rail.trains[number])
 
 
 @shared
-def _park_involved(rail: Rail) -> bool:
-    """Park every train that can be; say whether that leaves none in the way."""
-    moved, stuck = True, True
+def _try_step(rail: Rail, train: TrainState, choice: int) -> bool:
+    track = next_track(rail, train)
+    if track == NOBODY:
+        return False
+    _step(rail, train, track, choice)
+    if is_doomed(rail, vehicle_of(rail, train)):
+        _undo_to(rail, len(rail.trail) - 1)
+        return False
+    if choice != _RETRACED:  # Those that stand there may be in the way now.
+        for number in rail.claims[rail.steps[train.guard_step].place]:
+            involve(rail, rail.trains[number])
+    return True
+
+
+@shared
+def _back_up(rail: Rail) -> int:
+    """Undo the last guess and what followed it; return the next choice to try there."""
+    for position in range(len(rail.trail) - 1, -1, -1):
+        choice = rail.steps[rail.trail[position]].choice
+        if choice >= 0:
+            _undo_to(rail, position)
+            return choice + 1
+    return NOBODY
+
+
+@shared
+def _park_involved(rail: Rail, keep: bool) -> bool:
+    """Park every train that can be, and say whether that was all. If not, undo it or `keep` it."""
+    start, moved, stuck = len(rail.trail), True, True
     while moved and stuck:
-        before, stuck = rail.day.trail_length, False
+        before, stuck = len(rail.trail), False
         for number in rail.involved:
             if not _park(rail, rail.trains[number]):
                 stuck = True
-        moved = rail.day.trail_length > before
+        moved = len(rail.trail) > before
+    if stuck and not keep:
+        _undo_to(rail, start)
     return not stuck
 
 
 @shared
 def _park(rail: Rail, train: TrainState) -> bool:
-    """Run a train to the first place where it is out of the way, if the line there is free."""
-    if not _in_the_way(rail, train):
-        return True
-    if not _has_trail_left(rail):
-        return False
-    for at in range(train.call + 1, train.last_call + 1):
-        call = rail.calls[at]
-        track_type = spare_type(rail, call)
-        if track_type == NO_TYPE:
+    """Run a train on to the first place where it need move no more, if its way there is free."""
+    kept, train = len(rail.trail), vehicle_of(rail, train)
+    while _must_move(rail, train):
+        track = next_track(rail, train)
+        if track == NOBODY:
+            _undo_to(rail, kept)
             return False
-        takes = 1 if track_type <= rail.stations[call.station].strictest else 0
-        if at == train.last_call or _room_for_all(rail, call.station) > takes:
-            _advance(rail, train, at, NOBODY)
-            break
+        _step(rail, train, track, NOBODY)
+        train = vehicle_of(rail, train)
+        if train.guard_step == train.first_step and not in_the_way(rail, train):
+            kept = len(rail.trail)  # It can wait here for the train that it joins.
     return True
 
 
 @shared
-def _room_for_all(rail: Rail, station: int) -> int:
-    room = 0
-    for track_type in range(rail.stations[station].strictest + 1):
-        room += rail.tracks[station * TRACK_TYPES + track_type].spare
-    return room
+def _watch_ahead(rail: Rail, mover: TrainState, train: TrainState) -> None:
+    """Only a track freed around the trains that are stuck can lift a refusal."""
+    if train.claim != NOBODY:
+        for index in range(train.guard_step, train.last_step + 1):
+            step = rail.steps[index]
+            call = rail.calls[step.call + step.on_line]
+            watch(rail, mover, call.station)
+            if index > train.guard_step and rail.stations[call.station].spare == 0:
+                break
 
 
 @shared
-def _in_the_way(rail: Rail, train: TrainState) -> bool:
-    return train.call < train.last_call and _room_for_all(rail, rail.calls[train.call].station) == 0
+def _step(rail: Rail, train: TrainState, track: int, choice: int) -> None:
+    take_step(rail, train, track)
+    rail.steps[train.guard_step].choice = choice
+    rail.trail.append(train.guard_step)
 
 
 @shared
-def _watch_jam(rail: Rail, mover: TrainState) -> None:
-    """Only a track freed around the trains that cannot be parked can lift a refusal."""
-    for number in rail.involved:
-        train = rail.trains[number]
-        if _in_the_way(rail, train):
-            for at in range(train.call, train.last_call + 1):
-                watch(rail, mover, rail.calls[at].station)
-                if at > train.call and spare_type(rail, rail.calls[at]) == NO_TYPE:
-                    break
-
-
-@shared
-def _has_trail_left(rail: Rail) -> bool:
-    return rail.day.trail_length < rail.settings.max_moves
-
-
-@shared
-def _advance(rail: Rail, train: TrainState, to_call: int, choice: int) -> None:
-    move = rail.trail[rail.day.trail_length]
-    rail.day.trail_length += 1
-    move.train, move.from_call, move.from_type = train.number, train.call, train.track_type
-    move.to_call, move.choice, move.guessed = to_call, choice, choice != NOBODY
-    _place(rail, train, to_call, spare_type(rail, rail.calls[to_call]))
-
-
-@shared
-def _undo(rail: Rail) -> None:
-    rail.day.trail_length -= 1
-    move = rail.trail[rail.day.trail_length]
-    _place(rail, rail.trains[move.train], move.from_call, move.from_type)
-
-
-@shared
-def _place(rail: Rail, train: TrainState, at: int, track_type: int) -> None:
-    drop_claim(rail, train)
-    claim(rail, train, at, track_type)
+def _undo_to(rail: Rail, length: int) -> None:
+    while len(rail.trail) > length:
+        index = rail.trail[len(rail.trail) - 1]
+        rail.trail.remove(index)
+        undo_step(rail, index)

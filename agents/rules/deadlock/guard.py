@@ -1,32 +1,117 @@
 """Deadlock prevention: grant a move only if the railway can still be emptied afterwards.
 
-A train in a section already holds its next track, so only station tracks matter. Where every
-station has two or more tracks that suit all its trains, the test of Doshi et al. (IJCAI 2024)
-is exact: from each full station, the trains' next stops must lead to one that is not full.
-On any other railway that is necessary but not enough, and `clearing` must search.
+On an *ordinary* railway, trains reserve their next track as they enter a section, and every
+station has two or more tracks that suit all its trains. There the test of Doshi et al. (IJCAI
+2024) is exact: from each full station, the trains' next stops must lead to one that is not full.
+On any other railway, the guard keeps a sequence of steps that would clear it.
 """
 
 from ..shared import replaceable, shared
-from ..state.codes import NEVER, NOBODY, QUEUED, UNSAFE, Verdict
+from ..state.codes import NEVER, NOBODY, QUEUED, STANDING, TRACK_TYPES, UNSAFE, Verdict
 from ..state.rail import Rail
 from ..state.records import TrainState
+from ..track.admission import wrong_line_until
 from ..track.tracks import spare_tracks, wanted_call
 from ..waiting.reasons import watch
-from . import clearing
+from .claims import JOINS, count_spare, set_claim, take_step, track_of_way
+from .clearing import find_sequence
+from .sequence import fits_sequence, follow
 
 
 @replaceable
 def allows_move(rail: Rail, train: TrainState) -> bool:
     """The deadlock policy's answer to a request that the railway has room for."""
-    return not rail.settings.guarded or is_safe(rail, train, train.offered_type)
+    return not rail.settings.guarded or is_safe(rail, train)
 
 
 @shared
-def is_safe(rail: Rail, train: TrainState, track_type: int) -> bool:
-    """Whether the train may take a track of this track_type at the station that it asks for."""
-    if not _leads_to_room(rail, train):
+def is_safe(rail: Rail, train: TrainState) -> bool:
+    """Whether the train may take what it is offered, or else another track, which it then is."""
+    if rail.settings.ordinary:
+        return _leads_to_room(rail, train)
+    line, track = _offered_line(rail, train), _offered_track(rail, train)
+    if line == NOBODY and track == NOBODY:
+        return True
+    if line == NOBODY or track == NOBODY:
+        if fits_sequence(rail, train, train.guard_step + 1, track if line == NOBODY else line):
+            return True
+    elif rail.steps[train.guard_step + 1].clears and fits_sequence(
+        rail, train, train.guard_step + 2, track
+    ):
+        return True
+    if find_sequence(rail, train, line, track) or _takes_booked_track(rail, train):
+        return True
+    watch(rail, train, rail.calls[wanted_call(train)].station)
+    return False
+
+
+@shared
+def _offered_line(rail: Rail, train: TrainState) -> int:
+    """The track of the step into a line that the train asks for, if it asks for one."""
+    if train.phase == STANDING and rail.steps[train.guard_step + 1].on_line:
+        return track_of_way(rail, train.offered_way)
+    return NOBODY
+
+
+@shared
+def _offered_track(rail: Rail, train: TrainState) -> int:
+    """The same for a step into a station. At a turn-round, a train stands there already."""
+    turn = rail.calls[wanted_call(train)].turn
+    if turn == NOBODY or train.offered_track == NOBODY:
+        return train.offered_track
+    if train.phase == QUEUED:
+        return NOBODY
+    return JOINS if rail.turns[turn].claimed else train.offered_track
+
+
+@shared
+def _takes_booked_track(rail: Rail, train: TrainState) -> bool:
+    """Offer the track that the sequence has for this step, if that is free and works."""
+    step = rail.steps[train.guard_step + 1]
+    if (
+        step.rank == NEVER
+        or step.track < 0
+        or not fits_sequence(rail, train, train.guard_step + 1, step.track)
+    ):
         return False
-    return rail.settings.ordinary or clearing.exists_after(rail, train, track_type)
+    if not step.on_line:
+        if rail.tracks[step.track].free == 0 or _offered_track(rail, train) == JOINS:
+            return False
+        train.offered_track = step.track
+        return True
+    call = rail.calls[train.call]
+    booked, line, bit = (step.track - rail.settings.pools * TRACK_TYPES) >> 1, call.section, 1
+    while line != booked:
+        line, bit = rail.lines[line].next_line, 2 * bit
+    way = 2 * line + (call.way & 1)
+    if (
+        not train.open_lines & bit
+        or wrong_line_until(rail, train, rail.sections[call.section], way) > rail.day.now
+    ):
+        return False
+    train.offered_way, train.offered_track = way, NOBODY
+    return True
+
+
+@shared
+def note_move(rail: Rail, train: TrainState) -> None:
+    """The train is about to take what it was offered."""
+    if rail.settings.ordinary:
+        if train.claim != NOBODY:
+            count_spare(rail, train.claim, 1)
+        set_claim(
+            rail, train, train.offered_track if wanted_call(train) < train.last_call else NOBODY
+        )
+        if train.claim != NOBODY:
+            count_spare(rail, train.claim, -1)
+        return
+    for track in (_offered_line(rail, train), _offered_track(rail, train)):
+        if track != NOBODY and rail.settings.guarded:
+            follow(rail, train, track)
+        elif track != NOBODY:
+            take_step(rail, train, track)
+    if train.family != NOBODY:
+        rail.trains[train.family].family_started = True
 
 
 @shared
@@ -76,5 +161,5 @@ def unsafe(rail: Rail, train: TrainState) -> Verdict:
     for at in range(train.call + 1, train.last_call + 1):
         for number in rail.occupants[rail.calls[at].station]:
             if rail.calls[rail.trains[number].call].way == rail.calls[at - 1].way ^ 1:
-                return UNSAFE, number, NEVER
-    return UNSAFE, NOBODY, NEVER
+                return UNSAFE, number, train.retry_s
+    return UNSAFE, NOBODY, train.retry_s

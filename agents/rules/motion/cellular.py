@@ -10,7 +10,7 @@ import math
 from ..disturbances.draws import SLOWING, SPEED_FACTOR, draw, fraction, train_bits
 from ..disturbances.failures import blocked_until, share_at
 from ..shared import shared
-from ..state.codes import FAILURE, FOLLOWING, NOBODY, SPEED
+from ..state.codes import EN_ROUTE, FAILURE, FOLLOWING, NOBODY, SPEED
 from ..state.events import note
 from ..state.rail import Rail
 from ..state.records import Runner, SectionState, Settings, TrainState
@@ -57,8 +57,8 @@ def lone_run(
 def join(rail: Rail, train: TrainState) -> None:
     """Put a train that has just entered at the start of the section."""
     call = rail.calls[train.call - 1]
-    if len(rail.inside[call.way]) == 1:
-        rail.ways[call.way].origin_s, rail.ways[call.way].steps = rail.day.now, 0
+    if len(rail.inside[call.line_way]) == 1:
+        rail.ways[call.line_way].origin_s, rail.ways[call.line_way].steps = rail.day.now, 0
     runner = rail.runners[2 * train.number + ACTUAL]
     runner.cell, runner.part, runner.leader = 0, 0, NOBODY
     runner.failure_s = runner.following_s = 0.0
@@ -97,7 +97,7 @@ def forecast(rail: Rail, section: SectionState, way: int) -> None:
     for number in rail.inside[way]:
         train, runner = rail.trains[number], rail.runners[2 * number + FORECAST]
         earliest_s = max(rail.day.now, 0.0 if section.block else left_s + section.headway_s)
-        if earliest_s > train.exit_s:
+        if earliest_s > train.exit_s and train.approach == EN_ROUTE:
             runner.following_s, runner.leader = (
                 runner.following_s + earliest_s - train.exit_s,
                 ahead,
@@ -115,7 +115,7 @@ def _drive(rail: Rail, section: SectionState, way: int, which: int, until: int) 
         for number in rail.inside[way]:
             train, runner = rail.trains[number], rail.runners[2 * number + which]
             cell = runner.cell
-            if cell < end:
+            if cell < end and (which == ACTUAL or train.approach == EN_ROUTE):
                 _choose_speed(rail, train, runner, step, leader, leader_cell - cell)
                 taken = 1
                 if alone and runner.speed == runner.limit:
@@ -144,7 +144,9 @@ def _choose_speed(
         speed = min(
             speed, stopping_speed(settings, cells(settings, section.length_m) - runner.cell)
         )
-    failure = _speed_before_failure(rail, section, call.way, runner, step)
+    failure = _speed_before_failure(rail, section, call.line_way, runner, step)
+    if rail.ways[call.line_way].origin_s + step * settings.step_s < train.halt_end_s:
+        failure = 0
     behind = FAR if leader == NOBODY else _speed_behind(settings, section, runner.speed, gap)
     if min(failure, behind) < speed:
         speed = min(failure, behind)
@@ -154,7 +156,7 @@ def _choose_speed(
         else:
             runner.failure_s += lost_s
     if settings.slowing_probability > 0:
-        index = step - int((call.departure_s - rail.ways[call.way].origin_s) / settings.step_s)
+        index = step - int((call.departure_s - rail.ways[call.line_way].origin_s) / settings.step_s)
         bits = train_bits(train, SLOWING, train.call - 1, index)
         if fraction(bits) < settings.slowing_probability:
             speed = max(speed - settings.acceleration, 0)
@@ -187,7 +189,7 @@ def _speed_before_failure(
 @shared
 def _move(rail: Rail, train: TrainState, runner: Runner, which: int, step: int, steps: int) -> None:
     settings, at = rail.settings, train.call - 1
-    section, way = rail.sections[rail.calls[at].section], rail.calls[at].way
+    section, way = rail.sections[rail.calls[at].section], rail.calls[at].line_way
     origin_s, start, end = rail.ways[way].origin_s, runner.cell, cells(settings, section.length_m)
     runner.cell += runner.speed * steps
     taken = (end - start) / runner.speed if runner.cell >= end else float(steps)

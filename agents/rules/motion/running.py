@@ -9,20 +9,27 @@ import math
 from ..disturbances.draws import CONSTANT, SPEED_FACTOR, draw_between, train_bits
 from ..disturbances.failures import blocked_until, share_at
 from ..shared import shared
-from ..state.codes import FAILURE, FOLLOWING, GO, NEVER, NOBODY
+from ..state.codes import FAILURE, FOLLOWING, GO, NEVER, NOBODY, ROUNDING_S, STOPPING_LOSS
 from ..state.rail import Rail
 from ..state.records import PartRun, SectionState, TrainState
-from ..track.admission import exit_gap
+from ..track.admission import exit_gap, has_stood
 from ..waiting.reasons import record_wait
-
-_ROUNDING_S = 1e-6
 
 
 @shared
-def forget_run(rail: Rail, train: TrainState, section: SectionState) -> None:
+def start_run(rail: Rail, train: TrainState, section: SectionState) -> None:
+    """The train is about to depart. After an unplanned stop it loses the time of starting."""
+    now, call = rail.day.now, rail.calls[train.call]
+    train.starting_s = call.start_s
+    if call.restart_s > 0 and has_stood(rail, train):
+        train.run_s, train.starting_s = train.run_s + call.restart_s, call.restart_s
+        record_wait(
+            rail, STOPPING_LOSS, train.call, train.blocker, now, now + call.restart_s, math.nan
+        )
     for part in range(section.parts):
         passage = rail.passages[train.first_passage + part]
         passage.start_s = passage.end_s = NEVER
+        passage.halted_s = 0.0
 
 
 @shared
@@ -30,14 +37,19 @@ def plan_run(rail: Rail, train: TrainState, section: SectionState, leader: int) 
     """Work out what is left of the train's run. `leader` is the train ahead in the section."""
     now, call = rail.day.now, rail.calls[train.call - 1]
     time_s, done = call.departure_s, 0.0
+    arrive_s = rail.calls[train.call].arrive_s + train.shift_s
     for part in range(section.parts):
         passage = rail.passages[train.first_passage + part]
-        share = share_at(rail, section, call.way, part + 1)
+        share = share_at(rail, section, call.line_way, part + 1)
         if passage.end_s > now:
             if passage.start_s > now:
                 _start_part(rail, train, section, part, max(time_s, now), leader)
-            passage.run_s = _own_time(rail, train, part, share - done, now - passage.start_s)
+            passage.run_s = _own_time(rail, train, section, part, share - done)
             passage.end_s = max(passage.start_s + passage.run_s, now)
+            if arrive_s > -NEVER:  # A train with time in hand spreads it over the run.
+                paced_s = arrive_s - (1 - share) * (arrive_s - call.departure_s)
+                if paced_s > passage.end_s - ROUNDING_S:
+                    passage.run_s, passage.end_s = paced_s - passage.start_s, max(paced_s, now)
             if not section.block:
                 _stay_behind(rail, train, section, part, leader)
         time_s, done = passage.end_s, share
@@ -56,7 +68,7 @@ def _start_part(
     while part > 0:
         cause, free_s = (
             FAILURE,
-            blocked_until(section, rail.calls[train.call - 1].way, part, time_s),
+            blocked_until(section, rail.calls[train.call - 1].line_way, part, time_s),
         )
         if free_s == time_s and leader != NOBODY and part + 1 < section.parts:
             # One train to a waiting point: the leader may be standing at the next one.
@@ -65,25 +77,37 @@ def _start_part(
                 cause, free_s = FOLLOWING, max(rail.passages[ahead + 1].start_s, time_s)
         if free_s == time_s:
             break
+        if passage.stood_for == GO:
+            free_s = max(free_s, time_s + train.stop_s) + train.start_s
         time_s, passage.stood_for, passage.leader = free_s, cause, leader
     passage.start_s = time_s
 
 
 @shared
-def _own_time(rail: Rail, train: TrainState, part: int, share: float, elapsed_s: float) -> float:
-    planned_s = train.run_s * share
+def _own_time(
+    rail: Rail, train: TrainState, section: SectionState, part: int, share: float
+) -> float:
+    """The day's speed scales the running, but not the losses at the two ends."""
+    passage, stop_s = rail.passages[train.first_passage + part], rail.calls[train.call - 1].stop_s
+    planned_s = max(train.run_s - train.starting_s - stop_s, 0.0) * share
+    lost_s = (
+        passage.halted_s + train.starting_s * (part == 0) + stop_s * (part + 1 == section.parts)
+    )
     if rail.variates[SPEED_FACTOR].kind == CONSTANT:
-        return planned_s
+        return planned_s + lost_s
     bits = train_bits(train, SPEED_FACTOR, train.call - 1, part)
-    fastest = planned_s / elapsed_s if elapsed_s > 0 and planned_s > 0 else NEVER
-    return planned_s / draw_between(rail, SPEED_FACTOR, bits, 0.0, fastest)
+    elapsed_s = rail.day.now - passage.start_s - lost_s
+    # A train that is keeping to its times shows nothing of how fast it could go.
+    shown = elapsed_s > 0 and planned_s > 0 and rail.calls[train.call].arrive_s == -NEVER
+    fastest = planned_s / elapsed_s if shown else NEVER
+    return planned_s / draw_between(rail, SPEED_FACTOR, bits, 0.0, fastest) + lost_s
 
 
 @shared
 def _stay_behind(
     rail: Rail, train: TrainState, section: SectionState, part: int, leader: int
 ) -> None:
-    way = rail.calls[train.call - 1].way
+    way = rail.calls[train.call - 1].line_way
     passage = rail.passages[train.first_passage + part]
     ahead = leader if leader != NOBODY else rail.ways[way].last_out
     if part + 1 == section.parts:
@@ -104,7 +128,7 @@ def _hold_back(passage: PartRun, earliest_s: float, leader: int) -> None:
 @shared
 def _passes(rail: Rail, train: TrainState, section: SectionState, share: float) -> float:
     """When a running train moves on from a point of its section."""
-    way, start = rail.calls[train.call - 1].way, 0.0
+    way, start = rail.calls[train.call - 1].line_way, 0.0
     for part in range(section.parts):
         end = share_at(rail, section, way, part + 1)
         if share < end:
@@ -118,15 +142,15 @@ def _passes(rail: Rail, train: TrainState, section: SectionState, share: float) 
 @shared
 def account_run(rail: Rail, train: TrainState, section: SectionState) -> None:
     """Record the time that the train has lost inside the section."""
-    at = train.call - 1
+    at, train.exit_speed = train.call - 1, 1
     time_s = rail.calls[at].departure_s
     for part in range(section.parts):
         passage = rail.passages[train.first_passage + part]
         if passage.start_s > time_s:
-            place = share_at(rail, section, rail.calls[at].way, part)
+            place = share_at(rail, section, rail.calls[at].line_way, part)
             following = passage.stood_for == FOLLOWING
             reason, cause = (FOLLOWING, passage.leader) if following else (FAILURE, NOBODY)
             record_wait(rail, reason, at, cause, time_s, passage.start_s, place)
         time_s, own_end_s = passage.end_s, passage.start_s + passage.run_s
-        if time_s > own_end_s + _ROUNDING_S:
+        if time_s > own_end_s + ROUNDING_S:
             record_wait(rail, FOLLOWING, at, passage.leader, own_end_s, time_s, math.nan)

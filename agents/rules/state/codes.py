@@ -4,6 +4,8 @@ import math
 
 NEVER = math.inf
 NOBODY = -1
+#: Times that differ by less than this differ only by rounding.
+ROUNDING_S = 1e-6
 
 # A train's phase.
 EXPECTED, QUEUED, STANDING, RUNNING, FINISHING, GONE = range(6)
@@ -14,9 +16,14 @@ MAIN, PLATFORM_LOOP, PLAIN_LOOP = range(3)
 TRACK_TYPES = 3
 NO_TYPE = -1
 
+# How far a running train has got with entering the station ahead.
+EN_ROUTE, BEHIND, OUTSIDE, ADMITTED, STARTING, BRAKING = range(6)
+
 # Why a train waits. The log uses these, and the four kinds after them.
 GO, OPPOSING, FOLLOWING, NO_TRACK, UNSAFE, MAINTENANCE, FAILURE, PRAYER, MEET, HELD = range(10)
-PRAYED, MISSED_PRAYER, FAILED_PART, SPEED = range(10, 14)
+ARRIVAL_GAP, VEHICLE, CONNECTION, STOPPING_LOSS = range(10, 14)
+PRAYED, MISSED_PRAYER, FAILED_PART, SPEED = range(14, 18)
+OWN_REASON = 100  # From here on, the reasons that a user's agents give.
 REASONS = (
     "",
     "opposing train",
@@ -28,6 +35,10 @@ REASONS = (
     "prayer",
     "held for a meet",
     "held",
+    "arrival gap",
+    "vehicle",
+    "connection",
+    "braking and starting",
 )
 
 #: The answer to a request: a reason, the train that causes it, and when to ask again.
@@ -36,4 +47,4 @@ GRANTED: Verdict = (GO, NOBODY, NEVER)
 
 # What a directive in a plan does.
 SET_RULE, SHIFT, PLAN_PRAYER, WAIT_FOR, HOLD_UNTIL, ENTER_AFTER, DELAY = range(7)
-PATIENCE, MEETS_FROM, SET_PARAMETER, FORMULA = range(7, 11)
+PATIENCE, MEETS_FROM, SET_PARAMETER, FORMULA, ALLOW_DELAY = range(7, 12)

@@ -17,8 +17,12 @@ class Rail(DispatchTables):
     trains: list[records.TrainState]
     calls: list[records.CallState]
     stations: list[records.StationState]
-    tracks: list[records.Tracks]  # By station, then track_type.
+    sides: list[records.Side]  # Two by station.
+    tracks: list[records.Tracks]  # By pool, then type; then by way.
+    turns: list[records.TurnState]
+    connections: list[records.ConnectionState]
     sections: list[records.SectionState]
+    lines: list[records.Line]
     ways: list[records.Way]
     boundaries: list[records.Boundary]
     passages: list[records.PartRun]
@@ -30,17 +34,26 @@ class Rail(DispatchTables):
     samples: list[records.Amount]  # The values of empirical distributions.
     waited: list[records.Amount]  # Seconds, by reason.
     watches: list[records.Bits]  # By train: the stations that its refusal as unsafe hangs on.
-    trail: list[records.Move]
-    clearing: list[records.Move]  # Last move first.
+    steps: list[records.Step]  # Only where the guard must search.
+    published_meets: list[records.Directive]
     directives: list[records.Directive]
     requests: list[list[int]]  # By gate: each section, then each station's entrance.
     occupants: list[list[int]]  # By station.
-    claims: list[list[int]]  # By station: the occupants that must go on, as the guard moves them.
+    claims: list[list[int]]  # By place: the trains that must go on, as the guard moves them.
+    bookings: list[list[int]]  # By place: the steps of the clearing sequence that enter it.
+    earlier: list[list[int]]  # By train: those whose vehicle it takes.
+    later: list[list[int]]  # By train: those that take its vehicle.
+    leaving: list[list[int]]  # By turn.
     inside: list[list[int]]  # By way, leader first.
     approaches: list[list[int]]  # By station: the gates that lead to it.
     users: list[list[int]]  # By section: the calls that enter it.
     active: list[int]
+    turning: list[int]  # Trains that hold a platform for their vehicle, and have yet to start.
     watchers: list[int]  # Trains refused as unsafe.
+    clearing: list[int]  # Steps in an order that clears the railway; see `deadlock.sequence`.
+    families: list[int]  # The trains that have a family.
+    trail: list[int]  # The steps of the guard's search under way.
+    dead_ends: list[int]  # Hashes of the states that it has been in.
     frontier: list[int]  # Scratch for the deadlock check.
     involved: list[int]  # Scratch for searches among trains that hinder each other.
     events: list[Any]

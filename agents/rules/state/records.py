@@ -6,7 +6,7 @@ station, section or way hold its index in that table of the `Rail`.
 
 from dataclasses import dataclass
 
-from .codes import EXPECTED, GO, NEVER, NO_TYPE, NOBODY, PLAIN_LOOP
+from .codes import EN_ROUTE, EXPECTED, GO, NEVER, NO_TYPE, NOBODY, PLAIN_LOOP
 
 
 @dataclass(slots=True)
@@ -22,11 +22,13 @@ class Settings:
     guarded: bool = True
     ordinary: bool = True  # Every station has two or more tracks that suit all its trains.
     watch_words: int = 1
-    max_moves: int = 0  # The longest way out that the deadlock guard can remember.
+    stations: int = 0
+    pools: int = 0  # Of station tracks: one for each station, then two for each directional one.
+    track_rows: int = 0
+    timed_calls: int = 0  # Those whose lateness counts.
     prayers: int = 0
     prayer_policy: int = 0
     prayer_stop_s: float = 0.0
-    prayer_margin_s: float = 0.0
     prayer_penalty_s: float = 0.0
     cellular: bool = False
     step_s: float = 1.0
@@ -47,12 +49,18 @@ class DayState:
     unfinished: int = 0
     travel_s: float = 0.0
     lateness_s: float = 0.0
+    stop_lateness_s: float = 0.0
+    late_calls: int = 0
+    fixed_delay_s: float = 0.0
     missed_prayers: int = 0
+    missed_connections: int = 0
+    connection_penalty_s: float = 0.0
+    meets_given_up: int = 0
     retried: bool = False  # The guard has reconsidered everyone since the last move.
     awaiting: int = 0  # Trains held for other trains.
     checks: int = 0  # Stamps the stations that one deadlock check has seen.
-    trail_length: int = 0
-    moves_left: int = 0  # In the remembered way out.
+    entries: int = 0  # Numbers the entries into lines, which the guard keeps in order.
+    next_step: int = 0  # The first of `Rail.clearing` that has not been taken.
     logging: bool = False
     logging_speeds: bool = False
     logged: int = 0
@@ -62,7 +70,7 @@ class DayState:
 
 @dataclass(eq=False)
 class TrainState:
-    """A train. `call` is where it holds a track: the station ahead while it runs."""
+    """A train. `call` is the station where it stands, or the one ahead while it runs."""
 
     number: int = 0
     key: int = 0  # A hash of its id, so its draws do not depend on the other trains.
@@ -74,14 +82,29 @@ class TrainState:
     length_m: float = 0.0
     appear_s: float = 0.0  # This and `due_s` are before any shift.
     due_s: float = 0.0
+    arrive_s: float = 0.0  # When it would reach its destination unhindered.
+    start_s: float = 0.0  # The time lost in starting from a stand.
+    stop_s: float = 0.0
+    turn_s: float = 0.0
+    on_time_s: float = 0.0
+    prayer_margin_s: float = 0.0
+    published: bool = False  # Its times stay as printed when it enters late.
+    fixed: bool = False
+    allowed_delay_s: float = 0.0
     plan_shift_s: float = 0.0
     enter_after_s: float = 0.0
     shift_s: float = 0.0  # The plan's shift and the day's together.
     stream: int = 0
     phase: int = EXPECTED
     call: int = 0
-    track_type: int = NO_TYPE
-    offered_type: int = NO_TYPE  # The track that its request would get.
+    track: int = NOBODY  # The row of `Rail.tracks` that it holds at `call`.
+    offered_track: int = NOBODY  # What its request would get, if it needs a track now.
+    offered_way: int = NOBODY
+    open_lines: int = 0  # One bit for each line of the section ahead that could take it now.
+    retry_s: float = NEVER  # When the section could offer it something else.
+    approach: int = EN_ROUTE
+    reached_s: float = 0.0  # When it was first in line at the end of its section.
+    vehicle_s: float = -NEVER  # When the turn-round ends, by the trains that have come in so far.
     rolling: bool = (
         False  # It asks to run through a station, and has not cleared the section behind.
     )
@@ -98,13 +121,29 @@ class TrainState:
     awaits_until_s: float = NEVER
     is_awaited: bool = False  # Some train is held until this one moves.
     decided_s: float = -NEVER
-    excused: bool = False  # From waiting for other trains at this station.
+    excused: bool = False  # From meets and holds at this station.
+    excused_connection: bool = False
+    transferring: bool = False  # The train that it connects with has come in.
     run_s: float = 0.0  # Planned, for the section that it is in or asks for.
+    starting_s: float = 0.0  # The part of `run_s` that is lost in starting.
+    halt_end_s: float = -NEVER  # It stands until then, short of a blockage.
+    halt_share: float = 0.0
     exit_s: float = NEVER
     spaced_s: float = 0.0  # When a follower may enter behind it.
     wrong_line: bool = False
     prayer_end_s: float = 0.0
-    exit_speed: int = 0
+    exit_speed: int = 0  # 0 if it came into its station to a stand.
+
+    # Where the deadlock guard has it, which during a search is further on than it is.
+    guard_step: int = NOBODY
+    first_step: int = 0
+    last_step: int = 0
+    claim: int = NOBODY  # The row of `Rail.tracks` that it takes from the spare ones.
+    entry: int = 0  # Its number among the entries into lines.
+    seen: int = 0
+    family: int = NOBODY  # The first of the trains that it joins or divides with, or is linked to.
+    must_finish: bool = False  # A join or a division lies ahead of its vehicle.
+    family_started: bool = False
 
 
 @dataclass(slots=True)
@@ -115,12 +154,27 @@ class CallState:
     station: int = 0
     section: int = NOBODY  # None at the destination.
     way: int = NOBODY  # Twice the section, plus 1 against its direction.
-    run_s: float = 0.0
-    restart_s: float = 0.0  # What a cellular run takes longer after an unplanned stop.
+    line_way: int = NOBODY  # The same for the line that the train took.
+    run_s: float = 0.0  # The least, with the two losses below.
+    start_s: float = 0.0  # Lost in starting from a planned stand here.
+    stop_s: float = 0.0  # Lost in braking to a planned stand at the next station.
+    brake_s: float = 0.0  # What the run to here takes longer if it ends in an unplanned stop.
+    restart_s: float = 0.0  # What the run from here then takes longer.
     top_speed: int = 0  # In cells per step.
     dwell_s: float = 0.0
     stops: bool = False
-    fits: int = PLAIN_LOOP  # The highest track_type of track that will do.
+    fits: int = PLAIN_LOOP  # The highest type of track that will do.
+    side: int = 0  # Where it comes into the station from.
+    pool: int = NOBODY  # The tracks kept for that side, at a directional station.
+    turn: int = NOBODY  # The turn-round that it starts or ends with.
+    step: int = 0
+    arrive_s: float = -NEVER  # It keeps to this arrival, if it has time in hand.
+    due_s: float = NEVER  # Lateness here counts from this.
+    due_to_depart: bool = False
+    first_connection: int = 0
+    connections: int = 0  # Those that it waits for here.
+    feeds: bool = False  # Another train waits for its passengers.
+    first_published_meet: int = NOBODY
     not_before_s: float = -NEVER
     planned_s: float = 0.0  # The unhindered departure.
     offset_s: float = 0.0  # Running and dwelling alone, up to this departure.
@@ -132,7 +186,7 @@ class CallState:
     delay_s: float = 0.0
     arrival_s: float = NEVER
     departure_s: float = NEVER
-    track_type: int = NO_TYPE
+    track: int = NOBODY
 
 
 @dataclass(eq=False)
@@ -141,17 +195,51 @@ class StationState:
 
     number: int = 0
     mosque: bool = False
-    strictest: int = PLAIN_LOOP  # Grades up to this suit every train that comes here.
+    arrival_gap_s: float = 0.0
+    spare: int = 0  # Of all its tracks.
     seen: int = 0
     watched: bool = False  # A refusal as unsafe may lapse when a track here is freed.
 
 
 @dataclass(slots=True)
-class Tracks:
-    """The tracks of one track_type at one station."""
+class Side:
+    """One of the two sides from which trains come into a station."""
 
+    pool: int = NOBODY
+    strictest: int = NO_TYPE  # Types up to this suit every train from here.
+    arrived_s: float = -NEVER
+    last_in: int = NOBODY
+
+
+@dataclass(slots=True)
+class Tracks:
+    """Station tracks that are alike, or one track of a section on which trains may wait."""
+
+    place: int = 0  # The station, or the number of stations plus the section.
     free: int = 0
-    spare: int = 0  # Free, or held by a train at its destination, which is sure to leave.
+    spare: int = 0  # Free, or held by a train that is sure to leave.
+    final: int = 0  # Spare once the guard's clearing sequence has been carried out.
+
+
+@dataclass(slots=True)
+class TurnState:
+    """Trains that share a vehicle, and one track, at a station."""
+
+    track: int = NOBODY
+    unfinished: int = 0
+    claimed: bool = False  # This and `standing` are as the guard has it.
+    standing: int = 0
+
+
+@dataclass(slots=True)
+class ConnectionState:
+    """The call `onward` waits for passengers from the call `feeder`."""
+
+    feeder: int = 0
+    onward: int = 0
+    transfer_s: float = 0.0
+    max_wait_s: float = NEVER
+    penalty_s: float = 0.0
 
 
 @dataclass(eq=False)
@@ -161,7 +249,9 @@ class SectionState:
     number: int = 0
     key: int = 0
     rule: int = 0
-    double: bool = False
+    double: bool = False  # This and the possessions are those of its first line.
+    reserves_on_arrival: bool = False
+    controlled: bool = False  # A train may be kept at its end.
     block: bool = True
     length_m: float = 0.0
     headway_s: float = 0.0
@@ -181,8 +271,18 @@ class SectionState:
 
 
 @dataclass(slots=True)
+class Line:
+    """A track used both ways, or a pair. A section's first line has the section's number."""
+
+    double: bool = False
+    next_line: int = NOBODY
+    first_possession: int = 0
+    possessions: int = 0
+
+
+@dataclass(slots=True)
 class Way:
-    """One direction of travel on a section."""
+    """One direction of travel on a line."""
 
     last_in: int = NOBODY
     entered_s: float = -NEVER
@@ -209,6 +309,7 @@ class PartRun:
     start_s: float = NEVER
     run_s: float = 0.0
     end_s: float = NEVER
+    halted_s: float = 0.0  # Spent standing short of a blockage.
     stood_for: int = GO
     leader: int = NOBODY
 
@@ -228,7 +329,7 @@ class Runner:
 
 @dataclass(slots=True)
 class Possession:
-    """A maintenance window on one section."""
+    """A maintenance window on one line."""
 
     start_s: float = 0.0
     duration_s: float = 0.0
@@ -282,25 +383,13 @@ class Bits:
 
 @dataclass(slots=True)
 class Directive:
-    """One decision of a plan; `directives.obey` says what each kind means."""
+    """One decision of a plan; `waiting.directives.obey` says what each kind means."""
 
     kind: int = 0
     target: int = 0
     other: int = 0
     value: float = 0.0
     next_meet: int = NOBODY
-
-
-@dataclass(slots=True)
-class Move:
-    """A step in a way to empty the railway: one train runs on while the others stand."""
-
-    train: int = 0
-    from_call: int = 0
-    from_type: int = 0
-    to_call: int = 0
-    guessed: bool = False
-    choice: int = NOBODY  # Its place among the alternatives, if this search guessed it.
 
 
 @dataclass(slots=True)
@@ -323,3 +412,27 @@ class LogEntry:
     end_s: float = 0.0
     place: float = 0.0  # How far into the section ahead, as a share; NaN if spread over it.
     speed_kmh: float = 0.0
+
+
+@dataclass(slots=True)
+class Step:
+    """A train's entry into a station, or into a line that it can wait on, as the guard sees it."""
+
+    train: int = 0
+    call: int = 0
+    place: int = 0
+    on_line: bool = False
+    clears: bool = False  # From here the train can be in no circle of waiting trains.
+
+    # In the clearing sequence.
+    rank: float = NEVER
+    track: int = NOBODY
+    spare: int = 0  # What it leaves of that track's row.
+    guessed: bool = False
+
+    # In the search under way.
+    tried_track: int = NOBODY
+    tried_spare: int = 0
+    from_claim: int = NOBODY
+    from_entry: int = 0
+    choice: int = NOBODY  # Its place among the alternatives, if it is a guess.

@@ -13,8 +13,11 @@ from .possessions import open_from, possession_end
 def bring_up_to_date(rail: Rail, section: SectionState) -> None:
     """Fix the section's past, before its future is changed or looked at."""
     if rail.settings.cellular:
-        cellular.keep_up(rail, section, 2 * section.number)
-        cellular.keep_up(rail, section, 2 * section.number + 1)
+        line = section.number
+        while line != NOBODY:
+            cellular.keep_up(rail, section, 2 * line)
+            cellular.keep_up(rail, section, 2 * line + 1)
+            line = rail.lines[line].next_line
     catch_up(rail, section)
 
 
@@ -34,15 +37,22 @@ def exit_gap(section: SectionState, run_s: float) -> float:
 
 
 @shared
-def expected_exit(rail: Rail, train: TrainState, section: SectionState) -> float:
+def has_stood(rail: Rail, train: TrainState) -> bool:
+    """Whether a train that leaves its station now must start from a stand."""
+    return rail.calls[train.call].arrival_s < rail.day.now or train.exit_speed == 0
+
+
+@shared
+def expected_exit(rail: Rail, train: TrainState, section: SectionState, way: int) -> float:
     """When the train would clear the section at planned speeds, behind any slower leader."""
-    call = rail.calls[train.call]
+    ahead = rail.calls[train.call + 1]
     exit_s = rail.day.now + train.run_s
-    if call.arrival_s < rail.day.now or train.exit_speed == 0:
-        exit_s += call.restart_s
-    if section.block:
-        return exit_s
-    return max(exit_s, rail.ways[call.way].expected_exit_s + exit_gap(section, train.run_s))
+    if has_stood(rail, train):
+        exit_s += rail.calls[train.call].restart_s
+    exit_s = max(exit_s, ahead.arrive_s + train.shift_s)
+    if not section.block:
+        exit_s = max(exit_s, rail.ways[way].expected_exit_s + exit_gap(section, train.run_s))
+    return exit_s + ahead.brake_s  # It cannot know that it will run through.
 
 
 @replaceable
@@ -54,13 +64,28 @@ def allowed_entry(rail: Rail, train: TrainState, section: SectionState) -> float
 @shared
 def maintenance_entry(rail: Rail, train: TrainState, section: SectionState) -> float:
     """The first time from now at which the possessions let the train enter."""
-    now = rail.day.now
-    if section.possessions == 0:
-        return now
-    end_s = possession_end(rail, section, False, now, expected_exit(rail, train, section))
+    if section.possessions == 0:  # The first line is the last to be closed.
+        return rail.day.now
+    entry_s, line = NEVER, section.number
+    while line != NOBODY:
+        entry_s = min(entry_s, _line_opens(rail, train, section, _way_on(rail, train, line)))
+        line = rail.lines[line].next_line
+    return entry_s
+
+
+@shared
+def _way_on(rail: Rail, train: TrainState, line: int) -> int:
+    return 2 * line + (rail.calls[train.call].way & 1)
+
+
+@shared
+def _line_opens(rail: Rail, train: TrainState, section: SectionState, way: int) -> float:
+    now, line = rail.day.now, rail.lines[way >> 1]
+    end_s = possession_end(rail, line, False, now, expected_exit(rail, train, section, way))
     if end_s == now:
         return now
-    return open_from(rail, section, end_s, train.run_s + rail.calls[train.call].restart_s)
+    losses_s = rail.calls[train.call].restart_s + rail.calls[train.call + 1].brake_s
+    return open_from(rail, line, end_s, train.run_s + losses_s)
 
 
 @shared
@@ -70,23 +95,22 @@ def check_maintenance(rail: Rail, train: TrainState, section: SectionState) -> V
 
 
 @shared
-def wrong_line_until(rail: Rail, train: TrainState, section: SectionState) -> float:
+def wrong_line_until(rail: Rail, train: TrainState, section: SectionState, way: int) -> float:
     """Until when the train's own track is closed. It is the one against the section's direction."""
-    now = rail.day.now
-    if section.possessions == 0 or rail.calls[train.call].way & 1 == 0:
+    now, line = rail.day.now, rail.lines[way >> 1]
+    if line.possessions == 0 or way & 1 == 0:
         return now
-    return possession_end(rail, section, True, now, expected_exit(rail, train, section))
+    return possession_end(rail, line, True, now, expected_exit(rail, train, section, way))
 
 
 @shared
-def check_opposing(rail: Rail, train: TrainState, section: SectionState) -> Verdict:
-    now, facing = rail.day.now, rail.calls[train.call].way ^ 1
-    way = rail.ways[facing]
-    trains, left_s, retry_s = len(rail.inside[facing]), way.left_s, NEVER
-    if section.double:
-        retry_s = wrong_line_until(rail, train, section)
-        if retry_s == now:
-            trains, left_s, retry_s = way.wrong_line, way.wrong_line_left_s, NEVER
+def _check_opposing(rail: Rail, section: SectionState, own: int, closed_s: float) -> Verdict:
+    now, way = rail.day.now, rail.ways[own ^ 1]
+    trains, left_s, retry_s = len(rail.inside[own ^ 1]), way.left_s, NEVER
+    if closed_s > now:
+        retry_s = closed_s
+    elif rail.lines[own >> 1].double:
+        trains, left_s = way.wrong_line, way.wrong_line_left_s
     if trains > 0:
         return OPPOSING, way.last_in, retry_s
     if left_s + section.clearance_s > now:
@@ -95,8 +119,7 @@ def check_opposing(rail: Rail, train: TrainState, section: SectionState) -> Verd
 
 
 @shared
-def check_following(rail: Rail, train: TrainState, section: SectionState) -> Verdict:
-    own = rail.calls[train.call].way
+def _check_following(rail: Rail, section: SectionState, own: int, closed_s: float) -> Verdict:
     way, inside = rail.ways[own], rail.inside[own]
     if section.block:
         clear_s = NEVER if len(inside) > 0 else way.left_s + section.clearance_s
@@ -104,11 +127,46 @@ def check_following(rail: Rail, train: TrainState, section: SectionState) -> Ver
         clear_s = way.entered_s + section.headway_s
         if len(inside) > 0:
             clear_s = max(clear_s, rail.trains[inside[len(inside) - 1]].spaced_s)
+        if closed_s > rail.day.now:
+            # On the wrong line it must be sure to get off again, so those ahead need tracks.
+            for number in inside:
+                if rail.trains[number].track == NOBODY:
+                    return FOLLOWING, number, closed_s
     return (FOLLOWING, way.last_in, clear_s) if clear_s > rail.day.now else GRANTED
 
 
 @shared
-def check_line(rail: Rail, train: TrainState, section: SectionState) -> Verdict:
-    """Whether the other trains leave room on the section."""
-    verdict = check_opposing(rail, train, section)
-    return verdict if verdict[0] else check_following(rail, train, section)
+def _check_way(rail: Rail, train: TrainState, section: SectionState, way: int) -> Verdict:
+    closed_s = wrong_line_until(rail, train, section, way)
+    verdict = _check_opposing(rail, section, way, closed_s)
+    return verdict if verdict[0] else _check_following(rail, section, way, closed_s)
+
+
+@shared
+def offer_line(rail: Rail, train: TrainState, section: SectionState) -> Verdict:
+    """Set `train.offered_way` to the line that gets it through soonest, or say why none is free."""
+    now, line = rail.day.now, section.number
+    train.offered_way, train.open_lines, train.retry_s = rail.calls[train.call].way, 0, NEVER
+    if rail.lines[line].next_line == NOBODY:
+        return _check_way(rail, train, section, train.offered_way)
+    # If every line is closed, a user's maintenance policy has overruled the possessions.
+    heeds_possessions = maintenance_entry(rail, train, section) == now
+    refusal, best_s, bit = GRANTED, NEVER, 1
+    while line != NOBODY:
+        way = _way_on(rail, train, line)
+        opens_s = _line_opens(rail, train, section, way) if heeds_possessions else now
+        verdict = (
+            (MAINTENANCE, NOBODY, opens_s)
+            if opens_s > now
+            else _check_way(rail, train, section, way)
+        )
+        if verdict[0]:
+            train.retry_s = min(train.retry_s, verdict[2])
+            refusal = refusal if refusal[0] else verdict
+        else:
+            train.open_lines |= bit
+            exit_s = expected_exit(rail, train, section, way)
+            if exit_s < best_s:
+                train.offered_way, best_s = way, exit_s
+        line, bit = rail.lines[line].next_line, 2 * bit
+    return GRANTED if train.open_lines else (refusal[0], refusal[1], train.retry_s)

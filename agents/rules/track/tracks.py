@@ -1,81 +1,94 @@
-"""Station tracks: which one a train gets, and the count of those left."""
+"""Station tracks: which one a train gets, and the count of those left.
+
+Tracks that are alike share a row of `rail.tracks`. A pool has a row for each type of track. Every
+station has a pool for all trains, and a directional station has one more for each side.
+"""
 
 from ..shared import shared
-from ..state.codes import NEVER, NO_TRACK, NO_TYPE, QUEUED, TRACK_TYPES, Verdict
+from ..state.codes import GRANTED, NEVER, NO_TRACK, NOBODY, STANDING, TRACK_TYPES, Verdict
 from ..state.rail import Rail
 from ..state.records import CallState, TrainState
+
+# The three counts of a row.
+FREE, SPARE, FINAL = range(3)
 
 
 @shared
 def wanted_call(train: TrainState) -> int:
-    """The call at which a waiting train asks for a track."""
-    return train.call if train.phase == QUEUED else train.call + 1
+    """The call that a waiting train asks to go to."""
+    return train.call + 1 if train.phase == STANDING else train.call
 
 
 @shared
-def free_type(rail: Rail, call: CallState) -> int:
-    """The least valuable free track that suits the call, which leaves the most for others."""
-    track_type = call.fits
-    while track_type > NO_TYPE and rail.tracks[call.station * TRACK_TYPES + track_type].free == 0:
-        track_type -= 1
-    return track_type
-
-
-@shared
-def spare_type(rail: Rail, call: CallState) -> int:
-    """The same, once the trains that have reached their destinations have left."""
-    track_type = call.fits
-    while track_type > NO_TYPE and rail.tracks[call.station * TRACK_TYPES + track_type].spare == 0:
-        track_type -= 1
-    return track_type
+def best_track(rail: Rail, station: int, pool: int, fits: int, count: int) -> int:
+    """The least valuable track that will do, which leaves the most for others."""
+    while True:
+        first = (station if pool == NOBODY else pool) * TRACK_TYPES
+        for row in range(first + fits, first - 1, -1):
+            tracks = rail.tracks[row]
+            if (
+                tracks.free if count == FREE else tracks.spare if count == SPARE else tracks.final
+            ) > 0:
+                return row
+        if pool == NOBODY:
+            return NOBODY
+        pool = NOBODY
 
 
 @shared
 def spare_tracks(rail: Rail, station: int) -> int:
-    """Of every track_type."""
-    first = station * TRACK_TYPES
-    return rail.tracks[first].spare + rail.tracks[first + 1].spare + rail.tracks[first + 2].spare
+    """Those that are free, or held by a train that is sure to leave."""
+    return rail.stations[station].spare
 
 
 @shared
-def no_track(rail: Rail, call: CallState) -> Verdict:
-    """The refusal, naming the train that has held a suitable track the longest."""
-    blocker = rail.occupants[call.station][0]
+def offer_track(rail: Rail, train: TrainState, call: CallState) -> Verdict:
+    """Set `train.offered_track`, or refuse and name who has held a suitable track the longest."""
+    if call.turn != NOBODY and rail.turns[call.turn].track != NOBODY:
+        train.offered_track = rail.turns[call.turn].track
+        return GRANTED
+    train.offered_track = best_track(rail, call.station, call.pool, call.fits, FREE)
+    if train.offered_track != NOBODY:
+        return GRANTED
     for number in rail.occupants[call.station]:
-        if rail.trains[number].track_type <= call.fits:
-            blocker = number
-            break
-    return NO_TRACK, blocker, NEVER
+        pool, track_type = divmod(rail.trains[number].track, TRACK_TYPES)
+        if track_type <= call.fits and (pool == call.station or pool == call.pool):
+            return NO_TRACK, number, NEVER
+    return NO_TRACK, NOBODY, NEVER
 
 
 @shared
-def claim(rail: Rail, train: TrainState, at: int, track_type: int) -> None:
-    """Put the train there as the guard sees it. At its destination it is as good as gone."""
-    train.call, train.track_type = at, track_type
-    if track_type != NO_TYPE and at < train.last_call:
-        rail.tracks[rail.calls[at].station * TRACK_TYPES + track_type].spare -= 1
-        rail.claims[rail.calls[at].station].append(train.number)
+def take_track(rail: Rail, train: TrainState, track: int) -> None:
+    """The first train of a turn-round takes the track for those that will leave from it too."""
+    call = rail.calls[train.call]
+    if call.turn == NOBODY or train.call == train.last_call:
+        _occupy(rail, train, track)
+    else:
+        rail.turning.remove(train.number)
+    if call.turn == NOBODY:
+        rail.tracks[track].free -= 1
+    elif rail.turns[call.turn].track == NOBODY:
+        rail.tracks[track].free -= 1
+        rail.turns[call.turn].track = track
+        for number in rail.leaving[call.turn]:
+            _occupy(rail, rail.trains[number], track)
+            rail.turning.append(number)
 
 
 @shared
-def drop_claim(rail: Rail, train: TrainState) -> None:
-    if train.track_type != NO_TYPE and train.call < train.last_call:
-        rail.tracks[rail.calls[train.call].station * TRACK_TYPES + train.track_type].spare += 1
-        rail.claims[rail.calls[train.call].station].remove(train.number)
-
-
-@shared
-def take_track(rail: Rail, train: TrainState, at: int, track_type: int) -> None:
-    call = rail.calls[at]
-    rail.tracks[call.station * TRACK_TYPES + track_type].free -= 1
+def _occupy(rail: Rail, train: TrainState, track: int) -> None:
+    call = rail.calls[train.call]
+    train.track = call.track = track
     rail.occupants[call.station].append(train.number)
-    call.track_type = track_type
-    claim(rail, train, at, track_type)
 
 
 @shared
 def free_track(rail: Rail, train: TrainState) -> None:
+    """The last train of a turn-round frees its track."""
     call = rail.calls[train.call]
-    rail.tracks[call.station * TRACK_TYPES + train.track_type].free += 1
-    drop_claim(rail, train)
+    if call.turn != NOBODY:
+        rail.turns[call.turn].unfinished -= 1
+    if call.turn == NOBODY or rail.turns[call.turn].unfinished == 0:
+        rail.tracks[train.track].free += 1
     rail.occupants[call.station].remove(train.number)
+    train.track = NOBODY

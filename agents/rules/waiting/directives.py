@@ -3,6 +3,7 @@
 from ..dispatch.estimates import expected_departure
 from ..shared import shared
 from ..state.codes import (
+    ALLOW_DELAY,
     DELAY,
     ENTER_AFTER,
     FORMULA,
@@ -56,6 +57,8 @@ def obey(rail: Rail, first: int, end: int) -> None:
             if directive.target == 0:
                 rail.dispatch.formula_first = index
             rail.dispatch.formula_end = index + 1
+        elif directive.kind == ALLOW_DELAY:
+            rail.trains[directive.target].allowed_delay_s = directive.value
         elif directive.kind == DELAY:
             rail.calls[directive.target].delay_s += directive.value
 
@@ -73,13 +76,42 @@ def wait_for(rail: Rail, train: TrainState, awaited: int, until_s: float) -> Ver
 
 
 @shared
+def _keep_meet(rail: Rail, train: TrainState, awaited: int, planned_end_s: float) -> Verdict:
+    return wait_for(rail, train, awaited, max(train.ready_s, planned_end_s) + rail.day.patience_s)
+
+
+@shared
+def count_meets_given_up(rail: Rail, train: TrainState) -> None:
+    """The train departs, perhaps ahead of trains that it was to wait for."""
+    call, day = rail.calls[train.call], rail.day
+    meet = call.first_published_meet
+    while meet != NOBODY:
+        day.meets_given_up += rail.calls[rail.published_meets[meet].other].departure_s == NEVER
+        meet = rail.published_meets[meet].next_meet
+    meet = call.first_meet if day.now >= day.meets_from_s else NOBODY
+    while meet != NOBODY:
+        day.meets_given_up += rail.calls[rail.directives[meet].other].departure_s == NEVER
+        meet = rail.directives[meet].next_meet
+
+
+@shared
 def check_directives(rail: Rail, train: TrainState) -> Verdict:
     """Whether the plan, or an earlier decision of the dispatcher, keeps the train here."""
     call = rail.calls[train.call]
+    meet = call.first_published_meet
+    while meet != NOBODY:
+        directive = rail.published_meets[meet]
+        other = rail.calls[directive.other]
+        verdict = _keep_meet(
+            rail, train, directive.other, other.planned_s + rail.trains[other.train].plan_shift_s
+        )
+        if verdict[0]:
+            return verdict
+        meet = directive.next_meet
     meet = call.first_meet
     while meet != NOBODY:
         directive = rail.directives[meet]
-        verdict = wait_for(rail, train, directive.other, train.ready_s + rail.day.patience_s)
+        verdict = _keep_meet(rail, train, directive.other, directive.value)
         if verdict[0]:
             return verdict
         meet = directive.next_meet

@@ -1,7 +1,18 @@
 """Waiting: every second has a reason, and a refused train asks again when that may have passed."""
 
 from ..shared import shared
-from ..state.codes import GO, HELD, MEET, NEVER, NO_TRACK, NOBODY, QUEUED, UNSAFE
+from ..state.codes import (
+    CONNECTION,
+    GO,
+    HELD,
+    MEET,
+    NEVER,
+    NO_TRACK,
+    NOBODY,
+    RUNNING,
+    STANDING,
+    UNSAFE,
+)
 from ..state.events import note, schedule
 from ..state.rail import Rail
 from ..state.records import TrainState
@@ -20,8 +31,8 @@ def record_wait(
 
 @shared
 def awaits_train(train: TrainState) -> bool:
-    """Whether a plan or a dispatcher is holding it for another train."""
-    return (train.reason == MEET or train.reason == HELD) and train.blocker != NOBODY
+    """Whether it waits for another train by choice: for a plan, a dispatcher or a connection."""
+    return train.blocker != NOBODY and (MEET <= train.reason <= HELD or train.reason == CONNECTION)
 
 
 @shared
@@ -30,7 +41,9 @@ def set_reason(rail: Rail, train: TrainState, reason: int, blocker: int) -> None
     if reason == train.reason and blocker == train.blocker:
         return
     if train.reason != GO:
-        record_wait(rail, train.reason, train.call, train.blocker, train.since_s, rail.day.now, 0.0)
+        outside = train.phase == RUNNING  # At the far end of the section behind.
+        at, place = (train.call - 1, 1.0) if outside else (train.call, 0.0)
+        record_wait(rail, train.reason, at, train.blocker, train.since_s, rail.day.now, place)
     rail.day.awaiting -= awaits_train(train)
     train.reason, train.blocker, train.since_s = reason, blocker, rail.day.now
     rail.day.awaiting += awaits_train(train)
@@ -38,9 +51,9 @@ def set_reason(rail: Rail, train: TrainState, reason: int, blocker: int) -> None
 
 @shared
 def gate_of(rail: Rail, train: TrainState) -> int:
-    """Where the train's request lies: the section ahead, or its origin's entrance."""
+    """Where the train's request lies: the section ahead, or a station's entrance."""
     call = rail.calls[train.call]
-    return rail.settings.sections + call.station if train.phase == QUEUED else call.section
+    return call.section if train.phase == STANDING else rail.settings.sections + call.station
 
 
 @shared
@@ -99,7 +112,7 @@ def wake_watchers(rail: Rail, station: int) -> None:
 
 @shared
 def wake_awaiting(rail: Rail, train: TrainState) -> None:
-    """The train has departed, which may end the holds of trains at other gates."""
+    """The train has moved, which may end the holds of trains at other gates."""
     train.is_awaited = False
     for number in rail.active:
         if rail.trains[number].blocker == train.number and awaits_train(rail.trains[number]):

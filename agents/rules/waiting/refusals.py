@@ -1,8 +1,20 @@
 """Refusing a train, and making a hold yield when the train that it waits for cannot come."""
 
-from ..deadlock.clearing import forget_involved, involve
+from ..deadlock.claims import forget_involved, involve
+from ..motion.approach import brake
 from ..shared import shared
-from ..state.codes import NEVER, NO_TRACK, NOBODY, UNSAFE, Verdict
+from ..state.codes import (
+    CONNECTION,
+    FOLLOWING,
+    NEVER,
+    NO_TRACK,
+    NOBODY,
+    OPPOSING,
+    RUNNING,
+    UNSAFE,
+    VEHICLE,
+    Verdict,
+)
 from ..state.events import schedule
 from ..state.rail import Rail
 from ..state.records import TrainState
@@ -13,6 +25,10 @@ from .reasons import awaits_train, is_watching, set_reason, wake, wake_watchers
 @shared
 def refuse(rail: Rail, train: TrainState, verdict: Verdict) -> None:
     reason, blocker, retry_s = verdict
+    if train.rolling:
+        if train.event_s == NEVER:  # Otherwise its own turn, later in this instant, is to come.
+            brake(rail, train, blocker)
+        return
     set_reason(rail, train, reason, blocker)
     schedule(rail, train, retry_s, train.ready_s)
     if reason == UNSAFE and not train.watching:
@@ -34,13 +50,37 @@ def _waits_in_vain(rail: Rail, first: TrainState) -> bool:
         place += 1
         if train.event_s <= rail.day.now:
             return False
-        if awaits_train(train):
+        if _can_be_excused(train) or (train.reason == VEHICLE and train.event_s == NEVER):
             involve(rail, rail.trains[train.blocker])
+        elif (train.reason == OPPOSING or train.reason == FOLLOWING) and train.event_s == NEVER:
+            if (
+                _involve_inside(rail, rail.calls[train.call - (train.phase == RUNNING)].section)
+                == 0
+            ):
+                return False
         elif train.reason == NO_TRACK or train.reason == UNSAFE:
             _involve_ahead(rail, train)
         else:
             return False
     return True
+
+
+@shared
+def _can_be_excused(train: TrainState) -> bool:
+    return awaits_train(train) and not (train.reason == CONNECTION and train.transferring)
+
+
+@shared
+def _involve_inside(rail: Rail, line: int) -> int:
+    """The trains in a section, given its first line. Return how many they are."""
+    count = 0
+    while line != NOBODY:
+        for way in range(2 * line, 2 * line + 2):
+            count += len(rail.inside[way])
+            for number in rail.inside[way]:
+                involve(rail, rail.trains[number])
+        line = rail.lines[line].next_line
+    return count
 
 
 @shared
@@ -53,20 +93,31 @@ def _involve_ahead(rail: Rail, train: TrainState) -> None:
             break
         for number in rail.occupants[station]:
             involve(rail, rail.trains[number])
+        if (
+            train.reason == UNSAFE
+            and at < train.last_call
+            and rail.sections[rail.calls[at].section].reserves_on_arrival
+        ):
+            _involve_inside(rail, rail.calls[at].section)
 
 
 @shared
 def _excuse_oldest(rail: Rail, trains: list[int]) -> bool:
-    """Of the trains held for others, the one that has waited longest need wait no more."""
-    oldest, oldest_s = NOBODY, NEVER
+    """Of the trains that wait for others, the oldest need wait no more. Connections go last."""
+    oldest, oldest_key = NOBODY, (2, NEVER, 0)
     for number in trains:
         train = rail.trains[number]
-        older = (train.ready_s, number) < (oldest_s, oldest)
-        if awaits_train(train) and not train.excused and older:
-            oldest, oldest_s = number, train.ready_s
+        connects = train.reason == CONNECTION
+        key = int(connects), train.ready_s, number
+        excused = train.excused_connection if connects else train.excused
+        if _can_be_excused(train) and not excused and key < oldest_key:
+            oldest, oldest_key = number, key
     if oldest == NOBODY:
         return False
-    rail.trains[oldest].excused = True
+    if oldest_key[0]:
+        rail.trains[oldest].excused_connection = True
+    else:
+        rail.trains[oldest].excused = True
     wake(rail, rail.trains[oldest])
     return True
 

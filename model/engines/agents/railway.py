@@ -8,7 +8,6 @@ from heapq import heappop, heappush
 from typing import Any, ClassVar, Self, cast
 
 import numpy as np
-
 from mesa import Agent, DataCollector, Model
 from mesa.discrete_space import Cell, Network
 
@@ -16,7 +15,6 @@ from ....agents.base import RailwayAgent
 from ....agents.rules import journey
 from ....agents.rules.state import codes
 from ....agents.rules.state.events import LATER, next_event
-from ....agents.rules.state.records import Directive
 from ....agents.rules.waiting.directives import obey
 from ....agents.rules.waiting.reasons import wake, wake_gate
 from ....agents.rules.waiting.refusals import break_standstill
@@ -34,6 +32,7 @@ from ...state.setup import Setup
 from ..engine import judge
 from . import live, mesa_private, objections, reporters
 from .arguments import setup_for, take_seed
+from .planned_meets import timed_directives
 from .space import Space
 from .standstill import explain_standstill
 
@@ -86,7 +85,7 @@ class Railway(Model):
         self._advancing = False
         self._space: Space | None = None
         self._make_agents()
-        self.rail.directives = [Directive(*row) for row in encode(self.setup.layout, plan).tolist()]
+        self.rail.directives = timed_directives(self.setup.layout, encode(self.setup.layout, plan))
         self.rail.day.logging = True
         obey(self.rail, 0, len(self.rail.directives))
         journey.start_day(self.rail, self.seed, self.day)

@@ -43,13 +43,13 @@ def digest_of(module: str) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
 
 
-def cached(function: Callable[..., Any], digest: str) -> Any:
+def cached(function: Callable[..., Any], digest: str, **options: Any) -> Any:
     """The function for Numba to compile on first use, and to keep under this digest."""
     function.__qualname__ += f"_{digest}"
     try:
-        return numba.njit(nogil=True, cache=True, **OPTIONS)(function)
+        return numba.njit(nogil=True, cache=True, **OPTIONS, **options)(function)
     except RuntimeError:  # There is nowhere to write a cache.
-        return numba.njit(nogil=True, **OPTIONS)(function)
+        return numba.njit(nogil=True, **OPTIONS, **options)(function)
 
 
 def is_cached(function: Any) -> bool:

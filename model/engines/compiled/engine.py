@@ -1,5 +1,6 @@
 """Runs plans and days through the compiled kernel."""
 
+import logging
 import threading
 from collections.abc import Sequence
 from itertools import accumulate
@@ -35,7 +36,7 @@ class CompiledEngine(Engine):
         self._threads = threading.local()
 
     def evaluate(self, population: Sequence[Directives], seed: int, days: Sequence[int]) -> Table:
-        if self.setup.user_objective:
+        if self.setup.user_objective or self.name == AgentEngine.name:
             return super().evaluate(population, seed, days)
         try:
             return self._run(self._workspace(), population, seed, days)
@@ -43,6 +44,8 @@ class CompiledEngine(Engine):
             return super().evaluate(population, seed, days)
 
     def _record(self, directives: Directives, seed: int, day: int, speeds: bool) -> Recording:
+        if self.name == AgentEngine.name:
+            return AgentEngine(self.setup).record(directives, seed, day, speeds)
         workspace = self._workspace()
         switches, after = workspace.start.tables["day"], workspace.rail.tables
         switches["logging"], switches["logging_speeds"] = True, speeds
@@ -53,17 +56,25 @@ class CompiledEngine(Engine):
                 metrics = self._run(workspace, [directives], seed, [day])
         except _Faltered:
             # The agents either name the fault or, if it was none, finish the day.
-            return AgentEngine(self.setup).record(directives, seed, day, speeds)
+            recording = AgentEngine(self.setup).record(directives, seed, day, speeds)
+            self.name = AgentEngine.name
+            logging.getLogger("meetpass").warning(
+                "Running on the agents: the policy %r met a number that only Python handles, "
+                "such as a very large one.",
+                self.setup.policy_name,
+            )
+            return recording
         finally:
             switches["logging"] = switches["logging_speeds"] = False
         calls = after["calls"]
         return Recording(
             calls["arrival_s"].copy(),
             calls["departure_s"].copy(),
-            calls["track_type"].copy(),
+            calls["track"].copy(),
             after["trains"]["shift_s"].copy(),
             after["log"][:logged].copy(),
             metrics[0, 0],
+            calls["line_way"] >> 1,
         )
 
     def _run(

@@ -20,6 +20,7 @@ from ...look_ahead.futures import play_out
 from ...results.objectives import Metrics, measure
 from ...state.tables import dtype_of
 from ..event_loop import FAILED, advance
+from ..rehearsal import needs_rehearsal, rehearse
 from . import heap, user_calls
 from .cache import OPTIONS, cached, digest_of, is_cached
 from .pointers import copy_bytes, rail_at
@@ -57,7 +58,10 @@ def _note(
 def _cost_in_future(rail: Any, rollout: Any, train: int, contender: int, future: int) -> float:
     copy_bytes(rollout.block, rail.block, rail.size)
     rollout.day.logging = False
-    return play_out(rollout, train, contender, future)
+    cost = play_out(rollout, train, contender, future)
+    if rollout.dispatch.failed:
+        rail.dispatch.failed = True
+    return cost
 
 
 @shared
@@ -67,6 +71,12 @@ def _run_day(rail: Any, rollout: Any) -> bool:
         look_ahead.decide(rail, rollout, rail.trains[outcome])
         outcome = advance(rail, NEVER)
     return outcome != FAILED
+
+
+@shared
+def _time_meets(start: Any, rail: Any, first: int, end: int) -> None:
+    copy_bytes(rail.block, start.block, start.size)
+    rehearse(rail, first, end)
 
 
 @shared
@@ -85,6 +95,8 @@ def run_days(rails: Any, bounds: Any, seed: int, days: Any, metrics: Any) -> boo
     start, rail, rollout = rail_at(rails[0]), rail_at(rails[1]), rail_at(rails[2])
     for run in range((len(bounds) - 1) * len(days)):
         plan = run // len(days)
+        if run % len(days) == 0 and needs_rehearsal(start, bounds[plan], bounds[plan + 1]):
+            _time_meets(start, rail, bounds[plan], bounds[plan + 1])
         _begin_day(start, rail, bounds[plan], bounds[plan + 1], seed, days[run % len(days)])
         if not _run_day(rail, rollout):
             return False
@@ -95,7 +107,10 @@ def run_days(rails: Any, bounds: Any, seed: int, days: Any, metrics: Any) -> boo
 
 def begin_day(rails: Any, first: int, end: int, seed: int, day: int) -> None:
     """Start a day on the first spare, under a run of its directives."""
-    _begin_day(rail_at(rails[0]), rail_at(rails[1]), first, end, seed, day)
+    start, rail = rail_at(rails[0]), rail_at(rails[1])
+    if needs_rehearsal(start, first, end):
+        _time_meets(start, rail, first, end)
+    _begin_day(start, rail, first, end, seed, day)
 
 
 def run_until(rail: int, until_s: float) -> int:

@@ -5,8 +5,10 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import NDArray
 
+from ....agents.rules.deadlock.clearing import MOST_DEAD_ENDS
 from ....agents.rules.state.records import Event, LogEntry
 from ...state.layout import Layout
+from ...state.sections import line_numbers
 from ...state.tables import ROSTER_LISTS, ROSTERS, SINGLES, TABLES, Snapshot, Table, table
 
 RECORDS = SINGLES | TABLES | {"events": Event, "log": LogEntry}
@@ -14,8 +16,21 @@ RECORDS = SINGLES | TABLES | {"events": Event, "log": LogEntry}
 MEMBERS = ("block", "size", *RECORDS, *ROSTERS, *ROSTER_LISTS)
 # These differ in size from run to run, so they live outside the block, and copies share them.
 _OUTSIDE = ("directives", "log")
-# These never change, so they come last in the block, and are not copied.
-_FIXED = ("boundaries", "possessions", "windows", "variates", "samples", "approaches", "users")
+# These never change or are scratch, so they come last in the block, and are not copied.
+_FIXED_ROSTERS = ("approaches", "users", "earlier", "later", "leaving", "families")
+_FIXED = (
+    "outlooks",
+    "boundaries",
+    "possessions",
+    "windows",
+    "samples",
+    "lines",
+    "connections",
+    "published_meets",
+    "trail",
+    "dead_ends",
+    *_FIXED_ROSTERS,
+)
 
 
 class Memory:
@@ -60,23 +75,42 @@ class Memory:
 def _roster_room(layout: Layout) -> dict[str, list[int]]:
     """The most items that each roster can come to hold."""
     calls, trains, stations = layout.calls, len(layout.trains), len(layout.stations)
-    tracks = layout.start.tables["tracks"]["free"].reshape(stations, -1).sum(axis=1)
-    standing = np.minimum(np.bincount(calls["station"], minlength=stations), tracks)
+    tables, sections = layout.start.tables, len(layout.sections)
+    portions = int(tables["turns"]["unfinished"].max(initial=1))
+    tracks = np.bincount(tables["tracks"]["place"], tables["tracks"]["free"])[:stations]
+    standing = np.minimum(
+        np.bincount(calls["station"], minlength=stations), portions * tracks
+    ).astype(int)
     starting = np.bincount(calls["station"][layout.trains["first_call"]], minlength=stations)
-    ends = [
-        layout.station_number[name]
-        for section in layout.scenario.network.sections
-        for name in (section.to, section.from_)
+    ends = np.array(
+        [
+            layout.station_number[name]
+            for section in layout.scenario.network.sections
+            for name in (section.to, section.from_)
+        ]
+    )
+    users = np.bincount(calls["way"][calls["way"] >= 0], minlength=2 * sections)
+    queues = layout.sections["reserves_on_arrival"].repeat(2)
+    inside = np.where(queues, users, standing[ends])  # By way.
+    outside = np.bincount(ends, inside * queues, stations).astype(int)
+    further_ways = [
+        inside[2 * section + direction]
+        for section, own in enumerate(line_numbers(layout.scenario))
+        for _ in own[1:]
+        for direction in (0, 1)
     ]
-    heading_for = standing[ends]  # By way.
     room = {
-        "requests": [*(heading_for[::2] + heading_for[1::2]), *starting],
+        "requests": [*standing[ends].reshape(-1, 2).sum(axis=1), *(starting + outside)],
         "occupants": list(standing),
-        "claims": list(standing),
-        "inside": list(heading_for),
-        "frontier": [stations],
+        "claims": [*standing, *(users * queues).reshape(-1, 2).sum(axis=1)],
+        "bookings": list(np.bincount(tables["steps"]["place"], minlength=stations + sections)),
+        "inside": [*inside, *further_ways],
+        "frontier": [max(stations, trains)],
+        "clearing": [len(tables["steps"])],
+        "trail": [len(tables["steps"])],
+        "dead_ends": [MOST_DEAD_ENDS],
     }
-    room |= {name: [len(row) for row in layout.start.rosters[name]] for name in _FIXED[-2:]}
+    room |= {name: [len(row) for row in layout.start.rosters[name]] for name in _FIXED_ROSTERS}
     return {name: [trains] for name in ROSTERS} | room
 
 
@@ -98,6 +132,6 @@ class Workspace:
         self.addresses = np.array([memory.address for memory in rails], np.int64)
 
     def obey(self, directives: Table) -> None:
-        """Have both spares read these directives."""
-        self.rail.attach("directives", directives)
-        self.rollout.attach("directives", directives)
+        """Have all three read these directives."""
+        for memory in (self.start, self.rail, self.rollout):
+            memory.attach("directives", directives)

@@ -3,8 +3,8 @@
 A rail is the address of a header that holds the address of each member. Passing one costs a
 single word; a tuple of arrays would cost a hundred, and a reference count for each array.
 
-This is the only module that reaches into `numba.core`: the public extension interface cannot
-type a generic attribute or lower a loop. Hence the upper bound on Numba in pyproject.toml.
+It reaches into `numba.core`, because the public extension interface cannot type a generic
+attribute or lower a loop. Hence the upper bound on Numba in pyproject.toml.
 """
 
 import operator

@@ -50,7 +50,7 @@ def mosque_windows(rail: Rail, train: records.TrainState, prayer: int) -> dict[i
     settings, last = rail.settings, rail.calls[train.last_call]
     owed_s = rail.duties[train.number * settings.prayers + prayer].closes_s
     # Add a call's `offset_s` to get the time at which the train must leave there.
-    excused_s = owed_s - settings.prayer_margin_s - last.offset_s + last.dwell_s
+    excused_s = owed_s - train.prayer_margin_s - last.offset_s + last.dwell_s
     windows = {}
     for number in range(train.last_call - 1, train.first_call, -1):
         call = rail.calls[number]

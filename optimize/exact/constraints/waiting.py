@@ -41,7 +41,7 @@ def longest_wait_s(rail: Rail, train: TrainState, cost_s: float) -> float:
     daily_s = 0.0
     for prayer in range(rail.settings.prayers):
         if windows := mosque_windows(rail, train, prayer).values():
-            from_s = min(_free_from_s(rail, window) for window in windows)
+            from_s = min(_free_from_s(train, window) for window in windows)
             daily_s += max(window.closes_s for window in windows) - from_s
     free: dict[tuple[float, float, bool], float] = defaultdict(float)
     for section in (rail.sections[call.section] for call in calls):
@@ -83,9 +83,9 @@ def _least_weight(rail: Rail) -> float:
     return min(rail.settings.following_weight, 1 - rail.settings.following_weight)
 
 
-def _free_from_s(rail: Rail, window: Window) -> float:
+def _free_from_s(train: TrainState, window: Window) -> float:
     """At its last mosque, a train's wait for the window to open is part of the prayer stop."""
-    return min(window.excused_until_s - rail.settings.prayer_margin_s, window.opens_s)
+    return min(window.excused_until_s - train.prayer_margin_s, window.opens_s)
 
 
 def _warning_s(rail: Rail, section: SectionState) -> float:
@@ -101,7 +101,7 @@ def _prayer_excuses(
     for stay, window, made in mosques:
         at_opening, later = timeline.model.new_bool_var(""), timeline.model.new_bool_var("")
         timeline.model.add_exactly_one(at_opening, later, negated(made))
-        from_s, end_s = _free_from_s(rail, window), window.opens_s + stop_s
+        from_s, end_s = _free_from_s(rail.trains[stay.call.train], window), window.opens_s + stop_s
         yield Excuse(from_s, end_s, end_s - from_s, at_opening)
         # It starts on arrival, and so includes the dwell, unless another prayer comes first.
         open_too = sum(

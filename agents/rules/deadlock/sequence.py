@@ -1,0 +1,140 @@
+"""The clearing sequence: steps, in order, after which no train is in the way.
+
+The guard always has one for the railway as it is. A move keeps it valid if the track that the
+train takes is not needed before the sequence moves the train on again. That is a look at one
+place, however large the railway. The first step always passes, so some train can always go.
+"""
+
+from ..shared import shared
+from ..state.codes import NEVER, NOBODY, UNSAFE
+from ..state.rail import Rail
+from ..state.records import TrainState
+from ..track.tracks import FINAL, best_track
+from ..waiting.reasons import wake
+from .claims import JOINS, is_last_to_leave, take_step, takes_last_room, track_of_way
+
+
+@shared
+def _leaves_at(rail: Rail, index: int) -> float:
+    """The rank at which the sequence frees the track of a step."""
+    train = rail.trains[rail.steps[index].train]
+    if index < train.last_step:
+        return rail.steps[index + 1].rank
+    rank = 0.0
+    for number in rail.leaving[rail.calls[train.last_call].turn]:
+        rank = max(rank, rail.steps[rail.trains[number].first_step + 1].rank)
+    return rank
+
+
+@shared
+def fits_sequence(rail: Rail, train: TrainState, index: int, track: int) -> bool:
+    """Whether the sequence still works if the train takes this step now."""
+    own = rail.steps[index]
+    planned = own.rank < NEVER
+    if train.must_finish and not (planned and (track == JOINS) == (own.track == JOINS)):
+        return False
+    if own.clears or track == JOINS:
+        return True
+    if own.on_line and planned and own.track != track:
+        return False
+    until = own.rank if planned and own.track == track else _leaves_at(rail, index)
+    for number in rail.bookings[own.place]:
+        step = rail.steps[number]
+        if step.rank >= until:
+            break
+        if step.track == track and (own.on_line or step.spare == 0):
+            return False
+    return True
+
+
+@shared
+def _credit(rail: Rail, track: int, start: float, end: float, change: int) -> None:
+    """Change how many tracks of a row are spare between two ranks."""
+    for number in rail.bookings[rail.tracks[track].place]:
+        step = rail.steps[number]
+        if step.rank >= end:
+            break
+        if step.track == track and step.rank > start:
+            step.spare += change
+    if end == NEVER:
+        rail.tracks[track].final += change
+
+
+@shared
+def follow(rail: Rail, train: TrainState, track: int) -> None:
+    """The train really takes its next step, which fits the sequence."""
+    index = train.guard_step + 1
+    own = rail.steps[index]
+    rank, own.rank = own.rank, NEVER
+    if rank < NEVER:
+        rail.bookings[own.place].remove(index)
+    if train.claim != NOBODY and is_last_to_leave(rail, train):
+        _credit(rail, train.claim, -1.0, rank, 1)
+    take_step(rail, train, track)
+    if not own.clears and track != JOINS:
+        until = _leaves_at(rail, index)
+        if rank < NEVER:
+            _credit(rail, own.track, rank, until, 1)
+        _credit(rail, track, -1.0, until, -1)
+        if until == NEVER:
+            _extend(rail, index, track)
+    _wake_next(rail)
+
+
+@shared
+def _extend(rail: Rail, index: int, track: int) -> None:
+    """Add the steps that take a train out of the way. At the sequence's end, no other is in it."""
+    while not rail.steps[index].clears and takes_last_room(rail, track, FINAL):
+        train = rail.trains[rail.steps[index].train]
+        if index == train.last_step:
+            index = rail.trains[rail.leaving[rail.calls[train.last_call].turn][0]].first_step
+        index += 1
+        step = rail.steps[index]
+        call = rail.calls[step.call]
+        rail.tracks[track].final += 1
+        if step.on_line:
+            track = track_of_way(rail, call.way)
+        else:
+            track = best_track(rail, call.station, call.pool, call.fits, FINAL)
+        _book(rail, index, track, rail.tracks[track].final - 1, False)
+        rail.tracks[track].final -= not step.clears
+
+
+@shared
+def _book(rail: Rail, index: int, track: int, spare: int, guessed: bool) -> None:
+    step = rail.steps[index]
+    step.rank, step.track, step.spare, step.guessed = (
+        float(len(rail.clearing)),
+        track,
+        spare,
+        guessed,
+    )
+    rail.clearing.append(index)
+    rail.bookings[step.place].append(index)
+
+
+@shared
+def adopt_trail(rail: Rail) -> None:
+    """Make the search's steps the sequence, while the claims are still as they leave them."""
+    for index in rail.clearing:
+        rail.steps[index].rank = NEVER
+        rail.bookings[rail.steps[index].place].clear()
+    rail.clearing.clear()
+    rail.day.next_step = 0
+    for index in rail.trail:
+        step = rail.steps[index]
+        _book(rail, index, step.tried_track, step.tried_spare, step.choice != NOBODY)
+    for track in range(rail.settings.track_rows):
+        rail.tracks[track].final = rail.tracks[track].spare
+
+
+@shared
+def _wake_next(rail: Rail) -> None:
+    day = rail.day
+    while day.next_step < len(rail.clearing):
+        step = rail.steps[rail.clearing[day.next_step]]
+        if step.rank < NEVER:
+            if rail.trains[step.train].reason == UNSAFE:
+                wake(rail, rail.trains[step.train])
+            return
+        day.next_step += 1

@@ -1,0 +1,1 @@
+"""Trains that depend on others: for their vehicle, or for passengers."""

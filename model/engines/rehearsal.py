@@ -1,0 +1,46 @@
+"""When a plan means each of its waits to end. A train's patience counts from then.
+
+A plan names who waits for whom, but no times. They are those of its undisturbed day, under the
+built-in policies, so that both engines find the same.
+"""
+
+from ...agents.rules import journey
+from ...agents.rules.dispatch.priority import FCFS, USER_RULE
+from ...agents.rules.disturbances.draws import CONSTANT, SPEED_FACTOR
+from ...agents.rules.shared import shared
+from ...agents.rules.state.codes import NEVER, WAIT_FOR
+from ...agents.rules.state.rail import Rail
+from ...agents.rules.waiting.directives import obey
+from .event_loop import advance
+
+
+@shared
+def needs_rehearsal(rail: Rail, first: int, end: int) -> bool:
+    """Whether this run of directives has meets that a train might give up."""
+    meets = 0
+    for index in range(first, end if rail.settings.disturbed else first):
+        meets += rail.directives[index].kind == WAIT_FOR
+    return meets > 0
+
+
+@shared
+def rehearse(rail: Rail, first: int, end: int) -> None:
+    """Use up a railway whose day has not started, and write the times into the meets."""
+    rail.settings.disturbed, rail.settings.slowing_probability = False, 0.0
+    rail.day.patience_s, rail.day.logging = NEVER, False
+    for purpose in range(SPEED_FACTOR + 1):
+        rail.variates[purpose].kind = CONSTANT
+        rail.variates[purpose].a = 1.0 if purpose == SPEED_FACTOR else 0.0
+    for number in range(rail.settings.sections):
+        section = rail.sections[number]
+        section.mtbf_s, section.rule = 0.0, FCFS if section.rule == USER_RULE else section.rule
+    obey(rail, first, end)
+    rail.dispatch.looking_ahead = rail.dispatch.holding = False
+    rail.dispatch.formula_end = 0
+    journey.start_day(rail, 0, 0)
+    advance(rail, NEVER)
+    for index in range(first, end):
+        directive = rail.directives[index]
+        if directive.kind == WAIT_FOR:
+            departure_s = rail.calls[directive.other].departure_s
+            directive.value = departure_s if departure_s < NEVER else 0.0

@@ -1,0 +1,120 @@
+"""The part of a layout that the deadlock guard needs where the railway is not an ordinary one.
+
+Trains can wait for each other in a circle only within a *zone*: a set of stations and lines that
+the routes lead round. A train whose next step leaves its zone is sure to go in the end, so the
+guard can forget it. Double track with a headway splits zones, since its queues have no limit.
+"""
+
+from collections.abc import Mapping
+
+import networkx as nx
+import numpy as np
+
+from ...agents.rules.deadlock.claims import next_track
+from ...agents.rules.deadlock.clearing import find_sequence
+from ...agents.rules.state import records
+from ...agents.rules.state.codes import NOBODY, TRACK_TYPES
+from ...scenario import InputError, Scenario
+from .tables import Snapshot, Table, table
+
+
+def is_ordinary(tables: Mapping[str, Table]) -> bool:
+    """Whether every station in use has two or more tracks, each of which suits all its trains."""
+    calls, stations = tables["calls"], len(tables["stations"])
+    if len(tables["tracks"]) > stations * TRACK_TYPES or len(tables["turns"]):
+        return False
+    tracks = tables["tracks"]["free"].reshape(-1, TRACK_TYPES)
+    unsuitable = np.arange(TRACK_TYPES) > tables["sides"]["strictest"][::2, None]
+    ordinary = (tracks.sum(axis=1) >= 2) & ((tracks * unsuitable).sum(axis=1) == 0)
+    return bool(ordinary[calls["station"]].all())
+
+
+def step_table(scenario: Scenario, tables: Mapping[str, Table]) -> Table:
+    """Every train's steps, one train after another."""
+    calls, trains, sections = tables["calls"], tables["trains"], tables["sections"]
+    queues = np.append(sections["reserves_on_arrival"], False)[calls["section"]]
+    calls["step"] = np.cumsum(1 + queues) - (1 + queues)
+    trains["first_step"], trains["last_step"] = (
+        calls["step"][trains[end]] for end in ("first_call", "last_call")
+    )
+    trains["guard_step"] = trains["first_step"] - 1
+    at = np.arange(len(calls)).repeat(1 + queues)
+    on_line = calls["step"][at] != np.arange(len(at))
+    place = np.where(on_line, len(tables["stations"]) + calls["section"][at], calls["station"][at])
+    steps = table(
+        records.Step, len(at), train=calls["train"][at], call=at, place=place, on_line=on_line
+    )
+
+    following = np.arange(1, len(steps) + 1)
+    following[trains["last_step"]] = NOBODY
+    for train, turn in ((t, calls["turn"][t["first_call"]]) for t in trains if len(scenario.turns)):
+        if turn != NOBODY:
+            arriving = trains["last_step"][calls["turn"][trains["last_call"]] == turn]
+            following[arriving] = train["first_step"] + 1
+    steps["clears"] = following == NOBODY
+    if not _mark_families(scenario, trains):  # A wait for another portion can span any zones.
+        steps["clears"] |= _leaves_zone(scenario, tables, steps, following)
+    return steps
+
+
+def _leaves_zone(
+    scenario: Scenario, tables: Mapping[str, Table], steps: Table, following: np.ndarray
+) -> np.ndarray:
+    calls: Table = tables["calls"][steps["call"]]
+    sections, tracks = tables["sections"], tables["tracks"]
+    shared = tracks["free"][: len(tables["stations"]) * TRACK_TYPES].reshape(-1, TRACK_TYPES)
+    shares_tracks = shared.sum(axis=1) > 0
+    one_way = np.array([min(row.lines) == 2 for row in scenario.network.sections])[calls["section"]]
+    node = np.where(shares_tracks[calls["station"]], calls["station"], calls["pool"])
+    node = np.where(
+        steps["on_line"], len(tracks) + np.where(one_way, calls["way"], calls["way"] & ~1), node
+    )
+    endless = steps["on_line"] & (sections["double"] & ~sections["block"])[calls["section"]]
+    holds = (following != NOBODY) & ~endless
+    graph = nx.DiGraph(set(zip(node[holds].tolist(), node[following[holds]].tolist(), strict=True)))
+    zone = np.arange(node.max() + 1)
+    for members in nx.strongly_connected_components(graph):
+        zone[list(members)] = min(members)
+    return np.asarray(~holds | (zone[node] != zone[node[following]]))
+
+
+def _mark_families(scenario: Scenario, trains: Table) -> bool:
+    """A family is the trains of a join or a division, and all whose vehicles lead to it."""
+    number = {row.id: index for index, row in enumerate(scenario.trains)}
+    links = nx.Graph()
+    for turn in scenario.turns:
+        if len(turn.arriving) + len(turn.leaving) > 2:
+            nx.add_path(links, [number[name] for name in (*turn.arriving, *turn.leaving)])
+            waiting = [number[name] for name in turn.arriving]
+            for train in waiting:
+                if not trains["must_finish"][train]:
+                    trains["must_finish"][train] = True
+                    earlier = [number[name] for name in scenario.trains[train].after]
+                    links.add_edges_from((train, other) for other in earlier)
+                    waiting += earlier
+    for members in nx.connected_components(links):
+        trains["family"][list(members)] = min(members)
+    return bool(links)
+
+
+def refuse_impossible_families(scenario: Scenario, start: Snapshot) -> None:
+    """Each family must be able to run on an empty railway, or it would never be let on."""
+    families = start.tables["trains"]["family"]
+    rail = start.rail() if (families != NOBODY).any() else None
+    for family in sorted(set(families.tolist()) - {NOBODY}):
+        assert rail
+        members = [train for train in rail.trains if train.family == family]
+        if not any(
+            find_sequence(rail, train, NOBODY, next_track(rail, train))
+            for train in members
+            if not rail.earlier[train.number]
+        ):
+            names = ", ".join(
+                f"{scenario.trains[train.number].id!r} (row {train.number + 1})"
+                for train in members
+            )
+            raise InputError(
+                f"trains: the rotation of {names} cannot fit its platforms: while one portion "
+                "waits to be joined or to leave, it keeps another out; add a track, or mark a "
+                "train as stabled"
+            )

@@ -1,0 +1,127 @@
+"""Random railways that mix the rules of format 2 with those of format 1."""
+
+import random
+
+from support.railways import random_plan, random_scenario
+
+from meetpass.model import Simulator
+from meetpass.model.checker import check
+from meetpass.scenario import RULES, InputError, Plan, Scenario
+from meetpass.scenario.routes.itinerary import planned_times
+
+
+def real_railway(seed, **options):
+    """Draws that the scenario refuses, such as a rotation with no platform, are drawn again."""
+    generator = random.Random(seed)
+    while True:
+        try:
+            base = random_scenario(generator.randrange(10**9), **options)
+            scenario = _with_traffic(generator, _with_track(generator, base))
+            _ = Simulator(scenario).layout
+        except InputError:
+            continue
+        return scenario
+
+
+def real_plan(scenario, seed):
+    """A random plan that leaves the fixed trains alone."""
+    plan, fixed = random_plan(scenario, seed), {row.id for row in scenario.trains if row.fixed}
+    kept = {
+        table: [row for row in getattr(plan, table) if row.train not in fixed]
+        for table in ("departures", "meets", "holds")
+    }
+    return Plan(**dict(plan) | kept)
+
+
+def _with_track(generator, scenario):
+    data, pick = scenario.to_dict(), generator.choice
+    data["format"] = pick([1, 2, 2])
+    doubled = generator.random() < 0.3
+    for row in data["stations"]:
+        if row.get("tracks") == 3:
+            row["tracks"] = pick([3, 4, 5])
+        if generator.random() < 0.2:
+            row["directional"] = pick([True, False])
+        row["arrival_gap_s"] = pick([0, 0, 0, 120])
+    for row in data["sections"]:
+        row["tracks"] = 2 if doubled else pick([1, 1, 1, 2, 2, 3, 4, 8])
+        row["two_way"] = generator.random() < 0.15
+        if generator.random() < 0.25:
+            row["reserve"] = pick(["entry", "arrival"])
+    return Scenario.from_dict(data)
+
+
+def _with_traffic(generator, scenario):
+    data, pick = scenario.to_dict(), generator.choice
+    trains, names = data["trains"], [row["id"] for row in data["stations"]]
+    losses = scenario.motion.model != "cellular" and generator.random() < 0.6
+    for number in range(pick([0, 0, 1, 3, 6])):
+        first = pick(trains)
+        ending = [row["id"] for row in trains if row["to"] == first["to"]]
+        row = {"id": f"R{number}", "from": first["to"], "speed_kmh": pick([40, 80])}
+        row |= {"to": pick([name for name in names if name != first["to"]])}
+        row |= {
+            "after": sorted(
+                {first["id"], pick(ending) if generator.random() < 0.3 else first["id"]}
+            )
+        }
+        row |= {"depart": 1200 * (number + pick([1, 2, 3])), "turn_s": pick([0, 300])}
+        trains.append(row | {"stabled": generator.random() < 0.25})
+    if generator.random() < 0.2:
+        ends = dict(zip(("from", "to"), generator.sample(names, 2), strict=True))
+        trains.append(
+            ends | {"id": "S", "depart": 600, "every_s": 900, "until": 3000, "speed_kmh": 70}
+        )
+    for row in trains:
+        row |= {"fixed": generator.random() < 0.1, "supplement": pick([0, 0, 0, 0.05])}
+        if losses:
+            row |= {"start_s": pick([0, 120, 120]), "stop_s": pick([0, 60, 60])}
+    scenario = Scenario.from_dict(data)
+    data["connections"] = _connections(generator, scenario)
+    if generator.random() < 0.2:
+        row = pick([row for row in scenario.trains if not row.service])
+        visits = scenario.itineraries[row.id]
+        data["calls"] = [call for call in data.get("calls", []) if call["train"] != row.id] + [
+            {"train": row.id, "station": visit.station, "arrive": time.arrive_s + 30 * place}
+            for place, (visit, time) in enumerate(
+                zip(visits, planned_times(row, visits), strict=True)
+            )
+            if place
+        ]
+        data["objective"] = "stop_lateness"
+    return Scenario.from_dict(data)
+
+
+def _connections(generator, scenario):
+    journeys = scenario.itineraries.items()
+    possible = [
+        {"from": feeder, "to": onward, "station": arrival.station}
+        for feeder, ins in journeys
+        for onward, outs in journeys
+        for arrival in ins[1:]
+        if feeder != onward and any(visit.station == arrival.station for visit in outs[:-1])
+    ]
+    count = min(generator.choice([0, 0, 1, 3]), len(possible))
+    return [
+        row | {"transfer_s": 120, "max_wait_s": generator.choice([None, 600]), "penalty_s": 500}
+        for row in generator.sample(possible, count)
+    ]
+
+
+def faults_of(seed, sample=1, engine="compiled"):
+    """What is wrong with one random day. One seed in `sample` runs on the agents too."""
+    scenario, generator = real_railway(seed), random.Random(seed)
+    plan = real_plan(scenario, seed) if generator.random() < 0.6 else Plan()
+    simulator = Simulator(scenario, generator.choice([None, *RULES]), engine=engine, workers=1)
+    try:
+        day = simulator.day(plan, seed)
+    except InputError as error:
+        return [str(error)]
+    # A policy may miss a prayer or a connection, and pays for it.
+    conflicts = check(scenario, day.timetable, plan=plan)
+    faults = [str(found) for found in conflicts if found.kind not in ("prayer", "connection")]
+    if seed % sample == 0:
+        replayed = simulator.replay(plan, seed)
+        if not (replayed.timetable.equals(day.timetable) and replayed.metrics == day.metrics):
+            faults.append("the engines differ")
+    return faults
