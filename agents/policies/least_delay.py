@@ -1,21 +1,65 @@
-"""The built-in holding rule. It is written, compiled and tuned just as a user's is."""
+"""The built-in holding rule. It is written, compiled and tuned just as a user's is.
+
+The defaults were tuned by CMA-ES on the busy line and on generated lines of many kinds.
+"""
+
+# ruff: noqa: B008
+
+from typing import Any
 
 from .holding import hold
 from .parameters import Param
 from .views import TrainView
+
+# A delay within a train's slack still counts a little, since the slack may be needed later.
+_SLACK_DISCOUNT = 0.9
 
 
 @hold
 def least_delay(
     train: TrainView,
     other: TrainView,
-    caution: float = Param(1.0, low=0.2, high=5),  # type: ignore[assignment]
+    meet_caution: Any = Param(1.3, low=0.3, high=5),
+    overtake_caution: Any = Param(0.7, low=0.2, high=5),
+    doubt: Any = Param(0.6, low=0, high=2),
+    crowding: Any = Param(1.4, low=0, high=4),
+    queueing: Any = Param(0.4, low=0, high=2),
+    foresight: Any = Param(1.7, low=0, high=3),
+    reserve: Any = Param(0.075, low=0, high=0.3),
 ) -> bool:
-    """Wait if that costs less than the other train would lose."""
-    return other.delay_cost * other.loss_s > caution * train.delay_cost * train.loss_s
+    """Wait if that costs clearly less than the delay that it saves."""
+    comes_s, loss_s = other.eta_s + other.likely_delay_s, other.loss_s
+    on_its_way = other.stations_away > 0
+    if other.opposing and on_its_way and train.free_ahead == 1:
+        # Going would fill the station ahead, so the other would have to wait farther back.
+        loss_s = max(loss_s, train.loop_gap_s + train.next_run_s + other.run_s / 2 - comes_s)
+    if loss_s <= 0:
+        return False
+
+    saved = _cost(other, loss_s, reserve)
+    if not other.opposing and other.run_s < train.run_s:
+        # Going only puts it off: the faster train will trail this one, or pass it farther on.
+        together_s = min(train.remaining_s - train.run_s, other.remaining_s - other.eta_s)
+        trailing_s = max(together_s, 0) * (1 - other.run_s / train.run_s)
+        to_trail = _cost(other, loss_s + trailing_s, reserve) - saved
+        to_pass_later = _cost(train, 2 * (train.loss_s - comes_s), reserve)
+        saved += foresight * min(to_trail, to_pass_later)
+
+    # A wait tends to outlast its estimate, and to hold up third trains.
+    caution = meet_caution if other.opposing else overtake_caution
+    caution *= (1 + doubt * other.stations_away) * (1 + queueing * train.queued_behind)
+    if train.free_here == 0 and (other.opposing or on_its_way):
+        caution *= 1 + crowding
+    return bool(saved > caution * _cost(train, train.loss_s, reserve))
 
 
 least_delay.name = "least-delay"
+
+
+def _cost(train: TrainView, delay_s: float, reserve: float) -> float:
+    """What a delay adds to the objective. Some slack is kept in reserve for the way ahead."""
+    spare_s = max(train.free_delay_s - reserve * train.remaining_s, 0)
+    return train.delay_cost * (delay_s - _SLACK_DISCOUNT * min(spare_s, delay_s))
 
 
 def is_bundled(policy: object) -> bool:

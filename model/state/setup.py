@@ -142,11 +142,15 @@ class Setup:
         return self.policies.parameter_number(name, value, self.policy_name)
 
     @property
-    def may_vary(self) -> bool:
-        """Whether days can differ: by disturbances, or because a user's code draws or remembers."""
-        own = self.policies.own.values()
+    def runs_user_code(self) -> bool:
+        """Whether a user's code takes part. It may draw random numbers, or remember other days."""
         chooser = self.look_ahead and self.look_ahead.chooser
-        return self.disturbed or bool(self.model or chooser) or not all(map(is_bundled, own))
+        return bool(self.model or chooser) or not all(map(is_bundled, self.policies.own.values()))
+
+    @property
+    def may_vary(self) -> bool:
+        """Whether one day can differ from another."""
+        return self.disturbed or self.runs_user_code
 
     def __getstate__(self) -> dict[str, Any]:
         # The layout is large, and quick to make again.
