@@ -1,0 +1,140 @@
+"""The Gymnasium environment, against the engines and the checker."""
+
+import copy
+import pickle
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support.railways import line, train
+
+import meetpass as mp
+
+gymnasium = pytest.importorskip("gymnasium")
+BUSY = mp.load("busy-line")
+
+
+def go(observation, mask):
+    return 0
+
+
+def wait_for_the_last(observation, mask):
+    return mask.sum() - 1
+
+
+def play(env, act, **reset):
+    (observation, info), rewards, done = env.reset(**reset), [], False
+    while not done:
+        observation, reward, done, cut, info = env.step(act(observation, info["action_mask"]))
+        rewards.append(reward)
+        assert not cut
+        assert len(rewards) < 100_000
+    assert info["value"] == pytest.approx(-sum(rewards))
+    return rewards
+
+
+@pytest.mark.filterwarnings("error")
+def test_gymnasiums_own_check_passes():
+    from gymnasium.utils.env_checker import check_env
+
+    check_env(mp.DispatchEnv(BUSY), skip_render_check=True)
+
+
+@pytest.mark.parametrize("objective", mp.scenario.OBJECTIVES)
+def test_always_going_gives_the_days_of_fcfs(objective):
+    scenario = mp.load("corridor-disturbed")
+    env = mp.DispatchEnv(scenario, objective=objective)
+    values = mp.simulate(scenario, "fcfs", seed=5, days=3, objective=objective).days.value
+    resets = [{"seed": 5}, {}, {"seed": 5, "options": {"day": 2}}]
+    assert [-sum(play(env, go, **reset)) for reset in resets] == pytest.approx(values.tolist())
+
+
+def test_one_choice_by_hand():
+    trains = [train("slow", "AB"), train("urgent", "BA", depart=60, weight=20)]
+    env = mp.DispatchEnv(line((2, 2), trains), objective="lateness")
+    observation, info = env.reset(seed=0)
+    seen = dict(zip(env.fields, observation[0].tolist(), strict=True))
+    assert info["action_mask"].tolist() == [1, 1, 0, 0, 0]
+    assert (seen["other.eta_s"], seen["other.weight"], seen["train.weight"]) == (60, 20, 1)
+    assert not observation[1:].any()
+    assert play(env, go) == play(env, lambda *_: 4) == [-20 * 540]
+    assert (
+        sum(
+            play(
+                env, lambda observation, mask: observation[0, env.fields.index("other.weight")] > 1
+            )
+        )
+        == -660
+    )
+    assert env.result().waits[["train", "reason", "caused_by"]].values.tolist()[0] == [
+        "slow",
+        "held for a meet",
+        "urgent",
+    ]
+
+
+def test_a_day_without_a_choice_is_one_step():
+    env = mp.DispatchEnv(line((2, 2), [train("alone", "AB")]))
+    assert play(env, go) == [-600]
+    with pytest.raises(gymnasium.error.ResetNeeded):
+        env.step(0)
+
+
+@pytest.mark.parametrize("objective", ["lateness", "travel_time"])
+def test_rewards_arrive_through_the_day(objective):
+    rewards = np.array(play(mp.DispatchEnv(BUSY, objective=objective), go, seed=0))
+    assert rewards.min() > 0.2 * rewards.sum()
+    assert 0.2 < rewards[: len(rewards) // 2].sum() / rewards.sum() < 0.8
+
+
+@pytest.mark.parametrize("name", mp.example_names())
+def test_stubborn_and_random_agents_end_without_conflict_and_as_on_the_agents(name):
+    scenario, draws = mp.load(name), np.random.default_rng(0)
+    env = mp.DispatchEnv(scenario)
+    for act in (wait_for_the_last, lambda observation, mask: draws.integers(mask.sum())):
+        total, day = sum(play(env, act, seed=1)), env.result()
+        assert -total == pytest.approx(day.metrics["value"])
+        assert [c for c in mp.check(scenario, day.timetable) if c.kind != "prayer"] == []
+
+
+def test_a_wrapped_agent_sees_what_it_saw_in_training():
+    env, seen = mp.DispatchEnv(BUSY, rule="weight", reach=2), []
+
+    def trained(observation, mask):
+        seen.append((observation.tolist(), mask.tolist()))
+        return np.array([len(seen) % 7 == 0], int)
+
+    total, in_training = sum(play(env, trained, seed=2)), seen.copy()
+    seen.clear()
+    result = mp.simulate(BUSY, env.as_policy(trained), seed=2, engine="compiled")
+    assert seen[: len(in_training)] == in_training
+    assert result.summary()["value"] == pytest.approx(-total)
+    assert result.summary()["policy"] == "trained"
+    with pytest.raises(mp.PolicyError, match="answered 9, not an action"):
+        mp.simulate(BUSY, env.as_policy(lambda *_: 9))
+
+
+@pytest.mark.parametrize("clone", [copy.copy, lambda env: pickle.loads(pickle.dumps(env))])
+def test_a_copy_in_mid_episode_goes_on_alike(clone):
+    env = mp.DispatchEnv(BUSY)
+    env.reset(seed=3)
+    for action in (1, 0, 1):
+        env.step(action)
+    other = clone(env)
+    assert [env.step(1)[1] for _ in range(40)] == [other.step(1)[1] for _ in range(40)]
+
+
+@pytest.mark.parametrize("action", [-1, 5, 0.5, None, np.zeros(2, int)])
+def test_what_is_no_action_is_refused(action):
+    env = mp.DispatchEnv(BUSY)
+    env.reset(seed=0)
+    with pytest.raises(mp.InputError, match="an action is a whole number from 0 to 4"):
+        env.step(action)
+
+
+def test_the_example_learns_to_beat_fcfs_on_fresh_days():
+    example = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "learn_dispatching.py"))
+    act, play_day = example["agent_with"](example["learn"](6, 20, 1)), example["play"]
+    gains = [play_day(act, seed) - play_day(go, seed) for seed in range(1000, 1020)]
+    assert np.mean(gains) > 2 * np.std(gains) / np.sqrt(len(gains))
