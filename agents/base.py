@@ -11,7 +11,7 @@ from mesa import Agent
 from .policies.errors import PolicyError
 from .rules.dispatch.ranking import shortlist
 from .rules.negotiation import answer
-from .rules.state.codes import NOBODY, STANDING
+from .rules.state.codes import HELD, NOBODY, REASONS, STANDING
 from .rules.waiting.refusals import refuse
 from .world import Message, World
 
@@ -90,7 +90,7 @@ class RailwayAgent(Agent):
 
 
 class Gatekeeper(RailwayAgent):
-    """Answers trains' requests: a segment, or a station for the trains that start there."""
+    """Answers requests: a segment, or a station for trains that start there or wait outside."""
 
     gate: int
 
@@ -130,7 +130,10 @@ class Gatekeeper(RailwayAgent):
                 return
             refuse(rail, train, verdict)
             if tracing and before != (train.reason, train.blocker, train.since_s):
-                self._record("refusal", train, train.waiting_for, train.blocker)
+                # A train that was running through is now braking, which is not why it was refused.
+                own = self.model.objections.get((train.number, train.since_s))
+                reason = own if own and verdict[0] == HELD else REASONS[verdict[0]]
+                self._record("refusal", train, reason, verdict[1])
 
     def _grant(self, train: "Train") -> None:
         looks_ahead = train.phase == STANDING and self.model.rail.dispatch.looking_ahead

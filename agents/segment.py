@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from .base import Gatekeeper
+from .rules.motion.blockage import trains_inside
 from .rules.state.records import SectionState
 from .world import World
 
@@ -23,6 +24,5 @@ class Segment(Gatekeeper, SectionState):
 
     @property
     def trains(self) -> list["Train"]:
-        """The trains inside it."""
-        inside = self.model.rail.inside
-        return [self.model.trains[n] for n in inside[2 * self.gate] + inside[2 * self.gate + 1]]
+        """The trains inside it, including those that wait outside the station ahead."""
+        return [self.model.trains[number] for number in trains_inside(self.model.rail, self)]

@@ -1,9 +1,9 @@
-"""A station hands out its tracks, to the segments around it and to trains that start there."""
+"""A station hands out its tracks, to the segments around it and to trains that ask for one."""
 
 from typing import TYPE_CHECKING, Any
 
 from .base import Gatekeeper
-from .rules.state.codes import TRACK_TYPES
+from .rules.state.codes import NOBODY, TRACK_TYPES
 from .rules.state.records import StationState
 from .world import World
 
@@ -24,13 +24,14 @@ class Station(Gatekeeper, StationState):
 
     @property
     def trains(self) -> list["Train"]:
-        """The trains that hold its tracks, including those still on their way."""
+        """The trains that hold its tracks, also those still on their way or yet to turn round."""
         return [self.model.trains[n] for n in self.model.rail.occupants[self.number]]
 
     @property
     def free_tracks(self) -> int:
         """How many tracks nobody holds."""
-        track_types = self.model.rail.tracks[
-            self.number * TRACK_TYPES : (self.number + 1) * TRACK_TYPES
-        ]
-        return sum(tracks.free for tracks in track_types)
+        rail = self.model.rail
+        sides = rail.sides[2 * self.number : 2 * self.number + 2]
+        pools = {self.number, *(side.pool for side in sides)} - {NOBODY}
+        rows = (pool * TRACK_TYPES + kind for pool in pools for kind in range(TRACK_TYPES))
+        return sum(rail.tracks[row].free for row in rows)

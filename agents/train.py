@@ -1,7 +1,8 @@
 """A train's journey.
 
 It appears, and asks its origin for a track. At each station it dwells, then asks the segment
-ahead for passage until that is granted. After its last dwell it leaves the railway.
+ahead for passage until that is granted. If no track was reserved for it, it asks the next station
+for one as it gets there. After its last dwell it leaves the railway.
 
 A subclass may override the verbs `appear`, `enter`, `depart`, `arrive` and `leave`. Each makes its
 move only when the railway has called for it, and only once, so no override can cause a collision.
@@ -148,6 +149,11 @@ class Train(RailwayAgent, TrainState):
         return codes.PHASES[self.phase]
 
     @property
+    def is_outside(self) -> bool:
+        """Whether it stands at the end of its segment, kept from entering the station."""
+        return self.phase == codes.RUNNING and self.approach not in (codes.EN_ROUTE, codes.BRAKING)
+
+    @property
     def waiting_for(self) -> str:
         """The reason that it was last refused, or "" if it is not waiting."""
         return self.objection or codes.REASONS[self.reason]
@@ -157,7 +163,7 @@ class Train(RailwayAgent, TrainState):
         """The gatekeeper's own reason for which it is waiting, or "" if there is none."""
         if self.reason != codes.HELD or self.blocker != codes.NOBODY:
             return ""
-        return self.model.objections.get((self.call, self.since_s), "")
+        return self.model.objections.get((self.number, self.since_s), "")
 
     @property
     def lateness(self) -> float:

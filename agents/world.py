@@ -52,7 +52,7 @@ class World(Protocol):
     trace: list[Message] | None
     #: Trains that a user's policy refused. Its reasons are its own, so any move may lift them.
     refused_by_policy: dict[int, "Train"]
-    #: The words of gatekeepers' own refusals, by the call and the start of the wait.
+    #: The words of gatekeepers' own refusals, by the train and the start of the wait.
     objections: dict[tuple[int, float], str]
 
     @property

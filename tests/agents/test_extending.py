@@ -85,9 +85,10 @@ def test_an_attribute_that_takes_a_fields_name_is_named():
         railway_with(Segment, __init__=__init__)(one_train())
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_trains_that_try_every_move_at_every_turn_cause_no_conflict(seed):
-    draws, corridor = random.Random(seed), mp.load("corridor")
+@pytest.mark.parametrize("name", ["corridor", "hourly-service"])
+@pytest.mark.parametrize("seed", range(3))
+def test_trains_that_try_every_move_at_every_turn_cause_no_conflict(seed, name):
+    draws, scenario = random.Random(seed), mp.load(name)
 
     def meddle(self, but=""):
         other = draws.choice(self.model.trains)
@@ -105,9 +106,9 @@ def test_trains_that_try_every_move_at_every_turn_cause_no_conflict(seed):
         return lambda self: (meddle(self, verb), getattr(Train, verb)(self), meddle(self))
 
     model = railway_with(Train, **{verb: meddling(verb) for verb in VERBS})
-    result = mp.simulate(corridor, model=model)
-    assert mp.check(corridor, result.timetable) == []
-    assert result.summary()["value"] > mp.simulate(corridor).summary()["value"]
+    result = mp.simulate(scenario, model=model)
+    assert mp.check(scenario, result.timetable) == []
+    assert result.summary()["value"] > mp.simulate(scenario).summary()["value"]
 
 
 def test_a_segment_refuses_with_its_own_reasons():
@@ -118,8 +119,10 @@ def test_a_segment_refuses_with_its_own_reasons():
     model = railway_with(Segment, reason_to_refuse=reason_to_refuse)(one_train())
     model.advance_to(650)
     assert model.trains[0].waiting_for == "fog"
+    assert model.result().waits.reason.tolist() == ["fog"]
     day = model.run()
-    assert day.waits.wait_s.tolist() == [100, 300.5]
+    assert day.waits[["reason", "wait_s"]].values.tolist() == [["fog", 100], ["<b>cattle", 300.5]]
+    assert at(day, "T", "B").reason == "fog; <b>cattle"
     assert [said.reason for said in model.trace if said.kind == "refusal"] == ["fog", "<b>cattle"]
 
 

@@ -17,6 +17,7 @@ from .moment import Moment, agents_by_key, key_of, place_names
 from .pictures.colours import colouring, has_classes
 from .pictures.graph import HOUR_S, TrainGraph, window_for
 from .pictures.schematic import Schematic
+from .pictures.traffic import Traffic
 from .playback import Playback
 
 
@@ -64,7 +65,7 @@ class Frames:
                     "status": _status(playback, moment),
                     "fault": playback.fault,
                     "legend": [[printable(name, 24), pen.colour] for name, pen in legend.items()],
-                    "traffic": str(schematic.traffic(moment, pens, agent)),
+                    "traffic": str(Traffic(schematic, moment, pens, agent).markup()),
                     "runs": str(graph.traffic(moment, pens, agent)),
                     "causes": _causes(moment),
                     "inspector": describe(moment, agent, playback.running),

@@ -15,6 +15,7 @@ from ..text.quantities import clock, counted, duration, printable
 from .moment import Moment, key_of
 
 _MESSAGES = 40
+_HOLDING = {codes.RUNNING: "on its way", codes.EXPECTED: "kept for its turn-round"}
 
 #: A heading, its text, and the agent that the text leads to.
 Fact = tuple[str, str, Train | Station | Segment | None]
@@ -67,6 +68,11 @@ def _train(moment: Moment, train: Train) -> Iterator[Fact]:
     journey = f"{stations[row.from_].label} to {stations[row.to].label}"
     yield "Journey", f"{journey}, {row.class_}" if row.class_ else journey, None
     yield "Now", *_whereabouts(moment, train)
+    rail, trains = moment.model.rail, moment.model.trains
+    for number in rail.earlier[train.number]:
+        yield "Vehicle of", trains[number].id, trains[number]
+    for number in rail.later[train.number]:
+        yield "Goes on as", trains[number].id, trains[number]
     if wait := moment.waits.get(train.id):
         number = moment.model.setup.layout.train_number.get(wait.caused_by)
         cause = None if number is None else moment.model.trains[number]
@@ -92,19 +98,22 @@ def _train(moment: Moment, train: Train) -> Iterator[Fact]:
 
 def _whereabouts(moment: Moment, train: Train) -> tuple[str, Station | Segment]:
     station, name = train.station, train.station.description.label
+    track = f", track {moment.track(train)}" if moment.track(train) else ""
+    if train.is_outside:
+        return f"waiting outside {name}{track}", station
     if train.phase == codes.RUNNING:
-        verb = "standing" if train.id in moment.waits else "running"
+        halted = train.id in moment.waits and train.approach == codes.EN_ROUTE
         share = moment.leg(train)[2]
-        return (
-            f"{verb} {share:.0%} of the way to {name}, track {moment.track(train)}",
-            train.segment,
-        )
+        verb = "standing" if halted else "running"
+        return f"{verb} {share:.0%} of the way to {name}{track}", train.segment
+    if train in moment.turning:
+        return f"turning round at {name}{track}", station
     words = {
         codes.EXPECTED: f"expected at {name} at {clock(train.appear_s + train.shift_s)}",
         codes.QUEUED: f"off the railway, waiting to enter at {name}",
         codes.GONE: f"left the railway at {name}",
     }
-    return words.get(train.phase, f"standing at {name}, track {moment.track(train)}"), station
+    return words.get(train.phase, f"standing at {name}{track}"), station
 
 
 def _station(moment: Moment, station: Station) -> Iterator[Fact]:
@@ -112,12 +121,14 @@ def _station(moment: Moment, station: Station) -> Iterator[Fact]:
     layout = ["unlimited tracks" if row.tracks == "unlimited" else counted(row.tracks, "track")]
     if row.platforms is not None:
         layout.append(counted(row.platforms, "platform"))
+    if moment.model.description.network.stations[row.id].directional:
+        layout.append("each direction has its own")
     if row.loop_m:
         layout.append(f"loops of {row.loop_m:g} m")
     yield "Layout", ", ".join(layout + ["mosque"] * row.mosque), None
     for train in sorted(station.trains, key=moment.track):
-        state = "on its way" if train.phase == codes.RUNNING else moment.waits.get(train.id)
-        yield f"Track {moment.track(train)}", f"{train.id}: {state or 'dwelling'}", train
+        state = moment.waits.get(train.id) or _HOLDING.get(train.phase, "dwelling")
+        yield f"Track {moment.track(train)}", f"{train.id}: {state}", train
     asking = [train for segment in _around(moment, station) for train in segment.requests]
     outside = [train for train in asking if train.station is not station]
     yield from _waiting(moment, station.requests + outside)
@@ -125,7 +136,9 @@ def _station(moment: Moment, station: Station) -> Iterator[Fact]:
 
 def _segment(moment: Moment, segment: Segment) -> Iterator[Fact]:
     row, model = segment.description, moment.model
-    layout = ["double track" if segment.double else "single track"]
+    layout = [{1: "single track", 2: "double track"}.get(row.tracks, f"{row.tracks} tracks")]
+    if row.tracks > 1 and (two_way := row.lines.count(1)):
+        layout.append(f"{two_way} used both ways")
     if row.length_km:
         layout.append(f"{row.length_km:.1f} km")
     layout.append("one train a track" if segment.block else f"headway {duration(row.headway_s)}")
@@ -135,7 +148,7 @@ def _segment(moment: Moment, segment: Segment) -> Iterator[Fact]:
     if failure := moment.failures.get(segment.number):
         yield "Failed", f"until {clock(failure.until_s)}", None
     if closure := moment.closures.get(segment.number):
-        extent = "one track" if closure.one_track else "closed"
+        extent = "closed" if closure.tracks == row.tracks else counted(closure.tracks, "track")
         yield "Possession", f"{extent} until {clock(closure.until_s)}", None
     for train in segment.trains:
         yield "Inside", f"{train.id}, {_whereabouts(moment, train)[0]}", train
@@ -145,9 +158,10 @@ def _segment(moment: Moment, segment: Segment) -> Iterator[Fact]:
 def _waiting(moment: Moment, trains: list[Train]) -> Iterator[Fact]:
     for train in trains:
         if wait := moment.waits.get(train.id):
-            inside = train.phase == codes.RUNNING
-            where = moment.names[(train.segment if inside else train.station).id]
-            yield "Waiting", f"{train.id} {'in' if inside else 'at'} {where}: {wait}", train
+            where = f"{'outside' if train.is_outside else 'at'} {moment.names[train.station.id]}"
+            if train.phase == codes.RUNNING and not train.is_outside:
+                where = f"in {moment.names[train.segment.id]}"
+            yield "Waiting", f"{train.id} {where}: {wait}", train
 
 
 def _around(moment: Moment, station: Station) -> list[Segment]:

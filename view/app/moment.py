@@ -4,13 +4,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ...agents.base import RailwayAgent
+from ...agents.rules.motion.blockage import share_covered
 from ...agents.rules.state import codes
+from ...agents.rules.state.rail import Rail
 from ...agents.rules.track.possessions import possession_end
 from ...agents.segment import Segment
 from ...agents.station import Station
 from ...agents.train import Train
 from ...model import Railway
-from ...model.engines.agents import live
 from ..train_graph.geometry import rows
 
 
@@ -34,9 +35,9 @@ class Failure(NamedTuple):
 
 
 class Closure(NamedTuple):
-    """A possession that is in force."""
+    """The possessions in force on a section. The last of its tracks are closed first."""
 
-    one_track: bool
+    tracks: int
     until_s: float
 
 
@@ -58,6 +59,13 @@ def place_names(model: Railway) -> dict[str, str]:
     return {label: f"{names[row.from_]}–{names[row.to]}" for label, row in ends} | names
 
 
+def _lines(rail: Rail, segment: Segment) -> list[int]:
+    lines = [segment.number]
+    while (line := rail.lines[lines[-1]].next_line) != codes.NOBODY:
+        lines.append(line)
+    return lines
+
+
 class Moment:
     """Valid until the model next changes."""
 
@@ -68,8 +76,24 @@ class Moment:
         self._tracks: list[int] = self.day.timetable["track"].tolist()
 
     def track(self, train: Train) -> int:
-        """The number of the station track that a train holds."""
+        """The number of the station track that a train holds; 0 if it has none."""
         return self._tracks[train.call]
+
+    def section_track(self, train: Train, rightward: bool) -> int:
+        """Which of its section's tracks a running train is on, from 0. It keeps right on a pair."""
+        rail, lines = self.model.rail, train.segment.description.lines
+        index = _lines(rail, train.segment).index(rail.calls[train.call - 1].line_way // 2)
+        return sum(lines[:index]) + (lines[index] == 2 and rightward != train.wrong_line)
+
+    @cached_property
+    def turning(self) -> list[Train]:
+        """The trains yet to start whose vehicle has come in, and keeps its track."""
+        rail, trains = self.model.rail, self.model.trains
+        return [
+            trains[number]
+            for number in rail.turning
+            if any(trains[earlier].phase == codes.GONE for earlier in rail.earlier[number])
+        ]
 
     def delay_s(self, train: Train) -> float:
         """What has been added to a train's present dwell, or else to its next one."""
@@ -80,7 +104,7 @@ class Moment:
         row, here = train.segment.description, train.station.id
         other = row.from_ if here == row.to else row.to
         if train.phase == codes.RUNNING:
-            return other, here, live.share_of_section(self.model, train)
+            return other, here, share_covered(self.model.rail, train)
         return (other, here, 1.0) if train.call == train.last_call else (here, other, 0.0)
 
     @cached_property
@@ -108,11 +132,17 @@ class Moment:
 
     @cached_property
     def closures(self) -> dict[int, Closure]:
-        """By section. A possession of both tracks hides one of a single track."""
+        """By section."""
         rail, now_s, found = self.model.rail, self.now_s, {}
         for segment in self.model.segments:
-            for one_track in (True, False):
-                until_s = possession_end(rail, segment, one_track, now_s, now_s + 1e-3)
-                if until_s > now_s:
-                    found[segment.number] = Closure(one_track, until_s)
+            closed, until_s = 0, now_s
+            for line, tracks in zip(_lines(rail, segment), segment.description.lines, strict=True):
+                half_s, whole_s = (
+                    possession_end(rail, rail.lines[line], half, now_s, now_s + 1e-3)
+                    for half in (True, False)
+                )
+                closed += tracks if whole_s > now_s else half_s > now_s
+                until_s = max(until_s, whole_s if whole_s > now_s else half_s)
+            if closed:
+                found[segment.number] = Closure(closed, until_s)
         return found

@@ -1,15 +1,14 @@
-"""A model in mid-run: where its trains are, and what a person watching can do to it."""
+"""A model in mid-run: its log so far, and what a person watching can do to it."""
 
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
-from ....agents.rules import journey
 from ....agents.rules.disturbances.failures import failure_after, share_at
-from ....agents.rules.motion.cellular import ACTUAL, cells
+from ....agents.rules.motion.approach import brake
+from ....agents.rules.motion.blockage import block_section
 from ....agents.rules.state import codes
 from ....agents.rules.state.events import RELEASE, schedule
-from ....agents.rules.track.admission import bring_up_to_date
 from ....agents.rules.waiting.reasons import set_reason, wake_gate
 from ....scenario.errors import InputError, suggestion
 
@@ -19,37 +18,29 @@ if TYPE_CHECKING:
     from ....agents.world import World
 
 
-def share_of_section(model: "World", train: "Train") -> float:
-    """How far a running train is through its section now, from 0 to 1."""
-    rail, section = model.rail, train.segment
-    if rail.settings.cellular:
-        bring_up_to_date(rail, section)
-        cell = rail.runners[2 * train.number + ACTUAL].cell
-        return min(cell / cells(rail.settings, section.length_m), 1.0)
-    way, now = rail.calls[train.call - 1].way, model.now_s
-    for part in range(section.parts):
-        passage = rail.passages[train.first_passage + part]
-        if now < passage.end_s:
-            start, end = (share_at(rail, section, way, done) for done in (part, part + 1))
-            if now <= passage.start_s:
-                return start
-            return start + (end - start) * (now - passage.start_s) / (
-                passage.end_s - passage.start_s
-            )
-    return 1.0
+def log_so_far(model: "World") -> list[tuple[Any, ...]]:
+    """The log up to the present. A stand short of a blockage is on record from its start."""
+    now = model.now_s
+    return [
+        (*entry[:4], min(entry[4], now), *entry[5:]) if entry[0] == codes.FAILURE else entry
+        for entry in model.rail.log
+        if entry[0] != codes.FAILURE or entry[3] < now
+    ] + _open_entries(model)
 
 
-def open_entries(model: "World") -> list[tuple[Any, ...]]:
+def _open_entries(model: "World") -> list[tuple[Any, ...]]:
     """Log entries for the waits and failures that are going on, or not yet on record."""
     now = model.now_s
-    entries: list[tuple[Any, ...]] = [
-        (train.reason, train.call, train.blocker, train.since_s, now, 0.0, 0.0)
-        for train in model.trains
-        if train.reason != codes.GO and train.since_s < now
-    ]
+    entries: list[tuple[Any, ...]] = []
+    for train in model.trains:
+        if train.reason != codes.GO and train.since_s < now:
+            outside = train.phase == codes.RUNNING  # At the far end of the section behind.
+            at, place = (train.call - 1, 1.0) if outside else (train.call, 0.0)
+            entries.append((train.reason, at, train.blocker, train.since_s, now, place, 0.0))
     for section in model.segments:
         if not model.rail.settings.cellular:
-            entries += [entry for train in section.trains for entry in _stands(model, train)]
+            en_route = [train for train in section.trains if train.approach == codes.EN_ROUTE]
+            entries += [entry for train in en_route for entry in _stands(model, train)]
         failure = section.failures, section.fails_s, section.repaired_s, section.failed_part
         while failure[1] <= now:
             count, start_s, end_s, part = failure
@@ -88,15 +79,7 @@ def segment_between(model: "World", from_: str, to: str) -> "Segment":
 
 def block(section: "Segment", duration_s: float) -> None:
     """Fail the middle part of a section, or lengthen the failure that it has."""
-    model, rail, number = section.model, section.model.rail, section.number
-    bring_up_to_date(rail, section)
-    if section.fails_s > model.now_s:
-        section.fails_s, section.repaired_s = model.now_s, model.now_s
-        section.failed_part = section.parts // 2
-    section.repaired_s = max(section.repaired_s, model.now_s + duration_s)
-    for way in (2 * number, 2 * number + 1):
-        journey.replan_runs(rail, section, way)
-    wake_gate(rail, section.gate)
+    block_section(section.model.rail, section, duration_s)
 
 
 def train_to_delay(model: "World", numbers: Mapping[str, int], name: str) -> "Train":
@@ -112,6 +95,8 @@ def delay(train: "Train", duration_s: float) -> None:
     """Lengthen a train's present dwell, or else its next one."""
     model, rail = train.model, train.model.rail
     call = rail.calls[train.call]
+    if train.rolling:
+        brake(rail, train, codes.NOBODY)
     if train.phase not in (codes.STANDING, codes.FINISHING):
         call.delay_s += duration_s
         return

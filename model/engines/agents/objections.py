@@ -1,15 +1,15 @@
 """Refusals for a reason that a user's station or segment gives.
 
-The rules know such a wait as `held`. Its words are kept in `World.objections`, by the call and the
+The rules know such a wait as `held`. Its words are kept in `World.objections`, by the train and the
 time at which the wait began, and are put into the day's log when that is read.
 """
 
 import math
 from numbers import Real
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ....agents.policies.errors import PolicyError
-from ....agents.rules.state.codes import GO, GRANTED, HELD, NOBODY, Verdict
+from ....agents.rules.state.codes import GO, GRANTED, HELD, NOBODY, OWN_REASON, Verdict
 from ....agents.rules.state.rail import Rail
 from ....agents.rules.waiting.reasons import set_reason
 from ....scenario.notation.clock import DAY_S, format_clock
@@ -17,6 +17,7 @@ from ....scenario.notation.clock import DAY_S, format_clock
 if TYPE_CHECKING:
     from ....agents.base import Gatekeeper
     from ....agents.train import Train
+    from ....agents.world import World
 
 _LONGEST_S = 7 * DAY_S  # Beyond this, an objection counts as one for ever.
 _LONGEST_SILENCE_S = 3600.0
@@ -32,7 +33,7 @@ def check_objection(rail: Rail, train: "Train") -> Verdict:
     if reason != train.objection:
         if train.reason == HELD:
             set_reason(rail, train, GO, NOBODY)
-        world.objections[train.call, now] = reason
+        world.objections[train.number, now] = reason
     if not reason:
         return GRANTED
     if now > train.ready_s + _LONGEST_S:
@@ -57,3 +58,20 @@ def _read(gatekeeper: "Gatekeeper", train: "Train", answer: object) -> tuple[str
 def _fault(gatekeeper: "Gatekeeper", train: "Train", what: str) -> PolicyError:
     now = format_clock(train.model.now_s)
     return PolicyError(f"{gatekeeper!r}, asked about train {train.id!r} at {now}, {what}")
+
+
+def named(
+    world: "World", log: list[tuple[Any, ...]]
+) -> tuple[list[tuple[Any, ...]], tuple[str, ...]]:
+    """The log with a kind of its own for each reason, and those reasons in order."""
+    if not world.objections:
+        return log, ()
+    reasons = tuple(filter(None, dict.fromkeys(world.objections.values())))
+    kinds = {reason: kind for kind, reason in enumerate(reasons, OWN_REASON)}
+
+    def kind_of(kind: int, call: int, blocker: int, start_s: float) -> int:
+        if kind != HELD or blocker != NOBODY:
+            return kind
+        return kinds.get(world.objections.get((world.rail.calls[call].train, start_s), ""), kind)
+
+    return [(kind_of(*entry[:4]), *entry[1:]) for entry in log], reasons

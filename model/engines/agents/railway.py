@@ -8,6 +8,7 @@ from heapq import heappop, heappush
 from typing import Any, ClassVar, Self, cast
 
 import numpy as np
+
 from mesa import Agent, DataCollector, Model
 from mesa.discrete_space import Cell, Network
 
@@ -257,7 +258,7 @@ class Railway(Model):
         return self._made_space().grid
 
     def block(self, from_: str, to: str, duration_s: float) -> None:
-        """Have the section between two stations fail now, for so long."""
+        """Have the section between two stations fail now. Trains short of its middle stop."""
         self._intervene(live.block, live.segment_between(self, from_, to), duration_s)
         if not self._advancing:
             self.advance_to(self.now_s)  # The trains that it stops learn of it at once.
@@ -278,8 +279,9 @@ class Railway(Model):
 
     def recording(self) -> Recording:
         """The day so far, as arrays."""
-        log = self.rail.log + (live.open_entries(self) if self.rail.day.unfinished else [])
-        return Recording.of(self.rail, log)
+        log = live.log_so_far(self) if self.rail.day.unfinished else self.rail.log
+        log, reasons = objections.named(self, log)
+        return Recording.of(self.rail, log)._replace(own_reasons=reasons)
 
     def result(self) -> Day:
         """The day so far. Times still to come are NaN."""

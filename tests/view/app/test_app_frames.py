@@ -143,7 +143,8 @@ def test_watching_draws_every_train_and_changes_nothing(name):
     while model.running:
         model.step()
         shown = frames.now("train-0", Display(hours=6))["frame"]
-        assert len(shapes(shown["traffic"], "train")) == len(model.railway.rail.active)
+        drawn = {shape.get("data-pick") for shape in shapes(shown["traffic"], "train")}
+        assert drawn >= {f"train-{number}" for number in model.railway.rail.active}
         for path in shapes(shown["runs"], "path"):
             assert all(0 < float(p.split(",")[0]) < 900 for p in path.get("points").split())
     assert len(shapes(frame(model)["runs"], "run")) == len(model.railway.trains)
@@ -175,6 +176,76 @@ def test_trains_without_a_drawn_track_are_counted(tracks):
     traffic = frame(watch(shuttle(12, station={"tracks": tracks})))["traffic"]
     (count,) = shapes(traffic, "unseen")
     assert len(shapes(traffic, "train")) + int(count.text) == 12
+
+
+def places(model):
+    trains = shapes(frame(model)["traffic"], "train")
+    return [tuple(map(float, shape.get("transform")[10:-1].split())) for shape in trains]
+
+
+def test_a_block_stops_a_train_that_is_inside_short_of_the_cross():
+    model = watch(shuttle())
+    model.go_to(SIX + 120)
+    Frames(model).intervene("segment-0", 1200)
+    stopped_at = places(model)
+    model.go_to(SIX + 420)
+    assert places(model) == stopped_at
+    assert facts(model, "train-0")["Now"].startswith("standing 20% of the way")
+    assert [(c["reason"], c["lost"]) for c in frame(model)["causes"]] == [("failure", "5 min")]
+    model.go_to(2 * SIX)
+    assert model.railway.result().metrics["value"] == 1800
+
+
+def test_trains_side_by_side_are_drawn_on_tracks_of_their_own():
+    section = {"tracks": 8, "two_way": True, "reserve": "arrival"}
+    closed = [{"from": "A", "to": "B", "start": "5:00", "end": "7:00", "tracks_closed": 3}]
+    model = watch(shuttle(5, {"tracks": 5}, section, maintenance=closed))
+    model.go_to(SIX + 300)
+    xs, ys = zip(*places(model), strict=True)
+    assert (len(set(xs)), len(set(ys))) == (1, 5)
+    track = Frames(model).now("", Display())["track"]
+    assert len(shapes(track["svg"], "section")[0].findall("polyline")) == 8
+    (hatch,) = shapes(frame(model)["traffic"], "possession")
+    assert max(ys) < float(hatch.get("y")) < track["height"] - float(hatch.get("height"))
+    assert facts(model, "segment-0")["Possession"] == "3 tracks until 07:00"
+
+
+def test_a_train_waits_outside_a_station_whose_tracks_for_its_direction_are_taken():
+    scenario = Scenario(
+        format=2,
+        stations=[{"id": "A", "tracks": 4}, {"id": "B", "dwell_s": 900}, {"id": "C"}],
+        sections=[{"from": a, "to": b, "length_km": 10, "tracks": 2} for a, b in ("AB", "BC")],
+        trains=[
+            {"id": f"T{n}", "from": "A", "to": "C", "depart": SIX + 600 * n, "speed_kmh": 60}
+            for n in range(2)
+        ],
+    )
+    model = watch(scenario)
+    model.go_to(SIX + 1320)
+    station = model.railway.stations[1]
+    assert (station.free_tracks, station.requests) == (1, model.railway.trains[1:])
+    assert facts(model, "train-1")["Now"] == "waiting outside B"
+    assert facts(model, "station-1")["Waiting"] == "T1 outside B: no track (T0)"
+    assert [(c["reason"], c["lost"]) for c in frame(model)["causes"]] == [("no track", "2 min")]
+    arrows = shapes(Frames(model).now("", Display())["track"]["svg"], "one-way")
+    points = [[tuple(map(float, p.split(","))) for p in a.get("points").split()] for a in arrows]
+    (_, y), _ = places(model)
+    assert {(tip[1] == y, tip[0] > tail[0]) for tail, tip, _ in points} == {
+        (True,) * 2,
+        (False,) * 2,
+    }
+
+
+def test_a_vehicle_is_drawn_on_its_track_while_it_turns_round():
+    out = shuttle().trains[0]
+    back = {"id": "Back", "from": "B", "to": "A", "depart": "7:00", "speed_kmh": 60, "after": "T0"}
+    model = watch(shuttle().replace(trains=[out, back]))
+    model.go_to(SIX + 300)
+    assert not shapes(frame(model)["traffic"], "turning")
+    model.go_to(SIX + 1200)
+    assert len(places(model)) == len(shapes(frame(model)["traffic"], "turning")) == 1
+    assert facts(model, "train-1")["Now"] == "turning round at B, track 2"
+    assert facts(model, "train-0")["Goes on as"] == "Back"
 
 
 def test_trains_are_coloured_by_class_or_by_direction():

@@ -117,6 +117,8 @@ class TrackPlan:
             self._wrapped.append(line._replace(stations=line.stations[fitting:]))
         self._lay_sections(row, y, junction)
         tracks = [tracks_drawn(self._network.stations[name]) for name, _ in laid]
+        numbers = (self._network.section_between(a, b) or 0 for (a, _), (b, _) in pairwise(row))
+        tracks += [self._network.sections[number].tracks for number in numbers]
         self.height = y + (max([2, *tracks]) - 1) * TRACK_GAP + _BELOW_ROW
         # From the right, so that no link has to cross a row that is already there.
         for name, x in reversed(laid):
