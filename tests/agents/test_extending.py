@@ -8,12 +8,15 @@ from pathlib import Path
 import mesa
 import pytest
 from support.railways import at, line, train
+from support.real_railways import real_railway
 
 import meetpass as mp
 from meetpass.agents import Segment, Station, Train
 from meetpass.formats.policies import load_policy
 
 VERBS = ("appear", "enter", "depart", "arrive", "leave")
+# What a train cannot help if it is delayed or blocked for long enough.
+LATENESS = ("prayer", "connection", "possession")
 PASSENGERS = Path(__file__).parents[2] / "examples" / "passengers.py"
 
 
@@ -85,10 +88,9 @@ def test_an_attribute_that_takes_a_fields_name_is_named():
         railway_with(Segment, __init__=__init__)(one_train())
 
 
-@pytest.mark.parametrize("name", ["corridor", "hourly-service"])
-@pytest.mark.parametrize("seed", range(3))
-def test_trains_that_try_every_move_at_every_turn_cause_no_conflict(seed, name):
-    draws, scenario = random.Random(seed), mp.load(name)
+@pytest.mark.parametrize("seed", range(12))
+def test_agents_that_try_every_move_at_every_turn_cause_no_conflict(seed):
+    draws, scenario = random.Random(seed), real_railway(seed)
 
     def meddle(self, but=""):
         other = draws.choice(self.model.trains)
@@ -106,9 +108,13 @@ def test_trains_that_try_every_move_at_every_turn_cause_no_conflict(seed, name):
         return lambda self: (meddle(self, verb), getattr(Train, verb)(self), meddle(self))
 
     model = railway_with(Train, **{verb: meddling(verb) for verb in VERBS})
-    result = mp.simulate(scenario, model=model)
-    assert mp.check(scenario, result.timetable) == []
-    assert result.summary()["value"] > mp.simulate(scenario).summary()["value"]
+    moody = {"reason_to_refuse": lambda self, train: draws.choice([None, None, "mood"])}
+    model.station_class = railway_with(Station, **moody).station_class
+    model.segment_class = railway_with(Segment, **moody).segment_class
+    day = mp.simulate(scenario, model=model).first_day
+    assert [str(c) for c in mp.check(scenario, day.timetable) if c.kind not in LATENESS] == []
+    assert "mood" in set(day.waits.reason)
+    assert "held" not in set(day.waits.reason)
 
 
 def test_a_segment_refuses_with_its_own_reasons():

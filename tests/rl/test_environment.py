@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from support.railways import line, train
+from support.real_railways import real_railway
 
 import meetpass as mp
 
@@ -88,14 +89,17 @@ def test_rewards_arrive_through_the_day(objective):
     assert 0.2 < rewards[: len(rewards) // 2].sum() / rewards.sum() < 0.8
 
 
-@pytest.mark.parametrize("name", mp.example_names())
+@pytest.mark.parametrize("name", ["busy-line", "corridor-disturbed", *range(12)])
 def test_stubborn_and_random_agents_end_without_conflict_and_as_on_the_agents(name):
-    scenario, draws = mp.load(name), np.random.default_rng(0)
+    scenario = mp.load(name) if isinstance(name, str) else real_railway(name)
+    draws = np.random.default_rng(0)
     env = mp.DispatchEnv(scenario)
     for act in (wait_for_the_last, lambda observation, mask: draws.integers(mask.sum())):
         total, day = sum(play(env, act, seed=1)), env.result()
         assert -total == pytest.approx(day.metrics["value"])
-        assert [c for c in mp.check(scenario, day.timetable) if c.kind != "prayer"] == []
+        assert [
+            c for c in mp.check(scenario, day.timetable) if c.kind not in ("prayer", "connection")
+        ] == []
 
 
 def test_a_wrapped_agent_sees_what_it_saw_in_training():

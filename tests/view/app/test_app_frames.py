@@ -1,5 +1,6 @@
 """What the app accepts, and what it draws, without a browser."""
 
+import re
 import socket
 import subprocess
 import sys
@@ -7,15 +8,18 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import combinations
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support.real_railways import real_railway
 
 from meetpass.model import Railway
 from meetpass.scenario import InputError, Plan, Scenario, example, example_names
 from meetpass.view import app
 from meetpass.view.app.frames import Display, Frames
 from meetpass.view.app.menu import Menu
+from meetpass.view.app.moment import agents_by_key
 from meetpass.view.app.pictures.track_plan import TrackPlan
 from meetpass.view.app.playback import Playback
 from meetpass.view.train_graph.positions import StationAxis
@@ -176,6 +180,21 @@ def test_trains_without_a_drawn_track_are_counted(tracks):
     traffic = frame(watch(shuttle(12, station={"tracks": tracks})))["traffic"]
     (count,) = shapes(traffic, "unseen")
     assert len(shapes(traffic, "train")) + int(count.text) == 12
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_any_railway_can_be_drawn_and_inspected_at_any_time(seed):
+    model = watch(real_railway(seed))
+    frames, keys = Frames(model), list(agents_by_key(model.railway))
+    for number, time_s in enumerate(np.linspace(model.start_s, model.end_s, 8)):
+        model.go_to(time_s)
+        shown = frames.now(keys[5 * number % len(keys)], Display())["frame"]
+        assert shown["fault"] == ""
+        assert not re.search(r"\b(nan|inf)\b", shown["traffic"] + shown["runs"])
+        for station in model.railway.stations:
+            held = {model.railway.result().timetable.track[train.call] for train in station.trains}
+            tracks = station.description.tracks
+            assert tracks == "unlimited" or station.free_tracks == tracks - len(held)
 
 
 def places(model):
