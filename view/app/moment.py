@@ -79,11 +79,14 @@ class Moment:
         """The number of the station track that a train holds; 0 if it has none."""
         return self._tracks[train.call]
 
-    def section_track(self, train: Train, rightward: bool) -> int:
-        """Which of its section's tracks a running train is on, from 0. It keeps right on a pair."""
-        rail, lines = self.model.rail, train.segment.description.lines
-        index = _lines(rail, train.segment).index(rail.calls[train.call - 1].line_way // 2)
-        return sum(lines[:index]) + (lines[index] == 2 and rightward != train.wrong_line)
+    def section_track(self, train: Train) -> int:
+        """Which of its section's tracks a running train is on, from 0."""
+        rail, row = self.model.rail, train.segment.description
+        line, against = divmod(rail.calls[train.call - 1].line_way, 2)
+        index = _lines(rail, train.segment).index(line)
+        first, closure = sum(row.lines[:index]), self.closures.get(train.segment.number)
+        second_is_open = not closure or first + 1 < row.tracks - closure.tracks
+        return first + (row.lines[index] == 2 and against and second_is_open)
 
     @cached_property
     def turning(self) -> list[Train]:

@@ -229,6 +229,15 @@ def test_trains_side_by_side_are_drawn_on_tracks_of_their_own():
     assert facts(model, "segment-0")["Possession"] == "3 tracks until 07:00"
 
 
+@pytest.mark.parametrize("ends", ["AB", "BA"])
+def test_a_train_is_drawn_on_the_track_of_a_pair_that_is_open(ends):
+    closed = [{"from": "A", "to": "B", "start": "5:00", "end": "7:00", "tracks_closed": 1}]
+    section = {"from": ends[0], "to": ends[1], "tracks": 2}
+    model = watch(shuttle(section=section, maintenance=closed))
+    (hatch,), ((_, y),) = shapes(frame(model)["traffic"], "possession"), places(model)
+    assert y < float(hatch.get("y"))
+
+
 def test_a_train_waits_outside_a_station_whose_tracks_for_its_direction_are_taken():
     scenario = Scenario(
         format=2,

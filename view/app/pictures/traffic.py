@@ -89,7 +89,7 @@ class Traffic:
         """A close follower is drawn behind its leader, or if there is no room, beside the line."""
         span, inset = self._plan.spans[train.segment.number], self._width / 2 - THROAT
         rightward = from_ == span.left
-        track = self._moment.section_track(train, rightward)
+        track = self._moment.section_track(train)
         y = span.y + section_levels(train.segment.description.tracks)[track]
         true_x = x = span.x_at(from_, share, inset)
         while any(abs(x - other) < self._width for other in self._taken.get(y, ())):
