@@ -4,7 +4,7 @@ Naming too many costs only time, and missing one only leaves the gap open: the m
 the rules are, and the agents what a plan is worth.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from ...agents.rules.state.codes import NOBODY
 from ...agents.rules.state.rail import Rail
 from ...agents.rules.track.admission import exit_gap
 from .constraints.sections import can_hinder
-from .constraints.stations import suitable_tracks
+from .constraints.stations import holder_of, suitable_tracks
 from .schedule import Schedule
 
 _DIGITS = 6
@@ -41,9 +41,26 @@ def section_clashes(rail: Rail, schedule: Schedule) -> Iterator[Encounter]:
                     >= exit_gap(section, arrival_s[ahead + 1] - departure_s[ahead])
                     and exit_s - arrival_s[ahead + 1] + _NOISE_S >= exit_gap(section, call.run_s)
                 )
-                if not follows and can_hinder(section, other, call):
+                if not follows and can_hinder(rail, other, call):
                     yield min(other.train, call.train), max(other.train, call.train)
             inside.append(number)
+
+
+def arrival_clashes(rail: Rail, schedule: Schedule) -> Iterator[Encounter]:
+    """Pairs of trains that arrive from opposite sides within a station's arrival gap."""
+    arrival_s, latest = schedule.exact.arrival_s.tolist(), dict[tuple[int, int], int]()
+    arrivals = [
+        number
+        for number, call in enumerate(rail.calls)
+        if rail.stations[call.station].arrival_gap_s and number > rail.trains[call.train].first_call
+    ]
+    for number in sorted(arrivals, key=arrival_s.__getitem__):
+        call = rail.calls[number]
+        latest[call.station, call.side] = number
+        if (other := latest.get((call.station, 1 - call.side))) is not None:
+            gap_s = rail.stations[call.station].arrival_gap_s
+            if arrival_s[number] - arrival_s[other] < gap_s - _NOISE_S:
+                yield tuple(sorted((call.train, rail.calls[other].train)))
 
 
 class _Step(NamedTuple):
@@ -66,25 +83,25 @@ class TrackUse:
         self.shortages: list[tuple[int, Encounter]] = []
         #: Pairs of calls of which the second gets its track from the first.
         self.handovers: list[tuple[int, int]] = []
+        #: By holder and station. The trains of a turn-round are one holder.
+        self._keys = [(holder_of(rail, call), call.station) for call in rail.calls]
+        self._yet_to_leave = Counter(self._keys)
+        self._row_of: dict[tuple[int, int], int] = {}
         self._holders: dict[int, list[int]] = defaultdict(list)
         self._last_users: dict[int, list[int]] = defaultdict(list)
-        self._row_of: dict[int, int] = {}
         for _, steps in groupby(sorted(self._steps(schedule)), key=lambda step: step.time_s):
             self._play(list(steps))
 
     def _steps(self, schedule: Schedule) -> Iterator[_Step]:
         arrival_s, departure_s = (times.round(_DIGITS).tolist() for times in schedule.exact)
         arrival_rank, departure_rank = (times.tolist() for times in schedule.ranked)
-        for train in self._rail.trains:
-            first, last = train.first_call, train.last_call
-            yield _Step(
-                arrival_s[first], arrival_rank[first], 2 * first, train.number, first, NOBODY
-            )
-            for at in range(first, last + 1):
-                takes = at + 1 if at < last else NOBODY
-                yield _Step(
-                    departure_s[at], departure_rank[at], 2 * at + 1, train.number, takes, at
-                )
+        reserved = False
+        for at, call in enumerate(self._rail.calls):
+            if not reserved:
+                yield _Step(arrival_s[at], arrival_rank[at], 2 * at, call.train, at, NOBODY)
+            reserved = call.section >= 0 and not self._rail.sections[call.section].reserves_on_arrival
+            takes = at + 1 if reserved else NOBODY
+            yield _Step(departure_s[at], departure_rank[at], 2 * at + 1, call.train, takes, at)
 
     def _play(self, steps: list[_Step]) -> None:
         """The steps of one instant, in any order that has room for them."""
@@ -96,28 +113,37 @@ class TrackUse:
             if not self._has_room(step):
                 self.shortages += map(self._shortage, firsts.values())
             steps.remove(step)
-            self._take(step.takes)
-            if (row := self._row_of.pop(step.frees, None)) is not None:
-                self._holders[row].remove(step.frees)
-                self._last_users[row].append(step.frees)
+            if self._needs_track(step):
+                self._take(step.takes)
+            if step.frees != NOBODY:
+                self._leave(step.frees)
 
     def _free_row(self, call: int) -> int | None:
         rows = suitable_tracks(self._rail, self._rail.calls[call])
         return next((r for r in rows if len(self._holders[r]) < self._rail.tracks[r].free), None)
 
+    def _needs_track(self, step: _Step) -> bool:
+        return step.takes != NOBODY and self._keys[step.takes] not in self._row_of
+
     def _has_room(self, step: _Step) -> bool:
-        return step.takes == NOBODY or self._free_row(step.takes) is not None
+        return not self._needs_track(step) or self._free_row(step.takes) is not None
 
     def _take(self, call: int) -> None:
-        if call == NOBODY or (row := self._free_row(call)) is None:
+        if (row := self._free_row(call)) is None:
             return
         if len(self._holders[row]) + len(self._last_users[row]) >= self._rail.tracks[row].free:
             self.handovers.append((self._last_users[row].pop(0), call))
-        self._row_of[call] = row
-        self._holders[row].append(call)
+        self._row_of[self._keys[call]] = row
+        self._holders[row].append(self._keys[call][0])
+
+    def _leave(self, call: int) -> None:
+        key = self._keys[call]
+        self._yet_to_leave[key] -= 1
+        if not self._yet_to_leave[key] and (row := self._row_of.pop(key, None)) is not None:
+            self._holders[row].remove(key[0])
+            self._last_users[row].append(call)
 
     def _shortage(self, step: _Step) -> tuple[int, Encounter]:
-        calls = self._rail.calls
-        rows = suitable_tracks(self._rail, calls[step.takes])
-        holders = {calls[holder].train for row in rows for holder in self._holders[row]}
-        return calls[step.takes].station, tuple(sorted({step.train, *holders}))
+        holder, station = self._keys[step.takes]
+        rows = suitable_tracks(self._rail, self._rail.calls[step.takes])
+        return station, tuple(sorted({holder, *(t for row in rows for t in self._holders[row])}))

@@ -6,16 +6,18 @@ down to whole units, so the model never charges more than the engine does.
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
 from ...agents.rules.state.rail import Rail
 from ...agents.rules.state.records import TrainState
-from ...model.results.objectives import LATENESS, TRAVEL_TIME
+from ...model.results.objectives import LATENESS, TRAVEL_TIME, UNPLANNED_STOPS
 from ...scenario import InputError
 from ...scenario.checks.limits import HORIZON_S
 from ...scenario.notation.clock import DAY_S
-from .constraints.journeys import JourneyModel
+from .constraints.journeys import JourneyModel, Running
+from .constraints.links import Penalty
 from .constraints.prayers import DutyModel
 from .constraints.timeline import TICK_S, Timeline
 from .constraints.waiting import longest_wait_s, waiting_costs
@@ -29,27 +31,41 @@ _DEAREST_PENALTY = 2**50
 _NOISE = 1e-9
 
 
+class _Due(NamedTuple):
+    """An arrival or a departure that costs a train's weight for each second after `due_s`."""
+
+    call: int
+    departs: bool
+    due_s: float
+    earliest_s: float
+
+
 class Costs:
     """One scenario's objective. A *cost* is in ticks times units of weight."""
 
-    def __init__(self, rail: Rail, shifts: Shifts) -> None:
-        self._rail, self._shifts = rail, shifts
-        self._objective = rail.settings.objective
-        self._per_value = len(rail.trains) if self._objective == TRAVEL_TIME else 1
+    def __init__(self, rail: Rail, running: Running, shifts: Shifts) -> None:
+        self._rail, self._running, self._shifts = rail, running, shifts
+        objective = self._objective = rail.settings.objective
+        self._counts_waits = objective == UNPLANNED_STOPS
+        self._per_value = len(rail.trains) if objective == TRAVEL_TIME else 1
+        self._weights = [1.0 if objective == TRAVEL_TIME else row.weight for row in rail.trains]
+        if self._counts_waits:
+            self._weights = [rail.settings.following_weight, 1 - rail.settings.following_weight]
+        self._unit = _unit_of(self._weights)
+        self._due = [list(self._due_times(train)) for train in rail.trains]
         #: The value if each train had the railway to itself.
-        self.floor = sum(map(self._unhindered_s, rail.trains)) / self._per_value
-        #: Whether every cost counts from a fixed time, so that earlier is always better.
-        self.is_anchored = self._objective in (TRAVEL_TIME, LATENESS) and not any(
-            least_s < most_s for least_s, most_s in shifts
+        self.floor = (
+            sum(
+                self._weights[train] * max(due.earliest_s - due.due_s, 0.0)
+                for train, own in enumerate(self._due)
+                for due in own
+            )
+            / self._per_value
         )
+        #: Whether every cost counts from a fixed time, so that earlier is always better.
+        self.is_anchored = not self._counts_waits and all(low == high for low, high in shifts)
         whole = self.is_anchored and not rail.settings.prayers and self._in_whole_seconds()
         self.tick_s = 1.0 if whole else TICK_S
-        following = rail.settings.following_weight
-        self._weights = {
-            TRAVEL_TIME: [1.0] * len(rail.trains),
-            LATENESS: [train.weight for train in rail.trains],
-        }.get(self._objective, [following, 1 - following])
-        self._unit = _unit_of(self._weights)
 
     def value_of(self, cost: float) -> float:
         """A whole day's cost in the scenario's terms."""
@@ -57,35 +73,40 @@ class Costs:
 
     def rounding(self, value: float) -> float:
         """The most by which rounding can put a day of this value too low."""
-        weight = sum(self._weights) if self._objective == LATENESS else len(self._rail.trains)
+        weight = sum(self._weights[train] * len(own) for train, own in enumerate(self._due) if own)
         runs = len(self._rail.calls) / len(self._rail.trains)
-        of_times = 4 * runs * TICK_S * weight / self._per_value * (self.tick_s == TICK_S)
+        of_times = 4 * runs * TICK_S * (weight or len(self._due)) / self._per_value
+        of_times *= self.tick_s == TICK_S
         return of_times + value * math.pow(10, 2 - _WEIGHT_DIGITS)
 
     def terms(
-        self, timeline: Timeline, journeys: Sequence[JourneyModel], duties: Sequence[DutyModel]
+        self,
+        timeline: Timeline,
+        journeys: Sequence[JourneyModel],
+        duties: Sequence[DutyModel],
+        penalties: Sequence[Penalty],
     ) -> Iterator[tuple[int, cp_model.LinearExprT]]:
         """Each part of the cost, with the train that pays it."""
-        penalty = self._rail.settings.prayer_penalty_s / self.tick_s / self._unit
-        for duty in duties:
-            yield duty.train, math.floor(min(penalty, _DEAREST_PENALTY)) * duty.missed
-        if self._objective not in (TRAVEL_TIME, LATENESS):
-            for train_number, weight, ticks in waiting_costs(
-                timeline, self._rail, journeys, duties
-            ):
-                yield train_number, self._units(weight) * ticks
-            return
+        prayer_s = self._rail.settings.prayer_penalty_s
+        for row in (*penalties, *(Penalty(d.train, prayer_s, d.missed) for d in duties)):
+            cost = math.floor(min(row.seconds / self.tick_s / self._unit, _DEAREST_PENALTY))
+            yield row.train, cost * row.applies
+        if self._counts_waits:
+            for train, weight, ticks in waiting_costs(timeline, self._rail, journeys, duties):
+                yield train, self._units(weight) * ticks
         for journey in journeys:
-            train, last = journey.train, journey.stays[-1]
-            end = last.departure if self._objective == TRAVEL_TIME else last.arrival
-            late = timeline.excess(journey.planned(self._free_until_s(train)), end)
-            yield train.number, self._units(self._weights[train.number]) * late
+            train = journey.train.number
+            for due in self._due[train]:
+                stay = journey.stays[due.call - journey.train.first_call]
+                free_until = journey.planned(max(due.due_s, due.earliest_s))
+                late = timeline.excess(free_until, stay.departure if due.departs else stay.arrival)
+                yield train, self._units(self._weights[train]) * late
 
     def most_lost_s(self, trains: Sequence[TrainState], cost: int) -> list[float]:
         """How late each of these trains can be anywhere, if together they cost no more."""
         # Rounding down can hide a tick in every run and every stay.
         hidden_s = [1 + 2 * TICK_S * (train.last_call - train.first_call) for train in trains]
-        if self._objective not in (TRAVEL_TIME, LATENESS):
+        if self._counts_waits:
             waits = [
                 longest_wait_s(self._rail, train, cost * self.tick_s * self._unit + rounding_s)
                 for train, rounding_s in zip(trains, hidden_s, strict=True)
@@ -107,7 +128,7 @@ class Costs:
     def refuse_endless_waits(self) -> None:
         """Raise if a train could wait for ever at no cost."""
         rail = self._rail
-        if self._objective not in (TRAVEL_TIME, LATENESS) and any(
+        if self._counts_waits and any(
             longest_wait_s(rail, train, 0.0) == math.inf for train in rail.trains
         ):
             raise InputError(
@@ -122,55 +143,63 @@ class Costs:
     def _in_whole_seconds(self) -> bool:
         rail = self._rail
         times = [shift_s for pair in self._shifts for shift_s in pair]
-        times += [s for row in rail.trains for s in (row.appear_s, row.due_s)]
-        times += [s for row in rail.calls for s in (row.run_s, row.dwell_s, row.planned_s)]
-        times += [max(row.not_before_s, 0.0) for row in rail.calls]
+        times += [s for row in rail.trains for s in (row.appear_s, row.turn_s)]
+        times += [due.due_s for own in self._due for due in own]
+        times += [s for row in rail.calls for s in (row.run_s, row.dwell_s, row.brake_s, row.restart_s)]
+        times += [max(s, 0.0) for row in rail.calls for s in (row.not_before_s, row.arrive_s)]
+        times += [row.arrival_gap_s for row in rail.stations]
+        times += [row.transfer_s for row in rail.connections]
         times += [s for row in rail.sections for s in (row.headway_s, row.clearance_s)]
         times += [s for row in rail.possessions for s in (row.start_s, row.duration_s)]
         spaced = any(section.spacing_m for section in rail.sections)
         return not spaced and all(time_s % 1 == 0 for time_s in times)
 
-    def _unhindered_s(self, train: TrainState) -> float:
+    def _due_times(self, train: TrainState) -> Iterator[_Due]:
+        """The events for whose lateness the train pays. The one at its destination is the last."""
+        last, running = train.last_call, self._running
         if self._objective == TRAVEL_TIME:
-            return self._rail.calls[train.last_call].planned_s - train.appear_s
-        if self._objective == LATENESS:
-            return train.weight * max(self._arrives_s(train) - train.due_s, 0.0)
-        return 0.0
-
-    def _arrives_s(self, train: TrainState) -> float:
-        last_run = self._rail.calls[train.last_call - 1]
-        return last_run.planned_s + last_run.run_s
+            yield _Due(last, True, train.appear_s, running.earliest_departure_s[last])
+        elif self._objective == LATENESS:
+            yield _Due(last, False, train.due_s, running.earliest_arrival_s[last])
+        elif not self._counts_waits:
+            for number in range(train.first_call, last + 1):
+                call = self._rail.calls[number]
+                times = (
+                    running.earliest_departure_s if call.due_to_depart else running.earliest_arrival_s
+                )
+                if call.due_s < math.inf:
+                    yield _Due(number, call.due_to_depart, call.due_s, times[number])
 
     def _spare_s(self, train: TrainState) -> float:
         """Time that the train can lose for nothing."""
-        return max(train.due_s - self._arrives_s(train), 0.0) * (self._objective == LATENESS)
-
-    def _free_until_s(self, train: TrainState) -> float:
-        if self._objective == TRAVEL_TIME:
-            return self._rail.calls[train.last_call].planned_s
-        return self._arrives_s(train) + self._spare_s(train)
+        due = self._due[train.number][-1]
+        return max(due.due_s - due.earliest_s, 0.0)
 
     def _padding_s(self, train: TrainState) -> float:
-        """Time that the train stands for its timed calls, and so can make up."""
-        last = self._rail.calls[train.last_call]
-        return last.planned_s - train.appear_s - last.offset_s
+        """Time that the train has in hand for its timed calls, and so can make up."""
+        calls = self._rail.calls[train.first_call : train.last_call + 1]
+        bare_s = sum(call.dwell_s + call.run_s for call in calls) - calls[0].dwell_s
+        return self._running.earliest_departure_s[train.last_call] - train.appear_s - bare_s
 
     def _time_to_run_last_s(self, trains: Sequence[TrainState], others_lose_s: float) -> float:
         """Long enough for these trains to run one by one, after all the others."""
         rail = self._rail
         if not trains:
             return 0.0
-        ends = [rail.calls[train.last_call].planned_s for train in rail.trains]
+        ends = [self._running.earliest_departure_s[train.last_call] for train in rail.trains]
         ends += [possession.start_s + possession.duration_s for possession in rail.possessions]
         moves = [shift_s for pair in self._shifts for shift_s in pair]
         total_s = max(ends) + max(moves) - min(moves) + others_lose_s
+        total_s += sum(row.transfer_s for row in rail.connections)
         for train in trains:
+            total_s += train.turn_s
             for call in rail.calls[train.first_call : train.last_call + 1]:
-                total_s += call.dwell_s + call.run_s
+                total_s += call.dwell_s + call.run_s + call.brake_s + call.restart_s
+                total_s += rail.stations[call.station].arrival_gap_s
                 if call.section >= 0:
                     section = rail.sections[call.section]
                     total_s += section.clearance_s + section.headway_s
-                    total_s += DAY_S * bool(section.possessions or rail.settings.prayers)
+                    total_s += DAY_S * bool(rail.possessions or rail.settings.prayers)
         return total_s
 
 

@@ -10,7 +10,7 @@ from ...agents.rules.state.rail import Rail
 from ...model.state.directives import Directives, combine, directives
 from ...model.state.layout import Layout
 from .clashes import TrackUse
-from .constraints.sections import can_hinder
+from .constraints.sections import can_hinder, lines_of
 from .schedule import CallTimes, Schedule
 
 _NOISE_S = 1e-9
@@ -18,6 +18,14 @@ _NOISE_S = 1e-9
 
 def plans_for(layout: Layout, rail: Rail, schedule: Schedule) -> Iterator[Directives]:
     """Ever stricter plans: meets, then who gets each track too, then holds that also break ties."""
+    fixed = layout.trains["fixed"]
+    for plan in _plans(layout, rail, schedule):
+        by_train = np.isin(plan["kind"], (codes.SHIFT, codes.ENTER_AFTER))
+        trains = np.where(by_train, plan["target"], layout.calls["train"][plan["target"]])
+        yield plan[~fixed[trains]]
+
+
+def _plans(layout: Layout, rail: Rail, schedule: Schedule) -> Iterator[Directives]:
     moved = np.flatnonzero(schedule.shift_s)
     prayers = np.array([stop for own in schedule.prayers for stop in own], int).reshape(-1, 2)
     loose = combine(
@@ -53,20 +61,22 @@ def _waiting(pairs: Iterable[tuple[int, int]]) -> Directives:
 
 
 def _section_order(rail: Rail, schedule: Schedule) -> Iterator[tuple[int, int]]:
-    """Each train waits for the one before it on its track."""
+    """Each train waits for the one before it on its track; on several lines, in the section."""
     for section, users in zip(rail.sections, rail.users, strict=True):
+        paired = all(line.double for line in lines_of(rail, section))
         last: dict[int, int] = {}
         for call in sorted(users, key=schedule.ranked.departure_s.item):
-            track = rail.calls[call].way % 2 * section.double
-            if track in last and can_hinder(section, rail.calls[last[track]], rail.calls[call]):
+            track = rail.calls[call].way % 2 * paired
+            if track in last and can_hinder(rail, rail.calls[last[track]], rail.calls[call]):
                 yield last[track], call
             last[track] = call
 
 
 def _track_order(rail: Rail, schedule: Schedule) -> Iterator[tuple[int, int]]:
-    """Each train sets off for a station after the one whose track it gets there."""
+    """A train that reserves its track sets off after the one whose track it gets."""
     for before, after in TrackUse(rail, schedule).handovers:
-        if after > rail.trains[rail.calls[after].train].first_call:
+        section = rail.calls[after - 1].section
+        if section >= 0 and not rail.sections[section].reserves_on_arrival:
             yield before - (rail.calls[before].section < 0), after - 1
 
 

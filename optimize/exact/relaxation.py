@@ -15,10 +15,10 @@ import numpy as np
 
 from ...model.results.day import Recording
 from ...model.state.layout import Layout
-from .clashes import Encounter, TrackUse, section_clashes
+from .clashes import Encounter, TrackUse, arrival_clashes, section_clashes
 from .constraints.stations import suitable_tracks
-from .costs import Shifts
-from .model import DayFacts, GroupModel
+from .constraints.links import linked_trains
+from .model import DayFacts, Freedom, GroupModel
 from .schedule import Schedule
 from .solver import Solver
 
@@ -47,8 +47,8 @@ class Relaxation:
     keeps its times from that day, where it clashes with no other such group.
     """
 
-    def __init__(self, layout: Layout, shifts: Shifts, known: Recording, solver: Solver) -> None:
-        self.day = DayFacts.of(layout.start.rail(), shifts)
+    def __init__(self, layout: Layout, freedom: Freedom, known: Recording, solver: Solver) -> None:
+        self.day = DayFacts.of(layout.start.rail(), freedom)
         self._layout, self._known, self._solver = layout, known, solver
         self._known_times = Schedule.of(known, layout.calls)
         self.schedule = Schedule.of(known, layout.calls)
@@ -57,6 +57,8 @@ class Relaxation:
         self._by_track: set[int] = set()
         self._known_losses = self._losses_s(known)
         self._known_costs: list[int] = []
+        for trains in (*linked_trains(self.day.rail), *freedom.services):
+            self._merge(trains)
 
     @property
     def groups(self) -> list[Group]:
@@ -96,10 +98,11 @@ class Relaxation:
 
     def _losses_s(self, day: Recording) -> list[float]:
         """The most that each train is behind its unhindered times."""
-        calls, firsts = self._layout.calls, self._layout.trains["first_call"]
-        due_s = np.roll(calls["planned_s"] + calls["run_s"], 1)
-        due_s[firsts] = self._layout.trains["appear_s"]
-        late_s = np.maximum(day.arrival_s - due_s, day.departure_s - calls["planned_s"])
+        running, firsts = self.day.running, self._layout.trains["first_call"]
+        late_s = np.maximum(
+            day.arrival_s - running.earliest_arrival_s,
+            day.departure_s - running.earliest_departure_s,
+        )
         losses: list[float] = (np.maximum.reduceat(late_s, firsts) - day.shift_s + 1).tolist()
         return losses
 
@@ -125,6 +128,7 @@ class Relaxation:
             zip(group.trains, self.day.costs.most_lost_s(trains, known_cost), strict=True)
         )
         model = GroupModel(self.day, losses, group.encounters, self._by_track)
+        model.limit_freedom()
         model.model.add_linear_constraint(model.cost(group.trains), group.bound, known_cost - 1)
         for part, bound in group.parts.items():
             model.model.add(model.cost(part) >= bound)
@@ -141,7 +145,8 @@ class Relaxation:
         """Constrain the trains that clash. Say whether that is anything new."""
         rail, count = self.day.rail, len(self._encounters) + len(self._by_track)
         shortages = TrackUse(rail, self.schedule).shortages
-        for trains in (*section_clashes(rail, self.schedule), *(trains for _, trains in shortages)):
+        pairs = *section_clashes(rail, self.schedule), *arrival_clashes(rail, self.schedule)
+        for trains in (*pairs, *(trains for _, trains in shortages)):
             for encounter in (*combinations(trains, 2), trains):
                 if encounter not in self._encounters:
                     self._encounters.add(encounter)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ....agents.rules.state import records
 from ....agents.rules.state.rail import Rail
-from .timeline import Instant, Timeline, clock
+from .timeline import Instant, Literal, Timeline, clock, negated
 
 
 class Allowance(NamedTuple):
@@ -16,6 +16,43 @@ class Allowance(NamedTuple):
     least_shift_s: float
     most_shift_s: float
     most_lost_s: float
+
+
+class Running:
+    """What holds for every call whatever the plan, before any shift."""
+
+    def __init__(self, rail: Rail) -> None:
+        self.earliest_arrival_s: list[float] = []
+        self.earliest_departure_s: list[float] = []
+        for train in rail.trains:
+            time_s = train.appear_s
+            for call in rail.calls[train.first_call : train.last_call + 1]:
+                self.earliest_arrival_s.append(time_s := max(time_s, call.arrive_s))
+                self.earliest_departure_s.append(max(time_s + call.dwell_s, call.not_before_s))
+                time_s = self.earliest_departure_s[-1] + call.run_s
+        #: Whether the run from a call can take longer than its own losses explain.
+        self.may_be_slowed = _slowed_runs(rail)
+
+
+def _slowed_runs(rail: Rail) -> list[bool]:
+    runs = [(n, call) for n, call in enumerate(rail.calls) if call.section >= 0]
+    run_times = defaultdict(set)
+    uneven_ways = set()
+    for number, call in runs:
+        run_times[call.way].add(call.run_s)
+        ahead = rail.calls[number + 1]
+        if len(run_times[call.way]) > 1 or call.restart_s or ahead.brake_s or ahead.arrive_s >= 0:
+            uneven_ways.add(call.way)
+    slowed = [False] * len(rail.calls)
+    for number, call in runs:
+        section, ahead = rail.sections[call.section], rail.calls[number + 1]
+        slowed[number] = (
+            section.reserves_on_arrival
+            or rail.stations[ahead.station].arrival_gap_s > 0
+            or ahead.arrive_s >= 0
+            or (not section.block and call.way in uneven_ways)
+        )
+    return slowed
 
 
 @dataclass(frozen=True)
@@ -40,7 +77,7 @@ class SectionRun(NamedTuple):
 
     @property
     def may_be_slowed(self) -> bool:
-        """Whether it can catch up with another train, so that its exit is an event of its own."""
+        """Whether its running time can vary, so that its exit is an event of its own."""
         return self.exit.event != self.entry.event
 
 
@@ -65,31 +102,22 @@ class JourneyModel:
         return self.appearance.plus(time_s - self.train.appear_s)
 
 
-def mixed_ways(rail: Rail) -> set[int]:
-    """The ways on which one train can catch up with another."""
-    run_times = defaultdict(set)
-    for call in rail.calls:
-        if call.section >= 0 and not rail.sections[call.section].block:
-            run_times[call.way].add(call.run_s)
-    return {way for way, times in run_times.items() if len(times) > 1}
-
-
 def add_journey(
     timeline: Timeline,
     rail: Rail,
+    running: Running,
     train: records.TrainState,
-    leeway: Allowance,
-    mixed: set[int],
+    allowance: Allowance,
 ) -> JourneyModel:
     """One train's events."""
 
-    def event(unhindered_s: float, most_lost_s: float = leeway.most_lost_s) -> Instant:
-        latest_s = unhindered_s + leeway.most_shift_s + most_lost_s
-        return timeline.event(unhindered_s + leeway.least_shift_s, latest_s)
+    def event(earliest_s: float, most_lost_s: float = allowance.most_lost_s) -> Instant:
+        latest_s = earliest_s + allowance.most_shift_s + most_lost_s
+        return timeline.event(earliest_s + allowance.least_shift_s, latest_s)
 
-    movable = leeway.least_shift_s < leeway.most_shift_s
+    movable = allowance.least_shift_s < allowance.most_shift_s
     appearance = (
-        event(train.appear_s, 0) if movable else clock(train.appear_s + leeway.most_shift_s)
+        event(train.appear_s, 0) if movable else clock(train.appear_s + allowance.most_shift_s)
     )
     stays: list[StayModel] = []
     journey = JourneyModel(train, appearance, stays)
@@ -97,15 +125,45 @@ def add_journey(
     timeline.require(appearance, claim)
     for number in range(train.first_call, train.last_call + 1):
         call = rail.calls[number]
-        ready = [arrival.plus(call.dwell_s)]
+        if stays:
+            behind = stays[-1]
+            claim, arrival = behind.departure, behind.departure.plus(behind.call.run_s)
+            if running.may_be_slowed[number - 1] or behind.call.restart_s or call.brake_s:
+                unhindered, arrival = arrival, event(running.earliest_arrival_s[number])
+                timeline.require(unhindered, arrival)
+            if call.arrive_s >= 0:
+                timeline.require(journey.planned(call.arrive_s), arrival)
+            if rail.sections[behind.call.section].reserves_on_arrival:
+                claim = arrival
+        # The dwell at the origin is part of a turn-round.
+        turning = not stays and bool(rail.earlier[train.number])
+        ready = [arrival if turning else arrival.plus(call.dwell_s)]
         if call.not_before_s >= 0:
             ready.append(journey.planned(call.not_before_s))
-        departure = event(call.planned_s)
+        departure = event(running.earliest_departure_s[number])
         for moment in ready:
             timeline.require(moment, departure)
         stays.append(StayModel(number, call, claim, arrival, departure, tuple(ready)))
-        claim, arrival = departure, departure.plus(call.run_s)
-        if call.way in mixed:
-            unhindered, arrival = arrival, event(call.planned_s + call.run_s)
-            timeline.require(unhindered, arrival)
+    _add_stopping_losses(timeline, running, journey)
     return journey
+
+
+def _add_stopping_losses(timeline: Timeline, running: Running, journey: JourneyModel) -> None:
+    """A train that is to run through a station either does, or pays to brake and start."""
+    stands: list[Literal] = []
+    for stay in journey.stays:
+        optional = stay.call.brake_s > 0 or stay.call.restart_s > 0
+        stands.append(timeline.model.new_bool_var("") if optional else False)
+        if optional:
+            timeline.no_later(stay.departure, stay.arrival, negated(stands[-1]))
+    for place, run in enumerate(journey.runs):
+        stood, will_stand = stands[place : place + 2]
+        if stood is False and will_stand is False:
+            continue
+        brake_s = journey.stays[place + 1].call.brake_s
+        for starts, start_s in ((negated(stood), 0.0), (stood, run.call.restart_s)):
+            for stops, stop_s in ((negated(will_stand), 0.0), (will_stand, brake_s)):
+                end = run.entry.plus(run.call.run_s + start_s + stop_s)
+                timeline.require(end, run.exit, starts, stops)
+                if not running.may_be_slowed[run.number]:
+                    timeline.no_later(run.exit, end, starts, stops)

@@ -1,27 +1,39 @@
 """Station tracks: no more trains at once than the tracks that suit them.
 
 Counting is enough where all trains can use the same tracks. Elsewhere it can miss a shortage, so
-a station can also be modelled track by track, with the choice that the engine would make.
+a station can also be modelled track by track.
 """
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import combinations, permutations, product
+from typing import NamedTuple
 
-from ....agents.rules.state.codes import TRACK_TYPES
+from ....agents.rules.state.codes import NOBODY, TRACK_TYPES
 from ....agents.rules.state.rail import Rail
 from ....agents.rules.state.records import CallState
 from .journeys import JourneyModel, StayModel
-from .timeline import Literal, Timeline, negated
+from .timeline import Instant, Literal, Timeline, negated
 
-#: For one stay: whether it takes each track that suits it, by row of `Rail.tracks` and number.
-Berths = dict[tuple[int, int], Literal]
+
+class Occupation(NamedTuple):
+    """The hold of a train, or of all the trains of a turn-round, on one track."""
+
+    start: Instant
+    end: Instant
+    rows: tuple[int, ...]  # Of `Rail.tracks`: those that suit it.
 
 
 def suitable_tracks(rail: Rail, call: CallState) -> tuple[int, ...]:
     """The rows of `Rail.tracks` that a call can use, the engine's first choice first."""
-    rows = (call.station * TRACK_TYPES + sort for sort in range(call.fits, -1, -1))
+    pools = [call.station] if call.pool == NOBODY else [call.pool, call.station]
+    rows = (pool * TRACK_TYPES + sort for pool in pools for sort in range(call.fits, -1, -1))
     return tuple(row for row in rows if rail.tracks[row].free)
+
+
+def holder_of(rail: Rail, call: CallState) -> int:
+    """The train that stands for a call's hold on its track: in a turn-round, one for all."""
+    return call.train if call.turn == NOBODY else rail.leaving[call.turn][0]
 
 
 def add_stations(
@@ -32,83 +44,69 @@ def add_stations(
     by_track: Collection[int],
 ) -> None:
     """Keep each set of trains from filling a station. Some stations are modelled `by_track`."""
-    stays = {
-        train: {stay.call.station: stay for stay in journey.stays}
-        for train, journey in journeys.items()
-    }
-    suitable = {
-        stay.number: suitable_tracks(rail, stay.call)
-        for journey in journeys.values()
-        for stay in journey.stays
-    }
+    stays = defaultdict(list)
+    for journey in journeys.values():
+        for stay in journey.stays:
+            stays[holder_of(rail, stay.call), stay.call.station].append(stay)
+    held: dict[int, dict[int, Occupation]] = {train: {} for train in journeys}
+    for (train, station), own in stays.items():
+        held[train][station] = _occupation(timeline, rail, own)
     # Pairs come first, so that larger sets find the pairs' literals.
     for trains in sorted(encounters, key=len):
-        for station in stays[trains[0]]:
-            if all(station in stays[train] for train in trains):
-                crowd = [stays[train][station] for train in trains]
-                rows = {row for stay in crowd for row in suitable[stay.number]}
+        for station in held[trains[0]]:
+            if all(station in held[train] for train in trains):
+                crowd = [held[train][station] for train in trains]
+                rows = {row for occupation in crowd for row in occupation.rows}
                 if sum(rail.tracks[row].free for row in rows) == len(crowd) - 1:
                     _not_all_at_once(timeline, crowd)
     for station in by_track:
-        if there := [own[station] for own in stays.values() if station in own]:
-            _assign_tracks(timeline, rail, there, suitable)
+        _assign_tracks(timeline, rail, [own[station] for own in held.values() if station in own])
 
 
-def _not_all_at_once(timeline: Timeline, crowd: Sequence[StayModel]) -> None:
+def _occupation(timeline: Timeline, rail: Rail, stays: Sequence[StayModel]) -> Occupation:
+    rows = suitable_tracks(rail, stays[0].call)
+    if len(stays) == 1:
+        return Occupation(stays[0].claim, stays[0].departure, rows)
+    claims = [stay.claim for stay in stays if stay.call.section == NOBODY]
+    ends = [stay.departure for stay in stays]
+    start = claims[0]
+    if len(claims) > 1:
+        start = timeline.event(min(map(timeline.earliest, claims)), min(map(timeline.latest, claims)))
+        for claim in claims:
+            timeline.require(start, claim)
+    end = timeline.event(max(map(timeline.earliest, ends)), max(map(timeline.latest, ends)))
+    for departure in ends:
+        timeline.require(departure, end)
+    return Occupation(start, end, rows)
+
+
+def _not_all_at_once(timeline: Timeline, crowd: Sequence[Occupation]) -> None:
     if not all(_may_overlap(timeline, *pair) for pair in combinations(crowd, 2)):
         return
     if len(crowd) == 2:
         one, other = crowd
-        events = list(product((one.claim, one.departure), (other.claim, other.departure)))
-        timeline.sequence([(one.departure, other.claim)], [(other.departure, one.claim)], events)
+        events = list(product((one.start, one.end), (other.start, other.end)))
+        timeline.sequence([(one.end, other.start)], [(other.end, one.start)], events)
     else:
-        timeline.any_of([timeline.before(a.departure, b.claim) for a, b in permutations(crowd, 2)])
+        timeline.any_of([timeline.before(a.end, b.start) for a, b in permutations(crowd, 2)])
 
 
-def _may_overlap(timeline: Timeline, one: StayModel, other: StayModel) -> bool:
-    return not any(timeline.is_certain(a.departure, b.claim) for a, b in permutations((one, other)))
+def _may_overlap(timeline: Timeline, one: Occupation, other: Occupation) -> bool:
+    return not any(timeline.is_certain(a.end, b.start) for a, b in permutations((one, other)))
 
 
-def _assign_tracks(
-    timeline: Timeline,
-    rail: Rail,
-    stays: Sequence[StayModel],
-    suitable: Mapping[int, Sequence[int]],
-) -> None:
-    berths = [(stay, _berths(timeline, rail, suitable[stay.number], len(stays))) for stay in stays]
-    contenders = defaultdict(list)
-    for (one, own), (other, others) in combinations(berths, 2):
+def _assign_tracks(timeline: Timeline, rail: Rail, occupations: Sequence[Occupation]) -> None:
+    choices: list[tuple[Occupation, dict[tuple[int, int], Literal]]] = []
+    for occupation in occupations:
+        takes: dict[tuple[int, int], Literal] = {
+            (row, number): timeline.model.new_bool_var("")
+            for row in occupation.rows
+            for number in range(min(rail.tracks[row].free, len(occupations)))
+        }
+        timeline.model.add_exactly_one(takes.values())
+        choices.append((occupation, takes))
+    for (one, own), (other, others) in combinations(choices, 2):
         if _may_overlap(timeline, one, other):
-            contenders[one.number].append((other, others))
-            contenders[other.number].append((one, own))
-            apart = [timeline.before(a.departure, b.claim) for a, b in permutations((one, other))]
+            apart = [timeline.before(a.end, b.start) for a, b in permutations((one, other))]
             for track in own.keys() & others.keys():
                 timeline.any_of([negated(own[track]), negated(others[track]), *apart])
-    for stay, own in berths:
-        _take_first_choice(timeline, stay, own, contenders[stay.number])
-
-
-def _berths(timeline: Timeline, rail: Rail, rows: Sequence[int], trains: int) -> Berths:
-    berths: Berths = {}
-    for row in rows:
-        count = rail.tracks[row].free
-        berths |= {(row, n): timeline.model.new_bool_var("") for n in range(min(count, trains))}
-    timeline.model.add_exactly_one(berths.values())
-    return berths
-
-
-def _take_first_choice(
-    timeline: Timeline, stay: StayModel, own: Berths, contenders: Sequence[tuple[StayModel, Berths]]
-) -> None:
-    """A train gets a better track than it needs only while all the lesser ones are held."""
-    model, holders = timeline.model, defaultdict(list)
-    last_choice = next(reversed(own))[0]
-    for other, others in contenders:
-        if lesser := [track for track in others if track in own and track[0] != last_choice]:
-            present = timeline.option((other.claim, stay.claim), (stay.claim, other.departure))
-            for track in lesser:
-                holders[track].append(holds := model.new_bool_var(""))
-                model.add_bool_and(present, others[track]).only_enforce_if(holds)
-    for lesser_track, better in combinations(own, 2):
-        if lesser_track[0] != better[0]:
-            timeline.any_of([negated(own[better]), *holders[lesser_track]])

@@ -18,6 +18,7 @@ from ortools.sat.python import cp_model
 TICK_S = 1e-3
 _NOISE_TICKS = 1e-4
 _MOST_RANKS = 10**7
+_MOST_ROUNDS = 200
 _MIDNIGHT = 0
 
 Literal: TypeAlias = "cp_model.IntVar | cp_model.NotBooleanVariable | bool"
@@ -48,6 +49,15 @@ def negated(literal: Literal) -> Literal:
     return not literal if isinstance(literal, bool) else cast(Literal, literal.negated())
 
 
+class _Cause(NamedTuple):
+    """An event that another must follow by a gap, if some literals hold."""
+
+    event: int
+    gap_s: float
+    ranked: bool
+    when: Sequence[Literal]
+
+
 class Timeline:
     """The model under construction."""
 
@@ -58,7 +68,7 @@ class Timeline:
         self._windows: list[tuple[float, float]] = []
         self._times: list[cp_model.IntVar] = []
         self._ranks: dict[int, cp_model.IntVar] = {}
-        self._causes: dict[int, list[tuple[Instant, Sequence[Literal]]]] = defaultdict(list)
+        self._causes: dict[int, list[_Cause]] = defaultdict(list)
         self.event(0.0, 0.0)
 
     def ticks(self, seconds: float) -> int:
@@ -84,7 +94,14 @@ class Timeline:
         return self.latest(first) + TICK_S < self.earliest(second)
 
     def require(self, first: Instant, second: Instant, *when: Literal) -> None:
-        """One moment is no later than another, provided that all the literals hold."""
+        """One moment comes before another, if only in rank, provided that all the literals hold."""
+        self._add(first, second, when, ranked=True)
+
+    def no_later(self, first: Instant, second: Instant, *when: Literal) -> None:
+        """The same for their times alone."""
+        self._add(first, second, when, ranked=False)
+
+    def _add(self, first: Instant, second: Instant, when: Sequence[Literal], ranked: bool) -> None:
         if any(literal is False for literal in when) or self.is_certain(first, second):
             return
         when = tuple(literal for literal in when if literal is not True)
@@ -92,9 +109,16 @@ class Timeline:
         elapsed = self._times[second.event] - self._times[first.event]
         self.model.add(elapsed >= self.ticks(gap_s)).only_enforce_if(when)
         if second.event != _MIDNIGHT:
-            self._causes[second.event].append((Instant(first.event, gap_s), when))
-            if self.ticks(gap_s) == 0 and first.event != _MIDNIGHT:
+            self._causes[second.event].append(_Cause(first.event, gap_s, ranked, when))
+            if ranked and self.ticks(gap_s) == 0 and first.event != _MIDNIGHT:
                 self.model.add(self._rank(first) < self._rank(second)).only_enforce_if(when)
+
+    def keep_in_step(self, moment: Instant, time_s: float, step_s: int) -> None:
+        """An event is a whole number of steps from a time."""
+        ends = self.earliest(moment), self.latest(moment)
+        most = math.ceil(max(abs(end_s - time_s) for end_s in ends) / step_s)
+        steps = self.model.new_int_var(-most, most, "")
+        self.model.add(self._times[moment.event] == self.ticks(time_s) + self.ticks(step_s) * steps)
 
     def _rank(self, moment: Instant) -> cp_model.IntVar:
         if moment.event not in self._ranks:
@@ -192,21 +216,36 @@ class Timeline:
 
     def earliest_times(
         self, solver: cp_model.CpSolver, fixed: Mapping[Instant, float], hair_s: float
-    ) -> list[float]:
+    ) -> tuple[list[float], list[float]]:
         """A solution in exact seconds, by event, each as early as its choices allow.
 
-        Events that follow each other at one instant are put `hair_s` apart.
+        In the second list, events that follow each other at one instant are `hair_s` apart.
         """
 
         def place(event: int) -> tuple[int, int]:
             rank = solver.value(self._ranks[event]) if event in self._ranks else 0
             return solver.value(self._times[event]), rank
 
+        causes = [
+            (event, cause)
+            for event in sorted(self._causes, key=place)
+            for cause in self._causes[event]
+            if all(map(solver.boolean_value, cause.when))
+        ]
         times = [earliest_s for earliest_s, _ in self._windows]
         for moment, time_s in fixed.items():
             times[moment.event] = time_s - moment.offset_s
-        for event in sorted(self._causes, key=place):
-            for (cause, gap_s), when in self._causes[event]:
-                if all(map(solver.boolean_value, when)):
-                    times[event] = max(times[event], times[cause] + (gap_s or hair_s))
-        return times
+        # A train that runs through must leave later if it cannot go on, which takes more rounds.
+        for _ in range(_MOST_ROUNDS):
+            moved = False
+            for event, cause in causes:
+                if (time_s := times[cause.event] + cause.gap_s) > times[event]:
+                    moved |= time_s > times[event] + hair_s
+                    times[event] = time_s
+            if not moved:
+                break
+        ranked = list(times)
+        for event, cause in causes:
+            if cause.ranked:
+                ranked[event] = max(ranked[event], ranked[cause.event] + (cause.gap_s or hair_s))
+        return times, ranked

@@ -45,7 +45,7 @@ def longest_wait_s(rail: Rail, train: TrainState, cost_s: float) -> float:
             daily_s += max(window.closes_s for window in windows) - from_s
     free: dict[tuple[float, float, bool], float] = defaultdict(float)
     for section in (rail.sections[call.section] for call in calls):
-        for row in possessions_of(rail, section):
+        for row in possessions_of(rail, rail.lines[section.number]):
             key = row.start_s, row.duration_s, row.daily
             free[key] = max(free[key], row.duration_s + _warning_s(rail, section))
     daily_s += sum(seconds for (_, _, daily), seconds in free.items() if daily)
@@ -76,7 +76,8 @@ def waiting_costs(
             yield train, least, _charged_wait(timeline, stay, excuses)
             if run.may_be_slowed:
                 slowed = timeline.excess(run.entry.plus(run.call.run_s), run.exit)
-                yield train, rail.settings.following_weight, slowed
+                outside = rail.sections[run.call.section].controlled
+                yield train, least if outside else rail.settings.following_weight, slowed
 
 
 def _least_weight(rail: Rail) -> float:
@@ -115,7 +116,7 @@ def _prayer_excuses(
 def _possession_excuses(timeline: Timeline, rail: Rail, stay: StayModel) -> Iterator[Excuse]:
     section = rail.sections[stay.call.section]
     period = timeline.earliest(stay.arrival), timeline.latest(stay.departure)
-    for start_s, end_s, partial in closures(rail, section, *period):
+    for start_s, end_s, partial in closures(rail, rail.lines[section.number], *period):
         if not partial:
             from_s = start_s - _warning_s(rail, section)
             applies = timeline.option((clock(end_s), stay.departure))
