@@ -99,7 +99,9 @@ class TrackUse:
         for at, call in enumerate(self._rail.calls):
             if not reserved:
                 yield _Step(arrival_s[at], arrival_rank[at], 2 * at, call.train, at, NOBODY)
-            reserved = call.section >= 0 and not self._rail.sections[call.section].reserves_on_arrival
+            reserved = (
+                call.section >= 0 and not self._rail.sections[call.section].reserves_on_arrival
+            )
             takes = at + 1 if reserved else NOBODY
             yield _Step(departure_s[at], departure_rank[at], 2 * at + 1, call.train, takes, at)
 

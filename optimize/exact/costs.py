@@ -145,7 +145,9 @@ class Costs:
         times = [shift_s for pair in self._shifts for shift_s in pair]
         times += [s for row in rail.trains for s in (row.appear_s, row.turn_s)]
         times += [due.due_s for own in self._due for due in own]
-        times += [s for row in rail.calls for s in (row.run_s, row.dwell_s, row.brake_s, row.restart_s)]
+        times += [
+            s for row in rail.calls for s in (row.run_s, row.dwell_s, row.brake_s, row.restart_s)
+        ]
         times += [max(s, 0.0) for row in rail.calls for s in (row.not_before_s, row.arrive_s)]
         times += [row.arrival_gap_s for row in rail.stations]
         times += [row.transfer_s for row in rail.connections]
@@ -165,7 +167,9 @@ class Costs:
             for number in range(train.first_call, last + 1):
                 call = self._rail.calls[number]
                 times = (
-                    running.earliest_departure_s if call.due_to_depart else running.earliest_arrival_s
+                    running.earliest_departure_s
+                    if call.due_to_depart
+                    else running.earliest_arrival_s
                 )
                 if call.due_s < math.inf:
                     yield _Due(number, call.due_to_depart, call.due_s, times[number])

@@ -16,8 +16,8 @@ import numpy as np
 from ...model.results.day import Recording
 from ...model.state.layout import Layout
 from .clashes import Encounter, TrackUse, arrival_clashes, section_clashes
-from .constraints.stations import suitable_tracks
 from .constraints.links import linked_trains
+from .constraints.stations import suitable_tracks
 from .model import DayFacts, Freedom, GroupModel
 from .schedule import Schedule
 from .solver import Solver

@@ -2,8 +2,8 @@
 
 The engine's guard may refuse a state that is safe, so its word is no proof. Here every order of
 moves is tried within a stretch of the railway. Trains outside it are left out, trains that leave
-it vanish, and trains in a station may change tracks. All of that only helps them: if they are
-stuck even so, they are deadlocked.
+it or can wait on the open line vanish, and trains in a station may change tracks and sides.
+All of that only helps them: if they are stuck even so, they are deadlocked.
 """
 
 from collections import Counter
@@ -26,7 +26,14 @@ Placement = frozenset[int]
 
 def find_jam(rail: Rail, positions: Sequence[Position]) -> list[Position]:
     """Trains that block each other for ever, none to spare; or none, if that cannot be shown."""
-    waiting = {p.call: p for p in positions if p.holds_track and p.call < p.train.last_call}
+    waiting = {
+        p.call: p
+        for p in positions
+        if p.is_on_railway
+        and p.call < p.train.last_call
+        and not _may_wait_outside(rail, p.call)
+        and not (p.status == "running" and _may_wait_outside(rail, p.call - 1))
+    }
     for stations in _stretches(rail, waiting):
         stretch = _Stretch(rail, stations)
         jam = frozenset(call for call in waiting if rail.calls[call].station in stations)
@@ -36,6 +43,12 @@ def find_jam(rail: Rail, positions: Sequence[Position]) -> list[Position]:
                     jam -= {call}
             return [waiting[call] for call in sorted(jam)]
     return []
+
+
+def _may_wait_outside(rail: Rail, call: int) -> bool:
+    """Whether a train can leave this call with no track ahead, which counts as getting away."""
+    section = rail.calls[call].section
+    return section >= 0 and rail.sections[section].reserves_on_arrival
 
 
 def _stretches(rail: Rail, calls: Collection[int]) -> Iterator[frozenset[int]]:
@@ -86,7 +99,12 @@ class _Stretch:
     def _way(self, call: int) -> Iterator[int]:
         calls = self._rail.calls
         ahead = range(call + 1, self._rail.trains[calls[call].train].last_call + 1)
-        return takewhile(lambda at: calls[at].station in self._stations, ahead)
+        return takewhile(
+            lambda at: (
+                calls[at].station in self._stations and not _may_wait_outside(self._rail, at - 1)
+            ),
+            ahead,
+        )
 
     def _held(self, placement: Placement) -> Counter[tuple[int, int]]:
         """By station and type of track: the trains that need that type or a better one."""

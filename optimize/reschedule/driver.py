@@ -2,27 +2,29 @@
 
 import time
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import pandas as pd
 
 from ...model import DeadlockError, Simulation, Simulator
 from ...model.engines.effort import compiling_pays
-from ...model.state.directives import Directives, decode, encode
+from ...model.state.directives import Directives, encode
 from ...model.state.layout import Layout
+from ...model.state.resumption import NotClearableError, Resumption
 from ...model.state.setup import Setup
-from ...scenario import InputError, Plan, Scenario, State
+from ...scenario import InputError, Scenario, State
 from ...scenario.notation.clock import format_clock
 from ..control.driver import search
 from ..control.stopping import Limits
-from ..local_search.starting_plans import with_foresight
 from ..local_search.thinning import thinned
 from .deadlocks import find_jam
 from .instructions import instructions
-from .new_day import Narrator
-from .occupation import names, refuse_impossible, with_arrivals
+from .new_day import NewDay
+from .occupation import names
 from .positions import Position, locate
-from .remainder import Remainder
+from .progress import resumption_of
 from .result import Rescheduling
+from .vehicles import behind_their_vehicles, without_cancelled_links
 
 _LEAST_SHARE = 0.2
 _STALL = 3
@@ -49,23 +51,27 @@ def reschedule(
     planned = Simulator(scenario, objective=objective, disturbances=False, engine="agents")
     planned_day = planned.record(seed=seed)
     positions = locate(planned.layout, state, planned_day)
+    blockages = [blockage.as_possession(state.now) for blockage in state.blocked]
+    cancelled = {position.id for position in positions if position.status == "cancelled"}
+    changed = without_cancelled_links(planned.scenario, cancelled)
+    if blockages:
+        changed = changed.replace(maintenance=[*changed.maintenance, *blockages])
+    whole = (
+        Setup.of(changed, disturbances=False) if changed is not planned.scenario else planned.setup
+    )
+    positions = behind_their_vehicles(whole.layout.start.rail(), positions, state.now)
     if all(position.is_over for position in positions):
         raise InputError(f"no train is left to run at {format_clock(state.now)}")
-    blockages = [blockage.as_possession(state.now) for blockage in state.blocked]
-    blocked = planned.scenario.replace(maintenance=[*scenario.maintenance, *blockages])
-    whole = Setup.of(blocked, disturbances=False)
-    refuse_impossible(whole.layout, positions)
-    positions = with_arrivals(whole.layout, positions, blockages)
-    remainder = Remainder(whole.layout, positions, state.now, planned_day)
+    resumption = resumption_of(whole.layout, positions, state.now, planned_day, blockages)
+    try:
+        agents = Simulator(changed, engine="agents", disturbances=False, resumption=resumption)
+    except NotClearableError as error:
+        raise _deadlock(whole.layout, positions, state.now) or error from None
 
-    agents = Simulator(remainder.scenario, engine="agents")
-    unplanned = agents.record()
-    if not remainder.starts_from_the_state(unplanned):
-        raise _no_clearing(whole.layout, positions, state.now)
-    plan = _best_plan(remainder, time_left_s, seed, engine, workers)
-    narrator = Narrator(whole, remainder, agents.layout, blockages)
-    baseline = narrator.day(unplanned)
-    best = min(baseline, narrator.day(agents.record(plan)), key=lambda day: day.metrics["value"])
+    baseline = NewDay(whole.layout, agents.record(), positions, blockages)
+    plan = _best_plan(changed, resumption, time_left_s, seed, engine, workers)
+    found = NewDay(whole.layout, agents.record(plan), positions, blockages)
+    best = min(baseline, found, key=lambda day: day.metrics["value"])
     figures = pd.DataFrame([best.metrics]).rename_axis("day")
     return Rescheduling(
         state.now,
@@ -90,40 +96,31 @@ def _countdown(time_limit_s: float) -> Callable[[], float]:
 
 
 def _best_plan(
-    remainder: Remainder,
+    scenario: Scenario,
+    resumption: Resumption,
     time_left_s: Callable[[], float],
     seed: int,
     engine: str,
     workers: int | None,
 ) -> Directives:
-    """Meets from now on and prayer stops: they cannot keep a train from the track that it holds."""
-    rest, past_kept = remainder.scenario, Plan(meets_from_s=remainder.resumes_s)
+    """The meets and prayer stops for the rest of the day."""
     if engine == "auto":
         engine = "compiled" if compiling_pays(time_left_s(), may_compile=False) else "agents"
-    simulator = Simulator(rest, engine=engine, workers=workers)
+    options: dict[str, Any] = {"engine": engine, "workers": workers}
+    options |= {"disturbances": False, "resumption": resumption}
+    simulator = Simulator(scenario, **options)
     simulator.prepare()
-    start = with_foresight(simulator, encode(simulator.layout, past_kept), time_left_s() / 2)
+    vary = ["meets", "prayers"] if scenario.prayer_windows else ["meets"]
     found = search(
-        rest,
-        "auto",
-        ["meets", "prayers"] if rest.prayer_windows else ["meets"],
-        start=decode(simulator.layout, start),
-        seed=seed,
-        time_limit_s=time_left_s(),
-        stall=_STALL,
-        engine=engine,
-        workers=workers,
+        scenario, "auto", vary, seed=seed, time_limit_s=time_left_s(), stall=_STALL, **options
     )
-    # Every order becomes an instruction, so none should be idle.
+    # Every directive becomes an instruction, so none should be idle.
     return thinned(simulator, encode(simulator.layout, found.plan), _THINNING_S)
 
 
-def _no_clearing(layout: Layout, positions: Sequence[Position], now_s: float) -> InputError:
+def _deadlock(layout: Layout, positions: Sequence[Position], now_s: float) -> DeadlockError | None:
     if not (jam := find_jam(layout.start.rail(), positions)):
-        return InputError(
-            "found no way to clear the railway from this state, though there may be one; "
-            "move a train on by hand, or cancel one, and ask again"
-        )
+        return None
     needs = "; ".join(
         f"{p.id} holds a track at {layout.call_names(p.call)[1]} and needs one at "
         f"{layout.call_names(p.call + 1)[1]}"

@@ -17,7 +17,7 @@ Status = Literal["not-started", "standing", "running", "finished", "cancelled"]
 
 @dataclass(frozen=True)
 class Position:
-    """One train now. `call` is where it holds a track, or will ask for its first."""
+    """One train now. `call` is where it stands or starts, or the station that it runs to."""
 
     id: str
     train: records.TrainState
@@ -28,9 +28,10 @@ class Position:
     left_s: float = 0.0  # When a running train entered its section.
     ready_s: float = 0.0  # It does not leave `call` sooner.
     prayed: frozenset[str] = frozenset()
+    line: int = codes.NOBODY  # The one that a running train is on.
 
     @property
-    def holds_track(self) -> bool:
+    def is_on_railway(self) -> bool:
         """Whether it is on the railway."""
         return self.status in ("standing", "running")
 
@@ -40,9 +41,23 @@ class Position:
         return self.status in ("finished", "cancelled")
 
     @property
+    def has_arrived(self) -> bool:
+        """Whether it has reached its destination."""
+        return self.is_over or (self.status == "standing" and self.call == self.train.last_call)
+
+    def is_past(self, call: int) -> bool:
+        """Whether it has left one of its calls."""
+        return self.is_over or call < self.call
+
+    @property
+    def is_reported(self) -> bool:
+        """Whether the state says where it is."""
+        return bool(self.report.at or self.report.to or self.report.status)
+
+    @property
     def is_assumed(self) -> bool:
         """Whether it is on the railway only because the planned day has it there."""
-        return self.holds_track and not (self.report.at or self.report.to)
+        return self.is_on_railway and not self.is_reported
 
 
 def locate(layout: Layout, state: State, planned: Recording) -> list[Position]:
@@ -120,9 +135,9 @@ class _Locator:
         return self._layout.call_number[report.train, station]
 
     def _not_started(self, start: Position) -> Position:
-        arrival_s = max(start.train.appear_s + start.report.delay_s, self._now_s)
-        origin = self._rail.calls[start.call]
-        return replace(start, arrival_s=arrival_s, ready_s=arrival_s + origin.dwell_s)
+        return replace(
+            start, arrival_s=max(start.train.appear_s + start.report.delay_s, self._now_s)
+        )
 
     def _as_planned(self, start: Position) -> Position:
         train, now_s, delay_s = start.train, self._now_s, start.report.delay_s
@@ -149,7 +164,10 @@ class _Locator:
             since_s = self._arrival_s[call]
         elif since_s is None:
             since_s = min(start.train.appear_s, now_s) if call == start.call else now_s
-        ready_s = max(now_s, since_s + own.dwell_s, own.not_before_s) + start.report.delay_s
+        # The dwell at the origin is part of a turn-round, which the engines see to.
+        turning = call == start.call and bool(self._rail.earlier[start.train.number])
+        dwelt_s = since_s + own.dwell_s * (not turning)
+        ready_s = max(now_s, dwelt_s, own.not_before_s) + start.report.delay_s
         return replace(start, status="standing", call=call, arrival_s=since_s, ready_s=ready_s)
 
     def _running(self, start: Position, call: int) -> Position:

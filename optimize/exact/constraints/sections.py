@@ -76,7 +76,9 @@ def add_sections(
         train: {run.call.section: run for run in journey.runs}
         for train, journey in journeys.items()
     }
-    uses = {run.number: _line_uses(timeline, rail, run) for own in runs.values() for run in own.values()}
+    uses = {
+        run.number: _line_uses(timeline, rail, run) for own in runs.values() for run in own.values()
+    }
     for first, second in pairs:
         for number, one in runs[first].items():
             section, other = rail.sections[number], runs[second].get(number)

@@ -71,7 +71,9 @@ def _occupation(timeline: Timeline, rail: Rail, stays: Sequence[StayModel]) -> O
     ends = [stay.departure for stay in stays]
     start = claims[0]
     if len(claims) > 1:
-        start = timeline.event(min(map(timeline.earliest, claims)), min(map(timeline.latest, claims)))
+        start = timeline.event(
+            min(map(timeline.earliest, claims)), min(map(timeline.latest, claims))
+        )
         for claim in claims:
             timeline.require(start, claim)
     end = timeline.event(max(map(timeline.earliest, ends)), max(map(timeline.latest, ends)))
