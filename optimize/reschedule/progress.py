@@ -79,7 +79,7 @@ def _past(
 def _first_day_owed(
     layout: Layout, rail: Rail, position: Position, prayer: int, set_off_s: float, now_s: float
 ) -> int | None:
-    """A train owes no window that opened before it set off, has closed, or that it has prayed in."""
+    """A train owes no window that opened before it set off, has closed, or that it prayed in."""
     train, prayers = position.train, rail.settings.prayers
     stations = (call.station for call in rail.calls[position.call : train.last_call + 1])
     ahead = (rail.windows[station * prayers + prayer] for station in stations)
