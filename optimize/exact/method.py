@@ -11,7 +11,6 @@ from ..control.driver import search
 from ..control.run import SearchRun
 from ..control.stopping import Limits, Stopped
 from ..genes.encodings import parse_vary
-from ..local_search.starting_plans import with_foresight
 from ..local_search.thinning import thinned
 from ..methods.base import Method
 from .bound import refuse_unmodelled, relaxation_of
@@ -82,17 +81,17 @@ class Exact(Method):
     def _warm_up(self, time_limit_s: float) -> None:
         """The better the day that the solver starts from, the narrower every window."""
         problem, simulator = self.problem, self.problem.simulator
-        plan = with_foresight(simulator, self.run.best.directives, time_limit_s)
-        self._offer(plan)
         found = search(
             simulator.scenario,
             "auto",
             problem.vary,
-            start=decode(problem.layout, plan),
+            start=decode(problem.layout, self.run.best.directives),
             seed=problem.seed,
             tolerance_s=problem.tolerance_s,
             time_limit_s=time_limit_s,
             max_evaluations=len(problem.layout.calls) ** 2 // _CALL_PAIRS_PER_TRIAL + 1,
+            parameters={"compile": False},
+            step_s=problem.step_s,
             disturbances=False,
             engine=simulator.engine,
             workers=simulator.workers,

@@ -104,6 +104,7 @@ def _best_plan(
     workers: int | None,
 ) -> Directives:
     """The meets and prayer stops for the rest of the day."""
+    parameters = {"compile": engine == "compiled"}
     if engine == "auto":
         engine = "compiled" if compiling_pays(time_left_s(), may_compile=False) else "agents"
     options: dict[str, Any] = {"engine": engine, "workers": workers}
@@ -112,7 +113,14 @@ def _best_plan(
     simulator.prepare()
     vary = ["meets", "prayers"] if scenario.prayer_windows else ["meets"]
     found = search(
-        scenario, "auto", vary, seed=seed, time_limit_s=time_left_s(), stall=_STALL, **options
+        scenario,
+        "auto",
+        vary,
+        seed=seed,
+        time_limit_s=time_left_s(),
+        stall=_STALL,
+        parameters=parameters,
+        **options,
     )
     # Every directive becomes an instruction, so none should be idle.
     return thinned(simulator, encode(simulator.layout, found.plan), _THINNING_S)

@@ -15,20 +15,25 @@ _CHOSEN = {codes.REASONS[reason] for reason in (codes.MEET, codes.HELD, codes.UN
 
 
 def instructions(day: Day, now_s: float) -> list[str]:
-    """Every hold that is a choice, and the other waits of the coming hour, soonest first."""
-    waits = day.waits[day.waits["place"] == 0]
+    """Every hold that is a choice, and the other waits of the coming hour, soonest first.
+
+    A wait often has several causes in turn. Its line names the last, which ends it.
+    """
+    waits = day.waits[day.waits["reason"] != codes.REASONS[codes.STOPPING_LOSS]]
+    # Outside a station the signals stop a train, unless it is kept there to avoid a deadlock.
+    outside = (waits["place"] == 1) & waits["reason"].isin(_CHOSEN)
     arrivals = day.timetable.set_index(["train", "station"])["arrival_s"].to_dict()
-    stops: dict[tuple[str, str], list[Any]] = {}
-    for wait in waits.itertuples():
-        stops.setdefault((str(wait.train), str(wait.station)), []).append(wait)
+    stops: dict[str, list[Any]] = {}
+    for wait in waits[(waits["place"] == 0) | outside].itertuples():
+        place = f"outside {wait.next_station}" if wait.place else f"at {wait.station}"
+        stops.setdefault(f"hold {wait.train} {place}", []).append(wait)
     lines = []
-    for own in sorted(stops.values(), key=lambda own: own[0].start_s):
+    for hold, own in sorted(stops.items(), key=lambda stop: stop[1][0].start_s):
         first, last = own[0], own[-1]
         matters = first.start_s < now_s + _SOON_S or any(wait.reason in _CHOSEN for wait in own)
         if matters and last.end_s - first.start_s >= _SHORTEST_S:
-            causes = dict.fromkeys(_why(wait, arrivals) for wait in own)
             hours = f"{format_clock(first.start_s)}–{format_clock(last.end_s)}"
-            lines.append(f"hold {last.train} at {last.station} {', then '.join(causes)} ({hours})")
+            lines.append(f"{hold} {_why(last, arrivals)} ({hours})")
     return lines
 
 
@@ -46,6 +51,10 @@ def _why(wait: Any, arrivals: Mapping[Any, float]) -> str:
             return f"until {other} has gone ahead" if other else "as planned"
         case codes.NO_TRACK:
             return f"until {other} frees a track"
+        case codes.VEHICLE:
+            return f"for the vehicle of {other}"
+        case codes.CONNECTION:
+            return f"for passengers from {other}"
         case codes.PRAYER:
             return "for prayer"
     return f"until the line to {ahead} reopens"
