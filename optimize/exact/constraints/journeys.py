@@ -142,7 +142,8 @@ def add_journey(
             ready.append(journey.planned(call.not_before_s))
         departure = event(running.earliest_departure_s[number])
         for moment in ready:
-            timeline.require(moment, departure)
+            rolls = call.brake_s > 0 and moment == arrival
+            (timeline.no_later if rolls else timeline.require)(moment, departure)
         stays.append(StayModel(number, call, claim, arrival, departure, tuple(ready)))
     _add_stopping_losses(timeline, running, journey)
     return journey
@@ -154,7 +155,11 @@ def _add_stopping_losses(timeline: Timeline, running: Running, journey: JourneyM
     for stay in journey.stays:
         optional = stay.call.brake_s > 0 or stay.call.restart_s > 0
         stands.append(timeline.model.new_bool_var("") if optional else False)
-        if optional:
+        if stay.call.brake_s > 0:
+            # It is let through before it arrives, so two trains cannot both run through a meet.
+            timeline.together(stay.arrival, stay.departure, negated(stands[-1]))
+            timeline.require(stay.arrival, stay.departure, stands[-1])
+        elif optional:
             timeline.no_later(stay.departure, stay.arrival, negated(stands[-1]))
     for place, run in enumerate(journey.runs):
         stood, will_stand = stands[place : place + 2]

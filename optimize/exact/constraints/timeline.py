@@ -101,6 +101,12 @@ class Timeline:
         """The same for their times alone."""
         self._add(first, second, when, ranked=False)
 
+    def together(self, one: Instant, other: Instant, when: Literal) -> None:
+        """Two events are one, so that nothing can come between them, if a literal holds."""
+        self.no_later(other, one, when)
+        self.no_later(one, other, when)
+        self.model.add(self._rank(one) == self._rank(other)).only_enforce_if(when)
+
     def _add(self, first: Instant, second: Instant, when: Sequence[Literal], ranked: bool) -> None:
         if any(literal is False for literal in when) or self.is_certain(first, second):
             return
@@ -246,6 +252,7 @@ class Timeline:
                 break
         ranked = list(times)
         for event, cause in causes:
-            if cause.ranked:
-                ranked[event] = max(ranked[event], ranked[cause.event] + (cause.gap_s or hair_s))
+            if cause.gap_s >= 0:
+                gap_s = cause.gap_s or hair_s * cause.ranked
+                ranked[event] = max(ranked[event], ranked[cause.event] + gap_s)
         return times, ranked

@@ -154,6 +154,75 @@ def test_a_bound_beside_any_plan():
         check_bound(Problem(scenario.replace(disturbances=slow), engine="agents"))
 
 
+class TestPlannersRules:
+    """Each optimum is worked by hand. A section takes 600 s."""
+
+    def test_only_one_train_of_a_meet_need_brake(self):
+        # One loses 60 + 120 s in the loop. The other starts 60 s late, and runs through.
+        losses = {"start_s": 120, "stop_s": 60}
+        trains = [train("east", "AC", **losses), train("west", "CA", **losses)]
+        assert optimum(line([2, 2, 2], trains, objective="lateness")) == 240
+
+    def test_the_lighter_train_waits_out_the_arrival_gap(self):
+        trains = [train("east", "AB", weight=5), train("west", "CB", 10, weight=9)]
+        scenario = line([2, 2, 2], trains, {"B": {"arrival_gap_s": 100}}, objective="lateness")
+        assert optimum(scenario) == 5 * 110
+
+    @pytest.mark.parametrize(
+        ("directional", "reserve", "late_s"),
+        [(False, "entry", 0), (True, "entry", 900), (True, "arrival", 300)],
+    )
+    def test_sides_and_reserving(self, directional, reserve, late_s):
+        b = {"B": {"directional": directional, "dwell_s": 300}}
+        section = {"tracks": 2, "following": "headway", "reserve": reserve}
+        trains = [train("first", "AC"), train("second", "AC", weight=2)]
+        assert optimum(line([2, 2, 2], trains, b, section, objective="lateness")) == late_s
+
+    @pytest.mark.parametrize(("tracks", "late_s"), [(2, 600 * 2 + 1200), (3, 600), (6, 0)])
+    def test_several_lines(self, tracks, late_s):
+        trains = [train(f"T{n}", "AB", weight=n) for n in (1, 2, 3)]
+        scenario = line([9, 9], trains, section={"tracks": tracks}, objective="lateness")
+        assert optimum(scenario) == late_s
+
+    def test_a_delay_follows_the_vehicle(self):
+        back = train("back", "BA", 1700, after="goods", turn_s=100, weight=20)
+        scenario = line([2, 2], [*OPPOSING, back], objective="lateness")
+        # Goods first: the express takes the line before the vehicle is ready, or waits for it.
+        assert optimum(scenario) == 660 + 20 * 660
+
+    def test_a_turn_round_keeps_its_track(self):
+        trains = [train("in", "AB"), train("out", "BA", 2000, after="in"), train("x", "CB", 1000)]
+        assert optimum(line([2, 1, 2], trains, objective="lateness")) == 1000
+
+    def test_a_fixed_train_is_not_delayed(self):
+        trains = [OPPOSING[0] | {"fixed": True}, OPPOSING[1]]
+        assert optimum(line([2, 2], trains, objective="lateness")) == 5400
+
+    def test_a_service_moves_as_one_in_whole_steps(self):
+        service = train("R", "AB", 1000, every_s=3000, until=4000)
+        fixed = [train("x", "BA", 500, fixed=True), train("y", "BA", 4650, fixed=True)]
+        scenario = line([2, 2], [service, *fixed], objective="lateness")
+        # The first needs +100 s, but the second has only 50 s to spare before it must wait long.
+        assert optimum(scenario, "departures", tolerance_s=200) == 50
+        assert optimum(scenario, "departures", tolerance_s=200, step_s=20) == 60
+
+    def test_lateness_at_every_published_stop(self):
+        calls = [{"train": "goods", "station": "B", "arrive": 1600, "depart": 1600}]
+        trains = [train("goods", "AC", 1000), OPPOSING[1]]
+        assert optimum(line([2, 2, 2], trains, calls=calls, objective="stop_lateness")) == 2 * 660
+
+    def test_a_missed_connection_is_paid_for(self):
+        row = {"from": "in", "to": "on", "station": "B", "max_wait_s": 0, "penalty_s": 70}
+        trains = [train("in", "AB"), train("on", "BC", 500)]
+        scenario = line([2, 2, 2], trains, connections=[row], objective="lateness")
+        assert optimum(scenario) == 70
+
+    def test_unplanned_stops_are_refused_with_the_rule_named(self):
+        scenario = line([2, 2], [train("x", "AB", start_s=60)], objective="unplanned_stops")
+        with pytest.raises(InputError, match="unplanned_stops together with start_s"):
+            solved(scenario)
+
+
 def test_unplanned_stops_get_an_honest_gap():
     assert optimum(line([2, 2], OPPOSING, objective="unplanned_stops")) == 0.3 * 540
     following = [train("first", "AB", 1000), train("second", "AB", 1060)]

@@ -7,9 +7,11 @@ from hypothesis import strategies as st
 from support.railways import at, line, random_scenario, seeded, train
 
 from meetpass.formats import load, load_state, read_timetable, write_timetable
-from meetpass.model import DeadlockError, simulate
+from meetpass.model import DeadlockError, Simulator, simulate
 from meetpass.model.checker import check
 from meetpass.optimize.reschedule import reschedule
+from meetpass.optimize.reschedule.positions import locate
+from meetpass.optimize.reschedule.progress import resumption_of
 from meetpass.scenario import InputError, State
 
 EXAMPLE = Path(__file__).parents[3] / "examples" / "state.toml"
@@ -124,6 +126,100 @@ def test_the_checker_still_checks_what_is_to_come():
     assert [conflict.kind for conflict in check(MEET, table)] == ["head-on"]
 
 
+SHUTTLE = line(
+    [2, 1, 2],
+    [
+        train("out", "AB"),
+        train("back", "BA", 900, after="out", turn_s=300),
+        train("again", "AB", 1800, after="back", turn_s=300),
+    ],
+)
+
+
+def test_a_delay_follows_the_vehicle():
+    # The planned day has `back` under way by now.
+    result = rescheduled(SHUTTLE, 1000, running("out", "AB", expected=1400))
+    assert at(result, "back", "B").departure_s == 1700
+    assert at(result, "again", "A").departure_s == 2600
+    assert result.instructions[0] == "hold back at B for the vehicle of out (00:16:40–00:28:20)"
+
+
+def test_a_vehicle_that_has_come_in_turns_and_keeps_its_track():
+    scenario = SHUTTLE.replace(trains=[*SHUTTLE.trains, train("other", "CB", 800)])
+    for out, leaves_s in (
+        ({"train": "out", "status": "finished"}, 900),
+        (standing("out", "B", since=700), 1000),
+    ):
+        result = rescheduled(scenario, 700, out)
+        assert at(result, "back", "B").departure_s == leaves_s
+        assert at(result, "other", "C").departure_s == leaves_s
+
+
+def test_a_train_cannot_have_started_before_its_vehicle_came():
+    with pytest.raises(InputError, match="back has started, but out has not brought its vehicle"):
+        rescheduled(SHUTTLE, 1000, standing("out", "A"), standing("back", "B"))
+
+
+def test_after_a_cancelled_trip_the_vehicle_that_was_left_behind_goes_on():
+    first = train("first", "BA", 0)
+    trains = [first, train("out", "AB", 900, after="first"), train("back", "BA", 1600, after="out")]
+    scenario = line([2, 2], [*trains, train("again", "AB", 2400, after="back", turn_s=60)])
+    cancelled = [{"train": name, "status": "cancelled"} for name in ("out", "back")]
+    result = rescheduled(scenario, 100, running("first", "BA", expected=3000), *cancelled)
+    assert at(result, "again", "A").departure_s == 3060
+    spare = rescheduled(scenario, 100, cancelled[0])
+    assert at(spare, "back", "B").departure_s == 1600
+
+
+@pytest.mark.parametrize(
+    ("feeder", "leaves_s", "missed"),
+    [
+        (running("in", "AB", expected=900), 960, 0),
+        (running("in", "AB", expected=2000), 700, 1),
+        (standing("in", "B", since=680), 740, 0),
+        ({"train": "in", "status": "cancelled"}, 700, 0),
+    ],
+)
+def test_a_connection_is_kept_up_to_its_limit(feeder, leaves_s, missed):
+    row = {"from": "in", "to": "on", "station": "B", "transfer_s": 60, "max_wait_s": 300}
+    scenario = line([2, 2, 2], [train("in", "AB"), train("on", "BC", 700)], connections=[row])
+    result = rescheduled(scenario, 690, feeder)
+    assert at(result, "on", "B").departure_s == leaves_s
+    assert result.simulation.first_day.metrics["missed_connections"] == missed
+
+
+def test_on_double_track_a_train_may_be_heading_for_a_full_station():
+    trains = [train("first", "AC"), train("second", "AC", 60)]
+    scenario = line([2, 2, 2], trains, section={"tracks": 2}, format=2)
+    reports = standing("first", "B", delay_s=500), running("second", "AB", expected=1100)
+    assert at(rescheduled(scenario, 1000, *reports), "second", "B").arrival_s == 1500
+    with pytest.raises(InputError, match="too few suitable tracks for their directions"):
+        rescheduled(scenario, 1000, standing("first", "B"), standing("second", "B"))
+
+
+def test_trains_run_side_by_side_on_several_lines():
+    scenario = line([9, 9], [train(name, "AB") for name in "xyz"], section={"tracks": 3})
+    reports = [running(name, "AB", left=n, expected=900 - n) for n, name in enumerate("xyz")]
+    result = rescheduled(scenario, 100, *reports[:2], {"train": "z", "status": "not-started"})
+    assert [at(result, name, "B").arrival_s for name in "xyz"] == [900, 899, 1499]
+    with pytest.raises(InputError, match="cannot all be on the 3 tracks of A–B"):
+        rescheduled(scenario, 100, *reports)
+
+
+def test_both_engines_start_from_the_state():
+    corridor = load("corridor")
+    planned = Simulator(corridor, engine="agents", disturbances=False)
+    state, day = load_state(EXAMPLE, corridor), planned.record()
+    positions = locate(planned.layout, state, day)
+    resumption = resumption_of(planned.layout, positions, state.now, day, [])
+    agents, compiled = (
+        Simulator(corridor, engine=engine, disturbances=False, resumption=resumption).record()
+        for engine in ("agents", "compiled")
+    )
+    assert agents.departure_s.tolist() == compiled.departure_s.tolist() != day.departure_s.tolist()
+    assert agents.metrics == compiled.metrics
+
+
 THREE = line([2, 2, 2], [train("e1", "AC"), train("e2", "AC", 900), train("w", "CA", 2000)])
 
 
@@ -193,10 +289,10 @@ def can_be_cleared(tracks, trains):
 @seeded(40)
 @given(st.integers(0, 10**6))
 def test_a_state_is_called_deadlocked_exactly_if_it_is(seed):
-    chance, names = random.Random(seed), "ABCDEFG"
-    tracks = [chance.choice([1, 2, 2]) for _ in names]
+    draw, names = random.Random(seed), "ABCDEFG"
+    tracks = [draw.choice([1, 2, 2]) for _ in names]
     berths = [place for place in range(1, 6) for _ in range(tracks[place])]
-    places = [(place, chance.choice([0, 6])) for place in chance.sample(berths, 5)]
+    places = [(place, draw.choice([0, 6])) for place in draw.sample(berths, 5)]
     trains = [train(f"T{n}", "AG" if goal else "GA") for n, (_, goal) in enumerate(places)]
     reports = [standing(f"T{n}", names[place]) for n, (place, _) in enumerate(places)]
     if can_be_cleared(tracks, places):
@@ -206,27 +302,27 @@ def test_a_state_is_called_deadlocked_exactly_if_it_is(seed):
             rescheduled(line(tracks, trains), 100, *reports)
 
 
-def report_at(rows, now, chance):
+def report_at(rows, now, draw):
     """What someone who watched a train's day might say of it."""
     name, ahead = rows.train.iloc[0], rows[rows.departure_s >= now]
     if ahead.empty or rows.arrival_s.iloc[0] >= now:
         return {"train": name, "status": "finished" if ahead.empty else "not-started"}
     here = ahead.iloc[0]
     if here.arrival_s <= now:
-        return standing(name, here.station, since=here.arrival_s, delay_s=chance.choice([0, 400]))
+        return standing(name, here.station, since=here.arrival_s, delay_s=draw.choice([0, 400]))
     behind = rows[rows.departure_s < now].iloc[-1]
-    ends, expected = (behind.station, here.station), chance.choice([here.arrival_s, None])
+    ends, expected = (behind.station, here.station), draw.choice([here.arrival_s, None])
     return running(name, ends, left=behind.departure_s, expected=expected)
 
 
 @seeded(25)
 @given(st.integers(0, 10**6))
 def test_any_moment_of_any_day_is_rescheduled_without_changing_the_past(seed):
-    chance, scenario = random.Random(seed), random_scenario(seed, prayers=False)
+    draw, scenario = random.Random(seed), random_scenario(seed, prayers=False)
     day = simulate(scenario, engine="agents").timetable
-    now = chance.uniform(0, day.departure_s.max())
-    reports = [report_at(rows, now, chance) for _, rows in day.groupby("train")]
-    section = chance.choice(scenario.sections)
+    now = draw.uniform(0, day.departure_s.max())
+    reports = [report_at(rows, now, draw) for _, rows in day.groupby("train")]
+    section = draw.choice(scenario.sections)
     blocked = [{"from": section.from_, "to": section.to, "until": now + 900}]
     result = rescheduled(scenario, now, *reports, blocked=blocked, time_limit_s=0.1)
     assert check(scenario, result.timetable) == []
