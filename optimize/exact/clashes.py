@@ -27,7 +27,11 @@ def section_clashes(rail: Rail, schedule: Schedule) -> Iterator[Encounter]:
     """Pairs of trains that are too close in a section."""
     arrival_s, departure_s = (times.tolist() for times in schedule.exact)
     for section, users in zip(rail.sections, rail.users, strict=True):
-        margin_s = max(section.clearance_s, section.headway_s) - _NOISE_S
+        # Two trains that are to run through cannot each take the section that the other leaves.
+        rolling = any(rail.calls[call].brake_s for call in users)
+        margin_s = max(section.clearance_s, section.headway_s) + (
+            _NOISE_S if rolling else -_NOISE_S
+        )
         inside: list[int] = []
         for number in sorted(users, key=departure_s.__getitem__):
             call, entry_s, exit_s = rail.calls[number], departure_s[number], arrival_s[number + 1]

@@ -14,6 +14,7 @@ from .constraints.sections import can_hinder, lines_of
 from .schedule import CallTimes, Schedule
 
 _NOISE_S = 1e-9
+_STANDING_S = 1e-4
 
 
 def plans_for(layout: Layout, rail: Rail, schedule: Schedule) -> Iterator[Directives]:
@@ -44,7 +45,10 @@ def _plans(layout: Layout, rail: Rail, schedule: Schedule) -> Iterator[Directive
         ]
     )
     yield ordered
-    for times in (schedule.exact, schedule.ranked):
+    variants = [schedule.exact, schedule.ranked]
+    if layout.sections["controlled"].any():
+        variants.append(_waiting_earlier(layout, schedule.ranked))
+    for times in variants:
         for plan in (loose, ordered):
             yield combine(
                 [
@@ -78,6 +82,15 @@ def _track_order(rail: Rail, schedule: Schedule) -> Iterator[tuple[int, int]]:
         section = rail.calls[after - 1].section
         if section >= 0 and not rail.sections[section].reserves_on_arrival:
             yield before - (rail.calls[before].section < 0), after - 1
+
+
+def _waiting_earlier(layout: Layout, times: CallTimes) -> CallTimes:
+    """No plan can hold a train outside a station, so it waits at the one before instead."""
+    calls = layout.calls
+    brake_s = calls["brake_s"] * (times.departure_s > times.arrival_s + _STANDING_S)
+    just_in_time_s = np.roll(times.arrival_s - brake_s, -1) - calls["run_s"] - calls["restart_s"]
+    later_s = np.maximum(times.departure_s, just_in_time_s)
+    return times._replace(departure_s=np.where(calls["section"] >= 0, later_s, times.departure_s))
 
 
 def _entries(layout: Layout, shift_s: NDArray[np.float64], times: CallTimes) -> Directives:

@@ -10,7 +10,7 @@ from ...model import DeadlockError, Simulation, Simulator
 from ...model.engines.effort import compiling_pays
 from ...model.state.directives import Directives, encode
 from ...model.state.layout import Layout
-from ...model.state.resumption import NotClearableError, Resumption
+from ...model.state.resume.resumption import NotClearableError, Resumption
 from ...model.state.setup import Setup
 from ...scenario import InputError, Scenario, State
 from ...scenario.notation.clock import format_clock

@@ -11,7 +11,7 @@ from ...agents.rules.state import codes
 from ...agents.rules.state.rail import Rail
 from ...model.results.day import Recording
 from ...model.state.layout import Layout
-from ...model.state.resumption import Progress, Resumption
+from ...model.state.resume.resumption import Progress, Resumption
 from ...scenario import Maintenance
 from ...scenario.checks.limits import HORIZON_S
 from ...scenario.notation.clock import DAY_S

@@ -1,4 +1,5 @@
 import importlib
+import itertools
 import random
 import sys
 
@@ -6,9 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support.railways import at, line, random_plan, random_scenario, seeded, train
+from support.real_railways import real_plan, real_railway
 
 from meetpass.model import Simulator, simulate
 from meetpass.model.checker import check
+from meetpass.model.state.directives import encode
 from meetpass.optimize import Problem, search
 from meetpass.scenario import InputError, Plan, example
 
@@ -187,8 +190,8 @@ class TestPlannersRules:
     def test_a_delay_follows_the_vehicle(self):
         back = train("back", "BA", 1700, after="goods", turn_s=100, weight=20)
         scenario = line([2, 2], [*OPPOSING, back], objective="lateness")
-        # Goods first: the express takes the line before the vehicle is ready, or waits for it.
-        assert optimum(scenario) == 660 + 20 * 660
+        # The express waits until the vehicle has gone there and back.
+        assert optimum(scenario) == 10 * (2300 - 1060)
 
     def test_a_turn_round_keeps_its_track(self):
         trains = [train("in", "AB"), train("out", "BA", 2000, after="in"), train("x", "CB", 1000)]
@@ -299,3 +302,35 @@ def test_no_simulated_plan_beats_the_bound_and_the_agents_reach_it(seed, objecti
     values = Simulator(scenario, engine="agents", workers=1).evaluate(plans)["value"]
     assert values.min() >= result.summary()["lower_bound"] - 1e-6
     assert result.summary()["proven"] or not tight
+
+
+def tiny_real_railway(seed):
+    """At most seven trains, with any of the planners' rules."""
+    for attempt in itertools.count(100 * seed):
+        scenario = real_railway(attempt, disturbed=False, cellular=False)
+        if len(scenario.trains) <= 7 and scenario.objective not in (
+            "unplanned_stops",
+            "total_delay",
+        ):
+            return scenario
+
+
+def problem_and_values(seed):
+    """A problem, and the values of a searched plan and of random ones."""
+    scenario, moving = tiny_real_railway(seed), seed % 3 == 0
+    options = {"tolerance_s": 500 * moving, "engine": "agents", "workers": 1}
+    vary = ["meets", "departures", *["prayers"] * bool(scenario.prayer_windows)]
+    problem = Problem(scenario, vary, **options)
+    plans = [real_plan(scenario, n).model_copy(update={"departures": ()}) for n in range(8)]
+    values = problem.values([encode(problem.layout, plan) for plan in plans])
+    found = search(scenario, "auto", vary, max_evaluations=150, **options)
+    return problem, [found.best, *values]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_with_all_the_rules_the_bound_is_below_every_plan_found(seed):
+    from meetpass.optimize.exact import lower_bound
+
+    # From the start's plan, so that no good plan can cap the bound.
+    problem, values = problem_and_values(seed)
+    assert lower_bound(problem, problem.start_directives, 5) <= min(values) + 1e-6

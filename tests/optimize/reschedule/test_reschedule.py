@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support.railways import at, line, random_scenario, seeded, train
+from support.real_railways import real_railway
 
 from meetpass.formats import load, load_state, read_timetable, write_timetable
 from meetpass.model import DeadlockError, Simulator, simulate
@@ -341,6 +342,29 @@ def test_any_moment_of_any_day_is_rescheduled_without_changing_the_past(seed):
     }
     assert {key: times[key] for key in reported} == reported
     assert {key for key, time in times.items() if time < now} <= set(reported)
+
+
+def faults_of_rescheduling(seed):
+    """What is wrong after rescheduling a moment of a random day that mixes all the rules."""
+    draw, scenario = random.Random(seed), real_railway(seed, prayers=False)
+    day = simulate(scenario, engine="agents").timetable
+    now = draw.uniform(0, day.departure_s.max())
+    reports = [report_at(rows, now, draw) for _, rows in day.groupby("train")]
+    section = draw.choice(scenario.sections)
+    closure = {"until": now + 900, "tracks_closed": draw.choice([None, 1])}
+    state = State(
+        now=now, trains=reports, blocked=[{"from": section.from_, "to": section.to} | closure]
+    )
+    result = reschedule(scenario, state, time_limit_s=0, engine="agents", workers=1)
+    conflicts = check(result.simulation.scenario, result.timetable)
+    faults = [str(conflict) for conflict in conflicts if conflict.kind != "connection"]
+    ahead = result.timetable[result.timetable.status == ""]
+    return faults + [f"{name} leaves in the past" for name in ahead.train[ahead.departure_s < now]]
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_with_all_the_rules_any_moment_is_rescheduled_without_conflict(seed):
+    assert faults_of_rescheduling(seed) == []
 
 
 def test_a_train_that_has_left_is_not_called_back_to_free_a_track():

@@ -9,21 +9,21 @@ from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
 
-from ...agents.rules import journey
-from ...agents.rules.deadlock.claims import count_spare, set_claim
-from ...agents.rules.deadlock.clearing import find_sequence
-from ...agents.rules.deadlock.guard import is_safe
-from ...agents.rules.motion.cellular import cells
-from ...agents.rules.state import codes
-from ...agents.rules.state.codes import NEVER, NOBODY
-from ...agents.rules.state.events import RELEASE, schedule
-from ...agents.rules.state.rail import Rail
-from ...agents.rules.state.records import TrainState
-from ...agents.rules.timekeeping import time_call, time_journey
-from ...agents.rules.track.admission import exit_gap
-from ...scenario import InputError
-from .layout import Layout
-from .tables import Snapshot
+from ....agents.rules import journey
+from ....agents.rules.deadlock.claims import count_spare, set_claim
+from ....agents.rules.deadlock.clearing import find_sequence
+from ....agents.rules.deadlock.guard import is_safe
+from ....agents.rules.motion.cellular import cells
+from ....agents.rules.state import codes
+from ....agents.rules.state.codes import NEVER, NOBODY
+from ....agents.rules.state.events import RELEASE, schedule
+from ....agents.rules.state.rail import Rail
+from ....agents.rules.state.records import TrainState
+from ....agents.rules.timekeeping import time_call, time_journey
+from ....agents.rules.track.admission import exit_gap
+from ....scenario import InputError
+from ..layout import Layout
+from ..tables import Snapshot
 
 
 class NotClearableError(InputError):

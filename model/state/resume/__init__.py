@@ -1,0 +1,1 @@
+"""Starting the engines from a day that is already under way."""
