@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .model.checker import check
     from .optimize import Problem, experiment
     from .results import reschedule, search, simulate
+    from .results.planning import capacity, insert, publish, punctuality, upgrades
     from .rl import DispatchEnv as DispatchEnv
     from .scenario import InputError, Plan, Scenario, example_names
 
@@ -33,15 +34,19 @@ __all__ = [
     "Problem",
     "Railway",
     "Scenario",
+    "capacity",
     "check",
     "compare",
     "example_names",
     "experiment",
     "hold",
+    "insert",
     "least_delay",
     "load",
     "load_plan",
     "load_state",
+    "publish",
+    "punctuality",
     "reschedule",
     "robustness",
     "rule",
@@ -49,6 +54,7 @@ __all__ = [
     "save_plan",
     "search",
     "simulate",
+    "upgrades",
 ]
 
 _HOMES = {
@@ -60,6 +66,7 @@ _HOMES = {
     "rl": ("DispatchEnv",),
     "formats": ("load", "load_plan", "load_state", "save", "save_plan"),
     "results": ("reschedule", "search", "simulate"),
+    "results.planning": ("capacity", "insert", "publish", "punctuality", "upgrades"),
 }
 
 

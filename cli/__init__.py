@@ -10,6 +10,7 @@ import typer
 from . import displib  # noqa: F401 (it registers its commands)
 from .exchanging import convert, exporters, importers, new
 from .optimizing import INTERRUPTED, demo, optimize, reschedule
+from .planning import capacity, insert, publish, punctuality, upgrades
 from .running import check, compare, robustness, simulate
 from .serving import serve
 
@@ -31,6 +32,11 @@ for _command in (
     compare,
     check,
     robustness,
+    publish,
+    punctuality,
+    insert,
+    capacity,
+    upgrades,
     reschedule,
     serve,
     new,

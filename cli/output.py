@@ -68,11 +68,13 @@ def write_summary(
         write_together(out, {**files, "summary.json": summary_json(summary)})
 
 
-def say_where(out: Path | None, as_json: bool) -> None:
+def say_where(
+    out: Path | None, as_json: bool, files: str = "the timetable, the diagram and the report"
+) -> None:
     """Point to the report, or say how to get one."""
     if out is not None:
         message = f"\nResults are in {out}. Open {(out / 'report.html').resolve()}"
     else:
-        message = "\nAdd --out DIR for the timetable, the diagram and the report."
+        message = f"\nAdd --out DIR for {files}."
     if not as_json:
         print(message)

@@ -8,7 +8,16 @@ from typer import Argument, Option
 
 from . import options as flags
 from .options import read_plan, run_options, users_code
-from .output import Route, check_route, command_line, guarded_stdout, say_where, show, write_summary
+from .output import (
+    Route,
+    check_route,
+    command_line,
+    guarded_stdout,
+    say_where,
+    show,
+    tell,
+    write_summary,
+)
 
 CONFLICTS_FOUND = 1
 
@@ -24,21 +33,29 @@ def simulate(
     trace: Annotated[bool, Option("--trace", help="Print the first day's negotiation.")] = False,
     seed: flags.Seed = 0,
     route: Route = None,
+    station: Annotated[
+        str | None, Option(metavar="ID", help="Draw this station's tracks, as occupation.svg.")
+    ] = None,
     out: flags.Out = None,
     as_json: flags.Json = False,
     engine: flags.Engine = "auto",
     workers: flags.Workers = None,
     scheduler: flags.Scheduler = None,
+    model: flags.Model = None,
 ) -> None:
     """Make a conflict-free timetable."""
-    from .. import formats, results
+    from .. import formats, results, view
+    from ..scenario import InputError
     from ..view.terminal import render_simulation
+    from ..view.text.wording import format_hint
 
     scenario = formats.load(source)
     check_route(scenario, route)
+    if station and not out:
+        raise InputError("--station draws a chart, which needs an --out folder")
     with (
         guarded_stdout(as_json),
-        run_options(objective, undisturbed, engine, workers, scheduler) as options,
+        run_options(objective, undisturbed, engine, workers, scheduler, model) as options,
     ):
         result = results.simulate(
             scenario, users_code(policy), plan=read_plan(plan), days=days, seed=seed, **options
@@ -46,8 +63,13 @@ def simulate(
         if trace:
             print(*result.trace(), "", sep="\n")
     if out:
-        result.save(out, command=command_line(context), **({"route": route} if route else {}))
+        chart = view.plot_occupation(result.first_day, station) if station else None
+        result.save(out, command=command_line(context), route=route)
+        if chart:
+            formats.write_together(out, {"occupation.svg": view.figure_bytes(chart, "svg")})
     show(as_json, result.summary(), render_simulation(result))
+    if as_json and (hint := format_hint(result)):
+        tell(hint)
     say_where(out, as_json)
 
 
@@ -74,24 +96,25 @@ def compare(
     engine: flags.Engine = "auto",
     workers: flags.Workers = None,
     scheduler: flags.Scheduler = None,
+    model: flags.Model = None,
 ) -> None:
     """Compare policies, plans or scenarios on the same days, with confidence intervals."""
-    from .. import formats, model
+    from .. import formats
     from ..formats.results import records, table_csv
-    from ..model.results.comparison import distinct
+    from ..model.results import comparison
     from ..view.terminal import render_comparison
 
-    scenarios = dict(zip(distinct(sources), map(formats.load, sources), strict=True))
+    scenarios = dict(zip(comparison.distinct(sources), map(formats.load, sources), strict=True))
     first, several = scenarios[next(iter(scenarios))], len(scenarios) > 1
     with (
         guarded_stdout(as_json),
-        run_options(objective, undisturbed, engine, workers, scheduler) as options,
+        run_options(objective, undisturbed, engine, workers, scheduler, model) as options,
     ):
         chosen = {
             label: formats.load_plan(spec) if spec.endswith(".json") else users_code(spec)
-            for label, spec in zip(distinct(policies or []), policies or [], strict=True)
+            for label, spec in zip(comparison.distinct(policies or []), policies or [], strict=True)
         }
-        table = model.compare(
+        table = comparison.compare(
             scenarios if several else first,
             chosen or [None],
             plan=read_plan(plan),

@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .charts.day import plot_section_use, plot_speeds, plot_waiting
+    from .charts.occupation import plot_occupation
     from .charts.search import plot_convergence, plot_front
     from .drawing.canvas import figure_bytes
+    from .planning.charts import plot_capacity, plot_insertion, plot_punctuality, plot_upgrades
     from .report import report_html, summary_html
     from .text.wording import headline
     from .train_graph.plots import plot_before_after, plot_spread, plot_timetable, plot_train_graph
@@ -15,13 +17,18 @@ __all__ = [
     "figure_bytes",
     "headline",
     "plot_before_after",
+    "plot_capacity",
     "plot_convergence",
     "plot_front",
+    "plot_insertion",
+    "plot_occupation",
+    "plot_punctuality",
     "plot_section_use",
     "plot_speeds",
     "plot_spread",
     "plot_timetable",
     "plot_train_graph",
+    "plot_upgrades",
     "plot_waiting",
     "report_html",
     "summary_html",
@@ -35,6 +42,8 @@ _MODULES = (
     "train_graph.plots",
     "charts.day",
     "charts.search",
+    "charts.occupation",
+    "planning.charts",
 )
 
 

@@ -1,54 +1,14 @@
-"""What a day's timetable shows when it is read across the trains: meets and bottlenecks."""
+"""What a day's timetable shows when it is read across the trains: waiting and bottlenecks."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..model import Day
-from ..scenario.routes.network import Network
+from ..planning.encounters import station_stays
 from .drawing.palette import CAUSES
 from .train_graph.geometry import rows
-
-
-class StationStay(NamedTuple):
-    """A train at a station, with its neighbours on the route: "" at an end."""
-
-    arrival_s: float
-    departure_s: float
-    train: str
-    station: str
-    came_from: str
-    going_to: str
-
-
-class Encounter(NamedTuple):
-    """`train` is at `station` when `other` arrives, and has waited `wait_s` there for it."""
-
-    time_s: float
-    station: str
-    kind: str  # "meet" or "overtake"
-    train: str
-    other: str
-    wait_s: float
-
-
-def encounters(day: Day) -> Iterator[Encounter]:
-    """Meets that single track forces, and overtakes, earliest first."""
-    waited: dict[tuple[str, ...], float] = defaultdict(float)
-    for *key, wait_s in rows(day.waits, "train", "station", "caused_by", "wait_s"):
-        waited[tuple(key)] += wait_s
-    stays = _stays(day).dropna().sort_values(["arrival_s", "departure_s"], ascending=[True, False])
-    present: dict[str, list[StationStay]] = defaultdict(list)
-    for stay in map(StationStay._make, rows(stays, *StationStay._fields)):
-        here = [other for other in present[stay.station] if other.departure_s >= stay.arrival_s]
-        present[stay.station] = [*here, stay]
-        for first in here:
-            if kind := _kind(day.scenario.network, first, stay):
-                wait_s = waited[first.train, stay.station, stay.train]
-                yield Encounter(stay.arrival_s, stay.station, kind, first.train, stay.train, wait_s)
 
 
 def waiting_by_station(day: Day) -> pd.DataFrame:
@@ -65,7 +25,7 @@ def section_use(day: Day) -> pd.DataFrame:
     last, that trains spend in it each way. `wait_s` is the time lost before it or in it, prayers
     aside, and `cause` is the chief reason.
     """
-    network, stays = day.scenario.network, _stays(day)
+    network, stays = day.scenario.network, station_stays(day)
     runs = stays.assign(exit_s=stays["arrival_s"].shift(-1))
     runs = runs[runs["going_to"] != ""].dropna().sort_values("departure_s")
     busy_s, free_at = np.zeros((2, len(network.sections), 2))
@@ -107,23 +67,3 @@ def _lost_by_section(day: Day) -> dict[int | None, dict[str, float]]:
         if reason != "prayer":
             lost[day.scenario.network.section_between(here, there)][reason] += wait_s
     return lost
-
-
-def _stays(day: Day) -> pd.DataFrame:
-    calls = day.timetable[["arrival_s", "departure_s", "train", "station"]]
-    stations = calls.groupby("train", sort=False)["station"]
-    return calls.assign(
-        came_from=stations.shift(1, fill_value=""), going_to=stations.shift(-1, fill_value="")
-    )
-
-
-def _kind(network: Network, first: StationStay, second: StationStay) -> str | None:
-    for leaving, coming in ((first, second), (second, first)):
-        if leaving.going_to and leaving.going_to == coming.came_from:
-            number = network.section_between(first.station, leaving.going_to)
-            if number is not None and network.sections[number].tracks == 1:
-                return "meet"
-    # A train that stands at its origin is ahead of every other that will leave the same way.
-    same_way = first.going_to == second.going_to and first.came_from in ("", second.came_from)
-    passes = first.arrival_s < second.arrival_s and second.departure_s < first.departure_s
-    return "overtake" if same_way and passes and first.going_to else None

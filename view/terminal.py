@@ -34,6 +34,7 @@ def render_simulation(simulation: Simulation) -> Group:
         figures,
         _missed_prayers(simulation),
         Text("\n" + wording.circumstances(simulation), "dim"),
+        *(Text(hint) for hint in [wording.format_hint(simulation)] if hint),
     )
 
 
@@ -42,9 +43,10 @@ def render_search(search: "SearchResult") -> Group:
     return Group(
         _title(search.simulation),
         Text(f"{wording.headline(search)} {wording.search_verdict(search)}\n"),
-        _table(wording.gain_table(search)),
+        render_table(wording.gain_table(search)),
         _missed_prayers(search.simulation),
         Text("\n" + wording.search_circumstances(search), "dim"),
+        *(Text(hint) for hint in [wording.format_hint(search.baseline_simulation)] if hint),
     )
 
 
@@ -63,6 +65,15 @@ def render_rescheduling(result: "Rescheduling") -> Group:
         *(Text(printable(line)) for line in lines),
         _missed_prayers(result.simulation),
     )
+
+
+def render_answer(
+    scenario: Scenario, headline: str, details: Sequence[str | wording.TextTable]
+) -> Group:
+    """The answer to one of a planner's questions."""
+    parts = (Text(part) if isinstance(part, str) else render_table(part) for part in details)
+    spaced = (Group(Text(), part) for part in parts)
+    return Group(Text(printable(scenario.name), "bold"), Text(headline), *spaced)
 
 
 def render_scenario(scenario: Scenario) -> Text:
@@ -86,14 +97,14 @@ def render_robustness(dwells: pd.DataFrame) -> Group:
     ]
     headings = "train", "station", ">own delay", ">knock-on delay", ">trains delayed"
     note = f"Mean knock-on delay over {counted(len(dwells), 'dwell')}: "
-    return _table(
+    return render_table(
         wording.TextTable(headings, found, f"{note}{duration(dwells['knock_on_s'].mean())}.")
     )
 
 
 def render_comparison(comparison: pd.DataFrame) -> Group:
     """The frame that `compare` returns."""
-    return _table(wording.comparison_table(comparison))
+    return render_table(wording.comparison_table(comparison))
 
 
 def render_conflicts(conflicts: Sequence[Conflict]) -> Group:
@@ -106,7 +117,7 @@ def render_conflicts(conflicts: Sequence[Conflict]) -> Group:
     ]
     note = wording.first_of(MAX_CONFLICTS, len(conflicts))
     return Group(
-        _table(wording.TextTable(("time", "kind", "conflict"), found, note)),
+        render_table(wording.TextTable(("time", "kind", "conflict"), found, note)),
         Text(f"{counted(len(conflicts), 'conflict')}.", "bold"),
     )
 
@@ -117,10 +128,11 @@ def _title(simulation: Simulation) -> Text:
 
 def _missed_prayers(simulation: Simulation) -> Group:
     missed = wording.missed_prayers_table(simulation.first_day, MAX_MISSED_PRAYERS)
-    return Group(Text("\nOn the first day:"), _table(missed)) if missed.rows else Group()
+    return Group(Text("\nOn the first day:"), render_table(missed)) if missed.rows else Group()
 
 
-def _table(content: wording.TextTable) -> Group:
+def render_table(content: wording.TextTable) -> Group:
+    """A table, with its note under it."""
     drawn = table.Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for heading, is_amount in content.columns:
         drawn.add_column(Text(heading), justify="right" if is_amount else "left", overflow="fold")

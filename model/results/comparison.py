@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...agents.rules.state.codes import DELAY
 from ...scenario import InputError, Plan, Scenario
-from ...scenario.checks.limits import BEYOND_HORIZON, HORIZON_S
+from ...scenario.checks.limits import check_duration
 from ..engines.simulator import Simulator
 from ..state.directives import combine, directives, encode
 from .simulation import check_days, daily_values
@@ -53,19 +53,19 @@ def compare(
     objectives = list(dict.fromkeys(simulator.setup.objective_name for simulator in simulators))
     if len(objectives) > 1:
         raise InputError(f"the scenarios' objectives differ ({', '.join(objectives)}); name one")
-    random = any(simulator.setup.disturbed for simulator in simulators)
+    random = any(simulator.setup.may_vary for simulator in simulators)
     rows, first = [], None
     for _, (name, policy) in cases:
         simulator, is_plan = simulators.pop(0), isinstance(policy, Plan)
         setup = simulator.setup
-        runs = days if setup.disturbed else 1
+        runs = days if setup.may_vary else 1
         values = daily_values(simulator, policy if is_plan else plan, seed, range(runs))
         first = values if first is None else first
         difference = estimate(values - first, len(values) + len(first) > 2 or (random and days < 2))
         verdict = "better" if difference.mean < 0 else "worse"
         verdict = verdict if difference.is_clear_of_zero else "not distinguishable"
         name = name or ("plan" if is_plan else setup.policy_name)
-        rows.append((name, *estimate(values, setup.disturbed), *difference, verdict))
+        rows.append((name, *estimate(values, setup.may_vary), *difference, verdict))
     columns = ["policy", "value", "ci95", "difference", "difference_ci95", "verdict"]
     frame = _Comparison(rows, columns=columns)
     frame["policy"] = [
@@ -113,8 +113,7 @@ def robustness(
     """
     if not 0 < delay_s < np.inf:
         raise InputError(f"the delay must be above 0 and finite, not {delay_s}")
-    if delay_s > HORIZON_S:
-        raise InputError(f"the delay of {delay_s:g} s {BEYOND_HORIZON}")
+    check_duration("the delay", delay_s)
     simulator = Simulator(scenario, policy, **{"disturbances": False, **options})
     layout = simulator.layout
     calls = [

@@ -1,5 +1,6 @@
 """Simulating a scenario over one or more days."""
 
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,16 +13,16 @@ from numpy.typing import NDArray
 
 from ...agents.world import Message
 from ...scenario import InputError, Plan, Scenario
-from ..engines.agents.engine import AgentEngine
-from ..engines.engine import Engine
+from ...scenario.checks.limits import MAX_DAYS
+from ..engines.agents.engine import AgentEngine, build_model, faults_named
+from ..engines.engine import Engine, judge
 from ..engines.simulator import Simulator
 from ..state.directives import encode
-from ..state.setup import Setup
+from ..state.setup import Setup, check_seed
 from .day import Day, Recording
+from .punctuality import punctuality_table
 from .statistics import estimate, known
 
-#: A day's figures take about 130 bytes, so the most days take 1.3 GB.
-MAX_DAYS = 10_000_000
 #: Figures that need every train's times come from at most so many days, and so many times in all.
 SAMPLE_DAYS, SAMPLE_TIMES = 1_000, 2_000_000
 _BATCH_DAYS = 100_000
@@ -38,6 +39,7 @@ class Simulation:
     simulation_s: float
     first_day: Day
     days: pd.DataFrame  # One row for each day; the columns are those of `Day.metrics`.
+    first_trace: list[Message] | None = None  # Kept only if the day cannot be run again.
 
     @property
     def scenario(self) -> Scenario:
@@ -76,8 +78,23 @@ class Simulation:
     def sample(self) -> list[Recording]:
         """The first days in full. A run keeps only their totals, so they are simulated again."""
         most = min(len(self.days), SAMPLE_DAYS, SAMPLE_TIMES // len(self.setup.layout.calls))
-        later = self._recordings(range(1, most)) if self.setup.disturbed and most > 1 else ()
+        later = self._recordings(range(1, most)) if self.setup.may_vary and most > 1 else ()
         return [self.first_day.recording, *later]
+
+    @cached_property
+    def punctuality(self) -> pd.DataFrame:
+        """The share on time and the lateness, by class, station and train, over the `sample`."""
+        return punctuality_table(self.setup.layout, self.sample)
+
+    @property
+    def is_published(self) -> bool:
+        """Whether any train has published times to keep."""
+        return any(call.arrive is not None for call in self.scenario.calls)
+
+    @property
+    def measures_punctuality(self) -> bool:
+        """Whether punctuality says much: there are disturbed days, and many or a timetable."""
+        return self.setup.disturbed and (len(self.days) > 1 or self.is_published)
 
     def _recordings(self, days: range) -> Iterator[Recording]:
         engine, directives = self._engine(self.setup), encode(self.setup.layout, self.plan)
@@ -92,16 +109,14 @@ class Simulation:
 
     def trace(self) -> list[Message]:
         """The first day's negotiation: every request, grant and change of refusal."""
-        from ..engines.agents.railway import Railway
-
-        model = Railway(self.setup, plan=self.plan, seed=self.seed)
-        model.run()
-        return model.trace or []
+        if self.first_trace is not None:
+            return self.first_trace
+        return _traced_day(self.setup, self.plan, self.seed)[1]
 
     def summary(self) -> dict[str, Any]:
         """The figures as plain data: means over the days, with 95% half-widths."""
         means = {str(name): float(mean) for name, mean in self.days.mean().items()}
-        random = self.setup.disturbed
+        random = self.setup.disturbed or (self.setup.may_vary and len(self.days) > 1)
         return {
             "scenario": self.scenario.name,
             "objective": self.setup.objective_name,
@@ -112,7 +127,7 @@ class Simulation:
             "missed_prayers_first_day": self.first_day.missed_prayers.to_dict("records"),
             "trains": len(self.scenario.trains),
             "days": len(self.days),
-            "disturbed": random,
+            "disturbed": self.setup.disturbed,
             "seed": self.seed,
             "engine": self.engine,
             "simulation_s": self.simulation_s,
@@ -128,7 +143,7 @@ def check_days(days: int) -> int:
     if isinstance(days, bool) or not isinstance(days, Integral) or days < 1:
         raise InputError(f"days must be a whole number from 1, not {days!r}")
     if days > MAX_DAYS:
-        raise InputError(f"the limit is {MAX_DAYS:,} days, not {int(days):,}")
+        raise InputError(f"days: {int(days):,} is beyond the limit of {MAX_DAYS:,}")
     return int(days)
 
 
@@ -160,7 +175,13 @@ def run_simulation(simulator: Simulator, plan: Plan | None, days: int, seed: int
     """`simulate`, on a simulator that is already there."""
     simulator.prepare(check_days(days))
     started_s = simulator.simulation_s
-    first = simulator.record(plan, seed, 0)
+    if simulator.engine == "agents" and simulator.setup.runs_user_code:
+        # A user's code may not do the same again, so the trace must come from this very run.
+        started = time.perf_counter()
+        first, trace = _traced_day(simulator.setup, plan, check_seed(seed))
+        simulator.simulation_s += time.perf_counter() - started
+    else:
+        first, trace = simulator.record(plan, seed, 0), None
     kind = first.metrics.dtype
     columns = {name: np.full(days, first.metrics[name]) for name in kind.names or ()}
     for batch in _batches(range(1, days)):
@@ -175,7 +196,20 @@ def run_simulation(simulator: Simulator, plan: Plan | None, days: int, seed: int
         simulator.simulation_s - started_s,
         Day(simulator.layout, first),
         pd.DataFrame(columns, pd.RangeIndex(days, name="day"), copy=False),
+        trace,
     )
+
+
+def _traced_day(setup: Setup, plan: Plan | None, seed: int) -> tuple[Recording, list[Message]]:
+    model = build_model(setup, plan=encode(setup.layout, plan), seed=seed, day=0)
+    with faults_named(setup):
+        model.finish()
+    if model.rail.day.unfinished:
+        raise InputError(f"the model {type(model).__name__!r} stopped before the day was over")
+    recording = model.recording()
+    if setup.user_objective:
+        recording.metrics["value"] = judge(setup, recording)
+    return recording, model.trace or []
 
 
 def daily_values(

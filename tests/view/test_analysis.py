@@ -2,8 +2,9 @@ import pytest
 from support.pictures import on_agents, one_meet
 from support.railways import line, train
 
+from meetpass.planning.encounters import encounters
 from meetpass.scenario import Plan, example
-from meetpass.view.analysis import bottlenecks, encounters, section_use
+from meetpass.view.analysis import bottlenecks, section_use
 
 
 def test_a_meet_names_who_waits_for_whom():

@@ -33,8 +33,8 @@ def plot_waiting(day: Day) -> Figure:
     stations = day.scenario.network.stations
     names = [station_name(stations[name]) for name in minutes.index]
     fills = {reason: cause_fill(reason) for reason in minutes.columns}
-    figure, axes, legend = _stacked_bars("Waiting by station and cause", minutes, names, fills)
-    label_axes(axes, f"minutes{_left_out(minutes, 'stations with waiting')}")
+    figure, axes, legend = stacked_bars("Waiting by station and cause", minutes, names, fills)
+    label_axes(axes, f"minutes{left_out(minutes, 'stations with waiting')}")
     if minutes.empty:
         place: dict[str, Any] = {"ha": "center", "va": "center", "transform": axes.transAxes}
         axes.text(0.5, 0.5, "No train waits.", **place, **lettered("", colour=MUTED))
@@ -51,9 +51,9 @@ def plot_section_use(day: Day) -> Figure:
         for a, b, tracks in zip(use["from"], use["to"], use["tracks"], strict=True)
     ]
     shares = use[["forward", "backward"]].set_axis(list(_DIRECTIONS), axis=1)
-    figure, axes, legend = _stacked_bars("Section use", shares, names, _DIRECTIONS)
+    figure, axes, legend = stacked_bars("Section use", shares, names, _DIRECTIONS)
     axes.xaxis.set_major_formatter(PercentFormatter(1))
-    label_axes(axes, f"time occupied, per track{_left_out(shares, 'sections')}")
+    label_axes(axes, f"time occupied, per track{left_out(shares, 'sections')}")
     return settled(figure, legend)
 
 
@@ -71,7 +71,7 @@ def plot_speeds(simulation: Simulation, trains: Sequence[str] | str | None = Non
     return settled(figure)
 
 
-def _stacked_bars(
+def stacked_bars(
     title: str, amounts: pd.DataFrame, names: list[str], fills: dict[str, Fill]
 ) -> tuple[Figure, Axes, list[tuple[Artist, str]]]:
     """A bar for each row, in order; of too many rows, the largest."""
@@ -93,7 +93,8 @@ def _stacked_bars(
     return figure, axes, legend
 
 
-def _left_out(amounts: pd.DataFrame, what: str) -> str:
+def left_out(amounts: pd.DataFrame, what: str) -> str:
+    """Words for the axis of a chart that has no room for every bar."""
     return (
         f" (the highest {MAX_BARS} of {len(amounts):,} {what})" if len(amounts) > MAX_BARS else ""
     )

@@ -70,6 +70,7 @@ MARKS = {
     "possession": CAUSES["maintenance"],
     "one track closed": Fill(GREY, "//"),
     "failure": CAUSES["failure"],
+    "turn-round": Fill(SKY),
     "wait": Fill(VERMILION),
     "prayer stop": Fill(GREEN),
     "conflict": Fill(VERMILION),

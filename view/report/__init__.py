@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 
-from ...model import Simulation
+from ...model import Day, Simulation
+from ...scenario import Scenario
 from ..drawing import palette
 from ..text import wording
 from ..text.quantities import printable
 from ..text.wording import TextTable
 from . import tables
+from .days import running_sections
 from .decisions import decision_tables
 from .graph import graph_data
 from .sections import Listing, Picture, ReportSection
@@ -45,26 +47,47 @@ def report_html(
     """
     day = simulation.first_day
     journeys, journeys_note = tables.journeys(day)
-    return _render(
+    return render_page(
         "report.html",
+        simulation.scenario,
+        command,
         **_essentials(simulation, search, tables.MAX_ROWS),
         headline=printable(headline or wording.headline(search or simulation)),
         instructions=[printable(instruction) for instruction in instructions],
-        sections=[*([_gain(search, route)] if search else []), *sections],
+        sections=[
+            *([_gain(search, route)] if search else []),
+            *sections,
+            *running_sections(simulation, route),
+        ],
+        hint=wording.format_hint(simulation),
         has_plan=simulation.plan is not None,
         decisions=decision_tables(simulation),
         graph=graph_data(day, route, now_s),
         meets=tables.meets_table(day),
         bottlenecks=tables.bottlenecks_table(day),
+        occupation=_occupation(day),
         journeys=journeys,
         journeys_note=journeys_note,
         several_days=simulation.setup.disturbed and bool(search or len(simulation.days) > 1),
+    )
+
+
+def render_page(template: str, scenario: Scenario, command: str | None, **values: Any) -> str:
+    """A template that is, or extends, `page.html`."""
+    return _render(
+        template,
+        **values | {"name": printable(scenario.name)},
         command=command and printable(command),
         version=metadata.version("meetpass"),
-        fingerprint=simulation.scenario.fingerprint[:12],
+        fingerprint=scenario.fingerprint[:12],
         palette=palette,
         verbatim=_read,
     )
+
+
+def answer_html(headline: str, details: Sequence[str | TextTable]) -> str:
+    """A sentence and its details, for `_repr_html_`."""
+    return _render("answer.html", headline=headline, details=details)
 
 
 def summary_html(result: "Simulation | SearchResult") -> str:
@@ -92,16 +115,22 @@ def _essentials(
     }
 
 
+def _occupation(day: Day) -> Picture:
+    from ..charts.occupation import busiest_station, plot_occupation
+
+    station = busiest_station(day)
+    caption = f"Track occupation at the busiest station, {tables.station_labels(day)[station]}"
+    return Picture(caption, plot_occupation(day, station), folded=True)
+
+
 def _gain(search: "SearchResult", route: Sequence[str] | None) -> ReportSection:
-    """Matplotlib loads only for these pictures."""
     from ..charts.search import plot_convergence, plot_front
     from ..train_graph.plots import plot_before_after
 
     days = search.baseline_simulation.first_day, search.simulation.first_day
-    pictures = [
-        Picture("Before and after", plot_before_after(*days, route=route), folded=True),
-        Picture("Convergence", plot_convergence(search.history), folded=True),
-    ]
+    pictures = [Picture("Before and after", plot_before_after(*days, route=route), folded=True)]
+    if "policy" not in search.vary:  # A search for a policy shows this in a section of its own.
+        pictures.append(Picture("Convergence", plot_convergence(search.history), folded=True))
     if search.front is not None and len(search.front):
         pictures.insert(0, Picture("Trade-off", plot_front(search.front)))
     return ReportSection("Gain", [wording.gain_table(search), *pictures])

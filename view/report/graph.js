@@ -3,7 +3,8 @@
 
 const SVG = "http://www.w3.org/2000/svg";
 const CLOCK_STEPS_MIN = [1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440];
-const STROKES = ["wait", "prayer stop", "now"];
+const LINES = ["wait", "turn-round", "now"];
+const STROKES = [...LINES, "prayer stop"];
 const ROW_PX = 12;
 const MOST_LABELS = 150;
 
@@ -165,7 +166,7 @@ class Graph {
   }
 
   shape(kind, [start, end, a, b]) {
-    if (kind === "wait" || kind === "now") return this.path([[start, a], [end, b]]);
+    if (LINES.includes(kind)) return this.path([[start, a], [end, b]]);
     if (kind === "prayer stop") return `${this.path([[(start + end) / 2, a]])}m-5,0l5-5l5,5l-5,5z`;
     const [top, bottom] = [Math.min(a, b), Math.max(a, b)];
     return `${this.path([[start, top], [end, top], [end, bottom], [start, bottom]])}z`;

@@ -5,8 +5,9 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from ...model import Day
+from ...planning.encounters import encounters
 from ...scenario.notation.clock import format_clock
-from ..analysis import bottlenecks, encounters
+from ..analysis import bottlenecks
 from ..text.quantities import counted, duration, printable, track_words
 from ..text.wording import TextTable, first_of
 from ..train_graph.geometry import rows

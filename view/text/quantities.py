@@ -2,7 +2,9 @@
 
 import re
 
-from ...scenario.notation.clock import format_clock
+from ...scenario.notation.clock import duration, format_clock
+
+__all__ = ["clock", "counted", "duration", "exact_time", "printable", "track_words"]
 
 # Control characters, what XML forbids, and the marks that would reverse the text after a name.
 _UNPRINTABLE = re.compile(
@@ -21,18 +23,6 @@ def clock(seconds: float) -> str:
     return format_clock(seconds)[:-3]
 
 
-def duration(seconds: float) -> str:
-    """`42 s`, `7 min 5 s` or `4 h 59 min`."""
-    size, sign = abs(seconds), "−" if seconds < 0 else ""
-    if size < 9.95:
-        return f"{sign}{size:.2g} s" if size >= 0.005 else "0 s"
-    if round(size) < 3600:
-        amounts = zip(divmod(round(size), 60), ("min", "s"), strict=True)
-    else:
-        amounts = zip(divmod(round(size / 60), 60), ("h", "min"), strict=True)
-    return sign + " ".join(f"{amount:,} {unit}" for amount, unit in amounts if amount)
-
-
 def counted(number: int, noun: str) -> str:
     """`1 train`, `2,000 trains`."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
@@ -41,3 +31,8 @@ def counted(number: int, noun: str) -> str:
 def track_words(tracks: int) -> str:
     """`single`, `double`, `4 tracks`."""
     return {1: "single", 2: "double"}.get(tracks, f"{tracks} tracks")
+
+
+def exact_time(seconds: float) -> str:
+    """`HH:MM`, with the seconds if there are any."""
+    return format_clock(seconds).removesuffix(":00")

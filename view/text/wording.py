@@ -147,9 +147,31 @@ def key_figures(simulation: Simulation) -> dict[str, str]:
         if summary[key] >= 0.5:
             name = _following_words(simulation) if key == "following_wait_s" else name
             figures.setdefault(name, duration(summary[key]))
-    if simulation.scenario.prayer_windows:
-        figures["missed prayers"] = _count(summary["missed_prayers"])
-    return figures
+    scenario, plan = simulation.scenario, simulation.plan
+    if simulation.measures_punctuality:
+        figures["on time"] = f"{summary['punctuality']:.1%}"
+    counts = {
+        "meets_given_up": ("planned meets given up", scenario.meets or (plan and plan.meets)),
+        "missed_connections": ("missed connections", scenario.connections),
+        "missed_prayers": ("missed prayers", scenario.prayer_windows),
+    }
+    return figures | {name: _count(summary[key]) for key, (name, any_) in counts.items() if any_}
+
+
+def format_hint(simulation: Simulation) -> str:
+    """A line for when format 1's defaults make a train on double track wait for a station track."""
+    scenario = simulation.scenario
+    stations = scenario.stations_changed_by_format_2
+    if not stations:
+        return ""
+    waits = simulation.first_day.waits
+    waits = waits[(waits["reason"] == "no track") & waits["next_station"].isin(stations)]
+    for train, here, there in rows(waits, "train", "station", "next_station"):
+        section = scenario.network.sections[scenario.network.section_between(here, there) or 0]
+        if section.tracks > 1:
+            waiting = f"{printable(train)} waits on double track for a track at {printable(there)}"
+            return f"Hint: {waiting}; set format = 2 to give each direction its own."
+    return ""
 
 
 def _following_words(simulation: Simulation) -> str:

@@ -93,8 +93,13 @@ def train_runs(
 
 
 def day_marks(axis: StationAxis, day: Day) -> list[Mark]:
-    """What happened on the day: failures, waits and prayer stops."""
-    return [*_failures(axis, day), *_waits(axis, day), *_prayer_stops(axis, day)]
+    """What happened on the day: failures, turn-rounds, waits and prayer stops."""
+    return [
+        *_failures(axis, day),
+        *_turn_rounds(axis, day),
+        *_waits(axis, day),
+        *_prayer_stops(axis, day),
+    ]
 
 
 def planned_marks(
@@ -142,6 +147,19 @@ def _failures(axis: StationAxis, day: Day) -> Iterator[Mark]:
         top, bottom = (axis.place(from_, to, share) for share in shares)
         if top is not None and bottom is not None:
             yield Mark("failure", start_s, end_s, top, bottom)
+
+
+def _turn_rounds(axis: StationAxis, day: Day) -> Iterator[Mark]:
+    """From one train's arrival to the departure of the next that its vehicle runs."""
+    later = [train for train in day.scenario.trains if train.after]
+    ends = rows(day.trains, "train", "departure_s", "arrival_s") if later else ()
+    times = {train: at for train, *at in ends}
+    for train in later:
+        y = axis.place(train.from_, day.scenario.itineraries[train.id][1].station, 0)
+        for earlier in train.after:
+            start_s, end_s = times[earlier][1], times[train.id][0]
+            if y is not None and start_s <= end_s:
+                yield Mark("turn-round", start_s, end_s, y, y, f"from {earlier}", train.id)
 
 
 def _waits(axis: StationAxis, day: Day) -> Iterator[Mark]:

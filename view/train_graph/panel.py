@@ -39,6 +39,7 @@ _STROKES: dict[str, dict[str, Any]] = {
         "mew": 0.5,
     },
     "conflict": {"linestyle": "none", "marker": "o", "markersize": 8, "mfc": "none", "mew": 1.3},
+    "turn-round": {"linewidth": 2.2, "solid_capstyle": "butt", "zorder": 1.8},
     "now": {"linewidth": 1.4},
 }
 
@@ -183,7 +184,7 @@ def pen_style(pen: Pen) -> dict[str, Any]:
 
 
 def _stroke(mark: Mark) -> list[Point]:
-    """A wait and the present are lines; the others are signs at their middle."""
-    if mark.kind in ("wait", "now"):
+    """Waits, turn-rounds and the present are lines; the others are signs at their middle."""
+    if mark.kind in ("wait", "turn-round", "now"):
         return [(mark.start_s, mark.start_y), (mark.end_s, mark.end_y)]
     return [((mark.start_s + mark.end_s) / 2, (mark.start_y + mark.end_y) / 2)]

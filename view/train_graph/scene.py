@@ -112,8 +112,7 @@ class Scene:
 
     def classes(self) -> list[str]:
         """The classes of train, if each can have a pen of its own."""
-        names = list(dict.fromkeys(train.class_ or "other" for train in self.scenario.trains))
-        return names if 1 < len(names) <= len(TRAIN_PENS) else []
+        return class_names(self.scenario)
 
     def pens(self, runs: Iterable[TrainPath] | None = None) -> list[int]:
         """For each run, an index into `TRAIN_PENS`: by class, or else by direction."""
@@ -123,6 +122,12 @@ class Scene:
             int(points[-1][1] < points[0][1]) if (pen := pens.get(train)) is None else pen
             for train, points in (self.runs if runs is None else runs)
         ]
+
+
+def class_names(scenario: Scenario) -> list[str]:
+    """The classes of train, or none if there are too few or too many for a colour each."""
+    names = list(dict.fromkeys(train.class_ or "other" for train in scenario.trains))
+    return names if 1 < len(names) <= len(TRAIN_PENS) else []
 
 
 def _extents(timetable: pd.DataFrame) -> pd.DataFrame:

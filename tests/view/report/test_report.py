@@ -180,7 +180,10 @@ def test_names_stay_text_in_the_report(show):
     assert "[/i]<u>" in cells(page, "missed-prayers")
     point_at(page, ".trains path:nth-child(2)", 0.99)
     assert "<img src=x" in page.inner_text("#tip") and SCRIPT in page.inner_text("#tip")
-    assert page.locator("script").count() == 2 and page.locator("img, i, u").count() == 0
+    assert (
+        page.locator("script").count() == 2
+        and page.locator("img:not([src^=data]), i, u").count() == 0
+    )
 
 
 def test_the_rest_of_a_day_is_reported_without_its_past(show):
@@ -199,7 +202,7 @@ def test_a_long_report_is_cut_short_and_says_so(monkeypatch):
     monkeypatch.setattr(tables, "MAX_ROWS", 2)
     html = report_html(on_agents(one_meet().repeated(3)))
     assert "Left out: the last 3 trains to start." in html
-    assert "The first 2 of 6." in html and html.count("<summary>") == 2
+    assert "The first 2 of 6." in html and html.count("<summary><b>") == 2
     assert "Only the first 2." in html
 
 

@@ -1,8 +1,11 @@
 import pytest
 from support.pictures import DISTURBED, awkward_names, on_agents, one_meet, searched
+from support.railways import line, train
 
+from meetpass.scenario import Plan
 from meetpass.view import headline
 from meetpass.view.text.quantities import duration, printable
+from meetpass.view.text.wording import key_figures
 
 
 @pytest.mark.parametrize(
@@ -53,3 +56,16 @@ def test_a_users_objective_has_no_unit():
         return len(day.waits)
 
     assert headline(on_agents(one_meet(), objective=stops)).endswith("stops of 2 trains is 1.")
+
+
+def test_a_lone_held_train_is_not_waiting_behind_trains():
+    plan = Plan(holds=[{"train": "t", "station": "A", "until_s": 600}])
+    figures = key_figures(on_agents(line([2, 2], [train("t", "AB")]), plan=plan))
+    assert figures["held"] == "10 min" and "waiting behind trains" not in figures
+
+
+def test_planned_meets_that_are_given_up_are_counted():
+    late = {"entry_shift_s": {"dist": "empirical", "values": [0, 7200]}}
+    plan = Plan(meets=[{"train": "down", "station": "B", "after": "up"}])
+    figures = key_figures(on_agents(one_meet(disturbances=late), plan=plan, days=20))
+    assert 0 < float(figures["planned meets given up"]) < 1

@@ -63,3 +63,10 @@ def test_every_section_of_a_network_is_drawn_once(seed):
 def test_a_bad_route_is_refused(route, cause):
     with pytest.raises(InputError, match=cause):
         StationAxis.of(junction(), route)
+
+
+def test_the_busiest_line_comes_first_though_it_is_the_shorter():
+    shuttles = [train(f"shuttle {n}", "EF", 3600 * n) for n in range(2)]
+    assert (
+        strips(StationAxis.of(junction().replace(trains=[train("t", "AD"), *shuttles])))[0] == "BEF"
+    )

@@ -1,0 +1,34 @@
+"""Times on whole minutes, or on any other step."""
+
+import math
+from dataclasses import dataclass
+
+from ..scenario import InputError
+
+#: Times that differ by less are the same; a sum of running times is seldom exact.
+TOLERANCE_S = 1e-6
+_LONGEST_STEP_S = 3600
+
+
+@dataclass(frozen=True)
+class ClockStep:
+    """Rounds to multiples of `step_s`. A step of 0 leaves every time as it is."""
+
+    step_s: float
+
+    def __post_init__(self) -> None:
+        if not (self.step_s == 0 or 1 <= self.step_s <= _LONGEST_STEP_S):
+            raise InputError(
+                f"times are rounded to between 1 and {_LONGEST_STEP_S:,} seconds, or with 0 not "
+                f"at all; {self.step_s:g} is neither"
+            )
+
+    def up(self, seconds: float) -> float:
+        """The first multiple from this time on."""
+        if not self.step_s or math.isinf(seconds):
+            return seconds
+        return float(math.ceil((seconds - TOLERANCE_S) / self.step_s) * self.step_s)
+
+    def down(self, seconds: float) -> float:
+        """The last multiple up to this time."""
+        return -self.up(-seconds) + 0.0

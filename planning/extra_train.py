@@ -1,0 +1,134 @@
+"""The train that a planner asks about: like one that runs already, or described afresh."""
+
+from dataclasses import dataclass
+from itertools import count, pairwise
+from typing import Any
+
+from ..model.state.setup import Setup
+from ..scenario import Call, InputError, Scenario, Train
+from ..scenario.errors import ScenarioError, suggestion
+from ..scenario.routes.itinerary import Visit
+
+#: What makes a train this one, and not just one of its kind.
+_OWN_COLUMNS: dict[str, Any] = {
+    "due": None,
+    "after": (),
+    "turn_s": 0.0,
+    "stabled": False,
+    "service": None,
+    "fixed": False,
+    "number": None,
+}
+#: Any time would do that leaves room for the dwell at its origin.
+_SOME_TIME_S = 43_200.0
+
+
+@dataclass(frozen=True)
+class ExtraTrain:
+    """A train without times. `run_s` and `start_s` have an entry for each section on its way."""
+
+    row: Train
+    calls: tuple[Call, ...]
+    visits: tuple[Visit, ...]
+    #: The planned running time, with the supplement.
+    run_s: tuple[float, ...]
+    #: What that run takes longer if it begins from a stand.
+    start_s: tuple[float, ...]
+
+    @classmethod
+    def of(
+        cls,
+        scenario: Scenario,
+        like: str | None = None,
+        from_: str | None = None,
+        to: str | None = None,
+        class_: str | None = None,
+        speed_kmh: float | None = None,
+        name: str | None = None,
+    ) -> "ExtraTrain":
+        """A copy of `like`, or a train of `class_`, with whatever else is given changed."""
+        pattern = _pattern(scenario, like, class_)
+        stations = scenario.network.stations
+        for station in (from_, to):
+            if station is not None and station not in stations:
+                raise InputError(f"unknown station {station!r}{suggestion(station, stations)}")
+        given = {"from_": from_, "to": to, "class_": class_, "speed_kmh": speed_kmh}
+        columns = {key: value for key, value in given.items() if value is not None}
+        calls: list[dict[str, Any]] = []
+        if pattern:
+            columns = dict(pattern) | columns
+            columns, calls = _on_its_route(scenario, pattern, columns, speed_kmh is None)
+        elif from_ is None or to is None:
+            raise InputError("name a train that it is like, or say where it runs from and to")
+        name = _free_name(scenario, name)
+        columns |= _OWN_COLUMNS | {"id": name, "depart": _SOME_TIME_S}
+        kind = next((row for row in scenario.classes if row.id == columns.get("class_")), None)
+        if kind and kind.every_s:
+            columns["service"] = f"{name} alone"  # Or its class would make it repeat.
+        try:
+            alone = scenario.replace(
+                trains=[columns],
+                calls=[{"train": name, **call} for call in calls],
+                connections=(),
+                meets=(),
+            )
+        except ScenarioError as error:
+            causes = "; ".join(fault.message for fault in error.problems)
+            raise InputError(f"the new train cannot run: {causes}") from None
+        row, visits = alone.trains[0], alone.itineraries[name]
+        run_s, start_s = [visit.run_s for visit in visits[1:]], [row.start_s] * len(visits[1:])
+        if scenario.motion.model == "cellular":
+            timed = Setup.of(alone.replace(supplement=0)).layout.calls[:-1]
+            run_s, start_s = timed["run_s"].tolist(), timed["restart_s"].tolist()
+        planned_s = tuple(seconds * (1 + row.supplement) for seconds in run_s)
+        return cls(row, alone.calls, visits, planned_s, tuple(start_s))
+
+    def stands(self, position: int) -> bool:
+        """Whether it stands at this station of its route whatever the other trains do."""
+        return position in (0, len(self.run_s)) or self.visits[position].stops
+
+    def unhindered_s(self, position: int) -> float:
+        """The time over the section that starts at this station, with its planned stops."""
+        starting_s = self.start_s[position] * self.stands(position)
+        return self.run_s[position] + starting_s + self.row.stop_s * self.stands(position + 1)
+
+
+def _pattern(scenario: Scenario, like: str | None, class_: str | None) -> Train | None:
+    """A service stands for its first train, and so does a class that has no row of defaults."""
+    if like is not None:
+        named = [train for train in scenario.trains if like in (train.id, train.service)]
+        if not named:
+            raise InputError(f"unknown train {like!r}{suggestion(like, scenario.itineraries)}")
+        return named[0]
+    if any(row.id == class_ for row in scenario.classes):
+        return None
+    return next((train for train in scenario.trains if class_ and train.class_ == class_), None)
+
+
+def _on_its_route(
+    scenario: Scenario, pattern: Train, columns: dict[str, Any], same_speed: bool
+) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+    """The pattern's stops and timings, wherever the new route shares them in either direction."""
+    old = [visit.station for visit in scenario.itineraries[pattern.id]]
+    ends, via = (columns["from_"], columns["to"]), list[str]()
+    if pattern.via and set(ends) <= set(old):
+        first, last = map(old.index, ends)
+        via = old[first + 1 : last] if first < last else old[last + 1 : first][::-1]
+    route = scenario.network.path(ends[0], *via, ends[1])
+    own = {call.station: call for call in scenario.calls if call.train == pattern.id}
+    runs = {frozenset(hop): own[hop[1]].run_s for hop in pairwise(old) if hop[1] in own}
+    calls = []
+    for before, station in pairwise(["", *route]):
+        run_s = runs.get(frozenset((before, station))) if same_speed else None
+        dwell_s = own[station].dwell_s if station in own else None
+        if run_s is not None or dwell_s is not None:
+            calls.append({"station": station, "run_s": run_s, "dwell_s": dwell_s})
+    stops = pattern.stops and tuple(station for station in pattern.stops if station in route)
+    return columns | {"via": tuple(via), "stops": stops}, calls
+
+
+def _free_name(scenario: Scenario, wish: str | None) -> str:
+    taken = {name for train in scenario.trains for name in (train.id, train.service)}
+    if wish in taken - {None}:
+        raise InputError(f"there is a train {wish!r} already")
+    return wish or next(name for n in count(1) if (name := f"extra {n}") not in taken)

@@ -1,0 +1,101 @@
+"""When a station has a track for one more train, without any other going short.
+
+A train takes the least valuable track that suits it. One more train can thus push a second onto
+the main line, which a third, long train needs after the first has gone. So the giving out of
+tracks is played through again, for each moment at which the new train could take and free one.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ...scenario.routes.tracks import TrackGroup
+from ..occupation import TrackHold
+
+Range = tuple[float, float]
+#: Which group of tracks each hold is on, by its number.
+_Seating = frozenset[tuple[int, int]]
+_NEW = -1
+
+
+class StationGap(NamedTuple):
+    """A track can be taken at any time in one range, and freed at any later time in the other."""
+
+    take: Range
+    free: Range
+
+
+def station_gaps(
+    groups: Sequence[TrackGroup], holds: Sequence[TrackHold], choices: Sequence[int], span: Range
+) -> list[StationGap]:
+    """Every gap that can be taken within `span`, for a train that can use these groups."""
+    if not choices or math.isinf(groups[choices[0]].count):
+        return [StationGap((-math.inf, math.inf), (-math.inf, math.inf))] if choices else []
+    return _Replay(groups, holds, span).gaps(choices)
+
+
+class _Replay:
+    """Period `k` lasts from event `k - 1` to event `k`."""
+
+    def __init__(self, groups: Sequence[TrackGroup], holds: Sequence[TrackHold], span: Range):
+        self._counts, self._holds, self._span = [group.count for group in groups], holds, span
+        # At one instant tracks are freed first; then come the trains that pass straight through.
+        events = []
+        for number, hold in enumerate(holds):
+            passes = hold.taken_s == hold.freed_s
+            events += [(hold.taken_s, 2 - passes, number, 0), (hold.freed_s, passes, number, 1)]
+        self._events = sorted(events)
+        self._times = [-math.inf, *(event[0] for event in self._events), math.inf]
+        self._usual: list[_Seating] = [frozenset()]
+        for period in range(len(events)):
+            seating = self._after(period, self._usual[-1])
+            self._usual.append(self._usual[-1] if seating is None else seating)
+        self._ranges: dict[tuple[int, _Seating], tuple[Range, ...]] = {}
+
+    def gaps(self, choices: Sequence[int]) -> list[StationGap]:
+        found: list[StationGap] = []
+        for period, usual in enumerate(self._usual):
+            start_s, end_s = self._times[period : period + 2]
+            if end_s < self._span[0] or start_s > self._span[1]:
+                continue
+            seating = self._seated(usual, _NEW, choices)
+            for first_s, last_s in () if seating is None else self._freeing(period, seating):
+                free = (-math.inf if first_s <= start_s else first_s), last_s
+                joins = found and found[-1].free == free and found[-1].take[1] == start_s
+                found.append(StationGap((found.pop().take[0] if joins else start_s, end_s), free))
+        return found
+
+    def _seated(self, seating: _Seating, hold: int, choices: Sequence[int]) -> _Seating | None:
+        taken = [group for _, group in seating]
+        free = (group for group in choices if taken.count(group) < self._counts[group])
+        return next((seating | {(hold, group)} for group in free), None)
+
+    def _after(self, period: int, seating: _Seating) -> _Seating | None:
+        """The seating after the period's closing event; None if a train finds no track."""
+        *_, hold, frees = self._events[period]
+        if frees:
+            return frozenset(seat for seat in seating if seat[0] != hold)
+        return self._seated(seating, hold, self._holds[hold].choices)
+
+    def _freeing(self, period: int, first: _Seating) -> tuple[Range, ...]:
+        """When the new train may free its track, given the seating in this period."""
+        ahead: list[tuple[int, _Seating]] = []
+        seating: _Seating | None = first
+        while seating is not None and (period, seating) not in self._ranges:
+            ahead.append((period, seating))
+            is_last = self._times[period + 1] > self._span[1]
+            period, seating = period + 1, None if is_last else self._after(period, seating)
+        ranges = () if seating is None else self._ranges[period, seating]
+        for period, seating in reversed(ahead):
+            if self._settles(period, frozenset(seat for seat in seating if seat[0] != _NEW)):
+                start_s, end_s = self._times[period : period + 2]
+                joins = ranges and ranges[0][0] == end_s
+                ranges = ((start_s, ranges[0][1] if joins else end_s), *ranges[bool(joins) :])
+            self._ranges[period, seating] = ranges
+        return ranges
+
+    def _settles(self, period: int, seating: _Seating | None) -> bool:
+        """Whether all later trains find tracks, with the new one gone."""
+        while seating is not None and period < len(self._events) and seating != self._usual[period]:
+            period, seating = period + 1, self._after(period, seating)
+        return seating is not None

@@ -1,0 +1,57 @@
+"""Will the timetable be punctual?"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from ..formats.results import records
+from ..model import Simulation, simulate
+from ..scenario import Plan, Scenario
+from .progress import progress_of
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Punctuality:
+    """Many days of one timetable."""
+
+    simulation: Simulation
+
+    @property
+    def punctuality(self) -> pd.DataFrame:
+        """The table by class, station and train."""
+        return self.simulation.punctuality
+
+    def summary(self) -> dict[str, Any]:
+        """The simulation's figures as plain data, with the table."""
+        parts = {
+            f"by_{by}": records(rows.drop(columns="by"))
+            for by, rows in self.punctuality.groupby("by")
+        }
+        return {**self.simulation.summary(), "table_days": len(self.simulation.sample), **parts}
+
+    def __repr__(self) -> str:
+        share = self.simulation.days["punctuality"].mean()
+        return f"<Punctuality of {self.simulation.scenario.name!r}: {share:.1%}>"
+
+
+def punctuality(
+    scenario: Scenario,
+    policy: Any = None,
+    *,
+    plan: Plan | None = None,
+    days: int = 100,
+    seed: int = 0,
+    progress: bool = False,
+    **options: Any,
+) -> Punctuality:
+    """The share of calls that are on time, and where the lateness comes from.
+
+    The arguments are those of `simulate`, whose result has the same table.
+    """
+    with progress_of("punctuality", progress) as tell:
+        tell(0.0, "running the days")
+        result = Punctuality(simulate(scenario, policy, plan=plan, days=days, seed=seed, **options))
+        tell(0.5, "tracing the lateness")
+        _ = result.punctuality
+    return result

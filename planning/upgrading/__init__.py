@@ -1,0 +1,162 @@
+"""Where to build: what each single change to the railway would gain."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from ...formats.results import records
+from ...model.results.simulation import check_days
+from ...model.results.statistics import Estimate, estimate, known
+from ...scenario import InputError, Scenario
+from ..progress import progress_of
+from .budget import best_set
+from .changes import Upgrade, built, candidates
+from .costs import CostSource, prices
+from .trials import Trials
+
+#: So many of the best are tried again.
+LEADERS = 5
+_COLUMNS = [
+    "upgrade",
+    "kind",
+    "place",
+    "gain",
+    "ci95",
+    "fresh_gain",
+    "fresh_ci95",
+    "verdict",
+    "cost",
+]
+
+
+class Package(NamedTuple):
+    """The best set within a budget. Its gain is that on fresh days."""
+
+    budget: float
+    upgrades: list[Upgrade]
+    cost: float
+    gain: Estimate
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Upgrades:
+    """`upgrades` has a row for each single change, best first, with its gain."""
+
+    #: The railway as it is.
+    today: Scenario
+    objective: str
+    #: The policy's name, or "search".
+    dispatching: str
+    #: The days of the ranking and the fresh ones; 1 and 0 without disturbances.
+    days: int
+    fresh_days: int
+    seed: int
+    baseline: Estimate
+    upgrades: pd.DataFrame
+    package: Package | None
+    #: The railway with the package built or, without a budget, the best change; None if none gains.
+    scenario: Scenario | None
+
+    def summary(self) -> dict[str, Any]:
+        """The figures as plain data."""
+        figures = {
+            "scenario": self.today.name,
+            "objective": self.objective,
+            "dispatching": self.dispatching,
+            "days": self.days,
+            "fresh_days": self.fresh_days,
+            "seed": self.seed,
+            "baseline": self.baseline.mean,
+            "baseline_ci95": known(self.baseline.ci95),
+            "upgrades": records(self.upgrades),
+        }
+        if package := self.package:
+            figures["best_set"] = {
+                "budget": package.budget,
+                "upgrades": [upgrade.name for upgrade in package.upgrades],
+                "cost": package.cost,
+                "gain": package.gain.mean,
+                "ci95": known(package.gain.ci95),
+            }
+        return figures
+
+    def __repr__(self) -> str:
+        return f"<Upgrades of {self.today.name!r}: {len(self.upgrades)} tried>"
+
+
+def upgrades(
+    scenario: Scenario,
+    *,
+    costs: CostSource | None = None,
+    budget: float | None = None,
+    days: int = 40,
+    fresh_days: int = 120,
+    policy: Any = "least-delay",
+    evaluations: int = 500,
+    seed: int = 0,
+    progress: bool = False,
+    **options: Any,
+) -> Upgrades:
+    """Rank each single change: a track more, a loop in a long section, a doubled section.
+
+    Each runs the same `days` under `policy`, and the leaders run `fresh_days` more. Without
+    disturbances each gets a search for meets of so many `evaluations` instead, and the leaders a
+    longer one. `costs` is a file or a list of rows; with a `budget`, the best set is chosen too.
+    The other options are those of `simulate`.
+    """
+    if min(check_days(days), check_days(fresh_days)) < 2:
+        raise InputError("an interval needs at least 2 days, and 2 fresh days")
+    if evaluations < 0:
+        raise InputError(f"evaluations must be 0 or more, not {evaluations}")
+    if budget is not None and (costs is None or not 0 <= budget < math.inf):
+        raise InputError("a budget must be 0 or more, and needs the costs of the upgrades")
+    ranges = range(days), range(days, days + fresh_days)
+    trials = Trials(scenario, policy, *ranges, evaluations, seed, options)
+    random, changes = trials.setup.disturbed, candidates(scenario)
+    priced = {} if costs is None else prices(scenario, costs, changes)
+    changes = list(dict.fromkeys([*changes, *priced]))
+    if not changes:
+        raise InputError("there is nothing to try: no train uses single track or limited stations")
+    with progress_of("upgrades", progress) as tell:
+        gains, fresh, package = {}, {}, None
+        for done, upgrade in enumerate(changes):
+            tell(done / len(changes), upgrade.name)
+            gains[upgrade] = estimate(trials.gains([upgrade]), random)
+        # Of equal gains, the smaller change comes first.
+        changes.sort(key=lambda upgrade: -round(gains[upgrade].mean, 6))
+        for done, upgrade in enumerate(changes[:LEADERS]):
+            tell(done / LEADERS, f"confirming {upgrade.name}")
+            fresh[upgrade] = estimate(trials.gains([upgrade], fresh=True), random)
+        best = [upgrade for upgrade, gain in fresh.items() if _verdict(gain) == "confirmed"][:1]
+        if budget is not None:
+            best = best_set(priced, budget, lambda some: trials.gains(some).mean(), seed, tell)
+            gain = estimate(trials.gains(best, fresh=True), random)
+            package = Package(budget, best, sum(priced[upgrade] for upgrade in best), gain)
+    rows = [
+        (
+            *(upgrade.name, upgrade.kind, upgrade.place),
+            *gains[upgrade],
+            *fresh.get(upgrade, (math.nan, math.nan)),
+            _verdict(fresh[upgrade]) if upgrade in fresh else "",
+            priced.get(upgrade, math.nan),
+        )
+        for upgrade in changes
+    ]
+    return Upgrades(
+        scenario,
+        trials.setup.objective_name,
+        "search" if trials.searches else trials.setup.policy_name,
+        days if random else 1,
+        fresh_days if random else 0,
+        seed,
+        estimate(trials.values(()), random),
+        pd.DataFrame(rows, columns=_COLUMNS),
+        package,
+        built(scenario, best) if best else None,
+    )
+
+
+def _verdict(gain: Estimate) -> str:
+    return "confirmed" if gain.mean > max(gain.ci95, 1e-6) else "not confirmed"

@@ -1,0 +1,133 @@
+"""The changes to a railway that are worth trying, and the scenario with some of them built."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import accumulate, count, pairwise
+from statistics import fmean, median
+from typing import Any, Literal, NamedTuple
+
+from ...scenario import Call, Scenario, Section, Station
+from ..tables import section_rows
+
+UpgradeKind = Literal["track", "loop", "double"]
+
+
+class Upgrade(NamedTuple):
+    """A track more at a station, a loop half-way along a section, or a second track in one."""
+
+    kind: UpgradeKind
+    #: The station, or the two ends of the section.
+    stations: tuple[str, ...]
+
+    @property
+    def place(self) -> str:
+        """`B`, or `B–C`."""
+        return "–".join(self.stations)
+
+    @property
+    def name(self) -> str:
+        """`track at B`, `loop in B–C` or `double B–C`."""
+        return {"track": "track at ", "loop": "loop in ", "double": "double "}[
+            self.kind
+        ] + self.place
+
+
+def candidates(scenario: Scenario) -> list[Upgrade]:
+    """Every single change where trains run. A section is long if it takes the median or more."""
+    network, runs, visited = scenario.network, defaultdict(list), set()
+    for visits in scenario.itineraries.values():
+        for visit in visits:
+            visited.add(visit.station)
+            if visit.section is not None and network.sections[visit.section].tracks == 1:
+                runs[visit.section].append(visit.run_s)
+    takes_s = {number: round(fmean(runs[number]), 6) for number in sorted(runs)}
+    ends = {n: (network.sections[n].from_, network.sections[n].to) for n in takes_s}
+    long_s = median(takes_s.values()) if takes_s else 0.0
+    stations = (row for row in scenario.stations if row.id in visited)
+    return [
+        *(Upgrade("track", (row.id,)) for row in stations if row.tracks != "unlimited"),
+        *(Upgrade("loop", ends[n]) for n, run_s in takes_s.items() if run_s >= long_s),
+        *(Upgrade("double", ends[n]) for n in takes_s),
+    ]
+
+
+def built(scenario: Scenario, upgrades: Iterable[Upgrade]) -> Scenario:
+    """The scenario with the upgrades in place. Its trains and their running times are the same."""
+    stations, sections = list(scenario.stations), section_rows(scenario)
+    position = {row.id: number for number, row in enumerate(stations)}
+    loops: dict[int, Station] = {}
+    for kind, places in upgrades:
+        if kind == "track":
+            row = stations[position[places[0]]]
+            platforms = row.platforms and row.platforms + (row.platforms == row.tracks)
+            more = {"tracks": int(row.tracks) + 1, "platforms": platforms}
+            stations[position[row.id]] = row.model_copy(update=more)
+            continue
+        number = scenario.network.section_between(*places) or 0
+        if kind == "double":
+            sections[number] = sections[number].model_copy(update={"tracks": 2})
+        else:
+            loops[number] = _loop(scenario, places, {*position, *(s.id for s in loops.values())})
+    if not loops:
+        return scenario.replace(stations=stations, sections=sections)
+    for number, loop in loops.items():
+        ends = sections[number].from_, sections[number].to
+        stations.insert(1 + min(n for n, row in enumerate(stations) if row.id in ends), loop)
+    halves = [
+        half
+        for number, row in enumerate(sections)
+        for half in (_halves(scenario, number, row, loops[number]) if number in loops else [row])
+    ]
+    return scenario.replace(stations=stations, sections=halves, **_traffic(scenario, loops))
+
+
+def _loop(scenario: Scenario, ends: tuple[str, ...], taken: set[str]) -> Station:
+    """It takes any train, and has the longer arrival gap of its neighbours."""
+    first, second = (scenario.network.stations[name] for name in ends)
+    names = (f"{first.id}-{second.id} loop{f' {n}' * (n > 1)}" for n in count(1))
+    middle = {
+        column: fmean(values)
+        for column in ("km", "lat", "lon")
+        if None not in (values := [getattr(first, column), getattr(second, column)])
+    }
+    gap_s = max(first.arrival_gap_s, second.arrival_gap_s)
+    return Station(id=next(n for n in names if n not in taken), arrival_gap_s=gap_s, **middle)
+
+
+def _halves(scenario: Scenario, number: int, row: Section, loop: Station) -> list[Section]:
+    """Each has half the length, and fails half as often."""
+    length_km = scenario.network.sections[number].length_km
+    half: dict[str, Any] = {"length_km": length_km and length_km / 2, "parts_km": ()}
+    half["mtbf_s"] = row.mtbf_s and 2 * row.mtbf_s
+    parts: list[tuple[float, ...]] = [(), ()]
+    if row.parts_km:
+        edges = [0.0, *accumulate(row.parts_km)]
+        middle = edges[-1] / 2
+        sides = ({min(km, middle) for km in edges}, {max(km, middle) for km in edges})
+        parts = [tuple(b - a for a, b in pairwise(sorted(side)) if b - a > 1e-9) for side in sides]
+    return [
+        row.model_copy(update=half | {"to": loop.id, "parts_km": parts[0]}),
+        row.model_copy(update=half | {"from_": loop.id, "parts_km": parts[1]}),
+    ]
+
+
+def _traffic(scenario: Scenario, loops: dict[int, Station]) -> dict[str, Any]:
+    """Given running times are shared between the halves, and routes lead through the loops."""
+    own = {(call.train, call.station): call for call in scenario.calls}
+    plain_line = len(scenario.network.sections) < len(scenario.stations)
+    trains = []
+    for train in scenario.trains:
+        route = []
+        for visit in scenario.itineraries[train.id]:
+            if visit.section in loops:
+                route.append(loop := loops[visit.section].id)
+                call = own.get((train.id, visit.station))
+                if call and call.run_s is not None:
+                    own[train.id, visit.station] = call.model_copy(update={"run_s": call.run_s / 2})
+                    own[train.id, loop] = Call(train=train.id, station=loop, run_s=call.run_s / 2)
+            route.append(visit.station)
+        # Where there are two ways, a section more can change which is the shortest.
+        trains.append(train if plain_line else train.model_copy(update={"via": tuple(route[1:-1])}))
+    if plain_line and len(own) == len(scenario.calls):
+        return {}
+    return {"trains": trains, "calls": list(own.values()), "connections": scenario.connections}

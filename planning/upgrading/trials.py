@@ -1,0 +1,83 @@
+"""What a railway is worth when it is well dispatched, with and without upgrades."""
+
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...model import Simulator
+from ...model.results.simulation import daily_values
+from ...optimize import search
+from ...scenario import Meet, Plan, Scenario
+from .changes import Upgrade, built
+
+#: The railway as it is gets so many times the search of an upgrade, before any is tried.
+_HEAD_START = 5
+#: A leader's second search is so many times as long as its first.
+_SECOND_LOOK = 4
+
+
+class Trials:
+    """Every set of upgrades meets the same days under one policy.
+
+    Without disturbances there is only one day, and a policy's luck on it would decide the ranking.
+    Each set then gets a search for meets instead, which starts from the best plan for today.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        policy: Any,
+        days: range,
+        fresh_days: range,
+        evaluations: int,
+        seed: int,
+        options: dict[str, Any],
+    ) -> None:
+        # Today's meets would keep the trains from using what is built.
+        self._scenario = scenario.replace(meets=()) if scenario.meets else scenario
+        self._policy, self._days, self._seed = policy, {False: days, True: fresh_days}, seed
+        self._evaluations, self._options = evaluations, options
+        self.setup = Simulator(self._scenario, policy, **options).setup
+        self.searches = not self.setup.disturbed and evaluations > 0
+        self._start: Plan | None = None
+        self._values: dict[tuple[frozenset[Upgrade], bool], NDArray[np.float64]] = {}
+
+    def gains(self, upgrades: Collection[Upgrade], fresh: bool = False) -> NDArray[np.float64]:
+        """How much lower the objective is with the upgrades, on each day."""
+        return self.values((), fresh) - self.values(upgrades, fresh)
+
+    def values(self, upgrades: Collection[Upgrade], fresh: bool = False) -> NDArray[np.float64]:
+        """The objective on each of the ranking's days, or on each of the fresh ones."""
+        key = frozenset(upgrades), fresh
+        if key not in self._values:
+            railway = built(self._scenario, sorted(upgrades))
+            if self.searches:
+                self._values[key] = np.array([self._searched(railway, upgrades, fresh)])
+            else:
+                simulator = Simulator(railway, self._policy, **self._options)
+                days = self._days[fresh] if self.setup.disturbed else range(1)
+                self._values[key] = daily_values(simulator, None, self._seed, days)
+        return self._values[key]
+
+    def _searched(self, railway: Scenario, upgrades: Collection[Upgrade], fresh: bool) -> float:
+        if self._start is None:
+            self._start = self._search(self._scenario, None, _HEAD_START, self._seed).plan
+        start = Plan(meets=[meet for meet in self._start.meets if self._still_due(meet, upgrades)])
+        effort = _SECOND_LOOK if fresh else 1
+        found = self._search(railway, start, effort, self._seed + 1 + fresh).best
+        by_policy = Simulator(railway, self._policy, **self._options).evaluate([None], self._seed)
+        return min(found, float(by_policy["value"].item()))
+
+    def _search(self, railway: Scenario, start: Plan | None, effort: int, seed: int) -> Any:
+        limit = effort * self._evaluations
+        return search(
+            railway, vary="meets", start=start, max_evaluations=limit, seed=seed, **self._options
+        )
+
+    def _still_due(self, meet: Meet, upgrades: Collection[Upgrade]) -> bool:
+        """A meet that only waited for a section that has changed is dropped."""
+        route = [visit.station for visit in self._scenario.itineraries[meet.train]]
+        ahead = set(route[route.index(meet.station) :][:2])
+        return all(set(upgrade.stations) != ahead for upgrade in upgrades)

@@ -1,0 +1,187 @@
+"""Each answer as a headline and its details, the same in the terminal and in the report."""
+
+import math
+from typing import NamedTuple
+
+from ...planning import Capacity, Insertion, PublishedTimetable, Punctuality, Upgrades
+from ...planning.compression.room import SpareCapacity
+from ..text import punctuality
+from ..text.quantities import clock, counted, duration, exact_time, printable, track_words
+from ..text.wording import TextTable, amount, objective_words
+from ..train_graph.geometry import rows
+
+#: UIC Code 406 (2013) proposes these limits for lines with mixed traffic.
+DAY_LIMIT, PEAK_LIMIT = 0.6, 0.75
+
+
+class Findings(NamedTuple):
+    """A result in one sentence, and then paragraphs and tables."""
+
+    headline: str
+    details: list[str | TextTable]
+
+
+def publishing_answer(result: PublishedTimetable, limit: int) -> Findings:
+    """What was published, and what rounding has cost."""
+    facts = result.summary()
+    step = "whole minutes" if result.round_s == 60 else f"steps of {duration(result.round_s)}"
+    headline = (
+        f"{counted(facts['trains'], 'train')} and {counted(facts['meets'], 'meet')} are "
+        f"published{f' on {step}' if result.round_s else ''}. Undisturbed, every train is on time."
+    )
+    details: list[str | TextTable] = []
+    if facts["mean_added_s"] >= 0.5:
+        details.append(
+            f"Rounding and supplements make a journey {duration(facts['mean_added_s'])} longer "
+            f"than in the plan on average, and {duration(facts['most_added_s'])} at most."
+        )
+    if not facts["order_kept"]:
+        details.append(
+            "Some trains have changed their order, since with the longer times the planned one "
+            "would miss a prayer, a connection or the start of a possession."
+        )
+    if facts["missed_prayers"]:
+        details.append(f"The timetable has {counted(facts['missed_prayers'], 'missed prayer')}.")
+    return Findings(headline, details)
+
+
+def punctuality_answer(result: Punctuality, limit: int) -> Findings:
+    """The share on time, where lateness comes from, and the tables."""
+    simulation = result.simulation
+    details: list[str | TextTable] = [*punctuality.punctuality_details(simulation, limit)]
+    if not simulation.setup.disturbed:
+        details.append("The scenario has no disturbances, or they are off, so all days are alike.")
+    if not simulation.is_published:
+        details.append("The timetable is not published, so its planned waits count as lateness.")
+    return Findings(punctuality.punctuality_headline(simulation), details)
+
+
+def insertion_answer(result: Insertion, limit: int) -> Findings:
+    """The paths on offer, or what is in the way."""
+    stations = result.simulation.scenario.network.stations
+    origin, end = (printable(stations[result.route[at]].label) for at in (0, -1))
+    if result.paths.empty:
+        window = " and ".join(map(clock, result.window))
+        headline = f"No path from {origin} to {end} leaves between {window} and delays no train."
+        return Findings(headline, [*map(printable, result.obstacles)])
+    columns = "path", "depart_s", "arrive_s", "travel_s", "wait_s", "latest_depart_s"
+    found = []
+    for path, depart_s, arrive_s, travel_s, wait_s, latest_s in rows(result.paths, *columns):
+        leaves = exact_time(depart_s) + f" to {exact_time(latest_s)}" * (latest_s - depart_s >= 1)
+        times = exact_time(arrive_s), duration(travel_s), duration(wait_s)
+        found.append([str(path), leaves, *times, _waiting_places(result, path)])
+    _, depart_s, arrive_s, travel_s, *_ = next(rows(result.paths, *columns))
+    headline = (
+        f"{printable(result.train)} fits: it leaves {origin} at {exact_time(depart_s)} and reaches "
+        f"{end} at {exact_time(arrive_s)}, after {duration(travel_s)}, and delays no other train."
+    )
+    headings = "path", "leaves", "arrives", ">takes", ">time lost", "waits at"
+    note = f"On an empty line it would take {duration(result.unhindered_s)}."
+    if result.margin_s > 1:
+        note += f" It keeps {duration(result.margin_s)} clear of other trains, to be sure of them."
+    return Findings(headline, [TextTable(headings, found, note)])
+
+
+def _waiting_places(result: Insertion, path: int) -> str:
+    stations = result.simulation.scenario.network.stations
+    calls = result.timetable[(result.timetable["path"] == path) & (result.timetable["wait_s"] >= 1)]
+    names = [printable(stations[name].label) for name in calls["station"]]
+    return ", ".join(names if len(names) <= 4 else [*names[:3], f"{len(names) - 3} more"])
+
+
+def capacity_answer(result: Capacity, limit: int) -> Findings:
+    """The bottleneck, the room that is left, and each line section."""
+    lines = result.sections.sort_values("trains").drop_duplicates("line_section", keep="last")
+    lines, note = lines.sort_index(), ""
+    if len(lines) > limit:
+        note = f"The {limit:,} fullest of {len(lines):,} line sections. "
+        lines = lines.nlargest(limit, "occupied_s")
+    worst = lines.loc[lines["line_section"] == result.bottleneck].iloc[0]
+    period = "the day" if result.period_s == 86_400 else f"{result.period_s / 86_400:.0f} days"
+    peak = "hour" if result.peak_s == 3600 else duration(result.peak_s)
+    headline = (
+        f"The bottleneck is {printable(result.bottleneck)}. Pushed together, its trains take "
+        f"{duration(worst['occupied_s'])}: {worst['share_of_day']:.0%} of {period}, and "
+        f"{worst['share_of_peak']:.0%} of its busiest {peak}."
+    )
+    columns = "line_section", "tracks", "trains", "occupied_s", "share_of_day", "share_of_peak"
+    found = [
+        [
+            *(printable(name), track_words(tracks), f"{trains:,}", duration(occupied_s)),
+            *(f"{of_day:.0%}", f"{of_peak:.0%}", "" if math.isnan(from_s) else clock(from_s)),
+        ]
+        for name, tracks, trains, occupied_s, of_day, of_peak, from_s in rows(
+            lines, *columns, "peak_start_s"
+        )
+    ]
+    headings = "line section", "track", ">trains", ">occupied", ">of day", ">of peak", "peak from"
+    note += (
+        f"With mixed traffic, {DAY_LIMIT:.0%} of the day or {PEAK_LIMIT:.0%} of the peak is full."
+    )
+    room = [_room_words(result.room)] if result.room else []
+    return Findings(headline, [*room, TextTable(headings, found, note)])
+
+
+def _room_words(room: SpareCapacity) -> str:
+    if room.more_trains is None or room.more_pairs is None or room.pairs_per_day is None:
+        pairs = "" if room.more_pairs is None else f" At most {room.more_pairs:,} more pairs fit."
+        return f"No headway limits the trains like {printable(room.like)} that go one way.{pairs}"
+    return (
+        f"At most {counted(room.more_trains, 'more train')} like {printable(room.like)} fit in a "
+        f"day, or {counted(room.more_pairs, 'more pair')} of one each way, limited by "
+        f"{printable(room.limited_by)}. On an empty line a pair could run every "
+        f"{duration(room.cycle_s)}, or {counted(room.pairs_per_day, 'pair')} a day. These counts "
+        "leave no buffer time, and let today's trains move."
+    )
+
+
+def upgrades_answer(result: Upgrades, limit: int) -> Findings:
+    """The best change, the best set within a budget, and the ranking."""
+    objective, table = result.objective, result.upgrades
+    again = f"on {result.fresh_days:,} fresh days" if result.fresh_days else "in a longer search"
+    confirmed = table[table["verdict"] == "confirmed"]
+    headline = f"No single change is sure to lower the {objective_words(objective)}."
+    if len(confirmed):
+        name, *gain = next(rows(confirmed, "upgrade", "fresh_gain", "fresh_ci95"))
+        today = f"{objective_words(objective)} of {amount(objective, result.baseline.mean)}"
+        headline = f"The best single change is: {printable(name)}. "
+        headline += f"It takes {amount(objective, *gain)} off the {today}, {again}."
+    details: list[str | TextTable] = []
+    if package := result.package:
+        names = "; ".join(printable(upgrade.name) for upgrade in package.upgrades)
+        details.append(
+            f"The best set found for {_money(package.budget)} is: {names}. It costs "
+            f"{_money(package.cost)}, and gains {amount(objective, *package.gain)} {again}."
+            if names
+            else f"Nothing that {_money(package.budget)} pays for gains anything."
+        )
+    priced = bool(table["cost"].notna().any())
+    columns = "upgrade", "gain", "ci95", "fresh_gain", "fresh_ci95", "verdict", "cost"
+    found = [
+        [
+            printable(name),
+            amount(objective, gain, ci95),
+            amount(objective, *fresh) if verdict else "",
+            verdict,
+            *["" if math.isnan(cost) else _money(cost)] * priced,
+        ]
+        for name, gain, ci95, *fresh, verdict, cost in rows(table.head(limit), *columns)
+    ]
+    headings = (
+        "upgrade",
+        ">gain",
+        ">fresh days" if result.fresh_days else ">longer search",
+        "verdict",
+    )
+    note = f"The best {limit:,} of {len(table):,}. " * (len(table) > limit)
+    if result.dispatching == "search":
+        note += "Without disturbances, each was judged by a short search for meets."
+    else:
+        note += f"Each ran the same {counted(result.days, 'day')} under "
+        note += f"{printable(result.dispatching)} dispatching, seed {result.seed}."
+        note += " ± marks the 95% interval." * bool(result.fresh_days)
+    return Findings(headline, [*details, TextTable((*headings, *[">cost"] * priced), found, note)])
+
+
+def _money(sum_: float) -> str:
+    return f"{sum_:,.2f}".rstrip("0").rstrip(".")

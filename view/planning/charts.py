@@ -1,0 +1,105 @@
+"""Pictures of paths on offer, of capacity, of punctuality and of upgrades."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from ...model import Simulation
+from ...planning import Capacity, Insertion, Upgrades
+from ...scenario import OBJECTIVES
+from ..charts.day import MAX_BARS, left_out, stacked_bars
+from ..drawing.canvas import label_axes, new_chart, settled, style
+from ..drawing.lettering import font_for, legible, station_name
+from ..drawing.palette import BLUE, INK, MUTED, ORANGE, SKY, VERMILION, Fill
+from ..text.wording import objective_words
+from ..train_graph.plots import plot_paths
+from .answers import DAY_LIMIT, PEAK_LIMIT
+
+MAX_UPGRADES = 15
+_LATENESS = {"primary": Fill(BLUE), "knock-on": Fill(ORANGE, "////")}
+_AROUND_S = 1800.0
+
+
+def plot_insertion(result: Insertion, **options: Any) -> Figure:
+    """The paths among the other trains, along the new train's route."""
+    paths = result.timetable.assign(train=[f"path {n}" for n in result.timetable["path"]])
+    first_s, last_s = result.window[0], result.window[1] + result.unhindered_s
+    if len(paths):
+        first_s, last_s = paths["departure_s"].min(), paths["arrival_s"].max()
+    usual: dict[str, Any] = {
+        "route": list(result.route),
+        "start_s": max(first_s - _AROUND_S, 0) // 900 * 900,
+        "end_s": (last_s + _AROUND_S) // 900 * 900,
+    }
+    given = {name: value for name, value in options.items() if value is not None}
+    return plot_paths(result.simulation.first_day, paths, **usual | given)
+
+
+def plot_capacity(result: Capacity) -> Figure:
+    """The share of the day and of the peak for which each line section is occupied."""
+    every = result.sections.drop_duplicates("line_section")
+    lines = every.nlargest(MAX_BARS, "occupied_s").sort_index()
+    figure, axes = _rows_chart("Capacity used", lines["line_section"].tolist())
+    rows, legend = np.arange(len(lines)), list[tuple[Artist, str]]()
+    for column, colour, height, name in (
+        ("share_of_peak", SKY, 0.75, "of its peak"),
+        ("share_of_day", BLUE, 0.4, "of the day"),
+    ):
+        legend.append((axes.barh(rows, lines[column], height, color=colour, label=name)[0], name))
+    for limit, dashes, name in (
+        (DAY_LIMIT, "--", "full, by day"),
+        (PEAK_LIMIT, ":", "full, at peak"),
+    ):
+        legend.append((axes.axvline(limit, color=INK, lw=0.8, ls=dashes), name))
+    axes.set_xlim(0, max(1.0, 1.03 * lines["share_of_day"].max()))
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    label_axes(axes, f"time occupied, with the trains pushed together{left_out(every, 'sections')}")
+    return settled(figure, legend)
+
+
+def plot_punctuality(simulation: Simulation) -> Figure:
+    """The mean lateness at each station, as primary and knock-on."""
+    table, stations = simulation.punctuality, simulation.scenario.network.stations
+    table = table[(table["by"] == "station") & table["on_time"].notna()]
+    names = [
+        f"\u200e{station_name(stations[name])}\u200e, {share:.0%} on time"
+        for name, share in zip(table["name"], table["on_time"], strict=True)
+    ]
+    minutes = table[["primary_s", "knock_on_s"]].set_axis(list(_LATENESS), axis=1) / 60
+    figure, axes, legend = stacked_bars("Lateness by station", minutes, names, _LATENESS)
+    label_axes(axes, f"mean lateness in minutes{left_out(minutes, 'stations')}")
+    return settled(figure, legend)
+
+
+def plot_upgrades(result: Upgrades) -> Figure:
+    """The gain of the best changes with their intervals, and the leaders' when tried again."""
+    best, in_seconds = result.upgrades.head(MAX_UPGRADES), result.objective in OBJECTIVES
+    figure, axes = _rows_chart("Where to build", best["upgrade"].tolist())
+    rows, unit = np.arange(len(best)), 60 if in_seconds else 1
+    axes.axvline(0, color=MUTED, lw=0.8)
+    names = [f"the same {result.days:,} days", f"{result.fresh_days:,} fresh days"]
+    names = names if result.fresh_days else ["first try", "second try"]
+    legend: list[tuple[Artist, str]] = []
+    for prefix, name, colour, marker, offset in zip(
+        ("", "fresh_"), names, (BLUE, VERMILION), "oD", (-0.14, 0.14), strict=True
+    ):
+        gain, ci95 = (best[prefix + column].to_numpy(float) / unit for column in ("gain", "ci95"))
+        look: dict[str, Any] = {"color": colour, "ms": 4, "elinewidth": 1.1, "label": name}
+        legend.append((axes.errorbar(gain, rows + offset, xerr=ci95, fmt=marker, **look)[0], name))
+    words = f"gain in {objective_words(result.objective)}{', in minutes' * in_seconds}"
+    label_axes(axes, words + ", with 95% intervals" * bool(result.fresh_days))
+    return settled(figure, legend)
+
+
+def _rows_chart(title: str, names: Sequence[str]) -> tuple[Figure, Axes]:
+    figure, (axes,) = new_chart(title, 110 + max(len(names) * 10.5, min(len(names) * 20, 280)))
+    style(axes, grid="x")
+    labels = [legible(name, longest=40) for name in names]
+    axes.set_yticks(range(len(labels)), labels, **font_for(*labels))
+    axes.set_ylim(len(labels) - 0.4, -0.6)
+    return figure, axes
