@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Option
@@ -11,6 +11,11 @@ from . import options as flags
 from .options import read_plan, run_options, users_code
 from .output import Route, check_route, command_line, guarded_stdout, say_where, show
 
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
+    from ..optimize import SearchResult
+
 INTERRUPTED = 130
 _DEMO_PLANS = 300  # Few enough for the agents, so that a first run need not compile.
 
@@ -18,18 +23,23 @@ _DEMO_PLANS = 300  # Few enough for the agents, so that a first run need not com
 def optimize(
     context: typer.Context,
     source: flags.Source,
+    more: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[MORE]...", help="Further scenarios for gp to train on."),
+    ] = None,
     method: Annotated[
         str,
         Option(
             metavar="NAME",
-            help="auto, ga, ga-b, ga-fs, ga-bw, rank-ga, dds, path-relinking, random, nsga2 "
-            "or exact.",
+            help="auto, ga, ga-b, ga-fs, ga-bw, rank-ga, dds, path-relinking, random, cma, "
+            "gp, nsga2 or exact.",
         ),
     ] = "auto",
     vary: Annotated[
         list[str] | None,
         Option(
-            metavar="LIST", help="Any of rules,departures,prayers,meets. Default: the method's."
+            metavar="LIST",
+            help="Any of rules,departures,prayers,policy,meets. Default: the method's.",
         ),
     ] = None,
     tolerance: Annotated[
@@ -67,6 +77,7 @@ def optimize(
     engine: flags.Engine = "auto",
     workers: flags.Workers = None,
     scheduler: flags.Scheduler = None,
+    model: flags.Model = None,
 ) -> None:
     """Search for a better plan. Ctrl-C keeps the best so far."""
     from .. import formats, results
@@ -79,10 +90,10 @@ def optimize(
     check_route(scenario, route)
     with (
         guarded_stdout(as_json),
-        run_options(objective, undisturbed, engine, workers, scheduler) as options,
+        run_options(objective, undisturbed, engine, workers, scheduler, model) as options,
     ):
         result = results.search(
-            scenario,
+            [scenario, *map(formats.load, more or [])],
             method,
             ",".join(vary) if vary else None,
             policy=users_code(policy),
@@ -105,10 +116,22 @@ def optimize(
         )
     if out:
         result.save(out, command=command_line(context), route=route)
-    show(as_json, result.summary(), render_search(result))
+    show(as_json, result.summary(), render_search(result), *_about_policy(result))
     say_where(out, as_json)
     if result.stopped_by == "interrupted":
         raise typer.Exit(INTERRUPTED)
+
+
+def _about_policy(result: "SearchResult") -> list["RenderableType"]:
+    from rich.text import Text
+
+    from ..view.report.evolved import policy_tables
+    from ..view.terminal import render_table
+
+    parts: list[RenderableType] = [*map(render_table, policy_tables(result))]
+    if source := result.policy_source:
+        parts.append(Text(source.rstrip()))
+    return [shown for part in parts for shown in (Text(), part)]
 
 
 def _parameters(settings: list[str]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Users' policies from `file.py:name`. Only the command line's own arguments lead here."""
 
+import re
 import sys
 from functools import cache
 from pathlib import Path
@@ -13,8 +14,14 @@ from ..scenario.errors import InputError, suggestion
 
 
 def load_policy(spec: str) -> Any:
-    """The object that `file.py:name` names. Anything else is a built-in's name, and stays one."""
+    """The object that `file.py:name` names. Anything else is a built-in's name, and stays one.
+
+    A ranking and a hold are joined by "+", and come as a pair.
+    """
     file, _, name = spec.rpartition(":")
+    pair = re.fullmatch(r"([\w-]+|.+\.py:\w+)\+(.+)", spec)
+    if pair and file and not (name.isidentifier() and Path(file).is_file()):
+        return load_policy(pair[1]), load_policy(pair[2])
     if spec.endswith(".py"):
         raise InputError(f"{spec}: say which name in the file to use, as {spec}:name")
     if not file:

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -54,7 +54,6 @@ class Problem:
     ) -> None:
         keep_dask_apart()
         self.simulator = Simulator(scenario, policy, **options)
-        self._new_simulator = partial(Simulator, scenario, policy, **options)
         setup = self.simulator.setup
         self.vary, self.seed = encodings.parse_vary(vary), check_seed(seed)
         usual = POLICY_DAYS if "policy" in self.vary else THESIS_DAYS
@@ -78,10 +77,19 @@ class Problem:
             raise InputError(
                 f"cannot vary rules: the policy {setup.policy_name!r} ranks the trains itself"
             )
-        if "policy" in self.vary and not setup.parameters:
+        if "policy" in self.vary:
+            self._check_policy()
+
+    def _check_policy(self) -> None:
+        setup = self.simulator.setup
+        if not setup.parameters:
             raise InputError(
                 f"cannot vary policy: {setup.policy_name!r} has no Param to tune; give a policy "
                 "that has one, such as least-delay, or evolve a rule with the method gp"
+            )
+        if self.start and self.start.hold_when and "holding" in setup.policies.own:
+            raise InputError(
+                "cannot vary policy: the start's hold_when takes the place of its hold"
             )
 
     @property
@@ -214,7 +222,7 @@ class Problem:
 
     @cached_property
     def _undisturbed(self) -> Simulator:
-        return self._new_simulator(disturbances=False, engine=self.simulator.engine)
+        return self.simulator.undisturbed()
 
     @cached_property
     def _encodings(self) -> list[encodings.Encoding]:
@@ -252,7 +260,7 @@ class Problem:
 
     def _map(self, function: Any, *arguments: Iterable[Any]) -> list[Any]:
         if getattr(function, "func", None) == self._fitness:
-            return self._fitnesses(*arguments, **function.keywords)
+            return self._fitnesses(arguments[0], function.keywords.get("objectives"))
         return list(map(function, *arguments))
 
     def _without_derived(self) -> dict[str, Any]:
@@ -261,12 +269,7 @@ class Problem:
 
     def __getstate__(self) -> dict[str, Any]:
         # A pool sends the problem with every task, so what is large stays behind.
-        state = vars(self) | {"_cache": {}}
-        return {
-            name: value
-            for name, value in state.items()
-            if name not in ("_undisturbed", "_new_simulator")
-        }
+        return vars(self) | {"_cache": {}}
 
 
 def _random_individual(genes: Sequence[Gene], objectives: int) -> Individual:

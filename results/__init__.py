@@ -4,12 +4,14 @@ import logging
 from collections.abc import Callable, Sequence
 from dataclasses import fields
 from functools import wraps
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 from .. import formats, model, optimize, view
 from ..formats.results import summary_json
 from ..optimize import reschedule as rescheduling
+from ..view.report.evolved import policy_sections
 from ..view.text.wording import rescheduling_headline
 
 if TYPE_CHECKING:
@@ -50,11 +52,19 @@ class SearchResult(optimize.SearchResult):
     def save(
         self, directory: str | Path, *, command: str | None = None, route: Route = None
     ) -> None:
-        """Write what a simulation does, with the plan, the history and any front."""
-        report = view.report_html(self.simulation, search=self, command=command, route=route)
+        """Write what a simulation does, with the plan, the history, and any front or rule."""
+        report = view.report_html(
+            self.simulation,
+            search=self,
+            command=command,
+            sections=policy_sections(self),
+            route=route,
+        )
         files = _files(self.simulation, self.summary(), report, route=route)
         files["plan.json"] = formats.plan_json(self.plan)
         files["history.csv"] = formats.table_csv(self.history)
+        if source := self.policy_source:
+            files |= _kept_aside(Path(directory, "policy.py"), source) | {"policy.py": source}
         if self.front is not None:
             names = [f"front-{number}.json" for number in range(1, len(self.front) + 1)]
             files |= dict(zip(names, map(formats.plan_json, self.front["plan"]), strict=True))
@@ -94,12 +104,25 @@ def _files(
     simulation: model.Simulation, summary: dict[str, Any], report: str, **drawn: Any
 ) -> Files:
     diagram = view.plot_train_graph(simulation.first_day, **drawn)
-    return {
+    files: Files = {
         "timetable.csv": formats.timetable_csv(simulation.timetable),
         "summary.json": summary_json(summary),
         "diagram.svg": view.figure_bytes(diagram, "svg"),
         "report.html": report,
     }
+    if simulation.measures_punctuality:
+        files["punctuality.csv"] = formats.table_csv(simulation.punctuality)
+    return files
+
+
+def _kept_aside(path: Path, source: str) -> Files:
+    """Another `policy.py` may be the user's own work, or an evolved rule that was edited."""
+    if not path.is_file() or (text := path.read_bytes()) == source.encode():
+        return {}
+    names = (f"policy-{number}.py" for number in count(1))
+    name = next(name for name in names if not path.with_name(name).exists())
+    logging.getLogger("meetpass").warning("The earlier %s is kept as %s.", path, name)
+    return {name: text}
 
 
 def _write(directory: str | Path, files: Files) -> None:

@@ -8,6 +8,7 @@ from pydantic import Field, ValidationError, field_validator, model_validator
 from .checks.validation import field_problems
 from .errors import ScenarioError
 from .notation import formula
+from .notation.notebook import outline_html
 from .records.fields import Duration, Name, Number, Offset, Record, RuleName
 
 #: Format 2 adds `parameters` and `hold_when`. A plan that has neither is still written as format 1.
@@ -102,6 +103,11 @@ class Plan(Record):
     @property
     def _least_format(self) -> int:
         return 2 if self.parameters or self.hold_when else 1
+
+    def _repr_html_(self) -> str:
+        return outline_html(
+            "Plan", self.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+        )
 
     def __hash__(self) -> int:
         values = vars(self) | {"parameters": frozenset(self.parameters.items())}

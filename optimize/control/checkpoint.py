@@ -15,7 +15,7 @@ from ...scenario.files import write_atomically
 FORMAT = 2
 INTERVAL_S = 1.0
 _MOST_OVERHEAD = 0.05
-_BEFORE_FORMAT_2 = {"step": 1, "set of other scenarios": []}
+_BEFORE_FORMAT_2 = {"step": 1, "set of other scenarios": [], "policy's parameters": {}}
 
 
 class Checkpoint:

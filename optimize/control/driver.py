@@ -5,7 +5,7 @@ import math
 import random
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import replace
+from dataclasses import astuple, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -94,7 +94,7 @@ def search(
         **options,
     )
     with random_borrowed():
-        problem, further = pose(first, start=start), [pose(other) for other in others]
+        problem, further = pose(scenario=first, start=start), [pose(scenario=one) for one in others]
         _say_what_is_idle(problem)
         if bound:
             from ..exact import check_bound
@@ -161,6 +161,8 @@ def _settings(name: str, method: Method, operators: dict[str, str]) -> dict[str,
         "days": len(problem.days),
         "objective": setup.objective_name,
         "policy": setup.policy_name,
+        "policy's parameters": {name: astuple(one) for name, one in setup.parameters.items()},
+        "model": setup.model and name_of(setup.model),
         "look-ahead": setup.look_ahead and repr(setup.look_ahead),
         "deadlock prevention": setup.guarded,
         "own policies": {k: name_of(own) for k, own in setup.policies.own.items()},

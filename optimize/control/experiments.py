@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import cloudpickle
 import pandas as pd
 
+from ...model.engines.workers import result_of, submit
 from ...model.state.setup import check_seed
 from ...scenario import InputError, Scenario
 from ..methods import method_named
@@ -118,9 +119,9 @@ def _run_all(
         return
     # Plain pickle, which most executors use, cannot send a user's policy or operator.
     parcel = cloudpickle.dumps((scenario, {"workers": 1} | options))
-    futures = [executor.submit(_run_remotely, parcel, trial) for trial in trials]
+    futures = [submit(executor, _run_remotely, parcel, trial) for trial in trials]
     try:
-        outcomes.extend(future.result() for future in futures)
+        outcomes.extend(result_of(future, executor) for future in futures)
     finally:
         for future in futures:
             future.cancel()

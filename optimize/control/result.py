@@ -1,6 +1,7 @@
 """What a search found."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -8,6 +9,8 @@ from deap import tools
 
 from ...model import Simulation
 from ...scenario import Plan
+from ...scenario.notation.clock import duration
+from ..policies.source import policy_of, policy_source
 from .validation import Validation
 
 
@@ -36,6 +39,32 @@ class SearchResult:
     #: Where a policy was searched: each class of train's mean delay on fresh days, and its gain.
     by_class: pd.DataFrame | None = None
 
+    @cached_property
+    def policy(self) -> Any:
+        """The policy to dispatch by, with the evolved rule or the tuned values in it."""
+        setup = self.simulation.setup
+        own = setup.policies.own
+        ranking, holding = own.get("dispatch", setup.rule), own.get("holding")
+        holding = policy_of(self._rule) if self._rule else holding
+        parts = [self._tuned(part) for part in (ranking, holding) if part is not None]
+        return tuple(parts) if len(parts) > 1 else next(iter(parts), None)
+
+    def _tuned(self, part: Any) -> Any:
+        known = getattr(part, "parameters", ()) if hasattr(part, "with_values") else ()
+        values = {name: value for name, value in self.plan.parameters.items() if name in known}
+        return part.with_values(**values) if values else part
+
+    @property
+    def policy_source(self) -> str | None:
+        """The text of `policy.py`, if the method evolves a rule."""
+        return policy_source(self._rule) if self.method == "gp" and self._rule else None
+
+    @property
+    def _rule(self) -> str | None:
+        """Where `gp` found nothing better than holding no train, that is its rule."""
+        is_unheld = self.method == "gp" and "holding" not in self.simulation.setup.policies.own
+        return self.plan.hold_when or ("0" if is_unheld else None)
+
     @property
     def logbook(self) -> tools.Logbook:
         """The history as DEAP keeps one. `min` is the best so far, and `avg` a population's."""
@@ -56,6 +85,11 @@ class SearchResult:
     def timetable(self) -> pd.DataFrame:
         """The plan's first day."""
         return self.simulation.timetable
+
+    @property
+    def punctuality(self) -> pd.DataFrame:
+        """The plan's first day, by class, station and train."""
+        return self.simulation.punctuality
 
     @property
     def gain(self) -> float:
@@ -136,7 +170,7 @@ class SearchResult:
     def _amount(self, *figures: float) -> str:
         if self.simulation.setup.user_objective:  # Its unit and scale are unknown.
             return " ± ".join(f"{figure:,.6g}" for figure in figures)
-        return " ± ".join(f"{figure:,.1f}" for figure in figures) + " s"
+        return " ± ".join(map(duration, figures))
 
     def __repr__(self) -> str:
         change = f"{self._amount(self.baseline)} to {self._amount(self.best)}"

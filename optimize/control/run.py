@@ -92,6 +92,17 @@ class SearchRun:
             plans = plans[len(batch) :]
         return np.concatenate(parts)
 
+    def uncounted_metrics(
+        self, problem: Problem, plans: Sequence[Directives], days: Sequence[int]
+    ) -> Table:
+        """The same in any scenario, for a method that counts its own evaluations."""
+        parts: list[Table] = []
+        while plans:
+            count = self._in_time(problem, len(plans), len(days))
+            parts.append(problem.metrics(plans[:count], days))
+            plans = plans[count:]
+        return np.concatenate(parts)
+
     def spend(self, count: int = 1) -> None:
         """Count evaluations that a method is about to make on the simulator itself."""
         self._check_budget()
@@ -113,10 +124,14 @@ class SearchRun:
     def _affordable(self, plans: Sequence[Directives], days: int) -> Sequence[Directives]:
         """As many as the evaluations allow and half the time left should do for."""
         self._check_budget()
-        run_s = self.problem.simulator.simulation_s / self.problem.runs
-        in_time = max(self.time_left_s / 2 / max(run_s * days, 1e-9), 1)
         left = (self.limits.max_evaluations or math.inf) - self.evaluations
-        return plans[: int(min(len(plans), left, in_time))]
+        return plans[: self._in_time(self.problem, int(min(len(plans), left)), days)]
+
+    def _in_time(self, problem: Problem, plans: int, days: int) -> int:
+        if not (left_s := self.time_left_s):
+            raise Stopped("time")
+        run_s = problem.simulator.simulation_s / problem.runs
+        return int(min(plans, max(left_s / 2 / max(run_s * days, 1e-9), 1)))
 
     def note_generation(self, mean: float | None) -> None:
         """Add to the history. After the first thousand, most rows without a gain are left out."""

@@ -5,11 +5,12 @@ Meets have no genes: a plan holds any number of them, so the methods that vary t
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...agents.policies.parameters import Param
 from ...agents.rules.state import codes
 from ...model.results.day import Recording
 from ...model.state.directives import Directives, directives
@@ -118,7 +119,7 @@ class PolicyValues(Encoding):
 
     kind = codes.SET_PARAMETER
 
-    def __init__(self, parameters: Mapping[str, Any], start: Directives) -> None:
+    def __init__(self, parameters: Mapping[str, Param], start: Directives) -> None:
         given = start[self.overrides(start)]
         values = dict(zip(given["target"].tolist(), given["value"].tolist(), strict=True))
         self.genes = [

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from ...scenario.errors import InputError, suggestion
+from ..genes.encodings import parse_vary
 from .base import Method
 
 _HOMES = {
@@ -16,6 +17,8 @@ _HOMES = {
     "dds": ("methods.dds", "DDS"),
     "path-relinking": ("methods.path_relinking", "PathRelinking"),
     "random": ("methods.random_search", "RandomSearch"),
+    "cma": ("methods.cma", "CMA"),
+    "gp": ("policies.evolution", "Evolution"),
     "nsga2": ("methods.nsga2", "NSGA2"),
     "exact": ("exact", "Exact"),
 }
@@ -23,10 +26,12 @@ METHODS = tuple(_HOMES)
 
 
 def method_named(name: str, vary: str | Sequence[str] | None = None) -> type[Method]:
-    """The class of a method."""
+    """The class of a method, which for `auto` depends on what varies."""
     if name not in METHODS:
         hint = suggestion(str(name), METHODS) or f"; choose from {', '.join(METHODS)}"
         raise InputError(f"unknown method {name!r}{hint}")
     module, class_name = _HOMES[name]
+    if name == "auto" and vary is not None and "policy" in parse_vary(vary):
+        module, class_name = "policies.tuning", "TuningAuto"
     found: type[Method] = getattr(import_module(f"..{module}", __name__), class_name)
     return found

@@ -22,7 +22,7 @@ def customise(toolbox: base.Toolbox, operators: Operators | None, method: str) -
     """Apply the user's changes, and name the function that now does each changed job."""
     before = dict(vars(toolbox))
     if isinstance(operators, Mapping):
-        known = [name for name in before if name not in _RESERVED]
+        known = [name for name in before if name not in _RESERVED and callable(before[name])]
         for name, operator in operators.items():
             if name not in (*known, *_RESERVED):
                 hint = suggestion(str(name), known) or f"; it has {', '.join(known)}"

@@ -1,6 +1,7 @@
 """What DEAP's tutorials do, done to a `Problem`."""
 
 import array
+import multiprocessing
 import pickle
 import random
 
@@ -106,6 +107,18 @@ def test_a_genealogy_and_a_penalty_decorate_the_toolbox(problem):
     early = problem.individual()
     early[0] = -1
     assert toolbox.map(toolbox.evaluate, [early]) == [(1e9,)]
+
+
+def test_a_pool_maps_a_problem_that_has_run_compiled():
+    problem = Problem(crossing(), "departures", engine="compiled", workers=1)
+    toolbox = problem.toolbox()
+    population = toolbox.population(n=4)
+    expected = toolbox.map(toolbox.evaluate, population)
+    copied = pickle.loads(pickle.dumps(toolbox))
+    assert copied.map(copied.evaluate, population) == expected
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        toolbox.register("map", pool.map)
+        assert toolbox.map(toolbox.evaluate, population) == expected
 
 
 def test_a_search_keeps_a_logbook():

@@ -2,6 +2,8 @@
 
 from support.railways import line, train
 
+from meetpass.agents.policies import Param, hold
+
 PUBLISHED = ("ga", "ga-b", "ga-fs", "ga-bw", "rank-ga", "dds", "path-relinking", "random")
 EVERYTHING = "rules,departures,prayers"
 
@@ -28,7 +30,7 @@ def small(method):
     """Parameters with which a few dozen evaluations span several generations."""
     if method == "path-relinking":
         return {"initial": 5, "population": 3, "direction": "random"}
-    return {} if method in ("dds", "random") else {"population": 4}
+    return {} if method in ("dds", "random", "auto") else {"population": 4}
 
 
 def outcome(result):
@@ -50,3 +52,25 @@ class Watch:
             self._act()
         self.days.append(day.metrics["mean_travel_time_s"])
         return self.days[-1]
+
+
+def mixed_traffic(light=1, **settings):
+    """Slow, light trains that set out just before heavy ones come the other way."""
+    trains = [
+        train(f"{name}{n}", route, depart + 2500 * n, weight=weight, **{"class": kind})
+        for n in range(2)
+        for name, route, depart, weight, kind in (
+            ("F", "AC", 3600, light, "freight"),
+            ("X", "CA", 3150, 8, "express"),
+        )
+    ]
+    late = {"entry_shift_s": {"dist": "uniform", "low": 0, "high": 400}}
+    return line([4, 2, 4], trains, **{"objective": "lateness", "disturbances": late} | settings)
+
+
+@hold
+def cheaper_to_wait(train, other, caution=Param(10, low=0.1, high=10)):
+    if other.eta_s >= train.run_s:
+        return False
+    their_loss = other.weight * (train.run_s - other.eta_s)
+    return their_loss > caution * train.weight * (other.eta_s + other.run_s)

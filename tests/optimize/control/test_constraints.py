@@ -10,7 +10,7 @@ from meetpass.optimize import Problem, search
 from meetpass.optimize.methods.random_search import RandomSearch
 from meetpass.scenario import Plan
 
-METHODS = PUBLISHED
+METHODS = [*PUBLISHED, "cma"]
 
 
 def quick(scenario, method, **options):
@@ -94,3 +94,10 @@ def test_one_fixed_trains_gain_does_not_pay_for_anothers_loss(disturbed):
     start, swapped, clear = problem.evaluate([[0], [-2100], [-2900]])
     assert clear < start < swapped
     assert np.isclose(swapped - start, 100, atol=6)
+
+
+def test_an_evolved_rule_does_not_delay_a_fixed_train():
+    # Holding F for H, which is nine times as heavy, would be the obvious gain.
+    options = {"engine": "compiled", "workers": 1, "generations": 2}
+    result = search(with_fixed(), "gp", parameters={"children": 16}, **options)
+    assert arrivals(with_fixed(), result.plan, "F") == arrivals(with_fixed(), None, "F")

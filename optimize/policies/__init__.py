@@ -1,0 +1,1 @@
+"""Searching for a policy: tuning its parameters, and evolving a holding rule."""

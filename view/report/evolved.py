@@ -1,0 +1,77 @@
+"""The report's section on a policy that a search tuned or evolved."""
+
+from typing import TYPE_CHECKING, Any
+
+from ..text.quantities import counted, duration, printable
+from ..text.wording import TextTable, amount
+from .sections import Listing, Picture, ReportSection
+
+if TYPE_CHECKING:
+    from ...optimize import SearchResult
+
+
+def policy_sections(search: "SearchResult") -> list[ReportSection]:
+    """The rule or its values, who gains by it, and how the search went; none for other searches."""
+    if "policy" not in search.vary:
+        return []
+    from ..charts.search import plot_convergence
+
+    parts: list[str | TextTable | Listing | Picture] = []
+    if source := search.policy_source:
+        parts += ["This is the rule in policy.py. Use it with --policy policy.py:evolved."]
+        parts += [Listing(source)]
+    parts += policy_tables(search)
+    parts += [Picture("Convergence of the policy", plot_convergence(search.history))]
+    return [ReportSection("Evolved rule" if search.method == "gp" else "Tuned policy", parts)]
+
+
+def policy_tables(search: "SearchResult") -> list[TextTable]:
+    """Those that apply of: the tuned values, the gain by class, and that on other scenarios."""
+    tables = [_values(search)] if search.method != "gp" and "policy" in search.vary else []
+    if search.by_class is not None:
+        tables.append(_classes(search.by_class.to_dict("records")))
+    if others := search.details.get("other_scenarios"):
+        tables.append(_scenarios(search.simulation.setup.objective_name, others))
+    return tables
+
+
+def _values(search: "SearchResult") -> TextTable:
+    start = search.baseline_simulation.plan
+    rows = []
+    for name, known in search.simulation.setup.parameters.items():
+        before = start.parameters.get(name, known.default) if start else known.default
+        after = search.plan.parameters.get(name, before)
+        rows.append(
+            [printable(name), f"{before:g}", f"{after:g}", f"{known.low:g} to {known.high:g}"]
+        )
+    return TextTable(("parameter", ">before", ">after", ">range"), rows)
+
+
+def _classes(classes: list[dict[Any, Any]]) -> TextTable:
+    rows = [
+        [
+            printable(row["class"] or "no class"),
+            f"{row['trains']:,}",
+            duration(row["baseline"]),
+            duration(row["best"]),
+            amount("lateness", row["gain"], row["ci95"]),
+        ]
+        for row in classes
+    ]
+    days = counted(classes[0]["days"], "fresh day")
+    note = f"A train's mean lateness at its destination, without weights, on {days}."
+    return TextTable(("class", ">trains", ">before", ">after", ">gain"), rows, note)
+
+
+def _scenarios(objective: str, others: list[dict[str, Any]]) -> TextTable:
+    rows = [
+        [
+            printable(row["scenario"]),
+            amount(objective, row["baseline"]),
+            amount(objective, row["best"]),
+            amount(objective, row["gain"], row.get("ci95")),
+        ]
+        for row in others
+    ]
+    note = "Each by its own objective, and on fresh days if it has disturbances."
+    return TextTable(("also trained on", ">before", ">after", ">gain"), rows, note)
