@@ -5,6 +5,7 @@ from itertools import islice
 from typing import Any
 
 from ...agents.base import RailwayAgent
+from ...agents.rules.dispatch.estimates import expected_overrun
 from ...agents.rules.state import codes
 from ...agents.segment import Segment
 from ...agents.station import Station
@@ -89,6 +90,12 @@ def _train(moment: Moment, train: Train) -> Iterator[Fact]:
     else:
         late_s = train.lateness
     verdict = f"{duration(late_s)} late" if late_s >= 1 else "on time"
+    # A dispatcher's estimate knows nothing of a delay that has yet to be served.
+    standing = train.phase == codes.STANDING
+    pending_s = min(delay_s, train.ready_s - moment.now_s) if standing else delay_s
+    worst_s = expected_overrun(moment.model.rail, train) + pending_s
+    if pending_s > 0 and worst_s >= 1 and train.call < train.last_call:
+        verdict = f"up to {duration(worst_s)} late"
     yield "Due", f"{clock(due_s)}, {verdict}", None
     waits = moment.day.waits
     lost = waits[waits["train"] == train.id].groupby("reason")["wait_s"].sum()

@@ -202,6 +202,14 @@ def places(model):
     return [tuple(map(float, shape.get("transform")[10:-1].split())) for shape in trains]
 
 
+def test_a_delay_shows_at_once_in_the_trains_lateness():
+    model = watch(shuttle(station={"dwell_s": 120}))
+    Frames(model).intervene("train-0", 1800)
+    for time_s in (SIX - 120, SIX + 900):
+        model.go_to(time_s)
+        assert facts(model, "train-0")["Due"] == "06:10, up to 30 min late"
+
+
 def test_a_block_stops_a_train_that_is_inside_short_of_the_cross():
     model = watch(shuttle())
     model.go_to(SIX + 120)
