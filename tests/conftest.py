@@ -7,11 +7,26 @@ import sys
 
 import pytest
 
-COMPILE = "import meetpass as mp; mp.simulate(mp.load('corridor'), engine='compiled')"
+COMPILE = """
+import meetpass as mp
+from meetpass.optimize.local_search.graph.workspace import compile_search
+
+mp.simulate(mp.load("corridor"), engine="compiled")
+compile_search()
+"""
 MOST_PROCESSES = 4  # Each holds a browser, a solver and the engine.
 
 
+class PlainFolders:
+    """Pytest would import the root package under the clone's name, and so hide any namesake."""
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_collect_directory(self, path, parent):
+        return pytest.Dir.from_parent(parent, path=path)
+
+
 def pytest_configure(config):
+    config.pluginmanager.register(PlainFolders())
     # A shell starts its background jobs with SIGINT ignored, and their children inherit that.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     if getattr(config.option, "numprocesses", None) and not config.option.collectonly:

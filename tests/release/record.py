@@ -14,6 +14,9 @@ import meetpass as mp
 from meetpass.scenario import RULES
 
 RANDOM_RAILWAYS = 60
+# Release 0.1.0 counted patience from the start of a wait, and later ones count it from the
+# planned end. They agree only while it never runs out.
+ENDLESS_S = 30 * 86_400
 
 
 def recorded(scenario, policy, seed, days, plan=None):
@@ -39,7 +42,7 @@ def cases():
         policy, stored = policies[number % len(policies)], {"scenario": railway.to_dict()}
         yield f"random-{number}", stored | recorded(railway, policy, number, 2)
         if number % 2:
-            plan = random_plan(railway, number)
+            plan = mp.Plan(**random_plan(railway, number).to_dict(), patience_s=ENDLESS_S)
             yield f"random-{number}-planned", stored | recorded(railway, policy, number, 1, plan)
 
 
