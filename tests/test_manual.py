@@ -18,6 +18,7 @@ def name_of(page):
 @pytest.mark.parametrize("page", [*filter(has_steps, PAGES)], ids=name_of)
 def test_snippets_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)  # A page may import a file that it has had saved.
     follow(page, ROOT / "examples")
 
 

@@ -47,8 +47,14 @@ def follow(page, examples):
             run_commands(text)
         elif language in ("toml", "json") and not step["file"]:
             Path(f"snippet.{language}").write_text(text, encoding="utf-8")
-            assert (mp.load if "stations" in text else mp.load_plan)(f"snippet.{language}")
+            assert reader_of(text)(f"snippet.{language}")
     return names
+
+
+def reader_of(text):
+    if "stations" in text:
+        return mp.load
+    return mp.load_state if re.search(r"\bnow\b", text) else mp.load_plan
 
 
 def add_sheet(path, name, table):
