@@ -42,5 +42,8 @@ def rehearse(rail: Rail, first: int, end: int) -> None:
     for index in range(first, end):
         directive = rail.directives[index]
         if directive.kind == WAIT_FOR:
-            departure_s = rail.calls[directive.other].departure_s
+            # A meet that even this day gives up ends when the train leaves.
+            departure_s = min(
+                rail.calls[directive.other].departure_s, rail.calls[directive.target].departure_s
+            )
             directive.value = departure_s if departure_s < NEVER else 0.0

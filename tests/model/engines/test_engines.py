@@ -76,9 +76,9 @@ def test_a_users_rule_runs_compiled_unchanged(function):
 
 def test_a_rule_that_cannot_be_compiled_runs_on_the_agents_and_says_why(caplog):
     with caplog.at_level(logging.WARNING, "meetpass"):
-        result = simulate(DISTURBED, lambda train: train.id, engine="compiled")
+        result = simulate(DISTURBED, lambda train: hash(train.id), engine="compiled")
     assert result.engine == "agents"
-    assert "it reads train.id" in caplog.text
+    assert "hash" in caplog.text
 
 
 def test_a_compiled_rule_that_raises_gets_the_agents_message():

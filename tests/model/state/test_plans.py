@@ -34,12 +34,25 @@ def test_on_a_disturbed_day_a_meet_yields_when_patience_runs_out():
     late = {"extra_dwell_s": {"dist": "empirical", "values": [5000]}}
     trains = [train("east", "AB"), train("west", "BA", 60, stops=["B"])]
     day = run(line((2, 2), trains, disturbances=late), plan=east_waits(patience_s=900))
-    assert day.trains.departure_s.tolist() == [900, 5060]
+    # The wait was planned to end at 60 s, when west would have left.
+    assert day.trains.departure_s.tolist() == [960, 5060]
+    assert day.metrics["meets_given_up"] == 1
+
+
+@pytest.mark.parametrize("engine", ["agents", "compiled"])
+def test_a_long_planned_wait_survives_a_small_disturbance(engine):
+    slight = {"entry_shift_s": {"dist": "uniform", "low": 0, "high": 0.01}}
+    result = simulate(pair("5:00", disturbances=slight), plan=east_waits(), days=3, engine=engine)
+    assert result.first_day.trains.departure_s.tolist() == pytest.approx([18_600, 18_000], abs=0.02)
+    assert result.days.meets_given_up.sum() == 0
 
 
 def test_on_a_disturbed_day_a_meet_that_cannot_be_kept_in_time_yields_at_once():
-    steady = {"speed_factor": {"dist": "empirical", "values": [1]}}
-    assert run(pair("5:00", disturbances=steady), plan=east_waits()).waits.empty
+    slow = {"extra_dwell_s": {"dist": "empirical", "values": [5000]}}
+    trains = [train("east", "AB", 4000), train("west", "JA", 0, stops=["J"])]
+    scenario = line((2,) * 10, trains, disturbances=slow)
+    day = run(scenario, plan=east_waits(patience_s=900))
+    assert day.waits.empty and day.metrics["meets_given_up"] == 1
 
 
 def test_a_shift_moves_the_calls_and_the_due_time_but_not_before_time_0():
@@ -85,8 +98,8 @@ def test_a_plan_for_another_scenario_is_refused(plan, cause):
 def test_files_stored_in_format_1_open_whole(kind, name):
     stored = json.loads((STORED / f"{name}.json").read_text(encoding="utf-8"))
     assert kind.from_dict(stored).to_dict() == stored
-    with pytest.raises(InputError, match="not 2"):
-        kind.from_dict(stored | {"format": 2})
+    with pytest.raises(InputError, match="not 9"):
+        kind.from_dict(stored | {"format": 9})
 
 
 def test_a_meet_that_blocks_the_awaited_train_yields_at_once_whatever_else_runs():

@@ -7,9 +7,11 @@ from itertools import product
 import pytest
 from support.railways import line, train
 
+from meetpass.agents.rules.deadlock.claims import count_spare, set_claim, take_step
+from meetpass.agents.rules.deadlock.clearing import find_sequence
 from meetpass.agents.rules.deadlock.guard import is_safe
 from meetpass.agents.rules.state import codes
-from meetpass.agents.rules.track.tracks import free_track, free_type, take_track
+from meetpass.agents.rules.track.tracks import offer_track, take_track
 from meetpass.model.state.setup import Setup
 from meetpass.scenario import Scenario
 
@@ -54,43 +56,48 @@ def oracle(scenario):
 def judge_every_move(scenario):
     """Count moves by (truly safe, granted)."""
     moved, can_empty = oracle(scenario)
-    rail = Setup.of(scenario).layout.start.rail()
+    start = Setup.of(scenario).layout.start
     verdicts, seen, frontier = Counter(), {()}, [()]
     while frontier:
         state = frontier.pop()
-        place_trains(rail, scenario, state)
+        rail = with_trains(start.rail(), scenario, state)
         places = {number: place + 1 for number, place, _ in state}
         for mover in rail.trains:
             place = places.get(mover.number, 0)
             for after in moved(state, mover.number, place)[:1]:
-                track_type = free_type(rail, rail.calls[mover.first_call + place])
-                verdicts[can_empty(after), is_safe(rail, mover, track_type)] += 1
+                offer_track(rail, mover, rail.calls[mover.first_call + place])
+                if rail.settings.ordinary:
+                    granted = is_safe(rail, mover)
+                else:
+                    granted = find_sequence(rail, mover, codes.NOBODY, mover.offered_track)
+                    rail.day.next_step = len(rail.clearing)  # Each search starts from nothing.
+                verdicts[can_empty(after), granted] += 1
                 if can_empty(after) and after not in seen:
                     seen.add(after)
                     frontier.append(after)
     return verdicts
 
 
-def place_trains(rail, scenario, state):
-    for number in rail.active:
-        free_track(rail, rail.trains[number])
-    rail.active.clear()
+def with_trains(rail, scenario, state):
     for record in rail.trains:
-        record.phase, record.call, record.track_type = (
-            codes.QUEUED,
-            record.first_call,
-            codes.NO_TYPE,
-        )
+        record.phase = codes.QUEUED
     for number, place, track in state:
         record = rail.trains[number]
-        station = scenario.stations[rail.calls[record.first_call + place].station]
-        plain = station.platforms is not None and track >= station.platforms
-        track_type = (
-            codes.MAIN if track == 0 else codes.PLAIN_LOOP if plain else codes.PLATFORM_LOOP
-        )
-        record.phase = codes.STANDING
-        take_track(rail, record, record.first_call + place, track_type)
+        record.phase, record.call = codes.STANDING, record.first_call + place
+        call = rail.calls[record.call]
+        platforms = scenario.stations[call.station].platforms
+        plain = platforms is not None and track >= platforms
+        kind = codes.MAIN if track == 0 else codes.PLAIN_LOOP if plain else codes.PLATFORM_LOOP
+        row = call.station * codes.TRACK_TYPES + kind
+        take_track(rail, record, row)
+        if rail.settings.ordinary:
+            set_claim(rail, record, row)
+            count_spare(rail, row, -1)
+        else:
+            record.guard_step = call.step - 1
+            take_step(rail, record, row)
         rail.active.append(number)
+    return rail
 
 
 def trains(*routes, **columns):
@@ -108,14 +115,14 @@ def test_on_ordinary_lines_exactly_the_safe_moves_are_granted(tracks, mid_line):
     assert verdicts[False, False] > 0
 
 
-def test_with_halts_no_unsafe_move_is_granted_and_few_safe_ones_refused():
+def test_with_halts_exactly_the_safe_moves_are_granted():
     verdicts = Counter()
     for tracks in product((1, 2), repeat=4):
         verdicts += judge_every_move(line(tracks, trains("AD", "AD", "DA", "DA", "BD")))
     for middle in product((1, 2), repeat=3):
         verdicts += judge_every_move(line((2, *middle, 2), trains("AE", "AE", "EA", "EA", "CA")))
     assert verdicts[False, True] == 0 and verdicts[False, False] > 0
-    assert verdicts[True, False] < 0.002 * verdicts[True, True]
+    assert verdicts[True, False] == 0
 
 
 def test_with_long_trains_and_few_platforms_no_unsafe_move_is_granted():
@@ -130,7 +137,7 @@ def test_with_long_trains_and_few_platforms_no_unsafe_move_is_granted():
         ]
         verdicts += judge_every_move(line((2, 2, 2, 2), traffic, {"B": second, "C": third}))
     assert verdicts[False, True] == 0 and verdicts[False, False] > 0
-    assert verdicts[True, False] < 0.002 * verdicts[True, True]
+    assert verdicts[True, False] == 0
 
 
 @pytest.mark.parametrize("junction", [1, 2])
@@ -144,4 +151,4 @@ def test_at_a_junction_no_unsafe_move_is_granted(junction, branch):
     )
     verdicts = judge_every_move(scenario)
     assert verdicts[False, True] == 0 and verdicts[False, False] > 0
-    assert verdicts[True, False] <= (0 if junction == branch == 2 else 0.002 * verdicts[True, True])
+    assert verdicts[True, False] == 0
