@@ -13,6 +13,7 @@ from ...agents.rules.state import codes
 from ...agents.rules.state.rail import Rail
 from ...agents.rules.state.records import LogEntry
 from ...scenario.notation.clock import format_clock
+from ...scenario.notation.notebook import outline_html
 from ..state.layout import Layout
 from ..state.stations import track_counts
 from ..state.tables import Table, dtype_of
@@ -59,6 +60,14 @@ class Day:
         self.metrics: dict[str, float] = dict(
             zip(dtype_of(Metrics).names or (), recording.metrics.item(), strict=True)
         )
+
+    def __repr__(self) -> str:
+        return f"<Day on {self.scenario.name!r}: value {self.metrics['value']:,.1f}>"
+
+    def _repr_html_(self) -> str:
+        shown = ["train", "station", "arrival", "departure", "wait_s", "reason", "caused_by"]
+        rows = self.timetable[shown].to_dict("records")
+        return outline_html(f"A day on {self.scenario.name}", {**self.metrics, "timetable": rows})
 
     @cached_property
     def timetable(self) -> pd.DataFrame:

@@ -143,6 +143,8 @@ def _set_due_times(scenario: Scenario, trains: Table, calls: Table) -> None:
             calls["due_s"][at] = row.arrive
         elif row and calls["section"][at] != NOBODY:
             calls["due_s"][at], calls["due_to_depart"][at] = calls["not_before_s"][at], True
+    implied = np.array([row.due is None for row in scenario.trains])
+    trains["due_s"][implied] = calls["due_s"][trains["last_call"]][implied]
 
 
 def _measure_journey(calls: Table, km_ahead: np.ndarray, measured: bool) -> None:

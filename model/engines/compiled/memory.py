@@ -78,6 +78,7 @@ def _roster_room(layout: Layout) -> dict[str, list[int]]:
     tables, sections = layout.start.tables, len(layout.sections)
     portions = int(tables["turns"]["unfinished"].max(initial=1))
     tracks = np.bincount(tables["tracks"]["place"], tables["tracks"]["free"])[:stations]
+    tracks += [len(held) for held in layout.start.rosters["occupants"]]  # If it starts mid-day.
     standing = np.minimum(
         np.bincount(calls["station"], minlength=stations), portions * tracks
     ).astype(int)
