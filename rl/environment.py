@@ -123,8 +123,8 @@ class DispatchEnv(gymnasium.Env[Observation, Any]):
             raise InputError("the result is there once the episode has ended")
         actions = iter(self._actions)
         policy = self.as_policy(lambda observation, mask: next(actions))
-        options = self._options | {"plan": self._directives, "seed": self._seed, "day": self._day}
-        return Railway(self._setup.scenario, policy, trace=False, **options).run()
+        setup = Setup.of(self._setup.scenario, policy, **self._options)
+        return Railway(setup, plan=self._directives, seed=self._seed, day=self._day).run()
 
     def as_policy(self, act: Act, name: str | None = None) -> LookAhead:
         """A policy for `simulate`, `compare` or the app, from `act(observation, action_mask)`."""

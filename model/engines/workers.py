@@ -83,7 +83,7 @@ def submit(executor: Any, task: Callable[..., _Result], *arguments: Any) -> "Fut
 
 def result_of(future: "Future[_Result]", executor: Executor) -> _Result:
     """A task's result. If the workers fail, or there are none, the error says so."""
-    failures = (BrokenExecutor, CancelledError, *cluster_failures())
+    failures: tuple[type[Exception], ...] = (BrokenExecutor, CancelledError, *cluster_failures())
     try:
         watch_cluster(future, executor)
         return future.result()

@@ -170,6 +170,30 @@ def test_an_added_agent_is_stepped_in_every_step_also_under_run():
     assert (early.times, late[0].times) == ([0, 250, 500, 750, 1000], [750, 1000])
 
 
+def test_an_agent_that_another_has_just_removed_is_not_stepped():
+    class Remover(mesa.Agent):
+        def step(self):
+            victim.remove()
+
+    model = mp.Railway(one_train())
+    Remover(model)
+    victim = Ticker(model)
+    model.step()
+    assert victim.times == []
+
+
+def test_a_train_that_is_delayed_as_it_runs_into_a_station_brakes_and_stands():
+    scenario = line((2, 2, 2), [train("T", "AC", stop_s=60), train("U", "CB", stop_s=0)])
+
+    def arrive(self):
+        Train.arrive(self)
+        if self.id == "U":  # At this instant T is about to ask to run through B.
+            self.model.delay("T", 100)
+
+    day = railway_with(Train, arrive=arrive)(scenario).run()
+    assert (at(day, "T", "B").arrival_s, at(day, "T", "B").departure_s) == (660, 760)
+
+
 def test_an_agent_that_a_verb_adds_is_stepped_from_then_on():
     def arrive(self):
         Train.arrive(self)

@@ -70,10 +70,8 @@ def _train(moment: Moment, train: Train) -> Iterator[Fact]:
     yield "Journey", f"{journey}, {row.class_}" if row.class_ else journey, None
     yield "Now", *_whereabouts(moment, train)
     rail, trains = moment.model.rail, moment.model.trains
-    for number in rail.earlier[train.number]:
-        yield "Vehicle of", trains[number].id, trains[number]
-    for number in rail.later[train.number]:
-        yield "Goes on as", trains[number].id, trains[number]
+    for heading, linked in (("Vehicle of", rail.earlier), ("Goes on as", rail.later)):
+        yield from ((heading, trains[n].id, trains[n]) for n in linked[train.number])
     if wait := moment.waits.get(train.id):
         number = moment.model.setup.layout.train_number.get(wait.caused_by)
         cause = None if number is None else moment.model.trains[number]

@@ -30,9 +30,9 @@ class Traffic:
 
     def markup(self) -> Markup:
         """All of it."""
-        picked = self._picked
-        is_place = isinstance(picked, Station | Segment)
-        chosen = [self._schematic.outline(picked, "chosen")] if is_place else []
+        chosen = []
+        if isinstance(self._picked, Station | Segment):
+            chosen.append(self._schematic.outline(self._picked, "chosen"))
         kept = map(self._kept_track, self._moment.on_railway)
         return svg.join([*chosen, *self._obstructions(), *kept, *self._trains()])
 
