@@ -1,6 +1,9 @@
 """`new`, `convert`, `import` and `export`."""
 
 import shlex
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,7 +17,12 @@ from .output import show, tell
 if TYPE_CHECKING:
     import pandas as pd
 
+    from ..formats.inference.building import Imported, Progress
     from ..scenario import Scenario
+
+_CORRECT = "correct those marked as inferred."
+_MOST_WARNINGS = 50
+_PATIENCE_S = 2.0
 
 importers = typer.Typer(no_args_is_help=True, help="Make a scenario from another format.")
 exporters = typer.Typer(no_args_is_help=True, help="Write a timetable in another format.")
@@ -67,29 +75,107 @@ def import_gtfs(
     as_json: flags.Json = False,
 ) -> None:
     """One day of a GTFS feed, with the least track that its timetable needs."""
-    from .. import formats
     from ..formats import gtfs
-    from ..view.terminal import render_scenario
 
-    imported = gtfs.import_gtfs(feed, date, routes or ())
-    scenario = imported.scenario
-    formats.save(scenario, out)
-    for problem in imported.problems:
+    _refuse_to_overwrite(feed, out, "the feed")
+    with _progress() as progress:
+        imported = gtfs.import_gtfs(feed, date, routes or (), progress=progress)
+        _save(imported, out, progress)
+    _report(imported, as_json, f"Wrote {out}. GTFS has no track counts: {_CORRECT}")
+
+
+@importers.command("timetable")
+def import_timetable(
+    file: Annotated[Path, Argument(help="An .xlsx or .csv file.")],
+    out: ScenarioOut,
+    line: Annotated[
+        str | None,
+        Option(metavar="FILE", help="A scenario with the real stations and sections."),
+    ] = None,
+    sheets: Annotated[
+        list[str] | None,
+        Option("--sheet", metavar="NAME", help="May be repeated. Default: every sheet."),
+    ] = None,
+    trains: Annotated[
+        str | None,
+        Option(metavar="across|down", help="How the trains are printed. Default: as it looks."),
+    ] = None,
+    as_json: flags.Json = False,
+) -> None:
+    """A printed timetable, with the least track that it needs, or checked on a real line."""
+    from .. import formats
+
+    _refuse_to_overwrite(file, out, "the timetable")
+    if line:
+        _refuse_to_overwrite(Path(line), out, "the line")
+    with _progress() as progress:
+        imported = formats.import_timetable(
+            file, line, sheets=sheets or (), trains=trains, progress=progress
+        )
+        _save(imported, out, progress)
+    advice = f"Wrote {out}." + ("" if line else f" A timetable has no track counts: {_CORRECT}")
+    _report(imported, as_json, advice, checked=bool(line))
+
+
+@contextmanager
+def _progress() -> Iterator["Progress"]:
+    """A bar on a terminal. In a log, a line for each step once the import proves slow."""
+    from rich import progress as bars
+    from rich.console import Console
+
+    console, started = Console(stderr=True), time.monotonic()
+    columns = bars.TextColumn("{task.description}"), bars.BarColumn(), bars.TimeElapsedColumn()
+    hidden = not console.is_terminal
+    with bars.Progress(*columns, console=console, transient=True, disable=hidden) as bar:
+        task = bar.add_task("importing", total=1.0)
+
+        def report(share: float, step: str) -> None:
+            bar.update(task, completed=share, description=step)
+            if hidden and time.monotonic() - started > _PATIENCE_S:
+                tell(f"{share:.0%}: {step}")
+
+        yield report
+
+
+def _save(imported: "Imported", out: Path, progress: "Progress") -> None:
+    from .. import formats
+
+    progress(0.9, "writing the scenario")
+    formats.save(imported.scenario, out)
+
+
+def _report(imported: "Imported", as_json: bool, advice: str, checked: bool = False) -> None:
+    from ..view.terminal import render_conflicts, render_scenario
+
+    for problem in imported.problems[:_MOST_WARNINGS]:
         tell(f"warning: {problem}")
-    summary = {
-        "trains": len(scenario.trains),
-        "stations": len(scenario.stations),
+    if more := imported.problems[_MOST_WARNINGS:]:
+        tell(f"warning: and {len(more):,} more, which --json lists")
+    summary: dict[str, object] = {
+        "trains": len(imported.scenario.trains),
+        "stations": len(imported.scenario.stations),
         "problems": list(imported.problems),
     }
-    advice = f"Wrote {out}. GTFS has no track counts: correct those marked as inferred."
-    show(as_json, summary, render_scenario(scenario), advice)
+    if checked:
+        summary["conflicts"] = [conflict.to_dict() for conflict in imported.conflicts]
+    conflicts = [render_conflicts(imported.conflicts)] if checked else []
+    show(as_json, summary, render_scenario(imported.scenario), *conflicts, advice)
+
+
+def _refuse_to_overwrite(source: Path, out: Path, what: str) -> None:
+    from ..scenario import InputError
+
+    if out.exists() and source.exists() and out.samefile(source):
+        raise InputError(f"{out} is {what} itself; choose another --out")
 
 
 @exporters.command("gtfs")
 def export_gtfs(
     source: flags.Source,
     out: Annotated[Path, Option(metavar="FILE", help="A .zip file or a folder.")],
-    date: Annotated[str | None, Option(metavar="YYYY-MM-DD", help="Default: today.")] = None,
+    date: Annotated[
+        str | None, Option(metavar="YYYY-MM-DD", help="Default: the scenario's, or today.")
+    ] = None,
     timezone: Annotated[str | None, Option(metavar="ZONE", help="Such as Europe/Oslo.")] = None,
     timetable: Timetable = None,
     policy: flags.Policy = None,
@@ -115,11 +201,9 @@ def export_xlsx(
     """A working timetable: stations down, trains across."""
     from .. import formats
     from ..formats import write_working_timetable
-    from ..scenario import InputError
 
     scenario = formats.load(source)
-    if out.exists() and Path(source).exists() and out.samefile(source):
-        raise InputError(f"{out} is the scenario itself; choose another --out")
+    _refuse_to_overwrite(Path(source), out, "the scenario")
     write_working_timetable(scenario, _timetable(scenario, timetable, policy, plan), out)
     print(f"Wrote {out}")
 

@@ -1,6 +1,7 @@
 """Reading and writing scenarios, plans and timetables. GTFS is in `meetpass.formats.gtfs`."""
 
 from ..scenario.files import write_together
+from .printed import import_timetable
 from .results import table_csv, write_table
 from .scenario.document import read_document
 from .scenario.loading import load, load_plan
@@ -12,6 +13,7 @@ from .timetable.flat import read_timetable, timetable_csv, write_timetable
 from .timetable.working_timetable import working_timetable_xlsx, write_working_timetable
 
 __all__ = [
+    "import_timetable",
     "load",
     "load_plan",
     "load_state",

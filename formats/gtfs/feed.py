@@ -13,6 +13,7 @@ from typing import IO
 
 from ...scenario import InputError
 from ...scenario.notation.text import plain
+from ...scenario.records.fields import tidy
 from ..sheets.decoding import decode
 from ..sheets.sources import MB, check_size, check_unpacked_size, opening
 
@@ -20,7 +21,7 @@ MAX_FEED_BYTES = 4_000 * MB
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 _REQUIRED = ("stops", "routes", "trips", "stop_times")
-_USED = (*_REQUIRED, "agency", "calendar", "calendar_dates", "frequencies")
+_USED = (*_REQUIRED, "agency", "calendar", "calendar_dates", "frequencies", "transfers")
 #: A larger file is read as it streams by, and so must be UTF-8, as the standard says.
 _WHOLE_FILE_BYTES = 20 * MB
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
@@ -71,7 +72,7 @@ class Feed:
                 if missing := [name for name in required if name not in header]:
                     raise InputError(f"{source}: the column {missing[0]} is missing")
                 for record in records:
-                    yield FeedRow(zip(header, map(str.strip, record), strict=False))
+                    yield FeedRow(zip(header, map(_tidied, record), strict=False))
         except (csv.Error, *_DAMAGE) as error:
             raise InputError(f"{source}: cannot be read: {error}") from None
 
@@ -130,6 +131,11 @@ def _by_table(names: Iterable[str]) -> dict[str, str]:
     }
 
 
+def _tidied(cell: str) -> str:
+    """Ids must be spelt as the scenario will spell them."""
+    return cell.strip() if cell.isascii() else tidy(cell)
+
+
 def _lines(file: IO[bytes], source: str) -> Iterable[str]:
     data = file.read(_WHOLE_FILE_BYTES)
     if len(data) < _WHOLE_FILE_BYTES:
@@ -140,6 +146,8 @@ def _lines(file: IO[bytes], source: str) -> Iterable[str]:
 
 def number(text: str) -> float | None:
     """The number in a cell, if it holds one."""
+    if not text:
+        return None
     try:
         value = float(plain(text))
     except ValueError:

@@ -33,9 +33,9 @@ def read_document(path: str | Path, max_rows: Mapping[str, int] | None = None) -
     language = path.suffix[1:].upper()
     if path.suffix.lower() not in DOCUMENT_SUFFIXES:
         raise InputError(f"{path}: expected a .toml or .json file")
-    for table, limit in (max_rows or {}).items():
-        if len(text) > MB and _has_more_rows(text, table, limit):
-            raise InputError(f"{path}: {table}: more rows than the limit, which is {limit:,}")
+    if len(text) > MB and (table := _too_long(text, max_rows or {})):
+        limit = (max_rows or {})[table]
+        raise InputError(f"{path}: {table}: more rows than the limit, which is {limit:,}")
     try:
         if language == "TOML":
             return tomllib.loads(text)
@@ -49,13 +49,17 @@ def read_document(path: str | Path, max_rows: Mapping[str, int] | None = None) -
     return data
 
 
-def _has_more_rows(text: str, table: str, limit: int) -> bool:
-    """Counting takes a fraction of the time and memory that parsing would."""
-    if text.count(f"\n[[{table}]]") + text.startswith(f"[[{table}]]") > limit:
-        return True
-    start = text.count("{") > limit and re.search(rf'\b{table}"?\s*[=:]\s*\[', text)
-    rows = re.compile(rf"(?:{_ROW}){{{limit + 1}}}+")
-    return bool(start and rows.match(text, start.end()))
+def _too_long(text: str, max_rows: Mapping[str, int]) -> str | None:
+    """A table with too many rows. Counting takes a fraction of what parsing would."""
+    braces, headers = text.count("{"), text.count("[[")
+    for table, limit in max_rows.items():
+        heading = f"[[{table}]]"
+        if headers > limit and text.count(f"\n{heading}") + text.startswith(heading) > limit:
+            return table
+        start = braces > limit and re.search(rf'{table}"?\s*[=:]\s*\[', text)
+        if start and re.compile(rf"(?:{_ROW}){{{limit + 1}}}+").match(text, start.end()):
+            return table
+    return None
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

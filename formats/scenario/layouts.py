@@ -59,7 +59,7 @@ def from_document(path: Path) -> Data:
     return data | _open_all(named, open_beside)
 
 
-def from_workbook(path: Path, reader: Reader) -> Data:
+def from_workbook(path: Path, reader: Reader, needed: Iterable[str]) -> Data:
     """A workbook with a sheet for each table."""
 
     def limit(title: str) -> RowLimit | None:
@@ -67,17 +67,19 @@ def from_workbook(path: Path, reader: Reader) -> Data:
         return row_limit(_MODELS[name], name) if name else None
 
     sheets = [(sheet.name or "", sheet) for sheet in read_workbook(path, limit) if sheet.rows]
-    used = _by_table(path, [pair for pair in sheets if squashed(pair[0]) != GUIDE], "sheet {!r}")
+    used = _by_table(
+        path, [pair for pair in sheets if squashed(pair[0]) != GUIDE], "sheet {!r}", needed
+    )
     tables = _open_all(used, lambda name, sheet: find_table(sheet, _MODELS[name]))
     return _with_settings(tables, reader)
 
 
-def from_folder(folder: Path, reader: Reader) -> Data:
+def from_folder(folder: Path, reader: Reader, needed: Iterable[str]) -> Data:
     """A folder with a CSV file for each table."""
     files = [file for file in _files(folder) if file.suffix.lower() in CSV_SUFFIXES]
     # A README.txt is no table, but Excel's "Unicode Text" may be.
     files = [f for f in files if f.suffix.lower() != ".txt" or squashed(f.stem) in _NAMES]
-    used = _by_table(folder, [(file.stem, file) for file in files], "'{}.csv'")
+    used = _by_table(folder, [(file.stem, file) for file in files], "'{}.csv'", needed)
     tables = _open_all(used, lambda name, file: open_table(file, _MODELS[name], name))
     for file in _files(folder):
         if squashed(file.stem) in _NAMES and file not in used.values():
@@ -113,7 +115,9 @@ def _files(folder: Path) -> list[Path]:
         return sorted(file for file in files if not file.is_dir())
 
 
-def _by_table(source: Path, parts: Iterable[tuple[str, T]], label: str) -> dict[str, T]:
+def _by_table(
+    source: Path, parts: Iterable[tuple[str, T]], label: str, needed: Iterable[str]
+) -> dict[str, T]:
     """Sheets or files by the table that their name means."""
     found: dict[str, T] = {}
     faults, others = [], []
@@ -130,9 +134,7 @@ def _by_table(source: Path, parts: Iterable[tuple[str, T]], label: str) -> dict[
             absent.remove(near[0])
         else:
             warn(f"{source}: {label.format(title)} is not one of the tables, and is not used")
-    faults += [
-        f"{label.format(name)} is missing" for name in ("stations", "trains") if name in absent
-    ]
+    faults += [f"{label.format(name)} is missing" for name in needed if name in absent]
     if faults:
         raise ScenarioError(map(Fault, faults), str(source))
     return found

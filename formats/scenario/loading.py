@@ -4,9 +4,24 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ...scenario import InputError, Plan, Scenario, example, example_names
+from pydantic import Field
+
+from ...scenario import (
+    InputError,
+    Maintenance,
+    Plan,
+    Scenario,
+    Section,
+    Station,
+    example,
+    example_names,
+)
 from ...scenario.checks.limits import size_problems
+from ...scenario.checks.validation import reference_problems
 from ...scenario.errors import Fault, suggestion
+from ...scenario.garbage import without_cycle_collection
+from ...scenario.records.fields import Record
+from ...scenario.routes.network import Network
 from ..sheets.grid import CSV_SUFFIXES
 from ..sheets.sources import opening, warn
 from ..sheets.table import SheetTable
@@ -19,20 +34,52 @@ from .reader import Data, Reader, read_record, validated
 _TRAIN_COLUMNS = {"trains": "id", "calls": "train"}
 
 
+@without_cycle_collection()
 def load(source: str | Path) -> Scenario:
     """A scenario from a `.toml`, `.json` or `.xlsx` file, a folder, or a bundled example's name.
 
     Raises `InputError` with every fault found, and warns with `InputWarning` of what is not used.
     """
+    reader, given = _open(source, ("stations", "trains"))
+    if isinstance(given, Scenario):
+        return given
+    scenario = _scenario(reader.record(Scenario, given), reader)
+    for slip in likely_slips(scenario, given):
+        warn(reader.locate(slip))
+    return scenario
+
+
+class _Line(Record):
+    """What a scenario says of the railway itself."""
+
+    format: int = 1
+    stations: tuple[Station, ...] = Field(min_length=1)
+    sections: tuple[Section, ...] = ()
+    maintenance: tuple[Maintenance, ...] = ()
+
+
+def load_line(source: str | Path) -> tuple[Network, Data]:
+    """The railway of a scenario that need have no trains, and the tables that describe it."""
+    reader, given = _open(source, ("stations",))
+    data = dict(given) if isinstance(given, Scenario) else reader.record(Scenario, given)
+    data = {name: value for name, value in data.items() if name in _Line.model_fields}
+    line, problems = validated(_Line, data)
+    reader.refuse([*problems, *reference_problems(data)])
+    assert line is not None
+    return Network(line.stations, line.sections, line.format), dict(line)
+
+
+def _open(source: str | Path, needed: Sequence[str]) -> tuple[Reader, Data | Scenario]:
+    """A bundled example, or the unread contents of a file or a folder."""
     path = Path(source).expanduser() if str(source).startswith("~/") else Path(source)
     with opening(path):
         if path.suffix:
             path.stat()
         elif not path.exists():
-            return _example(str(source))
+            return Reader(str(source)), _example(str(source))
         file = layouts.main_file(path) if path.is_dir() else path
     reader = Reader(str(file or path))
-    given = _contents(file, reader) if file else layouts.from_folder(path, reader)
+    given = _contents(file, reader, needed) if file else layouts.from_folder(path, reader, needed)
     if file and file != path:
         layouts.warn_of_unused_tables(path, given)
     sizes = {
@@ -40,10 +87,7 @@ def load(source: str | Path) -> Scenario:
     }
     if too_large := list(size_problems(sizes)):
         reader.refuse(too_large)
-    scenario = _scenario(reader.record(Scenario, given), reader)
-    for slip in likely_slips(scenario, given):
-        warn(reader.locate(slip))
-    return scenario
+    return reader, given
 
 
 def load_plan(path: str | Path) -> Plan:
@@ -59,13 +103,15 @@ def _example(name: str) -> Scenario:
     return example(name)
 
 
-def _contents(file: Path, reader: Reader) -> Data:
+def _contents(file: Path, reader: Reader, needed: Sequence[str]) -> Data:
     suffix = file.suffix.lower()
     if suffix in DOCUMENT_SUFFIXES:
         return layouts.from_document(file)
     if suffix in WORKBOOK_SUFFIXES:
-        return layouts.from_workbook(file, reader)
-    advice = dict.fromkeys(CSV_SUFFIXES, "; name the folder that holds the tables")
+        return layouts.from_workbook(file, reader, needed)
+    advice = dict.fromkeys(
+        CSV_SUFFIXES, "; name the folder that holds the tables, or use `meetpass import timetable`"
+    )
     advice |= dict.fromkeys((".xls", ".xlsb", ".ods", ".numbers"), "; save it as .xlsx")
     advice[".zip"] = "; for a GTFS feed, use `meetpass import gtfs`"
     raise InputError(

@@ -144,6 +144,8 @@ def _rows(table: Any) -> list[Mapping[str, Any]]:
 
 def _names(row: Mapping[str, Any], column: str) -> list[str]:
     value = row[column] if column in row else row.get(f"{column}_")
+    if type(value) is str:  # As nearly all of millions are.
+        return [value.strip()]
     values = value if isinstance(value, list | tuple) else [value]
     return [str(name).strip() for name in values if isinstance(name, str | int)]
 

@@ -3,7 +3,7 @@
 from itertools import accumulate
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from ..checks.limits import MAX_SECTION_TRACKS, MAX_TRACKS
 from ..notation.clock import DAY_S, format_clock
@@ -20,7 +20,14 @@ from .fields import (
     Text,
 )
 
-SectionTracks = Annotated[int, Field(ge=1, le=MAX_SECTION_TRACKS)]
+
+def _few_enough(tracks: int) -> int:
+    if tracks > MAX_SECTION_TRACKS:
+        raise ValueError(f"the limit is {MAX_SECTION_TRACKS} tracks in a section, not {tracks}")
+    return tracks
+
+
+SectionTracks = Annotated[int, Field(ge=1), AfterValidator(_few_enough)]
 
 
 class Station(Record):

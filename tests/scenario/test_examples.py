@@ -13,6 +13,8 @@ from meetpass.scenario.notation.clock import parse_clock
 @pytest.mark.parametrize(
     ("name", "stations", "trains", "objective", "source"),
     [
+        ("hourly-service", 9, 27, "lateness", "invented"),
+        ("busy-line", 16, 30, "lateness", "invented"),
         ("corridor", 10, 20, "travel_time", "Yalçınkaya"),
         ("corridor-disturbed", 10, 20, "travel_time", "Yalçınkaya"),
         ("tehran-mashhad", 50, 10, "total_delay", "Bahramian"),

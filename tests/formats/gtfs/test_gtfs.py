@@ -3,79 +3,13 @@ import shutil
 import zipfile
 
 import pytest
+from support.feeds import CALENDAR, SATURDAY, STOPS, WEDNESDAY
 
 from meetpass.formats import load, save
 from meetpass.formats.gtfs import export_gtfs, import_gtfs
 from meetpass.model import simulate
 from meetpass.scenario import InputError, InputWarning, example
-from meetpass.scenario.notation.clock import format_clock, parse_clock
-
-WEDNESDAY, SATURDAY = "2025-01-15", "2025-01-18"
-KM_PER_DEGREE = 111.195
-#: A to F lie 10 km apart along the equator; X and Y are on a branch from C.
-POSITIONS = {id_: (0, 10 * at + 10) for at, id_ in enumerate("ABCDEF")} | {
-    "X": (10, 30),
-    "Y": (20, 30),
-}
-STOPS = "stop_id,stop_name,stop_lat,stop_lon,parent_station\n" + "".join(
-    f"{id_},Station {id_},{north / KM_PER_DEGREE},{east / KM_PER_DEGREE},\n"
-    for id_, (north, east) in POSITIONS.items()
-)
-CALENDAR = (
-    "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\n"
-    "week,1,1,1,1,1,0,0,20250101,20251231\n"
-)
-
-
-def calls(journey):
-    """(stop, arrival, departure, distance) from `A 7:00, B 7:10-7:12 10, C`."""
-    for call in filter(None, journey.split(",")):
-        stop, times, distance = [*call.split(), "", ""][:3]
-        yield stop, times.split("-")[0], times.split("-")[-1], distance
-
-
-@pytest.fixture
-def feed(tmp_path):
-    def write(journeys, **files):
-        stop_times = [
-            f"{trip},{stop},{arrival},{departure},{distance},{9 + at}\n"
-            for trip, journey in journeys.items()
-            for at, (stop, arrival, departure, distance) in enumerate(calls(journey))
-        ]
-        tables = {
-            "stops": STOPS,
-            "calendar": CALENDAR,
-            "routes": "route_id,route_short_name,route_type\nR,Coast,2\n",
-            "trips": "route_id,service_id,trip_id\n" + "".join(f"R,week,{t}\n" for t in journeys),
-            "stop_times": "trip_id,stop_id,arrival_time,departure_time,shape_dist_traveled,"
-            "stop_sequence\n" + "".join(reversed(stop_times)),
-        }
-        (tmp_path / "feed").mkdir(exist_ok=True)
-        for name, text in (tables | files).items():
-            (tmp_path / "feed" / f"{name}.txt").write_text(text, encoding="utf-8-sig")
-        return tmp_path / "feed"
-
-    return write
-
-
-@pytest.fixture
-def on_time(feed):
-    """Imports journeys, and checks that simulating them gives every published time."""
-
-    def imported(journeys):
-        scenario = import_gtfs(feed(journeys), WEDNESDAY).scenario
-        times = simulate(scenario).timetable.set_index(["train", "station"])
-        published = {
-            (trip, stop): [parse_clock(arrival), parse_clock(departure)]
-            for trip, journey in journeys.items()
-            for stop, arrival, departure, _ in calls(journey)
-            if arrival
-        }
-        simulated = times.loc[list(published), ["arrival_s", "departure_s"]].to_numpy().tolist()
-        assert dict(zip(published, simulated, strict=True)) == published
-        return scenario
-
-    return imported
+from meetpass.scenario.notation.clock import format_clock
 
 
 def track(scenario):
