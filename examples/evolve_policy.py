@@ -33,7 +33,7 @@ def main(seconds=60.0, days=300):
 
     # Another seed gives days that neither search has seen.
     policies = ["fcfs", cheaper_to_wait, tuned.policy, evolved.policy]
-    print(mp.compare(line, policies, days=days, seed=1))
+    print(mp.compare(line, policies, days=days, seed=1).round().to_string(index=False))
 
 
 if __name__ == "__main__":

@@ -209,22 +209,11 @@ def _drive(method: Method, file: Checkpoint | None, saved: dict[str, Any] | None
 
 
 def _state(method: Method) -> dict[str, Any]:
-    return {
-        "run": method.run.state(),
-        "method": method.state(),
-        "method format": method.state_format,
-        "random": random.getstate(),
-    }
+    return {"run": method.run.state(), "method": method.state(), "random": random.getstate()}
 
 
 def _restore(method: Method, saved: dict[str, Any]) -> None:
-    """A method that has changed since cannot use its state, and starts from the best plan."""
     method.run.restore(saved["run"])
+    method.restore(saved["method"])
     version, words, spare = saved["random"]
     random.setstate((version, tuple(words), spare))
-    if saved.get("method format", 1) == method.state_format:
-        method.restore(saved["method"])
-    elif not method.finished:
-        notice = "The checkpoint is from an earlier Meetpass: going on from its best plan."
-        logging.getLogger("meetpass").warning(notice)
-        method.begin()

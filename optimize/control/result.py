@@ -1,6 +1,6 @@
 """What a search found."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -46,7 +46,10 @@ class SearchResult:
         own = setup.policies.own
         ranking, holding = own.get("dispatch", setup.rule), own.get("holding")
         holding = policy_of(self._rule) if self._rule else holding
-        parts = [self._tuned(part) for part in (ranking, holding) if part is not None]
+        ranking, holding = self._tuned(ranking), self._tuned(holding)
+        if setup.look_ahead:
+            return replace(setup.look_ahead, rule=ranking, hold=holding)
+        parts = [part for part in (ranking, holding) if part is not None]
         return tuple(parts) if len(parts) > 1 else next(iter(parts), None)
 
     def _tuned(self, part: Any) -> Any:

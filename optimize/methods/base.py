@@ -57,9 +57,6 @@ class Method(ABC):
     undisturbed: ClassVar[bool] = False
     takes_several_scenarios: ClassVar[bool] = False
     problem_class: ClassVar[type[Problem]] = Problem
-    #: Raise this when `state` changes. An older checkpoint then goes to `begin`, with its best
-    #: plan in `run.best`.
-    state_format: ClassVar[int] = 1
 
     def __init__(self, run: SearchRun, parameters: Any) -> None:
         self.run, self.problem, self.parameters = run, run.problem, parameters

@@ -1,12 +1,16 @@
 """Tidying a formula by algebra. Rules are tidied before they are tried, so what is shown ran."""
 
+import math
 import operator
 from collections.abc import Callable
+from dataclasses import fields
 
+from ...agents.rules.dispatch.records import Facts
 from ...scenario.notation.formula import Formula, Operation, joined
 from .grammar import rounded
 
 _LARGEST = 1e9
+_COUNTS = {f"{who}.{f.name}" for f in fields(Facts) if f.type is int for who in ("train", "other")}
 _ON_NUMBERS: dict[str, Callable[..., float]] = {
     "+": operator.add,
     "-": operator.sub,
@@ -54,6 +58,10 @@ def _shortened(formula: Operation) -> Formula:
             return left
         case (">", (left, right)) if left == right:
             return 0.0
+        case (">", (str(field), float(level))) if field in _COUNTS:
+            return Operation(">", (field, float(math.floor(level))))
+        case (">", (float(level), str(field))) if field in _COUNTS:
+            return Operation(">", (float(math.ceil(level)), field))
     return formula
 
 

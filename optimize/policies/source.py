@@ -6,12 +6,12 @@ from itertools import count
 from typing import Any
 
 from ...agents.policies import hold
-from ...scenario.notation.formula import Formula, Operation, parse, spell
+from ...scenario.notation.formula import Formula, Operation, parse, parts, spell
 from .grammar import Factor, Seconds, Truth, kind_of
 
 NAME = "evolved"
 
-_WIDTH = 100
+_WIDTH = 88
 _OPPOSITES = {">": "<=", "<=": ">", "<": ">=", ">=": "<", "==": "!=", "!=": "=="}
 _MIRRORS = {">": "<", "<=": ">=", "<": ">", ">=": "<="}
 _NAMES: dict[type, str] = {Seconds: "time_{}_s", Factor: "factor_{}", Truth: "case_{}"}
@@ -87,13 +87,23 @@ class _Body:
         return Operation(formula.symbol, tuple(operands))
 
     def _name(self, part: Formula) -> str:
-        if part not in self._named:
-            fitted, pattern = self._fitted(part, _WIDTH - 16), _NAMES[kind_of(part)]
-            names = map(pattern.format, count(1))
-            name = next(name for name in names if name not in self._named.values())
-            self.lines.append(f"{name} = {_text(fitted)}")
-            self._named[part] = name
-        return self._named[part]
+        if part in self._named:
+            return self._named[part]
+        earlier = set(self._named.values())
+        fitted = self._fitted(part, _WIDTH - 16)
+        match fitted:
+            # A long sum or product goes on in the name that its first part has just got.
+            case Operation("+" | "-" | "*" as symbol, (str(name), rest)) if name in set(
+                self._named.values()
+            ) - earlier and name not in parts(rest):
+                self.lines.append(f"{name} {symbol}= {_text(rest)}")
+                self._named = {known: its for known, its in self._named.items() if its != name}
+            case _:
+                names = map(_NAMES[kind_of(part)].format, count(1))
+                name = next(name for name in names if name not in self._named.values())
+                self.lines.append(f"{name} = {_text(fitted)}")
+        self._named[part] = name
+        return name
 
 
 def _links(formula: Formula, symbol: str) -> list[Formula]:

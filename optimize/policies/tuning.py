@@ -23,7 +23,6 @@ class TuningAuto(Method):
     suits = ENCODINGS
     default_limits = Auto.default_limits
     default_days = CMA.default_days
-    state_format = Auto.state_format
 
     def __init__(self, run: SearchRun, parameters: Any) -> None:
         super().__init__(run, parameters)

@@ -21,7 +21,7 @@ def policy_sections(search: "SearchResult") -> list[ReportSection]:
         parts += ["This is the rule in policy.py. Use it with --policy policy.py:evolved."]
         parts += [Listing(source)]
     parts += policy_tables(search)
-    parts += [Picture("Convergence of the policy", plot_convergence(search.history))]
+    parts += [Picture("How the search went", plot_convergence(search.history))]
     return [ReportSection("Evolved rule" if search.method == "gp" else "Tuned policy", parts)]
 
 

@@ -60,7 +60,13 @@ from meetpass.optimize import search
 from meetpass.optimize.control import checkpoint
 
 checkpoint.INTERVAL_S = 0
-watch = Watch(200, lambda: os.kill(os.getpid(), signal.SIGKILL))
+
+
+def die_while_saving():
+    os.fsync = lambda file: os.kill(os.getpid(), signal.SIGKILL)
+
+
+watch = Watch(200, die_while_saving)
 search(disturbed_crossing(), "dds", days=2, generations=150, objective=watch, engine="agents",
        workers=1, checkpoint=sys.argv[1])
 """
@@ -70,11 +76,12 @@ search(disturbed_crossing(), "dds", days=2, generations=150, objective=watch, en
 def test_a_killed_process_resumes_to_the_same_end(path):
     killed = subprocess.run([sys.executable, "-c", KILLED_SEARCH, path], cwd=TESTS, check=False)
     assert killed.returncode == -signal.SIGKILL
-    assert path.exists()
+    assert len(list(path.parent.iterdir())) == 2  # The checkpoint, and half of the next one.
     options = {"vary": None, "days": 2, "generations": 150, "validation_days": 5}
     options |= {"scenario": disturbed_crossing(), "objective": Watch()}
     resumed = run("dds", checkpoint=path, resume=True, **options)
     assert outcome(resumed) == outcome(run("dds", **options))
+    assert list(path.parent.iterdir()) == [path]
 
 
 def test_ctrl_c_returns_the_best_so_far_and_the_search_can_go_on(path):
@@ -123,6 +130,7 @@ def test_a_stored_format_1_checkpoint_still_resumes(path):
         ({"vary": "rules"}, "made with vary"),
         ({"policy": "lcfs"}, "made with policy"),
         ({"objective": Watch()}, "made with objective"),
+        ({"step_s": 60}, "made with step 1, not 60"),
         ({"tolerance_s": 60}, "another tolerance"),
         ({"start": Plan(departures=[{"train": "E0", "shift_s": 5}])}, "another starting plan"),
         ({"parameters": {"population": 6}}, "made with parameters"),

@@ -3,7 +3,7 @@ import random
 from concurrent.futures import Executor
 
 import pytest
-from support.searches import crossing, outcome
+from support.searches import crossing, mixed_traffic, outcome
 
 from meetpass.model.engines.workers import dask_executor
 from meetpass.optimize import Problem, experiment, search
@@ -53,6 +53,15 @@ def test_a_cluster_finds_the_same_though_it_loses_a_worker(dask, tmp_path):
     tombstone = tmp_path / "died"
     assert found(executor=LosingAWorker(dask, tombstone)) == found(workers=1)
     assert tombstone.exists()
+
+
+def test_a_cluster_evolves_the_same_rule(dask):
+    def evolved(**options):
+        options |= {"generations": 1, "days": 4, "validation_days": 4, "engine": "compiled"}
+        small = {"children": 8, "window": 4}
+        return outcome(search(mixed_traffic(), "gp", parameters=small, **options))
+
+    assert evolved(executor=dask) == evolved(workers=1)
 
 
 def test_a_cluster_runs_a_grid_with_a_users_operator(dask):

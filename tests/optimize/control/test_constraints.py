@@ -10,7 +10,7 @@ from meetpass.optimize import Problem, search
 from meetpass.optimize.methods.random_search import RandomSearch
 from meetpass.scenario import Plan
 
-METHODS = [*PUBLISHED, "cma"]
+METHODS = [*PUBLISHED, "cma", "auto"]
 
 
 def quick(scenario, method, **options):

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import runpy
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -54,7 +55,9 @@ def test_the_plan_the_file_and_the_policy_all_give_the_reported_value(from_nothi
     assert value(load_policy(f"{tmp_path / 'policy.py'}:evolved")) == best
     assert value(pickle.loads(cloudpickle.dumps(from_nothing.policy)), engine="agents") == best
     report = (tmp_path / "report.html").read_text()
-    assert all(words in report for words in ("def evolved(train, other)", "freight", "Convergence"))
+    assert all(
+        words in report for words in ("def evolved(train, other)", "freight", "How the search")
+    )
 
 
 def test_another_policy_file_in_the_folder_is_kept(from_nothing, tmp_path):
@@ -172,3 +175,16 @@ def test_the_command_trains_on_two_files_and_prints_the_rule(tmp_path, capsys):
     printed = capsys.readouterr().out
     assert ended.value.code == 0
     assert all(words in printed for words in ("def evolved(train, other):", "Second", "express"))
+
+
+def test_the_example_goes_from_a_hold_to_tuning_to_evolving(capsys, monkeypatch):
+    search = mp.search
+
+    def briefly(line, method, time_limit_s, **options):
+        parameters = {"children": 4, "window": 4} if method == "gp" else {}
+        return search(line, method, generations=1, parameters=parameters, **options)
+
+    monkeypatch.setattr(mp, "search", briefly, raising=False)
+    runpy.run_path(str(TESTS.parent / "examples" / "evolve_policy.py"))["main"](days=9)
+    printed = capsys.readouterr().out
+    assert all(words in printed for words in ("{'caution':", "def evolved(", "freight", "better"))

@@ -70,7 +70,7 @@ def test_the_engines_steps_and_the_written_function_agree(formulas):
             pair = some_train(), some_train()
             answers.append(worked_out(formula, *pair))
             assert answers[-1] is written(*pair), spell(formula)
-        assert max(map(len, policy_source(spell(formula)).splitlines())) <= 100
+        assert max(map(len, policy_source(spell(formula)).splitlines())) <= 88
     assert 0.25 < sum(answers) / len(answers) < 0.75
 
 
@@ -93,6 +93,7 @@ def test_tidying_changes_no_answer_but_by_rounding(formulas, monkeypatch):
         ("(1 if other.opposing else 1) * train.run_s > max(train.run_s, train.run_s)", "0"),
         ("train.run_s - 30 + other.eta_s - (train.run_s + 10) > 0", "other.eta_s - 40 > 0"),
         ("2 * ((1 if other.opposing else 3) + 1) > 5", "(4 if other.opposing else 8) > 5"),
+        ("0.43 > other.free_ahead", "1 > other.free_ahead"),
         ("not not other.opposing", "other.opposing"),
     ],
 )

@@ -51,6 +51,13 @@ def test_a_ranking_rules_parameter_is_tuned_beside_a_holds():
     assert value(result.policy) == pytest.approx(result.best)
 
 
+def test_a_look_ahead_is_tuned_through_the_hold_that_it_follows():
+    policy = mp.LookAhead(futures=2, reach=0.01, hold=cheaper_to_wait)
+    result = tuned(policy=policy, generations=1)
+    assert (result.policy.futures, result.policy.hold.defaults) == (2, result.plan.parameters)
+    assert value(result.policy) == pytest.approx(result.best)
+
+
 @pytest.mark.parametrize(("method", "generations"), [("cma", 10), ("dds", 200), ("auto", 6)])
 def test_policy_combines_with_departures(method, generations):
     result = tuned(method, "policy,departures", generations=generations, step_s=60)
