@@ -13,6 +13,7 @@ from .cells import TIME_KINDS, Cell, Grid, Kind
 from .words import Meaning
 
 Column = Mapping[int, Cell]
+_UNITS: tuple[Meaning, ...] = ("km", "miles")
 
 
 @dataclass
@@ -22,7 +23,7 @@ class Margin:
     stations: int
     labels: list[int] = field(default_factory=list)
     km: int | None = None
-    in_miles: bool = False
+    km_heading: Meaning | None = None
     #: Words such as `then every hour` may run down a column between two trains.
     may_be_a_note: bool = False
     #: Each train column, with the way in which it mostly writes its times.
@@ -57,11 +58,12 @@ def find_margins(grid: Grid) -> list[Margin]:
         )
         if ("other" in meanings and _style(columns[at]) == "digits") or _counts_rows(columns[at]):
             continue
-        if meanings & {"km", "miles"} or (
+        if meanings.intersection(_UNITS) or (
             is_beside and len(others) > 1 and _holds_posts(columns[at], usual, first_row)
         ):
             if nearest.km is None:
-                nearest.km, nearest.in_miles = at, "miles" in meanings
+                nearest.km = at
+                nearest.km_heading = next((unit for unit in _UNITS if unit in meanings), None)
         else:
             margins[max(bisect(names, at) - 1, 0)].trains[at] = _style(columns[at])
     margins = [margin for margin in margins if margin.trains]
@@ -120,7 +122,7 @@ def _style(column: Column) -> Kind:
 
 def _counts_rows(column: Column) -> bool:
     numbers = [cell.text for cell in column.values() if cell.is_numeric]
-    is_km = _is_headed(column, "km", "miles")
+    is_km = _is_headed(column, *_UNITS)
     return not is_km and len(numbers) > 1 and numbers == [str(n + 1) for n in range(len(numbers))]
 
 

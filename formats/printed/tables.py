@@ -81,7 +81,7 @@ class PrintedTable:
         # A word in the corner could head its row or its column, but mostly heads its column.
         return (
             (3 if any(row.label for row in self.body) else 2 * bool(self._column_labels()))
-            + any(row.km for row in self.body) * (3 if corner - {None, "station"} else 1)
+            + any(row.km for row in self.body) * (3 if self.margin.km_heading else 1)
             + 2 * (numbered(list(self.train_names().values())) - numbered(stations))
             + 1.5 * (("train" if self.grid.is_transposed else "station") in corner)
             + 0.4 * any(not row.name for row in self.body)
@@ -158,7 +158,7 @@ class PrintedTable:
         for row in rows:
             if row.km and self.margin.km:
                 try:
-                    return kilometres(row.km, style, self.margin.in_miles)
+                    return kilometres(row.km, style, self.margin.km_heading == "miles")
                 except ValueError as error:
                     fault = self.grid.fault(row.number, self.margin.km, str(error))
                     raise ScenarioError([fault]) from None
@@ -189,7 +189,8 @@ def kilometres(cell: Cell, style: NumberStyle, in_miles: bool) -> float:
 
 def find_tables(grid: Grid) -> list[PrintedTable]:
     """The tables of a grid, whether one below the other or side by side."""
-    return [table for margin in find_margins(grid) for table in _stacked(grid, margin)]
+    tables = (table for margin in find_margins(grid) for table in _stacked(grid, margin))
+    return [table for table in tables if any(row.name for row in table.body)]
 
 
 def _stacked(grid: Grid, margin: Margin) -> list[PrintedTable]:
