@@ -11,9 +11,16 @@ import meetpass as mp
 
 RELEASE = Path(__file__).parent / "0.1.0"
 CASES = json.loads(lzma.decompress((RELEASE / "days.json.xz").read_bytes()))
+# The changelog tells users of each.
+CHANGED = {"random-27-planned": "among halts, a meet that can never be kept is given up sooner"}
 
 
-@pytest.mark.parametrize("name", CASES)
+def marked(name):
+    mark = pytest.mark.xfail(name in CHANGED, reason=CHANGED.get(name, ""), strict=True)
+    return pytest.param(name, marks=mark)
+
+
+@pytest.mark.parametrize("name", [*map(marked, CASES)])
 @pytest.mark.parametrize("engine", ["agents", "compiled"])
 def test_a_released_day_is_unchanged(engine, name):
     case = CASES[name]
