@@ -14,7 +14,7 @@ from .dispatch import Dispatching
 from .sections import section_tables
 from .settings import prayer_names, prayer_tables, settings_tables
 from .stations import station_tables
-from .steps import is_ordinary, refuse_impossible_families, step_table
+from .steps import has_branches_only, mark_ordinary, refuse_impossible_families, step_table
 from .tables import ROSTERS, Snapshot, Table, table
 from .traffic import traffic_tables
 
@@ -57,9 +57,11 @@ class Layout:
 
     def _working_tables(self, tables: dict[str, Table]) -> dict[str, Table]:
         settings, trains = tables["settings"], len(self.trains)
-        ordinary = settings["ordinary"] = is_ordinary(tables)
+        ordinary = settings["ordinary"] = mark_ordinary(self.scenario, tables)
         settings["stations"], settings["track_rows"] = len(self.stations), len(tables["tracks"])
         settings["pools"] = len(self.stations) + (tables["sides"]["pool"] != NOBODY).sum()
+        settings["turns"] = len(tables["turns"])
+        settings["branches_only"] = not ordinary and has_branches_only(tables)
         settings["planned_dwell_s"] = self.calls["dwell_s"].sum()
         settings["timed_calls"] = np.isfinite(self.calls["due_s"]).sum()
         words = settings["watch_words"] = min(-(-len(self.stations) // WATCH_BITS), _WATCH_WORDS)

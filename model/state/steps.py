@@ -18,15 +18,29 @@ from ...scenario import InputError, Scenario
 from .tables import Snapshot, Table, table
 
 
-def is_ordinary(tables: Mapping[str, Table]) -> bool:
-    """Whether every station in use has two or more tracks, each of which suits all its trains."""
-    calls, stations = tables["calls"], len(tables["stations"])
-    if len(tables["tracks"]) > stations * TRACK_TYPES or len(tables["turns"]):
+def mark_ordinary(scenario: Scenario, tables: Mapping[str, Table]) -> bool:
+    """Mark the ordinary stations, and say whether the whole railway is ordinary."""
+    calls, stations, sides = tables["calls"], tables["stations"], tables["sides"][::2]
+    tracks = tables["tracks"]["free"][: len(stations) * TRACK_TYPES].reshape(-1, TRACK_TYPES)
+    unsuitable = np.arange(TRACK_TYPES) > sides["strictest"][:, None]
+    alike = ((tracks * unsuitable).sum(axis=1) == 0) & (sides["pool"] == NOBODY)
+    stations["ordinary"] = alike & (tracks.sum(axis=1) >= 2)
+    shared = np.flatnonzero(tables["turns"]["unfinished"] > 2)  # Several trains stand on one track.
+    stations["ordinary"][calls["station"][np.isin(calls["turn"], shared)]] = False
+    plain = len(tables["tracks"]) == tracks.size and not scenario.turns
+    return plain and bool(stations["ordinary"][calls["station"]].all())
+
+
+def has_branches_only(tables: Mapping[str, Table]) -> bool:
+    """Whether trains go only from station to station, on a network without a ring."""
+    if len(tables["turns"]) or tables["sections"]["reserves_on_arrival"].any():
         return False
-    tracks = tables["tracks"]["free"].reshape(-1, TRACK_TYPES)
-    unsuitable = np.arange(TRACK_TYPES) > tables["sides"]["strictest"][::2, None]
-    ordinary = (tracks.sum(axis=1) >= 2) & ((tracks * unsuitable).sum(axis=1) == 0)
-    return bool(ordinary[calls["station"]].all())
+    stations, runs = (
+        tables["calls"]["station"],
+        np.flatnonzero(tables["calls"]["section"] != NOBODY),
+    )
+    ends = set(zip(stations[runs].tolist(), stations[runs + 1].tolist(), strict=True))
+    return bool(nx.is_forest(nx.Graph(ends)))
 
 
 def step_table(scenario: Scenario, tables: Mapping[str, Table]) -> Table:
@@ -54,7 +68,25 @@ def step_table(scenario: Scenario, tables: Mapping[str, Table]) -> Table:
     steps["clears"] = following == NOBODY
     if not _mark_families(scenario, trains):  # A wait for another portion can span any zones.
         steps["clears"] |= _leaves_zone(scenario, tables, steps, following)
+    steps["next_ordinary"] = _next_ordinary(tables["stations"], steps, following)
     return steps
+
+
+def _next_ordinary(stations: Table, steps: Table, following: np.ndarray) -> np.ndarray:
+    ordinary = (
+        ~steps["on_line"] & stations["ordinary"][np.where(steps["on_line"], 0, steps["place"])]
+    )
+    found = np.full(len(steps), NOBODY)
+    asking = np.flatnonzero(ordinary & ~steps["clears"])
+    ahead = following[asking]
+    for _ in range(len(steps)):  # A vehicle that divides and joins again seems to go round.
+        there = ordinary[ahead] & (steps["place"][ahead] != steps["place"][asking])
+        found[asking[there]] = steps["place"][ahead[there]]
+        further = ~there & ~steps["clears"][ahead]
+        asking, ahead = asking[further], following[ahead[further]]
+        if not len(asking):
+            break
+    return found
 
 
 def _leaves_zone(

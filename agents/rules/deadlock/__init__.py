@@ -2,6 +2,7 @@
 
 - `guard` answers requests, and is all that an ordinary line needs.
 - `claims` is the railway without time: trains take steps from one track to the next.
+- `parking` says where a train is out of the way of all others.
 - `proofs` finds states that are surely deadlocked.
 - `clearing` searches for a sequence of steps that clears the railway.
 - `sequence` keeps the last such sequence, which settles most requests without a search.

@@ -1,12 +1,11 @@
 """The railway as the guard sees it: no clock, only trains that step from track to track.
 
 A step enters a station or, where trains take their track on arrival, a line. A train *claims* the
-track of its last step, unless it is sure to leave it. It is *in the way* if that leaves no room
-for some train that comes there. When none is in the way, each can run to its end alone.
+track of its last step, unless it is sure to leave it.
 """
 
 from ..shared import shared
-from ..state.codes import NO_TYPE, NOBODY, TRACK_TYPES
+from ..state.codes import NOBODY, TRACK_TYPES
 from ..state.rail import Rail
 from ..state.records import Step, TrainState
 from ..track.tracks import SPARE, best_track
@@ -162,26 +161,6 @@ def _claim_for_turn(rail: Rail, turn: int, track: int, claimed: bool) -> None:
         train = rail.trains[number]
         train.guard_step = train.first_step if claimed else train.first_step - 1
         set_claim(rail, train, track)
-
-
-@shared
-def takes_last_room(rail: Rail, track: int, count: int) -> bool:
-    """Whether some train could use this claimed track, and has no other."""
-    station = rail.tracks[track].place
-    if station >= rail.settings.stations:
-        return True
-    pool, track_type = divmod(track, TRACK_TYPES)
-    for number in range(2 * station, 2 * station + 2):
-        side = rail.sides[number]
-        usable = NO_TYPE < track_type <= side.strictest and (pool == station or pool == side.pool)
-        if usable and best_track(rail, station, side.pool, side.strictest, count) == NOBODY:
-            return True
-    return False
-
-
-@shared
-def in_the_way(rail: Rail, train: TrainState) -> bool:
-    return train.claim != NOBODY and takes_last_room(rail, train.claim, SPARE)
 
 
 @shared

@@ -16,20 +16,21 @@ from ..state.records import TrainState
 from ..waiting.reasons import watch
 from .claims import (
     forget_involved,
-    in_the_way,
     involve,
     next_track,
     take_step,
     undo_step,
     vehicle_of,
 )
+from .parking import in_the_way
 from .proofs import is_doomed
 from .sequence import adopt_trail
 
 RETRACE, RETRACE_OTHERS, GUESS_ONLY = range(3)
 DEAD_ENDS = 48
 MOST_DEAD_ENDS = 400
-SMALL_JAM = 16
+FEW_TRAINS, SMALL_JAM, LARGEST_JAM = 64, 24, 32
+GUESSES, _UNLIMITED = 64, 2**60
 _RETRACED = -2  # As a choice: a guess of an earlier search, to which this one does not back up.
 _PRIME = 2**31 - 1
 
@@ -49,7 +50,8 @@ def find_sequence(rail: Rail, mover: TrainState, line: int, track: int) -> bool:
     else:
         for attempt in range(GUESS_ONLY + 1):
             found = _search(rail, mover, attempt)
-            if found or (attempt == RETRACE_OTHERS and len(rail.involved) > SMALL_JAM):
+            small = len(rail.involved) <= SMALL_JAM and len(rail.active) <= FEW_TRAINS
+            if found or not (len(rail.involved) <= LARGEST_JAM if attempt == RETRACE else small):
                 break
             _undo_to(rail, moved)
     if found:
@@ -67,7 +69,8 @@ def _search(rail: Rail, mover: TrainState, attempt: int) -> bool:
         _retrace(rail)
     parks = attempt != GUESS_ONLY
     for number in rail.active:
-        _enlist(rail, rail.trains[number], parks)
+        if not _is_known_to_be_parked(rail, rail.trains[number]):
+            _enlist(rail, rail.trains[number], parks)
     for number in rail.turning:
         _enlist(rail, rail.trains[number], parks)
     _enlist(rail, mover, parks)  # It may be entering, and so not yet active.
@@ -81,6 +84,17 @@ def _search(rail: Rail, mover: TrainState, attempt: int) -> bool:
     for number in rail.involved:
         _watch_ahead(rail, mover, vehicle_of(rail, rail.trains[number]))
     return _untangle(rail, parks)
+
+
+@shared
+def _is_known_to_be_parked(rail: Rail, train: TrainState) -> bool:
+    """A station can be trapped only if the old sequence, or this search, moves a train there."""
+    if train.claim == NOBODY or train.must_finish or not rail.day.searched:
+        return False
+    place = rail.tracks[train.claim].place
+    ordinary = place < rail.settings.stations and rail.stations[place].ordinary
+    unmoved = rail.steps[train.guard_step].call == train.call
+    return ordinary and unmoved and rail.steps[train.guard_step + 1].rank == NEVER
 
 
 @shared
@@ -115,37 +129,42 @@ def _retrace(rail: Rail) -> None:
 @shared
 def _untangle(rail: Rail, parks: bool) -> bool:
     rail.dead_ends.clear()
-    choice = 0
-    while True:
+    start, choice = len(rail.trail), 0
+    # Vehicles that circle all day with nowhere to park must be stepped to the end of it.
+    guesses = GUESSES if parks and not rail.settings.turns else _UNLIMITED
+    while guesses > 0 and (len(rail.involved) <= LARGEST_JAM or rail.settings.turns > 0):
+        guesses -= 1
         if _guess(rail, choice):
             if _park_involved(rail, parks):
                 return True
-            if not _is_dead_end(rail):
+            if not _is_dead_end(rail, start):
                 choice = 0
                 continue
         if len(rail.dead_ends) >= (DEAD_ENDS if parks else MOST_DEAD_ENDS):
             return False
-        rail.dead_ends.append(_state_hash(rail))
+        rail.dead_ends.append(_state_hash(rail, start))
         choice = _back_up(rail)
         if choice == NOBODY:
-            return False
+            break
+    return False
 
 
 @shared
-def _state_hash(rail: Rail) -> int:
+def _state_hash(rail: Rail, start: int) -> int:
     total = 0
-    for index in rail.trail:
+    for position in range(start, len(rail.trail)):
+        index = rail.trail[position]
         key = (index * 7919 + rail.steps[index].tried_track + 3) % _PRIME
         total += key * key % _PRIME * key % _PRIME
     return total
 
 
 @shared
-def _is_dead_end(rail: Rail) -> bool:
+def _is_dead_end(rail: Rail, start: int) -> bool:
     """The same steps in another order lead to the same state."""
     found = 0
     if len(rail.dead_ends) > 0:
-        state = _state_hash(rail)
+        state = _state_hash(rail, start)
         for known in rail.dead_ends:
             found += known == state
     return found > 0
@@ -154,30 +173,29 @@ def _is_dead_end(rail: Rail) -> bool:
 @shared
 def _guess(rail: Rail, first_choice: int) -> bool:
     """Step a train that must move; failing those, one that may be keeping such a train back."""
-    place = 0
-    while place < len(rail.involved):
-        train = vehicle_of(rail, rail.trains[rail.involved[place]])
-        place += 1
-        if _must_move(rail, train):
-            _involve_ahead(rail, train)
     choice, trains = first_choice, rail.settings.trains
     while choice < trains + len(rail.involved):
         if len(rail.involved) <= choice < trains:
             choice = trains
         train = vehicle_of(rail, rail.trains[rail.involved[choice % trains]])
         must = _must_move(rail, train)
-        if (must if choice < trains else train.claim != NOBODY and not must) and _try_step(
-            rail, train, choice
-        ):
-            return True
+        if must if choice < trains else train.claim != NOBODY and not must:
+            _involve_ahead(rail, train)
+            if _try_step(rail, train, choice):
+                return True
         choice += 1
     return False
 
 
 @shared
 def _involve_ahead(rail: Rail, train: TrainState) -> None:
-    for number in rail.claims[rail.steps[train.guard_step + 1].place]:
-        involve(rail, rail.trains[number])
+    """The trains beside it, and those at the first place ahead that has any."""
+    index = train.guard_step + 1
+    while index < train.last_step and len(rail.claims[rail.steps[index].place]) == 0:
+        index += 1
+    for step in (index, train.guard_step if train.claim != NOBODY else index):
+        for number in rail.claims[rail.steps[step].place]:
+            involve(rail, rail.trains[number])
 
 
 @shared

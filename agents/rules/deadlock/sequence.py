@@ -11,19 +11,8 @@ from ..state.rail import Rail
 from ..state.records import TrainState
 from ..track.tracks import FINAL, best_track
 from ..waiting.reasons import wake
-from .claims import JOINS, is_last_to_leave, take_step, takes_last_room, track_of_way
-
-
-@shared
-def _leaves_at(rail: Rail, index: int) -> float:
-    """The rank at which the sequence frees the track of a step."""
-    train = rail.trains[rail.steps[index].train]
-    if index < train.last_step:
-        return rail.steps[index + 1].rank
-    rank = 0.0
-    for number in rail.leaving[rail.calls[train.last_call].turn]:
-        rank = max(rank, rail.steps[rail.trains[number].first_step + 1].rank)
-    return rank
+from .claims import JOINS, is_last_to_leave, take_step, track_of_way
+from .parking import is_obstacle, leaves_at
 
 
 @shared
@@ -37,14 +26,22 @@ def fits_sequence(rail: Rail, train: TrainState, index: int, track: int) -> bool
         return True
     if own.on_line and planned and own.track != track:
         return False
-    until = own.rank if planned and own.track == track else _leaves_at(rail, index)
+    until = own.rank if planned and own.track == track else leaves_at(rail, index)
     for number in rail.bookings[own.place]:
         step = rail.steps[number]
         if step.rank >= until:
             break
         if step.track == track and (own.on_line or step.spare == 0):
             return False
-    return True
+    if until < NEVER:
+        return True
+    given_up = own.track if planned else train.claim if is_last_to_leave(rail, train) else NOBODY
+    if given_up != NOBODY:
+        rail.tracks[given_up].final += 1
+    parks = _extend(rail, index, track, False)
+    if given_up != NOBODY:
+        rail.tracks[given_up].final -= 1
+    return parks
 
 
 @shared
@@ -72,32 +69,42 @@ def follow(rail: Rail, train: TrainState, track: int) -> None:
         _credit(rail, train.claim, -1.0, rank, 1)
     take_step(rail, train, track)
     if not own.clears and track != JOINS:
-        until = _leaves_at(rail, index)
+        until = leaves_at(rail, index)
         if rank < NEVER:
             _credit(rail, own.track, rank, until, 1)
         _credit(rail, track, -1.0, until, -1)
         if until == NEVER:
-            _extend(rail, index, track)
+            rail.tracks[track].final += 1
+            _extend(rail, index, track, True)
     _wake_next(rail)
 
 
 @shared
-def _extend(rail: Rail, index: int, track: int) -> None:
-    """Add the steps that take a train out of the way. At the sequence's end, no other is in it."""
-    while not rail.steps[index].clears and takes_last_room(rail, track, FINAL):
+def _extend(rail: Rail, index: int, track: int, books: bool) -> bool:
+    """Say whether, at the sequence's end, a train could go on from this step until it is parked.
+
+    If it `books`, add the steps that take it there.
+    """
+    while not rail.steps[index].clears:
+        rail.tracks[track].final -= 1
+        parked = not is_obstacle(rail, index, track, FINAL)
+        rail.tracks[track].final += not (parked and books)
+        if parked:
+            break
         train = rail.trains[rail.steps[index].train]
         if index == train.last_step:
             index = rail.trains[rail.leaving[rail.calls[train.last_call].turn][0]].first_step
         index += 1
-        step = rail.steps[index]
-        call = rail.calls[step.call]
-        rail.tracks[track].final += 1
-        if step.on_line:
+        call = rail.calls[rail.steps[index].call]
+        if rail.steps[index].on_line:
             track = track_of_way(rail, call.way)
         else:
             track = best_track(rail, call.station, call.pool, call.fits, FINAL)
-        _book(rail, index, track, rail.tracks[track].final - 1, False)
-        rail.tracks[track].final -= not step.clears
+        if track == NOBODY:
+            return False
+        if books:
+            _book(rail, index, track, rail.tracks[track].final - 1, False)
+    return True
 
 
 @shared
@@ -120,7 +127,7 @@ def adopt_trail(rail: Rail) -> None:
         rail.steps[index].rank = NEVER
         rail.bookings[rail.steps[index].place].clear()
     rail.clearing.clear()
-    rail.day.next_step = 0
+    rail.day.next_step, rail.day.searched = 0, True
     for index in rail.trail:
         step = rail.steps[index]
         _book(rail, index, step.tried_track, step.tried_spare, step.choice != NOBODY)

@@ -25,6 +25,8 @@ class Settings:
     stations: int = 0
     pools: int = 0  # Of station tracks: one for each station, then two for each directional one.
     track_rows: int = 0
+    turns: int = 0
+    branches_only: bool = False  # No ring of sections, no turn-round, and no queue on a line.
     timed_calls: int = 0  # Those whose lateness counts.
     prayers: int = 0
     prayer_policy: int = 0
@@ -60,6 +62,7 @@ class DayState:
     awaiting: int = 0  # Trains held for other trains.
     checks: int = 0  # Stamps the stations that one deadlock check has seen.
     entries: int = 0  # Numbers the entries into lines, which the guard keeps in order.
+    searched: bool = False  # The guard has looked at every train at least once.
     next_step: int = 0  # The first of `Rail.clearing` that has not been taken.
     logging: bool = False
     logging_speeds: bool = False
@@ -196,6 +199,7 @@ class StationState:
     number: int = 0
     mosque: bool = False
     arrival_gap_s: float = 0.0
+    ordinary: bool = False  # It has two or more tracks, and each suits all its trains.
     spare: int = 0  # Of all its tracks.
     seen: int = 0
     watched: bool = False  # A refusal as unsafe may lapse when a track here is freed.
@@ -423,6 +427,7 @@ class Step:
     place: int = 0
     on_line: bool = False
     clears: bool = False  # From here the train can be in no circle of waiting trains.
+    next_ordinary: int = NOBODY  # The next other ordinary station that its vehicle needs.
 
     # In the clearing sequence.
     rank: float = NEVER
