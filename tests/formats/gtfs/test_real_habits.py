@@ -212,3 +212,9 @@ def test_no_field_has_a_line_break(tmp_path):
     stations = [s.model_copy(update={"name": "Two\r\nlines"}) for s in scenario.stations]
     tables = exported(scenario.replace(stations=stations), tmp_path)
     assert [row["stop_name"] for row in tables["stops"]] == ["Two lines"] * 3
+
+
+def test_an_import_tells_its_progress():
+    shares = []
+    import_gtfs(FEEDS / "numbers", DATE, progress=lambda share, step: shares.append(share))
+    assert shares == sorted(set(shares)) and len(shares) > 3
