@@ -13,6 +13,7 @@ from itertools import chain
 import pandas as pd
 
 from ...scenario import InputError, Plan, Scenario
+from ...scenario.garbage import without_cycle_collection
 from .conflict import Conflict
 from .intervals import interval_conflicts
 from .journeys import Journey, passages_by_section, read_journeys
@@ -25,22 +26,7 @@ from .timings import timing_conflicts
 __all__ = ["Conflict", "check"]
 
 
-@contextmanager
-def _without_cycle_collection() -> Iterator[None]:
-    """A large timetable makes millions of small records, all kept until the check ends.
-
-    Python would scan them again and again for cycles, which doubles the time.
-    """
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-@_without_cycle_collection()
+@without_cycle_collection()
 def check(
     scenario: Scenario,
     timetable: pd.DataFrame,

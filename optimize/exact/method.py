@@ -101,11 +101,10 @@ class Exact(Method):
         if found.stopped_by == "interrupted":
             raise Stopped("interrupted")
 
-    def _offer(self, plan: Directives) -> float:
+    def _offer(self, plan: Directives) -> None:
         (value,) = self.problem.values([plan])
         self.run.evaluations += 1
         self.run.offer(plan, value)
-        return value
 
     def _replay(self, relaxation: Relaxation, schedule: Schedule) -> None:
         """Offer ever stricter plans, until one keeps the solver's promise."""
@@ -117,11 +116,8 @@ class Exact(Method):
 
     def details(self) -> dict[str, Any]:
         best, bound = self.run.best.value, self._bound
-        bound = (
-            best
-            if math.isclose(bound, best, rel_tol=_NOISE, abs_tol=_NOISE * (best == 0))
-            else bound
-        )
+        if math.isclose(bound, best, rel_tol=_NOISE):
+            bound = best
         return {
             "lower_bound": bound,
             "gap": (best - bound) / best if best else 0.0,
