@@ -4,10 +4,8 @@ It sees only a scenario and the times at stations, and shares no logic with the 
 a fault in an engine cannot hide itself here.
 """
 
-import gc
 import math
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from itertools import chain
 
 import pandas as pd
