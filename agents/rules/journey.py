@@ -7,7 +7,7 @@ from .links.connections import count_missed
 from .links.vehicles import hand_over
 from .motion import approach, cellular, running
 from .prayer import settle_duties, take_on_duties
-from .shared import replaceable, shared
+from .shared import inlined, replaceable, separate, shared
 from .state.codes import (
     ADMITTED,
     BRAKING,
@@ -75,7 +75,7 @@ def appear(rail: Rail, train: TrainState) -> None:
     rail.requests[gate_of(rail, train)].append(train.number)
 
 
-@shared
+@inlined
 def _accept_grant(rail: Rail, train: TrainState, at: int) -> None:
     gate = gate_of(rail, train)
     set_reason(rail, train, GO, NOBODY)
@@ -142,7 +142,7 @@ def dwell(rail: Rail, train: TrainState) -> None:
     schedule(rail, train, train.ready_s, RELEASE if train.phase == FINISHING else train.ready_s)
 
 
-@shared
+@inlined
 def depart(rail: Rail, train: TrainState) -> None:
     """The train gives up its track and enters the section, with any track reserved beyond it."""
     now, call = rail.day.now, rail.calls[train.call]
@@ -169,7 +169,7 @@ def depart(rail: Rail, train: TrainState) -> None:
         wake_awaiting(rail, train)
 
 
-@shared
+@inlined
 def _run(rail: Rail, train: TrainState, section: SectionState, way: int) -> None:
     inside = rail.inside[way]
     if rail.settings.cellular:
@@ -184,7 +184,7 @@ def _run(rail: Rail, train: TrainState, section: SectionState, way: int) -> None
         schedule(rail, train, train.exit_s, RELEASE)
 
 
-@shared
+@separate
 def replan_runs(rail: Rail, section: SectionState, way: int) -> None:
     """Work out again when the trains going one way on a line will reach its end."""
     if rail.settings.cellular:
@@ -210,7 +210,7 @@ def replan_section(rail: Rail, section: SectionState) -> None:
         line = rail.lines[line].next_line
 
 
-@shared
+@inlined
 def reach(rail: Rail, train: TrainState) -> bool:
     """The train is at the end of its section. Say whether it arrives now."""
     behind, call = rail.calls[train.call - 1], rail.calls[train.call]
@@ -244,7 +244,7 @@ def is_asking(train: TrainState) -> bool:
     return train.phase == STANDING or train.phase == QUEUED or train.approach == OUTSIDE
 
 
-@shared
+@inlined
 def arrive(rail: Rail, train: TrainState) -> None:
     """The train clears the section, and stands on its track unless it is running through."""
     now, behind = rail.day.now, rail.calls[train.call - 1]

@@ -8,7 +8,7 @@ from .dispatch.holding import check_hold
 from .links.connections import check_connections
 from .links.vehicles import check_vehicle
 from .prayer import check_prayers
-from .shared import replaceable, shared
+from .shared import inlined, replaceable, shared
 from .state.codes import GO, GRANTED, NEVER, NOBODY, STANDING, Verdict
 from .state.rail import Rail
 from .state.records import SectionState, TrainState
@@ -17,7 +17,7 @@ from .track.tracks import offer_track
 from .waiting.directives import check_directives, check_entry_hold
 
 
-@shared
+@inlined
 def answer(rail: Rail, train: TrainState) -> Verdict:
     """Whether the train may enter the section ahead, or the station that it waits for."""
     departing = train.phase == STANDING
@@ -41,7 +41,7 @@ def check_objection(rail: Rail, train: TrainState) -> Verdict:
     return GRANTED
 
 
-@shared
+@inlined
 def _check_departure(rail: Rail, train: TrainState) -> Verdict:
     call = rail.calls[train.call]
     section = rail.sections[call.section]
@@ -57,7 +57,7 @@ def _check_departure(rail: Rail, train: TrainState) -> Verdict:
     return verdict if verdict[0] else check_directives(rail, train)
 
 
-@shared
+@inlined
 def _reserve_ahead(rail: Rail, train: TrainState, section: SectionState) -> Verdict:
     """A train on the wrong line stands in the way of both directions, so it always reserves."""
     if section.reserves_on_arrival:

@@ -7,6 +7,8 @@ from typing import Any, TypeVar, cast
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 SHARED: list[Callable[..., Any]] = []
+SEPARATE: list[Callable[..., Any]] = []
+INLINED: set[Callable[..., Any]] = set()
 REPLACEABLE: dict[Callable[..., Any], Callable[..., Any]] = {}
 
 
@@ -29,3 +31,19 @@ def replaceable(rule: _Function) -> _Function:
 
     REPLACEABLE[decide] = rule
     return cast(_Function, decide)
+
+
+def inlined(function: _Function) -> _Function:
+    """`shared`, for a rule that runs at every move and has few callers, to spare the calls."""
+    INLINED.add(function)
+    return shared(function)
+
+
+def separate(function: _Function) -> _Function:
+    """`shared`, for a large rule, which is compiled once and called by name.
+
+    Numba compiles any other function again inside each of its callers, and theirs. This one takes
+    only a rail, records and numbers, and gives a number or nothing.
+    """
+    SEPARATE.append(function)
+    return function

@@ -6,7 +6,7 @@ Numba compiles it for the compiled engine. The look-ahead can also run it as it 
 from ...agents.rules import journey
 from ...agents.rules.dispatch.ranking import shortlist
 from ...agents.rules.negotiation import answer
-from ...agents.rules.shared import shared
+from ...agents.rules.shared import inlined, separate
 from ...agents.rules.state import codes
 from ...agents.rules.state.codes import NOBODY
 from ...agents.rules.state.events import LATER, next_event
@@ -19,7 +19,7 @@ from ..look_ahead.contenders import faces_choice
 FINISHED, FAILED = -3, -4
 
 
-@shared
+@separate
 def advance(rail: Rail, until_s: float) -> int:
     """Run until the given time, the end of the day, or a choice for the look-ahead."""
     while True:
@@ -47,7 +47,7 @@ def advance(rail: Rail, until_s: float) -> int:
             journey.arrive(rail, train)
 
 
-@shared
+@inlined
 def _negotiate(rail: Rail, gate: int) -> int:
     """Answer the requests from the best-ranked on, up to the first that can be granted."""
     shortlist(rail, gate)

@@ -4,7 +4,7 @@ A step enters a station or, where trains take their track on arrival, a line. A 
 track of its last step, unless it is sure to leave it.
 """
 
-from ..shared import shared
+from ..shared import inlined, shared
 from ..state.codes import NOBODY, TRACK_TYPES
 from ..state.rail import Rail
 from ..state.records import Step, TrainState
@@ -14,7 +14,7 @@ from ..track.tracks import SPARE, best_track
 JOINS = -2
 
 
-@shared
+@inlined
 def count_spare(rail: Rail, track: int, change: int) -> None:
     tracks = rail.tracks[track]
     tracks.spare += change
@@ -160,6 +160,7 @@ def _claim_for_turn(rail: Rail, turn: int, track: int, claimed: bool) -> None:
     for number in rail.leaving[turn]:
         train = rail.trains[number]
         train.guard_step = train.first_step if claimed else train.first_step - 1
+        train.entry = rail.day.entries
         set_claim(rail, train, track)
 
 

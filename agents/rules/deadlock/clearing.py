@@ -9,7 +9,7 @@ It gives up after a fixed number of dead ends. So it may refuse a safe move in a
 never grants an unsafe one.
 """
 
-from ..shared import shared
+from ..shared import separate, shared
 from ..state.codes import NEVER, NOBODY
 from ..state.rail import Rail
 from ..state.records import TrainState
@@ -39,12 +39,13 @@ _PRIME = 2**31 - 1
 def find_sequence(rail: Rail, mover: TrainState, line: int, track: int) -> bool:
     """Look for a sequence that starts with the mover's entry into a line, a track, or both."""
     rail.trail.clear()
+    rail.day.entries_before_search = rail.day.entries
     if line != NOBODY:
         _step(rail, mover, line, NOBODY)
     if track != NOBODY:
         _step(rail, mover, track, NOBODY)
     moved, found = len(rail.trail), False
-    if is_doomed(rail, vehicle_of(rail, mover)):
+    if is_doomed(rail, vehicle_of(rail, mover), rail.settings.trains):
         for number in rail.frontier:
             _watch_ahead(rail, mover, rail.trains[number])
     else:
@@ -69,8 +70,7 @@ def _search(rail: Rail, mover: TrainState, attempt: int) -> bool:
         _retrace(rail)
     parks = attempt != GUESS_ONLY
     for number in rail.active:
-        if not _is_known_to_be_parked(rail, rail.trains[number]):
-            _enlist(rail, rail.trains[number], parks)
+        _enlist(rail, rail.trains[number], parks)
     for number in rail.turning:
         _enlist(rail, rail.trains[number], parks)
     _enlist(rail, mover, parks)  # It may be entering, and so not yet active.
@@ -87,17 +87,6 @@ def _search(rail: Rail, mover: TrainState, attempt: int) -> bool:
 
 
 @shared
-def _is_known_to_be_parked(rail: Rail, train: TrainState) -> bool:
-    """A station can be trapped only if the old sequence, or this search, moves a train there."""
-    if train.claim == NOBODY or train.must_finish or not rail.day.searched:
-        return False
-    place = rail.tracks[train.claim].place
-    ordinary = place < rail.settings.stations and rail.stations[place].ordinary
-    unmoved = rail.steps[train.guard_step].call == train.call
-    return ordinary and unmoved and rail.steps[train.guard_step + 1].rank == NEVER
-
-
-@shared
 def _enlist(rail: Rail, train: TrainState, parks: bool) -> None:
     if _must_move(rail, vehicle_of(rail, train)) and not (parks and _park(rail, train)):
         involve(rail, train)
@@ -105,7 +94,21 @@ def _enlist(rail: Rail, train: TrainState, parks: bool) -> None:
 
 @shared
 def _must_move(rail: Rail, train: TrainState) -> bool:
-    return (train.must_finish and train.guard_step < train.last_step) or in_the_way(rail, train)
+    if train.must_finish and train.guard_step < train.last_step:
+        return True
+    return train.claim != NOBODY and not _stays_parked(rail, train) and in_the_way(rail, train)
+
+
+@shared
+def _stays_parked(rail: Rail, train: TrainState) -> bool:
+    """Trapped stations always hold a train that this search or the old sequence moves.
+
+    So no other train at an ordinary station needs the test, which is long in a jam.
+    """
+    place, day = rail.tracks[train.claim].place, rail.day
+    ordinary = place < rail.settings.stations and rail.stations[place].ordinary
+    unmoved = train.entry <= day.entries_before_search
+    return ordinary and unmoved and day.searched and rail.steps[train.guard_step + 1].rank == NEVER
 
 
 @shared
@@ -204,7 +207,7 @@ def _try_step(rail: Rail, train: TrainState, choice: int) -> bool:
     if track == NOBODY:
         return False
     _step(rail, train, track, choice)
-    if is_doomed(rail, vehicle_of(rail, train)):
+    if is_doomed(rail, vehicle_of(rail, train), SMALL_JAM):
         _undo_to(rail, len(rail.trail) - 1)
         return False
     if choice != _RETRACED:  # Those that stand there may be in the way now.
@@ -239,7 +242,7 @@ def _park_involved(rail: Rail, keep: bool) -> bool:
     return not stuck
 
 
-@shared
+@separate
 def _park(rail: Rail, train: TrainState) -> bool:
     """Run a train on to the first place where it need move no more, if its way there is free."""
     kept, train = len(rail.trail), vehicle_of(rail, train)

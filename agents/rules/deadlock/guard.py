@@ -6,7 +6,7 @@ station has two or more tracks that suit all its trains. There the test of Doshi
 On any other railway, the guard keeps a sequence of steps that would clear it.
 """
 
-from ..shared import replaceable, shared
+from ..shared import inlined, replaceable, separate, shared
 from ..state.codes import NEVER, NOBODY, QUEUED, STANDING, TRACK_TYPES, UNSAFE, Verdict
 from ..state.rail import Rail
 from ..state.records import TrainState
@@ -14,7 +14,7 @@ from ..track.admission import wrong_line_until
 from ..track.tracks import spare_tracks, wanted_call
 from ..waiting.reasons import watch
 from .claims import JOINS, count_spare, set_claim, take_step, track_of_way
-from .clearing import find_sequence
+from .clearing import FEW_TRAINS, find_sequence
 from .sequence import fits_sequence, follow
 
 
@@ -24,11 +24,16 @@ def allows_move(rail: Rail, train: TrainState) -> bool:
     return not rail.settings.guarded or is_safe(rail, train)
 
 
-@shared
+@inlined
 def is_safe(rail: Rail, train: TrainState) -> bool:
     """Whether the train may take what it is offered, or else another track, which it then is."""
     if rail.settings.ordinary:
         return _leads_to_room(rail, train)
+    return _has_sequence(rail, train)
+
+
+@separate
+def _has_sequence(rail: Rail, train: TrainState) -> bool:
     line, track = _offered_line(rail, train), _offered_track(rail, train)
     if line == NOBODY and track == NOBODY:
         return True
@@ -39,7 +44,11 @@ def is_safe(rail: Rail, train: TrainState) -> bool:
         rail, train, train.guard_step + 2, track
     ):
         return True
-    if find_sequence(rail, train, line, track) or _takes_booked_track(rail, train):
+    # In a large jam, searching again is dear, and of use only once a track nearby is freed.
+    in_vain = train.reason == UNSAFE and train.watching and len(rail.active) > FEW_TRAINS
+    if (not in_vain and find_sequence(rail, train, line, track)) or _takes_booked_track(
+        rail, train
+    ):
         return True
     watch(rail, train, rail.calls[wanted_call(train)].station)
     return False
@@ -93,7 +102,7 @@ def _takes_booked_track(rail: Rail, train: TrainState) -> bool:
     return True
 
 
-@shared
+@inlined
 def note_move(rail: Rail, train: TrainState) -> None:
     """The train is about to take what it was offered."""
     if rail.settings.ordinary:
@@ -104,7 +113,12 @@ def note_move(rail: Rail, train: TrainState) -> None:
         )
         if train.claim != NOBODY:
             count_spare(rail, train.claim, -1)
-        return
+    else:
+        _take_steps(rail, train)
+
+
+@separate
+def _take_steps(rail: Rail, train: TrainState) -> None:
     for track in (_offered_line(rail, train), _offered_track(rail, train)):
         if track != NOBODY and rail.settings.guarded:
             follow(rail, train, track)

@@ -1,6 +1,6 @@
 """States that are surely deadlocked. Finding one spares a search that would fail."""
 
-from ..shared import shared
+from ..shared import separate, shared
 from ..state.codes import NOBODY
 from ..state.rail import Rail
 from ..state.records import TrainState
@@ -9,14 +9,19 @@ from .claims import has_vehicle, next_track
 _FARTHEST = 24  # Stations from the train, within which facing groups are looked for.
 
 
-@shared
-def is_doomed(rail: Rail, train: TrainState) -> bool:
-    """Whether a train that has just stepped can never finish. If so, `rail.frontier` has why."""
-    return train.claim != NOBODY and (_waits_in_a_circle(rail, train) or _cannot_cross(rail, train))
+@separate
+def is_doomed(rail: Rail, train: TrainState, most: int) -> bool:
+    """Whether a train that has just stepped can never finish.
+
+    If so, `rail.frontier` has the trains that make it so. It looks at the `most` nearest.
+    """
+    return train.claim != NOBODY and (
+        _waits_in_a_circle(rail, train, most) or _cannot_cross(rail, train)
+    )
 
 
 @shared
-def _waits_in_a_circle(rail: Rail, first: TrainState) -> bool:
+def _waits_in_a_circle(rail: Rail, first: TrainState, most: int) -> bool:
     rail.day.checks += 1
     rail.frontier.clear()
     first.seen = rail.day.checks
@@ -26,7 +31,7 @@ def _waits_in_a_circle(rail: Rail, first: TrainState) -> bool:
         train = rail.trains[rail.frontier[position]]
         position += 1
         blocked = _blocked_step(rail, train)
-        if blocked == NOBODY:
+        if blocked == NOBODY or position > most:
             return False
         for index in (
             blocked,

@@ -1,7 +1,7 @@
 """Connections: a train waits for another's passengers, as long as that can be of any use."""
 
 from ..dispatch.estimates import expected_departure
-from ..shared import replaceable, shared
+from ..shared import inlined, replaceable, shared
 from ..state.codes import CONNECTION, GRANTED, NEVER, ROUNDING_S, Verdict
 from ..state.rail import Rail
 from ..state.records import ConnectionState, TrainState
@@ -67,7 +67,7 @@ def check_connections(rail: Rail, train: TrainState) -> Verdict:
     return GRANTED
 
 
-@shared
+@inlined
 def count_missed(rail: Rail, train: TrainState) -> None:
     """The train departs."""
     call = rail.calls[train.call]

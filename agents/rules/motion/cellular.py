@@ -9,7 +9,7 @@ import math
 
 from ..disturbances.draws import SLOWING, SPEED_FACTOR, draw, fraction, train_bits
 from ..disturbances.failures import blocked_until, share_at
-from ..shared import shared
+from ..shared import separate, shared
 from ..state.codes import EN_ROUTE, FAILURE, FOLLOWING, NOBODY, SPEED
 from ..state.events import note
 from ..state.rail import Rail
@@ -106,7 +106,7 @@ def forecast(rail: Rail, section: SectionState, way: int) -> None:
         ahead, left_s = number, train.exit_s
 
 
-@shared
+@separate
 def _drive(rail: Rail, section: SectionState, way: int, which: int, until: int) -> None:
     step, end = rail.ways[way].steps, cells(rail.settings, section.length_m)
     alone = len(rail.inside[way]) == 1 and rail.settings.slowing_probability == 0

@@ -8,7 +8,7 @@ import math
 
 from ..disturbances.draws import CONSTANT, SPEED_FACTOR, draw_between, train_bits
 from ..disturbances.failures import blocked_until, share_at
-from ..shared import shared
+from ..shared import inlined, shared
 from ..state.codes import FAILURE, FOLLOWING, GO, NEVER, NOBODY, ROUNDING_S, STOPPING_LOSS
 from ..state.rail import Rail
 from ..state.records import PartRun, SectionState, TrainState
@@ -16,7 +16,7 @@ from ..track.admission import exit_gap, has_stood
 from ..waiting.reasons import record_wait
 
 
-@shared
+@inlined
 def start_run(rail: Rail, train: TrainState, section: SectionState) -> None:
     """The train is about to depart. After an unplanned stop it loses the time of starting."""
     now, call = rail.day.now, rail.calls[train.call]
@@ -59,7 +59,7 @@ def plan_run(rail: Rail, train: TrainState, section: SectionState, leader: int) 
         train.spaced_s = _passes(rail, train, section, section.spacing_m / section.length_m)
 
 
-@shared
+@inlined
 def _start_part(
     rail: Rail, train: TrainState, section: SectionState, part: int, time_s: float, leader: int
 ) -> None:
@@ -83,7 +83,7 @@ def _start_part(
     passage.start_s = time_s
 
 
-@shared
+@inlined
 def _own_time(
     rail: Rail, train: TrainState, section: SectionState, part: int, share: float
 ) -> float:
@@ -139,7 +139,7 @@ def _passes(rail: Rail, train: TrainState, section: SectionState, share: float) 
     return train.exit_s
 
 
-@shared
+@inlined
 def account_run(rail: Rail, train: TrainState, section: SectionState) -> None:
     """Record the time that the train has lost inside the section."""
     at, train.exit_speed = train.call - 1, 1

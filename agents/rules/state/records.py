@@ -61,8 +61,9 @@ class DayState:
     retried: bool = False  # The guard has reconsidered everyone since the last move.
     awaiting: int = 0  # Trains held for other trains.
     checks: int = 0  # Stamps the stations that one deadlock check has seen.
-    entries: int = 0  # Numbers the entries into lines, which the guard keeps in order.
+    entries: int = 0  # Numbers the guard's steps, so that it knows which train is ahead on a line.
     searched: bool = False  # The guard has looked at every train at least once.
+    entries_before_search: int = 0
     next_step: int = 0  # The first of `Rail.clearing` that has not been taken.
     logging: bool = False
     logging_speeds: bool = False
@@ -142,7 +143,7 @@ class TrainState:
     first_step: int = 0
     last_step: int = 0
     claim: int = NOBODY  # The row of `Rail.tracks` that it takes from the spare ones.
-    entry: int = 0  # Its number among the entries into lines.
+    entry: int = 0  # The number of its last step.
     seen: int = 0
     family: int = NOBODY  # The first of the trains that it joins or divides with, or is linked to.
     must_finish: bool = False  # A join or a division lies ahead of its vehicle.

@@ -2,7 +2,7 @@
 
 from ..disturbances.failures import catch_up
 from ..motion import cellular
-from ..shared import replaceable, shared
+from ..shared import inlined, replaceable, shared
 from ..state.codes import FAILURE, FOLLOWING, GRANTED, MAINTENANCE, NEVER, NOBODY, OPPOSING, Verdict
 from ..state.rail import Rail
 from ..state.records import SectionState, TrainState
@@ -21,7 +21,7 @@ def bring_up_to_date(rail: Rail, section: SectionState) -> None:
     catch_up(rail, section)
 
 
-@shared
+@inlined
 def check_failure(rail: Rail, section: SectionState) -> Verdict:
     if section.repaired_s <= rail.day.now:
         bring_up_to_date(rail, section)
@@ -88,13 +88,13 @@ def _line_opens(rail: Rail, train: TrainState, section: SectionState, way: int) 
     return open_from(rail, line, end_s, train.run_s + losses_s)
 
 
-@shared
+@inlined
 def check_maintenance(rail: Rail, train: TrainState, section: SectionState) -> Verdict:
     entry_s = allowed_entry(rail, train, section)
     return (MAINTENANCE, NOBODY, entry_s) if entry_s > rail.day.now else GRANTED
 
 
-@shared
+@inlined
 def wrong_line_until(rail: Rail, train: TrainState, section: SectionState, way: int) -> float:
     """Until when the train's own track is closed. It is the one against the section's direction."""
     now, line = rail.day.now, rail.lines[way >> 1]
@@ -103,7 +103,7 @@ def wrong_line_until(rail: Rail, train: TrainState, section: SectionState, way: 
     return possession_end(rail, line, True, now, expected_exit(rail, train, section, way))
 
 
-@shared
+@inlined
 def _check_opposing(rail: Rail, section: SectionState, own: int, closed_s: float) -> Verdict:
     now, way = rail.day.now, rail.ways[own ^ 1]
     trains, left_s, retry_s = len(rail.inside[own ^ 1]), way.left_s, NEVER
@@ -118,7 +118,7 @@ def _check_opposing(rail: Rail, section: SectionState, own: int, closed_s: float
     return GRANTED
 
 
-@shared
+@inlined
 def _check_following(rail: Rail, section: SectionState, own: int, closed_s: float) -> Verdict:
     way, inside = rail.ways[own], rail.inside[own]
     if section.block:
@@ -135,20 +135,25 @@ def _check_following(rail: Rail, section: SectionState, own: int, closed_s: floa
     return (FOLLOWING, way.last_in, clear_s) if clear_s > rail.day.now else GRANTED
 
 
-@shared
+@inlined
 def _check_way(rail: Rail, train: TrainState, section: SectionState, way: int) -> Verdict:
     closed_s = wrong_line_until(rail, train, section, way)
     verdict = _check_opposing(rail, section, way, closed_s)
     return verdict if verdict[0] else _check_following(rail, section, way, closed_s)
 
 
-@shared
+@inlined
 def offer_line(rail: Rail, train: TrainState, section: SectionState) -> Verdict:
     """Set `train.offered_way` to the line that gets it through soonest, or say why none is free."""
-    now, line = rail.day.now, section.number
     train.offered_way, train.open_lines, train.retry_s = rail.calls[train.call].way, 0, NEVER
-    if rail.lines[line].next_line == NOBODY:
+    if rail.lines[section.number].next_line == NOBODY:
         return _check_way(rail, train, section, train.offered_way)
+    return _choose_line(rail, train, section)
+
+
+@shared
+def _choose_line(rail: Rail, train: TrainState, section: SectionState) -> Verdict:
+    now, line = rail.day.now, section.number
     # If every line is closed, a user's maintenance policy has overruled the possessions.
     heeds_possessions = maintenance_entry(rail, train, section) == now
     refusal, best_s, bit = GRANTED, NEVER, 1

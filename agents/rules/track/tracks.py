@@ -4,7 +4,7 @@ Tracks that are alike share a row of `rail.tracks`. A pool has a row for each ty
 station has a pool for all trains, and a directional station has one more for each side.
 """
 
-from ..shared import shared
+from ..shared import inlined, shared
 from ..state.codes import GRANTED, NEVER, NO_TRACK, NOBODY, STANDING, TRACK_TYPES, Verdict
 from ..state.rail import Rail
 from ..state.records import CallState, TrainState
@@ -41,7 +41,7 @@ def spare_tracks(rail: Rail, station: int) -> int:
     return rail.stations[station].spare
 
 
-@shared
+@inlined
 def offer_track(rail: Rail, train: TrainState, call: CallState) -> Verdict:
     """Set `train.offered_track`, or refuse and name who has held a suitable track the longest."""
     if call.turn != NOBODY and rail.turns[call.turn].track != NOBODY:
@@ -57,7 +57,7 @@ def offer_track(rail: Rail, train: TrainState, call: CallState) -> Verdict:
     return NO_TRACK, NOBODY, NEVER
 
 
-@shared
+@inlined
 def take_track(rail: Rail, train: TrainState, track: int) -> None:
     """The first train of a turn-round takes the track for those that will leave from it too."""
     call = rail.calls[train.call]
@@ -75,14 +75,14 @@ def take_track(rail: Rail, train: TrainState, track: int) -> None:
             rail.turning.append(number)
 
 
-@shared
+@inlined
 def _occupy(rail: Rail, train: TrainState, track: int) -> None:
     call = rail.calls[train.call]
     train.track = call.track = track
     rail.occupants[call.station].append(train.number)
 
 
-@shared
+@inlined
 def free_track(rail: Rail, train: TrainState) -> None:
     """The last train of a turn-round frees its track."""
     call = rail.calls[train.call]

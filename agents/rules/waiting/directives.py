@@ -1,7 +1,7 @@
 """Carrying out a plan: its directives, and the holds that keep its meets."""
 
 from ..dispatch.estimates import expected_departure
-from ..shared import shared
+from ..shared import inlined, shared
 from ..state.codes import (
     ALLOW_DELAY,
     DELAY,
@@ -80,7 +80,7 @@ def _keep_meet(rail: Rail, train: TrainState, awaited: int, planned_end_s: float
     return wait_for(rail, train, awaited, max(train.ready_s, planned_end_s) + rail.day.patience_s)
 
 
-@shared
+@inlined
 def count_meets_given_up(rail: Rail, train: TrainState) -> None:
     """The train departs, perhaps ahead of trains that it was to wait for."""
     call, day = rail.calls[train.call], rail.day

@@ -2,7 +2,7 @@
 
 from ..deadlock.claims import forget_involved, involve
 from ..motion.approach import brake
-from ..shared import shared
+from ..shared import separate, shared
 from ..state.codes import (
     CONNECTION,
     FOLLOWING,
@@ -40,7 +40,7 @@ def refuse(rail: Rail, train: TrainState, verdict: Verdict) -> None:
         forget_involved(rail)
 
 
-@shared
+@separate
 def _waits_in_vain(rail: Rail, first: TrainState) -> bool:
     """Whether all the trains that this one waits on, and so on, wait only on each other."""
     involve(rail, first)

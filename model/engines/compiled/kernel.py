@@ -11,7 +11,7 @@ from numba.extending import overload, register_jitable
 
 from ....agents.rules import journey
 from ....agents.rules.disturbances import draws
-from ....agents.rules.shared import REPLACEABLE, SHARED, shared
+from ....agents.rules.shared import INLINED, REPLACEABLE, SEPARATE, SHARED, shared
 from ....agents.rules.state import events
 from ....agents.rules.state.codes import NEVER
 from ....agents.rules.waiting.directives import obey
@@ -21,7 +21,7 @@ from ...results.objectives import Metrics, measure
 from ...state.tables import dtype_of
 from ..event_loop import FAILED, advance
 from ..rehearsal import needs_rehearsal, rehearse
-from . import heap, user_calls
+from . import heap, linking, user_calls
 from .cache import OPTIONS, cached, digest_of, is_cached
 from .pointers import copy_bytes, rail_at
 
@@ -125,13 +125,14 @@ def run_future(rails: Any, train: int, contender: int, future: int) -> float:
 
 def _register() -> None:
     for function in SHARED:
-        register_jitable(**OPTIONS)(function)
+        register_jitable(**OPTIONS, forceinline=function in INLINED)(function)
     versions: dict[Callable[..., Any], Callable[..., Any]] = {
         draws.mix: _mix,
         events.schedule: heap.schedule,
         events.next_event: heap.next_event,
         events.note: _note,
         **REPLACEABLE,
+        **{rule: linking.caller(rule) for rule in SEPARATE},
         **user_calls.VERSIONS,
         look_ahead.cost_in_future: _cost_in_future,
     }
@@ -167,6 +168,8 @@ def entry_points() -> EntryPoints:
     if not is_ready():
         notice = "Compiling the fast engine. This happens once, and takes under a minute."
         logging.getLogger("meetpass").warning(notice)
+    for rule in SEPARATE:
+        linking.link(rule, DIGEST)
     number, numbers = numba.int64, numba.int64[::1]
     signatures = (
         (numbers, numbers, number, numbers, numba.from_dtype(dtype_of(Metrics))[::1]),
