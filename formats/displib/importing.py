@@ -12,6 +12,9 @@ from ...scenario import Scenario
 from ...scenario.errors import InputError
 from .problem import Stage, StagedTrain, read_problem
 
+#: A train leaves one resource only by taking the next, so it never waits in between.
+_LINK = {"tracks": 2, "reserve": "entry"}
+
 
 def import_displib(path: str | Path) -> Scenario:
     """The scenario of a problem file. Its `lateness` is DISPLIB's objective."""
@@ -49,10 +52,11 @@ def scenario_of(trains: list[StagedTrain], path: Path) -> Scenario:
         except InputError as error:
             raise InputError(f"{path}: train {number}: {error}") from None
         for start, end in pairwise(route):
-            sections.setdefault(frozenset((start, end)), {"from": start, "to": end, "tracks": 2})
+            sections.setdefault(frozenset((start, end)), {"from": start, "to": end, **_LINK})
         rows.append(_train_row(train_id(number), train, route))
         calls += _call_rows(train_id(number), train, route)
     return Scenario(
+        format=2,
         name=path.stem,
         notes="Imported from DISPLIB. A station is a group of interchangeable resources.",
         objective="lateness",
@@ -97,7 +101,8 @@ class _Stations:
             return station
         station = f"S{len(self.rows) + 1}"
         name = " ".join(filter(None, stage.operations)) or None
-        self.rows.append({"id": station, "name": name, "tracks": len(group) or "unlimited"})
+        tracks = len(group) or "unlimited"
+        self.rows.append({"id": station, "name": name, "tracks": tracks, "directional": False})
         self._of_resource |= dict.fromkeys(group, (station, group))
         return station
 
