@@ -171,10 +171,11 @@ def lower_bound(setup: Setup) -> float:
         return -math.inf
     trains, calls = setup.layout.trains, setup.layout.calls
     last = calls[trains["last_call"]]
-    late_s = np.maximum(last["planned_s"] - last["dwell_s"] - trains["due_s"], 0)
+    late_s = np.maximum(trains["arrive_s"] - trains["due_s"], 0)
     bounds = {
         "travel_time": (last["planned_s"] - trains["appear_s"]).mean(),
         "lateness": (trains["weight"] * late_s).sum(),
+        "stop_lateness": 0.0,
         "unplanned_stops": 0.0,
         "total_delay": calls["dwell_s"].sum(),
     }

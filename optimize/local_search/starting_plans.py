@@ -5,7 +5,7 @@ import numpy as np
 from ...agents.rules.state import codes
 from ...model import Simulator
 from ...model.results.day import Recording
-from ...model.state.directives import Directives, combine, directives
+from ...model.state.directives import Directives
 from ...model.state.dispatch_choice import DELAY_OBJECTIVES
 from ...model.state.tables import Table
 from .candidate import Candidate, Row
@@ -23,21 +23,14 @@ def with_least_delay_meets(evaluator: Evaluator) -> Candidate:
     plan = evaluator.directives(start)
     # What the start says of the search's own policy means nothing to this one.
     plan = plan[~np.isin(plan["kind"], (codes.SET_PARAMETER, codes.FORMULA))]
-    meets = _meets_made(problem.simulator, "least-delay", plan)
+    meets = _meets_made(problem.simulator, plan)
     return evaluator.candidate(row for row in meets if evaluator.routes.allows(row)) | start
 
 
-def with_foresight(simulator: Simulator, plan: Directives, time_limit_s: float) -> Directives:
-    """The plan with the meets that `least-delay` adds, if they gain."""
-    meets = [directives(*row) for row in _meets_made(simulator, "least-delay", plan)]
-    plans = [plan, combine([plan, *meets])]
-    return plans[simulator.evaluate(plans)["value"].argmin()]
-
-
-def _meets_made(simulator: Simulator, policy: str, plan: Directives) -> list[Row]:
+def _meets_made(simulator: Simulator, plan: Directives) -> list[Row]:
     day = Simulator(
         simulator.scenario,
-        policy,
+        "least-delay",
         disturbances=False,
         engine=simulator.engine,
         resumption=simulator.setup.resumption,

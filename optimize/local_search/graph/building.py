@@ -81,6 +81,7 @@ class _Builder:
         columns, calls = ("arrival_s", "departure_s"), layout.start.tables["calls"]
         self._happened_s = {name: getattr(day, name).tolist() for name in columns}
         self._is_given = {name: (calls[name] <= self._now_s).tolist() for name in columns}
+        self._run_s, self._arrive_s = calls["run_s"].tolist(), calls["arrive_s"].tolist()
         self.events: list[TimedEvent] = []
         self.meanings: list[tuple[int, int]] = []
         self.occupations: list[Occupation] = []
@@ -108,7 +109,7 @@ class _Builder:
         return chain
 
     def _add_journey(self, row: np.void, shift_s: float) -> None:
-        train, given = self._scenario.trains[self._number], self._given
+        given = self._given
         visits, first_call = self._visits_left(row), int(row["last_call"]) + 1
         first_call -= len(visits)
         has_left = row["phase"] in (codes.RUNNING, codes.GONE)
@@ -128,11 +129,7 @@ class _Builder:
                 self._occupy(tracks, Occupation(0, taken, departs))
             if not is_last:
                 ahead = visits[call - first_call + 1]
-                ends, run_s = ahead is visits[-1], ahead.run_s
-                if not (is_first and has_left):
-                    run_s += train.start_s * (visit.stops or call == row["first_call"])
-                    run_s += train.stop_s * (ahead.stops or ends)
-                taken, run_s = self._add_run(call, ahead, run_s, shift_s, ends)
+                taken, run_s = self._add_run(call, ahead, shift_s, ahead is visits[-1])
 
     def _visits_left(self, row: np.void) -> list[Visit]:
         """From the station where the train stands, or that it has last left."""
@@ -142,9 +139,6 @@ class _Builder:
         running = row["phase"] == codes.RUNNING
         call = int(row["last_call"] if row["phase"] == codes.GONE else row["call"] - running)
         here, *ahead = route[call - row["first_call"] :]
-        if running:
-            run_s = float(row["exit_s"]) - self._happened_s["departure_s"][call]
-            ahead[0] = ahead[0]._replace(run_s=run_s)
         standing = row["phase"] in (codes.STANDING, codes.FINISHING)
         not_before = float(row["ready_s"]) if standing else None
         return [here._replace(dwell_s=0.0, not_before=not_before), *ahead]
@@ -165,9 +159,7 @@ class _Builder:
         self.meanings.append((call, kind))
         return len(self.events) - 1
 
-    def _add_run(
-        self, call: int, ahead: Visit, run_s: float, shift_s: float, is_last: bool
-    ) -> tuple[int, float]:
+    def _add_run(self, call: int, ahead: Visit, shift_s: float, is_last: bool) -> tuple[int, float]:
         """The run from the latest event.
 
         Returns the event that takes the next station's track, and the time from the latest event
@@ -175,6 +167,7 @@ class _Builder:
         """
         assert ahead.section is not None
         section, departs = self._scenario.network.sections[ahead.section], len(self.events) - 1
+        run_s, arrive_s = self._run_s[call], self._arrive_s[call + 1] + shift_s
         if closed := self._closed.get(ahead.section):
             event = self.events[departs]
             (event.first_closure, event.end_closure), event.run_s = closed, run_s
@@ -182,9 +175,8 @@ class _Builder:
         occupation = Occupation(0, departs, departs, run_s + section.clearance_s)
         waits_outside = section.reserve == "arrival"
         following = section.following == "headway"
-        if is_last or following or waits_outside or ahead.arrive is not None:
-            earliest_s = -NEVER if ahead.arrive is None else ahead.arrive + shift_s
-            occupation.releases = self._add_event(call + 1, ARRIVES, run_s, earliest_s)
+        if is_last or following or waits_outside or arrive_s > -NEVER:
+            occupation.releases = self._add_event(call + 1, ARRIVES, run_s, arrive_s)
             occupation.lingers_s = section.clearance_s
         if following:
             length_m = 1000 * (section.length_km or 0.0)

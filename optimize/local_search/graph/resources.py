@@ -27,10 +27,16 @@ def station_tracks(scenario: Scenario) -> dict[tuple[str, int], TrackSet | None]
 
 def section_tracks(scenario: Scenario) -> dict[tuple[int, bool], TrackSet]:
     """By section and direction, where one train can hinder another."""
-    taking_time = {v.section for route in scenario.itineraries.values() for v in route if v.run_s}
+    taking_time = {
+        visit.section
+        for train in scenario.trains
+        for visit in scenario.itineraries[train.id]
+        if visit.run_s or train.start_s or train.stop_s or visit.arrive is not None
+    }
     found: dict[tuple[int, bool], TrackSet] = {}
     for number, section in enumerate(scenario.network.sections):
-        if not (number in taking_time or section.clearance_s or section.headway_s):
+        is_instant = number not in taking_time and section.reserve == "entry"
+        if is_instant and not (section.clearance_s or section.headway_s):
             continue
         if section.following == "headway" and len(section.lines) > 1:
             continue  # Trains may overtake, and a count of tracks does not say when.

@@ -11,13 +11,14 @@ import numpy as np
 
 from ....agents.rules.state.codes import ENTER_AFTER, HOLD_UNTIL, WAIT_FOR
 from ....model.engines.workers import thread_pool
+from ....model.results.day import Recording
 from ...control.stopping import Stopped
 from ...problem import Problem
 from ..candidate import Candidate, Row
 from ..evaluator import Evaluation, Evaluator
 from .branching import LEAST_GAIN
 from .building import OBJECTIVES, GraphTables
-from .plans import plan_rows
+from .plans import insist, plan_rows
 from .workspace import GraphWorkspace, Ordering, draw_seed
 
 #: The first temperature at a heat of 1, in mean waits; and the last, as a share of the first.
@@ -73,12 +74,9 @@ class GraphSearch:
         try:
             self._walk(bests, changes if temperature else 0, temperature)
         except (Stopped, KeyboardInterrupt):
-            best = min(bests, key=lambda ordering: ordering.cost)
-            plan = self._evaluator.directives(self._candidate(origin.candidate, best))
-            self._run.offer(plan, self._problem.values([plan])[0])
+            self._propose(origin, min(bests, key=lambda ordering: ordering.cost))
             raise
         best, *others = sorted(bests, key=lambda ordering: ordering.cost)
-        # The walks are paid for, so their result is kept whatever becomes of the budget.
         for other in others:
             best = self._take_over(best, other)
         return self._propose(origin, best)
@@ -139,22 +137,34 @@ class GraphSearch:
         return ours
 
     def _propose(self, origin: Evaluation, ordering: Ordering) -> Proposal:
-        candidate = self._candidate(origin.candidate, ordering)
-        plan = self._evaluator.directives(candidate)
-        (value,) = self._problem.values([plan])
-        self._run.offer(plan, value)
-        expected = ordering.cost / self._tables.scale
-        exact = math.isclose(value, expected, rel_tol=1e-7, abs_tol=10 * LEAST_GAIN)
-        return Proposal(Evaluation(candidate, value), exact)
-
-    def _candidate(self, origin: Candidate, ordering: Ordering) -> Candidate:
-        space, evaluator = self._spaces[0], self._evaluator
+        """The engine's verdict is offered to the search, even if the budget is spent."""
+        evaluator, problem, space = self._evaluator, self._problem, self._spaces[0]
         space.load(ordering)
-        rows = plan_rows(self._tables, ordering.precedences, space.times_s())
-        if evaluator.movable:  # A time would be out of date as soon as a departure moved.
-            rows = [row for row in rows if row[0] == WAIT_FOR]
-        meets = evaluator.candidate(row for row in rows if evaluator.routes.allows(row))
-        return _without_meets(origin) | meets
+        times_s, expected = space.times_s(), ordering.cost / self._tables.scale
+
+        def candidate_with(rows: list[Row]) -> Candidate:
+            # A hold's time would be out of date as soon as a departure moved.
+            lasting = (row for row in rows if row[0] == WAIT_FOR or not evaluator.movable)
+            meets = evaluator.candidate(row for row in lasting if evaluator.routes.allows(row))
+            return _without_meets(origin.candidate) | meets
+
+        def simulate(rows: list[Row]) -> Recording:
+            plan = evaluator.directives(candidate_with(rows))
+            return problem.simulator.record(plan, problem.seed)
+
+        def judge(rows: list[Row]) -> Proposal:
+            plan = evaluator.directives(candidate := candidate_with(rows))
+            (value,) = problem.values([plan])
+            self._run.offer(plan, value)
+            exact = math.isclose(value, expected, rel_tol=1e-7, abs_tol=10 * LEAST_GAIN)
+            return Proposal(Evaluation(candidate, value), exact)
+
+        rows = plan_rows(self._tables, ordering.precedences, times_s)
+        proposal = judge(rows)
+        if proposal.exact or evaluator.movable:
+            return proposal
+        mended = judge(insist(self._tables, rows, times_s, simulate))
+        return proposal if proposal.trial.beats(mended.trial) else mended
 
 
 def _without_meets(candidate: Candidate) -> Candidate:

@@ -16,7 +16,8 @@ from .records import Graph, Precedences
 
 _DEEPEST = 512
 _NONE: Precedences = np.zeros((0, 2), np.int64)
-_NODES_PER_EVENT = 4  # Copying a timetable needs far fewer, unless it cannot be done.
+_COPY_TRIES = 4
+_NODES_PER_EVENT = 2  # Copying a timetable needs far fewer, unless it cannot be done.
 
 
 class Ordering(NamedTuple):
@@ -78,7 +79,11 @@ class GraphWorkspace:
         """Order the trains as on a simulated day. None runs later than it did there."""
         self._write("events", "guide_s", self._tables.times_on(day))
         nodes = _NODES_PER_EVENT * len(self._graph.events) + _DEEPEST
-        return self._exchange(self._everyone, _NONE, NEVER, nodes, True)
+        for seed in range(1, _COPY_TRIES + 1):
+            self._write("tally", "random", np.array([seed]))
+            if ordering := self._exchange(self._everyone, _NONE, NEVER, nodes, True):
+                return ordering
+        return None
 
     def load(self, ordering: Ordering, seed: int = 1) -> None:
         """Hold this ordering from now on, and draw the next changes from this seed."""

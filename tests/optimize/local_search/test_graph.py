@@ -9,7 +9,7 @@ from meetpass.model import Simulator
 from meetpass.model.state.directives import decode
 from meetpass.optimize.local_search.candidate import directives_of
 from meetpass.optimize.local_search.graph.building import GraphTables
-from meetpass.optimize.local_search.graph.plans import plan_rows
+from meetpass.optimize.local_search.graph.plans import insist, plan_rows
 from meetpass.optimize.local_search.graph.workspace import GraphWorkspace
 from meetpass.scenario import Meet
 
@@ -59,6 +59,9 @@ class OnTheGraph:
         self.space.load(self.start, seed)
         return self.space.anneal(0, changes, temperature, 1.0, self.start.cost) or self.start
 
+    def simulate(self, rows):
+        return self.simulator.record(decode(self.simulator.layout, directives_of(rows)))
+
     def plan(self, ordering):
         self.space.load(ordering)
         rows = plan_rows(self.tables, ordering.precedences, self.space.times_s())
@@ -74,11 +77,11 @@ def values_after_changes(seed):
         if changed:
             times_s = graph.space.times_s()
             rows = plan_rows(graph.tables, changed.precedences, times_s)
-            day = graph.simulator.record(decode(graph.simulator.layout, directives_of(rows)))
+            day = graph.simulate(insist(graph.tables, rows, times_s, graph.simulate))
             yield changed.cost / graph.tables.scale, day.metrics["value"]
 
 
-@pytest.mark.parametrize("first", range(0, 50, 50))
+@pytest.mark.parametrize("first", range(0, 200, 50))
 def test_a_local_change_has_the_value_of_the_whole_day(first):
     pairs = [pair for seed in range(first, first + 50) for pair in values_after_changes(seed)]
     local, whole = zip(*pairs, strict=True)
