@@ -12,7 +12,6 @@ from .coarse_search import coarse_search
 from .evaluator import Evaluation, Evaluator, best_of, is_lower
 from .operators import DayOperators
 from .relinking import tidy
-from .starting_plans import with_least_delay_meets
 
 _COLD, _WARM, _HOT = 0.05, 0.25, 0.8
 _COARSE_TRIES = 3
@@ -32,6 +31,7 @@ class Memetic:
         effort: float,
     ) -> None:
         self._evaluator, self._toolbox, self._size, self._effort = evaluator, toolbox, size, effort
+        self._operators = operators
         self._population: list[Evaluation] = []
         toolbox.register("select", tools.selTournament, tournsize=2)
         toolbox.register("mate", operators.mate)
@@ -60,8 +60,7 @@ class Memetic:
         """A plan to anneal, and how hot."""
         evaluator, toolbox, population = self._evaluator, self._toolbox, self._population
         if not population:
-            starts = [evaluator.start, with_least_delay_meets(evaluator)]
-            return best_of(evaluator.trials(starts)), _WARM
+            return self._operators.best_start(), _WARM
         heat = _COLD * (_HOT / _COLD) ** random.random()
         if not self._is_exploring:
             return best_of(population), heat

@@ -2,8 +2,9 @@
 
 from . import annealing, relinking
 from .candidate import difference
-from .evaluator import Evaluation, Evaluator, best_of
+from .evaluator import Evaluation, Evaluator, best_of, is_lower
 from .graph.search import ORDERING, GraphSearch
+from .starting_plans import least_delay_day, with_meets_of
 
 #: A graph that was of no use is tried again after so many generations.
 _RETRY = 4
@@ -16,6 +17,18 @@ class DayOperators:
         self._evaluator, self._graph = evaluator, graph
         #: Whether the graph's last walk was exact or gained.
         self.graph_serves = True
+
+    def best_start(self) -> Evaluation:
+        """The given start, or that with the meets of `least-delay`."""
+        evaluator = self._evaluator
+        starts = evaluator.trials([evaluator.start])
+        if day := least_delay_day(evaluator):
+            starts += evaluator.trials([with_meets_of(evaluator, day)])
+            # The meets alone miss some of what the policy did. The graph can copy all of it.
+            is_lossy = is_lower(day.metrics["value"], best_of(starts).value)
+            if self._graph and is_lossy and (copied := self._graph.imitate(starts[0], day)):
+                starts.append(copied.trial)
+        return best_of(starts)
 
     def improve(self, origin: Evaluation, evaluations: int, heat: float) -> Evaluation:
         """The best plan that annealing meets. Departures settle first, since meets follow them."""

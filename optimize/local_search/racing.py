@@ -17,7 +17,7 @@ from .candidate import Candidate, difference, rows_of
 from .drift import DAYS_PER_STEP, Drift
 from .evaluator import Evaluation, Evaluator
 from .relinking import tidy
-from .starting_plans import with_least_delay_meets
+from .starting_plans import least_delay_day, with_meets_of
 
 _CHALLENGERS = 16
 _FIRST_HEAT_DAYS, _FIRST_FINAL_DAYS, _FINAL_DAYS = 4, 24, 100
@@ -42,8 +42,8 @@ class Racing:
 
     def step(self) -> None:
         """Each source of challengers has one try."""
-        if self._evaluator.run.generation == 1:
-            self._challenge(with_least_delay_meets(self._evaluator))
+        if self._evaluator.run.generation == 1 and (day := least_delay_day(self._evaluator)):
+            self._challenge(with_meets_of(self._evaluator, day))
         if self._evaluator.movable:
             self._challenge_with_drift()
         if self._rehearsal_days <= _LONGEST_REHEARSAL_DAYS:

@@ -88,7 +88,12 @@ class GraphSearch:
             return None
         return self._propose(origin, self._take_over(ours, theirs))
 
-    def _copy(self, candidate: Candidate) -> Ordering | None:
+    def imitate(self, origin: Evaluation, day: Recording) -> Proposal | None:
+        """The origin, with meets that order the trains as on a day that a policy dispatched."""
+        ordering = self._copy(origin.candidate, day)
+        return None if ordering is None else self._propose(origin, ordering)
+
+    def _copy(self, candidate: Candidate, day: Recording | None = None) -> Ordering | None:
         evaluator, problem = self._evaluator, self._problem
         kept = evaluator.rows(_without_meets(candidate))
         if kept != self._kept:
@@ -98,7 +103,7 @@ class GraphSearch:
                 GraphWorkspace(self._tables, self._compiled) for _ in range(self._walks)
             ]
         self._run.spend()
-        day = problem.simulator.record(evaluator.directives(candidate), problem.seed)
+        day = day or problem.simulator.record(evaluator.directives(candidate), problem.seed)
         return self._spaces[0].copy(day)
 
     def _walk(self, bests: list[Ordering], changes: int, temperature: float) -> None:

@@ -188,9 +188,9 @@ def test_a_checkpoint_of_the_first_release_resumes_with_its_best_plan(tmp_path):
 
 def test_it_starts_from_the_meets_of_least_delay():
     busy = mp.load("busy-line")
-    first = auto(busy, disturbances=False, max_evaluations=4)
+    first = auto(busy, disturbances=False, max_evaluations=5)
     held = mp.simulate(busy, "least-delay", disturbances=False).value
-    assert first.best < 1.2 * held < 0.6 * first.baseline
+    assert first.best <= held < 0.5 * first.baseline
 
 
 def test_it_stops_at_a_target():
