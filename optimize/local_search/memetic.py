@@ -35,7 +35,7 @@ class Memetic:
         self._population: list[Evaluation] = []
         toolbox.register("select", tools.selTournament, tournsize=2)
         toolbox.register("mate", operators.mate)
-        toolbox.register("rough_out", coarse_search, evaluator)
+        toolbox.register("coarse_search", coarse_search, evaluator)
         toolbox.register("improve", operators.improve)
 
     def step(self) -> None:
@@ -80,7 +80,7 @@ class Memetic:
         (start,) = evaluator.trials([evaluator.start])
         evaluations = math.ceil(evaluator.size * self._effort / 2)
         tries: list[Evaluation] = [
-            toolbox.rough_out(start, evaluations) for _ in range(_COARSE_TRIES)
+            toolbox.coarse_search(start, evaluations) for _ in range(_COARSE_TRIES)
         ]
         best, *others = sorted(tries, key=lambda trial: trial.value)
         for other in others:
