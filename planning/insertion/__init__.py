@@ -117,7 +117,7 @@ def insert(
             tell(0.3, "searching the free intervals")
             paths, search = _search(free, window, max_wait_s, caution, count)
             if not paths:
-                obstacles = obstacles or _obstacles(free, search, window, max_wait_s)
+                obstacles = _obstacles(free, search, window, max_wait_s)
                 break
             failed = False
             for path in paths[:count]:

@@ -27,8 +27,8 @@ class Caution(NamedTuple):
     """How much more room a path gets than the rules ask for."""
 
     margin_s: float = 0.0
-    #: Whether it keeps to the first free line of a section; see `section_gaps`.
-    first_free: bool = False
+    #: Whether it keeps to the first free line of a section, and loses a tie for a track.
+    strict: bool = False
 
 
 class FreeIntervals:
@@ -42,13 +42,15 @@ class FreeIntervals:
             for visit, arrival_s, *_ in journey[1:]:
                 self._arrivals[visit.station, visit.side].append(arrival_s)
 
-    def at_origin(self, window: Range, margin_s: float) -> list[Range]:
+    def at_origin(self, window: Range, caution: Caution) -> list[Range]:
         """The departures for which it has a track, from the start of its dwell."""
         dwell_s = self.train.visits[0].dwell_s
         found = []
         for take, free in self._station_gaps(0, (window[0] - dwell_s, window[1])):
-            times = overlap((take[0] + dwell_s, take[1] + dwell_s), free)
-            times = self._within(overlap(self._within(times, margin_s), window), 0.0)
+            # Without a dwell it would be on and off the track at the instant another comes for it.
+            last_s = free[1] - (caution.strict and not dwell_s)
+            times = overlap((take[0] + dwell_s, take[1] + dwell_s), (free[0], last_s))
+            times = self._within(overlap(self._within(times, caution.margin_s), window), 0.0)
             found += [times] if times[0] <= times[1] else []
         return found
 

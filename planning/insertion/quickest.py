@@ -101,7 +101,7 @@ class PathSearch:
     def paths(self) -> list[FoundPath]:
         """Quickest first. Of any two, one leaves later or arrives sooner than the other."""
         stays = []
-        for first_s, last_s in self._free.at_origin(self._window, self._caution.margin_s):
+        for first_s, last_s in self._free.at_origin(self._window, self._caution):
             label = Label(0.0, first_s, first_s, last_s)
             stays.append(PathStop(label, label.plus(-self._dwell_s[0]), last_s, True, 0, None))
         for position in range(len(self._train.run_s)):

@@ -21,7 +21,9 @@ Times = NDArray[np.float64]
 Run = Callable[[Scenario, Plan | None], Day]
 
 _MOST_ROUNDS = 40
-#: Rounding makes trains later, so one that then misses a prayer is told to allow for more delay.
+#: An order that no plan chose is given up if it makes journeys so many times as long as another.
+_WORTH_THE_ORDER = 1.25
+_MISSED = ("missed_prayers", "missed_connections")
 _PRAYER_MARGINS_S = (0.0, 900.0, 1800.0, 3600.0, 7200.0)
 
 
@@ -58,6 +60,8 @@ class PublishedTimetable:
             "mean_added_s": float(added_s.mean()),
             "most_added_s": float(added_s.max()),
             "order_kept": kept.issuperset(whole_order(before)),
+            "connections_dropped": len(before.scenario.connections)
+            - len(self.scenario.connections),
             "lateness_s": after.metrics["lateness_s"],
             "missed_prayers": after.metrics["missed_prayers"],
         }
@@ -90,7 +94,7 @@ def publish(
         tell(0.0, "running the plan")
         planned = simulate(scenario, policy, plan=plan, **options)
         rounded, day = rounded_railway(planned, step), planned.first_day
-        times = _times(day)
+        times, ruled = _times(day), _with_rules(scenario, plan)
         supplemented = any(train.supplement for train in scenario.trains)
         if supplemented or np.abs(_rounded_up(times, step) - times).max() > TOLERANCE_S:
             tell(0.2, "rounding the times")
@@ -98,13 +102,15 @@ def publish(
         for done in range(_MOST_ROUNDS):
             tell(0.6 + 0.4 * done / _MOST_ROUNDS, "running the published timetable")
             times = _rounded_up(_times(day), step)
-            published = _with_times(_with_rules(scenario, plan), times, planned_meets(day))
+            # A timetable does not offer a connection that it misses on the best of days.
+            made = _connections_made(day)
+            published = _with_times(ruled, times, made, planned_meets(day))
             result = simulate(published, **options)
             kept = _times(result.first_day)
             if (kept - times).max() <= TOLERANCE_S:
                 return PublishedTimetable(planned, result, round_s)
             # The stand-in left something out. No train is now planned sooner than it could run.
-            later = _with_times(rounded, _rounded_up(np.maximum(kept, times), step), [])
+            later = _with_times(rounded, _rounded_up(_put_off(times, kept, done), step), made, [])
             day = run(later, Plan(meets=whole_order(result.first_day)))
     train, station = day.timetable.iloc[(kept - times).max(axis=1).argmax()][["train", "station"]]
     raise InputError(
@@ -121,40 +127,55 @@ def _times(day: Day) -> Times:
     return times
 
 
+def _put_off(times: Times, kept: Times, rounds: int) -> Times:
+    """Trains that tie would tie again if all were put off, so in the end they go one at a time."""
+    late = np.flatnonzero(kept > times + TOLERANCE_S)
+    if rounds >= _MOST_ROUNDS // 2:
+        first = late[times.flat[late] == times.flat[late].min()]
+        late = first[[rounds % len(first)]]
+    later = times.copy()
+    later.flat[late] = kept.flat[late]
+    return np.maximum.accumulate(later, axis=1)
+
+
 def _rounded_up(times: Times, step: ClockStep) -> Times:
     return np.array([step.up(time_s) for time_s in times.ravel().tolist()]).reshape(times.shape)
 
 
 def _rounded_day(planned: Day, rounded: Scenario, plan: Plan, step: ClockStep, run: Run) -> Day:
-    """The planned order on the rounded railway, unless keeping it loses what the plan had."""
-    tried: list[tuple[tuple[float, ...], Day]] = []
-    for railway, orders in _attempts(planned, rounded, plan, step):
-        day = run(railway, orders)
-        losses = [
-            max(day.metrics.get(name, 0) - planned.metrics.get(name, 0), 0)
-            for name in ("missed_prayers", "missed_connections")
-        ]
-        if not any(losses) and _closed_for(day) <= _closed_for(planned):
-            return day
-        tried.append(((*losses, day.metrics["mean_travel_time_s"]), day))
-    return min(tried, key=lambda attempt: attempt[0])[1]
-
-
-def _attempts(
-    planned: Day, rounded: Scenario, plan: Plan, step: ClockStep
-) -> Iterator[tuple[Scenario, Plan]]:
+    """The planned order on the rounded railway, unless keeping it costs too much."""
     holds = [hold.model_copy(update={"until_s": step.up(hold.until_s)}) for hold in plan.holds]
-    made = planned.prayers[["train", "prayer", "station"]].to_numpy().tolist()
-    prayers = [PrayerStop(train=train, prayer=name, station=at) for train, name, at in made]
     own_meets = [*planned.scenario.meets, *plan.meets]
-    margins = _PRAYER_MARGINS_S if rounded.prayer_windows else _PRAYER_MARGINS_S[:1]
-    for meets in ([*whole_order(planned), *own_meets], own_meets, []):
-        orders = Plan(rules=plan.rules, holds=holds, meets=meets)
-        if prayers:
-            yield rounded, orders.model_copy(update={"prayers": tuple(prayers)})
-        for more_s in margins:
-            prayer = dict(rounded.prayer) | {"margin_s": rounded.prayer.margin_s + more_s}
-            yield rounded.replace(prayer=prayer) if more_s else rounded, orders
+
+    def losses(day: Day) -> tuple[float, ...]:
+        missed = (day.metrics[name] - planned.metrics[name] for name in _MISSED)
+        return *(max(more, 0) for more in missed), len(_closed_for(day) - _closed_for(planned))
+
+    def with_meets(meets: list[Meet]) -> Day:
+        tried = []
+        for railway, stops in _prayer_choices(planned, rounded):
+            orders = Plan(rules=plan.rules, holds=holds, meets=meets, prayers=stops)
+            tried.append(run(railway, orders))
+            if not losses(tried[-1])[0]:
+                break
+        return min(tried, key=losses)
+
+    in_order = with_meets([*whole_order(planned), *own_meets])
+    if own_meets and not any(losses(in_order)):
+        return in_order
+    freer = with_meets(own_meets)
+    times_s = [day.metrics["mean_travel_time_s"] for day in (in_order, freer)]
+    too_dear = (losses(in_order), times_s[0]) > (losses(freer), times_s[1] * _WORTH_THE_ORDER)
+    return freer if too_dear else in_order
+
+
+def _prayer_choices(planned: Day, rounded: Scenario) -> Iterator[tuple[Scenario, list[PrayerStop]]]:
+    """First the planned prayer stops; then the trains' own choice, allowing for ever more delay."""
+    made = planned.prayers[["train", "prayer", "station"]].to_numpy().tolist()
+    yield rounded, [PrayerStop(train=train, prayer=name, station=at) for train, name, at in made]
+    for more_s in _PRAYER_MARGINS_S:
+        prayer = dict(rounded.prayer) | {"margin_s": rounded.prayer.margin_s + more_s}
+        yield rounded.replace(prayer=prayer), []
 
 
 def _closed_for(day: Day) -> set[tuple[str, str]]:
@@ -174,7 +195,14 @@ def _with_rules(scenario: Scenario, plan: Plan) -> Scenario:
     return scenario.replace(sections=rows)
 
 
-def _with_times(scenario: Scenario, times: Times, meets: list[Meet]) -> Scenario:
+def _connections_made(day: Day) -> set[tuple[str, ...]]:
+    made = day.connections[~day.connections["missed"]]
+    return set(map(tuple, made[["from", "to", "station"]].to_numpy().tolist()))
+
+
+def _with_times(
+    scenario: Scenario, times: Times, made: set[tuple[str, ...]], meets: list[Meet]
+) -> Scenario:
     own = {(call.train, call.station): call for call in scenario.calls}
     trains, calls, rows = [], [], iter(times.tolist())
     for train in scenario.trains:
@@ -189,5 +217,5 @@ def _with_times(scenario: Scenario, times: Times, meets: list[Meet]) -> Scenario
                 "depart": depart if position < len(visits) - 1 else None,
             }
             calls.append(call.model_copy(update=published))
-    connections = scenario.connections
+    connections = [row for row in scenario.connections if (row.from_, row.to, row.station) in made]
     return scenario.replace(trains=trains, calls=calls, connections=connections, meets=meets)

@@ -7,9 +7,8 @@ is free of conflicts on the real one.
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import TypeVar
-
-import numpy as np
 
 from ...model import Simulation
 from ...scenario import Call, Maintenance, Motion, Scenario, Section, Train
@@ -32,14 +31,11 @@ def rounded_railway(planned: Simulation, step: ClockStep) -> Scenario:
         runs, start_s = [visit.run_s for visit in visits[1:]], train.start_s
         if cellular:
             timed = layout.calls[state["first_call"] : state["last_call"]]
-            start_s = step.up(float(timed["restart_s"].max()))
-            # These runs have the start from a planned stop in them already.
-            stood = [position == 0 or visit.stops for position, visit in enumerate(visits[:-1])]
-            runs = (timed["run_s"] - start_s * np.array(stood)).clip(0).tolist()
-        train = _up(
-            train.model_copy(update={"start_s": start_s}), step, "start_s", "stop_s", "turn_s"
-        )
-        for visit, run_s in zip(visits, [None, *_runs(train, visits, runs, step)], strict=True):
+            runs, start_s = timed["run_s"].tolist(), float(timed["restart_s"].max())
+        rounded = train.model_copy(update={"start_s": start_s})
+        rounded = _up(rounded, step, "start_s", "stop_s", "turn_s")
+        runs = list(_runs(train, rounded, visits, runs, step))
+        for visit, run_s in zip(visits, [None, *runs], strict=True):
             arrive, depart = (
                 None if time_s is None else step.up(time_s + shift_s)
                 for time_s in (visit.arrive, visit.not_before)
@@ -48,10 +44,10 @@ def rounded_railway(planned: Simulation, step: ClockStep) -> Scenario:
             calls.append(
                 Call(train=train.id, station=visit.station, arrive=arrive, depart=depart, **times)
             )
-            took_s = (run_s or 0.0) + train.start_s + train.stop_s
+            took_s = (run_s or 0.0) + rounded.start_s + rounded.stop_s
             longest_s[visit.section] = max(longest_s[visit.section], took_s)
         depart_s = step.up((visits[0].not_before or 0.0) + shift_s)
-        trains.append(train.model_copy(update={"depart": depart_s, "supplement": 0.0}))
+        trains.append(rounded.model_copy(update={"depart": depart_s, "supplement": 0.0}))
     network, prayer = scenario.network, scenario.prayer
     windows = [
         row.model_copy(update={"opens": step.up(row.opens), "closes": step.down(row.closes)})
@@ -77,16 +73,21 @@ def rounded_railway(planned: Simulation, step: ClockStep) -> Scenario:
 
 
 def _runs(
-    train: Train, visits: Sequence[Visit], runs: Sequence[float], step: ClockStep
+    train: Train, rounded: Train, visits: Sequence[Visit], runs: Sequence[float], step: ClockStep
 ) -> Iterator[float]:
-    """What rounding adds to one run counts towards the supplement, as far as the next stop."""
+    """A run is rounded once, together with its planned starting and braking.
+
+    What that adds counts towards the supplement, as far as the next stop.
+    """
     due_s = given_s = 0.0
-    for run_s, visit in zip(runs, visits[1:], strict=True):
+    for run_s, (left, visit) in zip(runs, pairwise(visits), strict=True):
+        starts, stops = left.stops or left is visits[0], visit.stops or visit is visits[-1]
+        least_s = run_s + train.start_s * starts + train.stop_s * stops
         # A published arrival has its supplement in it.
-        due_s += run_s * (1 + train.supplement * (visit.arrive is None))
-        planned_s = step.up(max(run_s, due_s - given_s))
-        yield planned_s
-        due_s, given_s = (0.0, 0.0) if visit.stops else (due_s, given_s + planned_s)
+        due_s += least_s + run_s * train.supplement * (visit.arrive is None)
+        planned_s = step.up(max(least_s, due_s - given_s))
+        yield max(planned_s - rounded.start_s * starts - rounded.stop_s * stops, 0.0)
+        due_s, given_s = (0.0, 0.0) if stops else (due_s, given_s + planned_s)
 
 
 def _section(scenario: Scenario, row: Section, longest_s: float, step: ClockStep) -> Section:

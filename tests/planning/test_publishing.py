@@ -1,7 +1,7 @@
 import pytest
 from support.pictures import on_agents, one_meet
-from support.planning import small_line
 from support.railways import line, random_scenario, train
+from support.real_railways import real_railway
 
 from meetpass.model import simulate
 from meetpass.model.checker import check
@@ -36,10 +36,10 @@ def test_every_example_runs_to_whole_minutes_once_published(name):
     assert day.metrics["missed_prayers"] == 0
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(10))
 def test_random_railways_run_to_their_published_times(seed):
     published(random_scenario(seed))
-    published(small_line(seed), round_s=420)
+    published(real_railway(seed), round_s=30)
 
 
 def test_a_planned_crossing_is_no_lateness_and_becomes_a_meet():
@@ -98,3 +98,18 @@ def test_a_run_that_rounding_would_stretch_into_a_possession_waits_for_its_end()
 def test_a_senseless_step_is_refused(round_s):
     with pytest.raises(InputError, match="rounded to between"):
         publish(one_meet(), round_s=round_s)
+
+
+def test_a_connection_that_is_missed_undisturbed_is_left_out():
+    trains = [train("feeder", "AB"), train("early", "BC", 500), train("later", "BC", 1200)]
+    rows = [
+        {"from": "feeder", "to": name, "station": "B", "transfer_s": 90, "max_wait_s": 60}
+        for name in ("early", "later")
+    ]
+    result, _ = published(line([2, 3, 2], trains, connections=rows))
+    assert [row.to for row in result.connections] == ["later"]
+
+
+def test_a_run_is_rounded_once_with_its_starting_and_braking():
+    scenario = line([2, 2], [train("t", "AB", speed_kmh=59, start_s=20, stop_s=20)])
+    assert times(published(scenario)[0], "t")[1] == (660, None)

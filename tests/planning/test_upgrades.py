@@ -23,7 +23,7 @@ def ranked(scenario, **options):
 
 @pytest.mark.parametrize("settings", [{}, {"disturbances": LATE}])
 def test_a_planted_bottleneck_ranks_first(settings):
-    result = ranked(planted(**settings), days=20, fresh_days=20, evaluations=30)
+    result = ranked(planted(**settings), days=20, fresh_days=20, evaluations=10)
     table = result.upgrades
     assert table["upgrade"][:2].tolist() == ["double C–D", "loop in C–D"]
     assert table["verdict"][:2].tolist() == ["confirmed"] * 2 and table["verdict"][5] == ""

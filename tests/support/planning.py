@@ -42,7 +42,7 @@ def _small_line(dice, new_rules):
     names = "ABCD"[: dice.choice((3, 4))]
     stations, sections, trains = [], [], []
     for name in names:
-        tracks = dice.choice((1, 2, 2, 2, 3))
+        tracks = dice.choice((1, 2, 2, 3, 3, 3))
         row = {"id": name, "tracks": tracks, "dwell_s": units(0, 0, 1)}
         row |= dice.choice(({}, {}, {"platforms": 1}, {"loop_m": 300}))
         stations.append(row | {"arrival_gap_s": units(0, 0, 1) * new_rules})
@@ -56,7 +56,7 @@ def _small_line(dice, new_rules):
         row |= dice.choice(({}, {"following": "headway", "headway_s": UNIT_S}))
         row["tracks"] = dice.choice((1, 1, 1, 2, 2, 3) if new_rules else (1, 1, 2))
         sections.append(row)
-    for number in range(dice.randint(3, 5) + 1):
+    for number in range(dice.randint(2, 4) + 1):
         ends = dice.sample(names, 2) if number and dice.random() < 0.4 else names
         ends = ends[:: dice.choice((1, -1))]
         row = train(

@@ -38,8 +38,10 @@ def publishing_answer(result: PublishedTimetable, limit: int) -> Findings:
     if not facts["order_kept"]:
         details.append(
             "Some trains have changed their order, since with the longer times the planned one "
-            "would miss a prayer, a connection or the start of a possession."
+            "would cost too much."
         )
+    if dropped := facts["connections_dropped"]:
+        details.append(f"Left out, as missed even undisturbed: {counted(dropped, 'connection')}.")
     if facts["missed_prayers"]:
         details.append(f"The timetable has {counted(facts['missed_prayers'], 'missed prayer')}.")
     return Findings(headline, details)

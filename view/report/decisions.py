@@ -3,7 +3,7 @@
 from ...model import Simulation
 from ...model.state.directives import decode, encode
 from ...scenario.notation.clock import format_clock
-from ...scenario.plan import Meet, Shift
+from ...scenario.plan import Meet, Plan, Shift
 from ..text.quantities import duration, printable
 from ..text.wording import TextTable, first_of
 from .tables import section_name, station_labels
@@ -16,6 +16,7 @@ def decision_tables(simulation: Simulation) -> dict[str, TextTable]:
     layout, labels = simulation.setup.layout, station_labels(simulation.first_day)
     # As it is carried out: a later row replaces an earlier, and no train starts before midnight.
     plan = decode(layout, encode(layout, simulation.plan))
+    given = simulation.plan or Plan()
     departs = {train.id: train.depart for train in simulation.scenario.trains}
     tables = {
         "Departures moved": TextTable(
@@ -44,6 +45,13 @@ def decision_tables(simulation: Simulation) -> dict[str, TextTable]:
                 ]
                 for hold in plan.holds
             ],
+        ),
+        "Holding rule": TextTable(
+            ("a train waits for another when",), [[given.hold_when]] if given.hold_when else []
+        ),
+        "Policy's parameters": TextTable(
+            ("parameter", ">value"),
+            [[name, f"{value:g}"] for name, value in given.parameters.items()],
         ),
     }
     return {caption: _cut_short(table) for caption, table in tables.items() if table.rows}

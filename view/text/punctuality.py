@@ -40,11 +40,11 @@ def _lateness_sources(simulation: Simulation) -> str:
     table = simulation.punctuality
     classes = table[table["by"] == "class"]
     own_s, others_s = (
-        (classes[part] * classes["calls"]).sum() / classes["calls"].sum()
+        round((classes[part] * classes["calls"]).sum() / classes["calls"].sum())
         for part in ("primary_s", "knock_on_s")
     )
-    if own_s + others_s < 0.05:
-        return "No train is late."
+    if own_s + others_s == 0:
+        return "The mean lateness is less than a second."
     words = (
         f"The mean lateness is {duration(own_s + others_s)}: {duration(own_s)} is the trains' own, "
         f"and {duration(others_s)} is knock-on from other trains."
@@ -67,7 +67,7 @@ def _table(simulation: Simulation, by: str, limit: int) -> TextTable:
         note = f"The {limit:,} least punctual of {len(table):,}."
     columns = "mean_lateness_s", "p90_lateness_s", "primary_s", "knock_on_s", "passed_on_s"
     found = [
-        [_label(simulation, by, name), f"{share:.1%}", *map(duration, seconds)]
+        [_label(simulation, by, name), f"{share:.1%}", *(duration(round(s)) for s in seconds)]
         for name, share, *seconds in rows(shown, "name", "on_time", *columns)
     ]
     headings = by, ">on time", ">mean late", ">90% within", ">primary", ">knock-on", ">passes on"
