@@ -64,7 +64,8 @@ class PunctualityResult(_Answered, planning.Punctuality):
         self, directory: str | Path, *, command: str | None = None, route: Route = None
     ) -> None:
         """Write the table, the summary, the diagram and the report, all or none."""
-        report = view.report_html(self.simulation, command=command, route=route)
+        headline = self.answer().headline
+        report = view.report_html(self.simulation, command=command, headline=headline, route=route)
         table = {"punctuality.csv": formats.table_csv(self.punctuality)}
         _write(directory, self.summary(), self.plot(route=route), report, table)
 

@@ -63,8 +63,8 @@ class PathStop(NamedTuple):
     stands: bool
     #: The prayers that it has made, or cannot come to owe, as bits.
     settled: int
-    #: The stay before, and the departure from there.
-    before: "tuple[PathStop, Label] | None"
+    #: The stop before, the earliest departure from there, the latest, and the least running time.
+    before: "tuple[PathStop, Label, float, float] | None"
 
 
 class FoundPath(NamedTuple):
@@ -151,7 +151,8 @@ class PathSearch:
                 there = left.plus(took_s).within(times)
                 if there and there.quickest_s <= self._latest_s(position + 1):
                     until_s = leave[1] if stands else times[1]
-                    arrived = PathStop(there, there, until_s, stands, stay.settled, (stay, left))
+                    before = stay, left, min(entry[1], stay.until_s), took_s
+                    arrived = PathStop(there, there, until_s, stands, stay.settled, before)
                     yield from self._stays(position + 1, arrived, leave)
 
     def _stays(self, position: int, arrived: PathStop, leave: Range) -> Iterator[PathStop]:
@@ -224,8 +225,11 @@ def _path(stay: PathStop) -> FoundPath:
     depart_s = max(end.first_s, min(end.last_s, end.floor_s - end.lead_s))
     times = [(stay.arrival.at(depart_s),) * 2]
     while stay.before:
-        stay, left = stay.before
+        stay, left, latest_s, run_s = stay.before
         left_s = left.at(depart_s)
+        if stay.before and stay.stands and left_s > stay.arrival.at(depart_s):
+            # It stands here anyway, so it waits longer rather than crawl through the section.
+            left_s = max(left_s, min(latest_s, times[-1][0] - run_s))
         times.append((stay.arrival.at(depart_s) if stay.stands else left_s, left_s))
     return FoundPath([(arrive, leave) for arrive, leave in times[::-1]], end.last_s - depart_s)
 

@@ -23,7 +23,9 @@ def against(*departures, tracks=(2, 2, 2), **settings):
     return line(tracks, [train("like", "AC", 80_000), *trains], **settings)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize(
+    "seed", [*range(8), 16, 40, 71, 134, 212, 297, 316]
+)  # Most of these must wait.
 def test_no_path_is_quicker_than_the_one_found(seed):
     scenario, window = small_line(seed), (3 * UNIT_S, 7 * UNIT_S)
     found = paths(scenario, "like", *window, max_wait_s=3 * UNIT_S)
@@ -117,3 +119,11 @@ def test_a_train_that_would_be_trapped_at_a_halt_does_not_fit():
 def test_bad_input_is_refused(options, cause):
     with pytest.raises(InputError, match=cause):
         insert(against(1000), **options, engine="agents")
+
+
+def test_it_waits_at_a_stop_rather_than_crawl_to_its_next_crossing():
+    # `up` holds C–D until 2800, and running through C then saves braking and starting.
+    like = train("like", "AD", 80_000, start_s=60, stop_s=60, stops=["B"])
+    trains = [like, train("up", "DC", 1000, speed_kmh=20)]
+    result = insert(line([2] * 4, trains, {"B": {"dwell_s": 30}}), "like", (0, 0), engine="agents")
+    assert result.timetable["departure_s"].tolist() == [0, 2140, 2800, 3460]
