@@ -98,9 +98,10 @@ def _branch(graph: Graph, depth: int, size: int, guided: bool) -> bool:
 
 
 @inlined
-def _leaves_s(graph: Graph, occupation: int, guided: bool) -> float:
-    event = graph.events[graph.occupations[occupation].releases]
-    return event.guide_s if guided else event.time_s
+def _leaves_s(graph: Graph, number: int, guided: bool) -> float:
+    occupation = graph.occupations[number]
+    event = graph.events[occupation.releases]
+    return (event.guide_s if guided else event.time_s) + occupation.lingers_s
 
 
 @inlined

@@ -97,6 +97,15 @@ def test_the_walk_is_the_same_with_and_without_compilation(seed):
     assert plain.space.times_s().tolist() == fast.space.times_s().tolist()
 
 
+def test_a_day_is_copied_where_the_last_train_into_a_section_is_the_first_out():
+    trains = [train(f"slow{n}", "AB", 60 * n, speed_kmh=10) for n in range(2)]
+    trains += [train("fast", "AB", 120), train("waiting", "AB", 180)]
+    scenario = line([5, 5], trains, section={"tracks": 3, "two_way": True}, objective="lateness")
+    graph = OnTheGraph(scenario, "agents")
+    assert graph.start.cost == pytest.approx(540, abs=1e-3)
+    assert graph.day.metrics["value"] == 540
+
+
 def test_a_plan_names_only_the_waits_that_would_not_happen_by_themselves():
     trains = [train("E", "AD", 3600), train("W", "DA", 3660, weight=5)]
     graph = OnTheGraph(line([2] * 4, trains, objective="lateness"), "agents")
