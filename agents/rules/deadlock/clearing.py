@@ -5,8 +5,8 @@ parked it guesses a single step, and backs up if that fails. It starts from what
 the old sequence, so only the trains near the new move need guesses. Parking can itself be a
 mistake, so a small jam is then searched again by guesses alone.
 
-It gives up after a fixed number of dead ends. So it may refuse a safe move in a large jam, but it
-never grants an unsafe one.
+It gives up after a fixed number of dead ends, and in a large jam it does not guess. So it may
+refuse a safe move, but it never grants an unsafe one.
 """
 
 from ..shared import separate, shared
@@ -30,9 +30,16 @@ RETRACE, RETRACE_OTHERS, GUESS_ONLY = range(3)
 DEAD_ENDS = 48
 MOST_DEAD_ENDS = 400
 FEW_TRAINS, SMALL_JAM, LARGEST_JAM = 64, 24, 32
+FEW_REFUSED = 16
 GUESSES, _UNLIMITED = 64, 2**60
 _RETRACED = -2  # As a choice: a guess of an earlier search, to which this one does not back up.
 _PRIME = 2**31 - 1
+
+
+@shared
+def is_gridlocked(rail: Rail) -> bool:
+    """In a large jam, guesses are dear and only pack it tighter."""
+    return len(rail.active) > FEW_TRAINS and len(rail.watchers) > FEW_REFUSED
 
 
 @shared
@@ -52,7 +59,8 @@ def find_sequence(rail: Rail, mover: TrainState, line: int, track: int) -> bool:
         for attempt in range(GUESS_ONLY + 1):
             found = _search(rail, mover, attempt)
             small = len(rail.involved) <= SMALL_JAM and len(rail.active) <= FEW_TRAINS
-            if found or not (len(rail.involved) <= LARGEST_JAM if attempt == RETRACE else small):
+            again = len(rail.involved) <= LARGEST_JAM if attempt == RETRACE else small
+            if found or not again or is_gridlocked(rail):
                 break
             _undo_to(rail, moved)
     if found:
@@ -83,7 +91,7 @@ def _search(rail: Rail, mover: TrainState, attempt: int) -> bool:
         return True
     for number in rail.involved:
         _watch_ahead(rail, mover, vehicle_of(rail, rail.trains[number]))
-    return _untangle(rail, parks)
+    return not is_gridlocked(rail) and _untangle(rail, parks)
 
 
 @shared

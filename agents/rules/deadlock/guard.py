@@ -14,7 +14,7 @@ from ..track.admission import wrong_line_until
 from ..track.tracks import spare_tracks, wanted_call
 from ..waiting.reasons import watch
 from .claims import JOINS, count_spare, set_claim, take_step, track_of_way
-from .clearing import FEW_TRAINS, find_sequence
+from .clearing import find_sequence, is_gridlocked
 from .sequence import fits_sequence, follow
 
 
@@ -45,7 +45,7 @@ def _has_sequence(rail: Rail, train: TrainState) -> bool:
     ):
         return True
     # In a large jam, searching again is dear, and of use only once a track nearby is freed.
-    in_vain = train.reason == UNSAFE and train.watching and len(rail.active) > FEW_TRAINS
+    in_vain = train.reason == UNSAFE and train.watching and is_gridlocked(rail)
     if (not in_vain and find_sequence(rail, train, line, track)) or _takes_booked_track(
         rail, train
     ):

@@ -74,7 +74,10 @@ def _leads_out(rail: Rail, station: int, count: int) -> bool:
         return True
     if rail.stations[station].seen == rail.day.checks:
         return False
-    if best_track(rail, station, NOBODY, TRACK_TYPES - 1, count) != NOBODY:
+    if count == SPARE:
+        if rail.stations[station].spare > 0:
+            return True
+    elif best_track(rail, station, NOBODY, TRACK_TYPES - 1, FINAL) != NOBODY:
         return True
     rail.stations[station].seen = rail.day.checks
     rail.frontier.append(station)

@@ -1,0 +1,10 @@
+"""Random railways with every rule finish without conflict, and alike on both engines."""
+
+import pytest
+from support.real_railways import faults_of
+
+
+@pytest.mark.parametrize("first", range(0, 300, 100))
+def test_random_railways_under_random_plans_are_clean(first):
+    found = {seed: faults_of(seed, sample=2) for seed in range(first, first + 100)}
+    assert {seed: faults for seed, faults in found.items() if faults} == {}
