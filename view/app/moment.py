@@ -93,9 +93,10 @@ class Moment:
         """The trains yet to start whose vehicle has come in, and keeps its track."""
         rail, trains = self.model.rail, self.model.trains
         return [
-            trains[number]
-            for number in rail.turning
-            if any(trains[earlier].phase == codes.GONE for earlier in rail.earlier[number])
+            train
+            for train in trains
+            if train.phase <= codes.QUEUED and train.track != codes.NOBODY
+            if any(trains[earlier].phase == codes.GONE for earlier in rail.earlier[train.number])
         ]
 
     def delay_s(self, train: Train) -> float:

@@ -77,11 +77,15 @@ def _search(rail: Rail, mover: TrainState, attempt: int) -> bool:
     if attempt != GUESS_ONLY:
         _retrace(rail)
     parks = attempt != GUESS_ONLY
-    for number in rail.active:
-        _enlist(rail, rail.trains[number], parks)
-    for number in rail.turning:
-        _enlist(rail, rail.trains[number], parks)
-    _enlist(rail, mover, parks)  # It may be entering, and so not yet active.
+    if rail.day.searched:  # Any train that is in the way has steps in the old sequence.
+        for position in range(rail.day.next_step, len(rail.clearing)):
+            step = rail.steps[rail.clearing[position]]
+            if step.rank < NEVER:
+                _enlist(rail, rail.trains[step.train], parks)
+    else:
+        for number in range(rail.settings.trains):
+            _enlist(rail, rail.trains[number], parks)
+    _enlist(rail, mover, parks)
     for number in rail.families:
         train = rail.trains[number]
         if rail.trains[train.family].family_started or train.family == mover.family:
@@ -96,7 +100,8 @@ def _search(rail: Rail, mover: TrainState, attempt: int) -> bool:
 
 @shared
 def _enlist(rail: Rail, train: TrainState, parks: bool) -> None:
-    if _must_move(rail, vehicle_of(rail, train)) and not (parks and _park(rail, train)):
+    vehicle = vehicle_of(rail, train)
+    if vehicle.claim != NOBODY and _must_move(rail, vehicle) and not (parks and _park(rail, train)):
         involve(rail, train)
 
 

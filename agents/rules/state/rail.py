@@ -48,7 +48,6 @@ class Rail(DispatchTables):
     approaches: list[list[int]]  # By station: the gates that lead to it.
     users: list[list[int]]  # By section: the calls that enter it.
     active: list[int]
-    turning: list[int]  # Trains that hold a platform for their vehicle, and have yet to start.
     watchers: list[int]  # Trains refused as unsafe.
     clearing: list[int]  # Steps in an order that clears the railway; see `deadlock.sequence`.
     families: list[int]  # The trains that have a family.

@@ -63,8 +63,6 @@ def take_track(rail: Rail, train: TrainState, track: int) -> None:
     call = rail.calls[train.call]
     if call.turn == NOBODY or train.call == train.last_call:
         _occupy(rail, train, track)
-    else:
-        rail.turning.remove(train.number)
     if call.turn == NOBODY:
         rail.tracks[track].free -= 1
     elif rail.turns[call.turn].track == NOBODY:
@@ -72,7 +70,6 @@ def take_track(rail: Rail, train: TrainState, track: int) -> None:
         rail.turns[call.turn].track = track
         for number in rail.leaving[call.turn]:
             _occupy(rail, rail.trains[number], track)
-            rail.turning.append(number)
 
 
 @inlined

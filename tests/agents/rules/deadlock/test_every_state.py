@@ -70,7 +70,8 @@ def judge_every_move(scenario):
                     granted = is_safe(rail, mover)
                 else:
                     granted = find_sequence(rail, mover, codes.NOBODY, mover.offered_track)
-                    rail.day.next_step = len(rail.clearing)  # Each search starts from nothing.
+                    # Each search starts from nothing.
+                    rail.day.next_step, rail.day.searched = len(rail.clearing), False
                 verdicts[can_empty(after), granted] += 1
                 if can_empty(after) and after not in seen:
                     seen.add(after)
