@@ -12,16 +12,20 @@ from ..control.run import SearchRun
 from ..control.stopping import Limits, Stopped
 from ..genes.encodings import parse_vary
 from ..local_search.thinning import thinned
+from ..methods.auto import Auto
 from ..methods.base import Method
+from ..problem import Problem
 from .bound import refuse_unmodelled, relaxation_of
 from .plans import plans_for
 from .relaxation import Relaxation
 from .schedule import Schedule
 
 _CALL_PAIRS_PER_TRIAL = 100  # A small railway needs next to no search before the solver.
+_MOST_TRIALS = 100_000
+_RETRY_FACTOR = 20
 _NOISE = 1e-9
 #: The warm-up and the thinning each get this share of the time, and at most so many seconds.
-_SIDE_SHARE, _LONGEST_SIDE_S = 0.1, 3.0
+_SIDE_SHARE, _LONGEST_SIDE_S = 0.1, 6.0
 
 
 class Exact(Method):
@@ -55,11 +59,16 @@ class Exact(Method):
     def expected_evaluations(cls, steps: float) -> float:
         return 100
 
+    @classmethod
+    def prepare(cls, problem: Problem, limits: Limits, parameters: Any) -> None:
+        Auto.prepare(problem, Limits(max_evaluations=_warm_up_trials(problem)), Auto.Parameters())
+
     def step(self) -> None:
         run, problem = self.run, self.problem
         side_s = min(_SIDE_SHARE * run.time_left_s, _LONGEST_SIDE_S)
         if side_s > 0:
-            self._warm_up(side_s)
+            # The better the day that the solver starts from, the narrower every window.
+            self._run_auto(side_s, _warm_up_trials(problem))
         relaxation = relaxation_of(problem, run.best.directives)
         try:
             for schedule in relaxation.schedules(run.time_left_s - side_s):
@@ -68,6 +77,9 @@ class Exact(Method):
             self._bound = max(self._bound, relaxation.bound)
         if relaxation.is_solved:
             self._tolerance = relaxation.day.costs.rounding(self._bound)
+            if run.best.value > self._bound + self._tolerance and run.time_left_s > side_s:
+                # The agents would not run the solver's schedule, so the time left goes to a search.
+                self._run_auto(run.time_left_s - side_s, _RETRY_FACTOR * _warm_up_trials(problem))
         else:
             self._replay(relaxation, relaxation.schedule)
         if run.best.value < run.baseline:
@@ -78,8 +90,7 @@ class Exact(Method):
             raise Stopped("time")
         self.finished = True
 
-    def _warm_up(self, time_limit_s: float) -> None:
-        """The better the day that the solver starts from, the narrower every window."""
+    def _run_auto(self, time_limit_s: float, trials: int) -> None:
         problem, simulator = self.problem, self.problem.simulator
         found = search(
             simulator.scenario,
@@ -89,8 +100,8 @@ class Exact(Method):
             seed=problem.seed,
             tolerance_s=problem.tolerance_s,
             time_limit_s=time_limit_s,
-            max_evaluations=len(problem.layout.calls) ** 2 // _CALL_PAIRS_PER_TRIAL + 1,
-            parameters={"compile": False},
+            max_evaluations=trials,
+            parameters={"compile": False, "target": self._bound + self._tolerance},
             step_s=problem.step_s,
             disturbances=False,
             engine=simulator.engine,
@@ -131,3 +142,7 @@ class Exact(Method):
     def restore(self, state: dict[str, Any]) -> None:
         super().restore(state)
         self._bound, self._tolerance = state["bound"]
+
+
+def _warm_up_trials(problem: Problem) -> int:
+    return min(len(problem.layout.calls) ** 2 // _CALL_PAIRS_PER_TRIAL + 1, _MOST_TRIALS)
