@@ -182,7 +182,7 @@ def test_the_example_goes_from_a_hold_to_tuning_to_evolving(capsys, monkeypatch)
 
     def briefly(line, method, time_limit_s, **options):
         parameters = {"children": 4, "window": 4} if method == "gp" else {}
-        return search(line, method, generations=1, parameters=parameters, **options)
+        return search(line, method, generations=4, parameters=parameters, **options)
 
     monkeypatch.setattr(mp, "search", briefly, raising=False)
     runpy.run_path(str(TESTS.parent / "examples" / "evolve_policy.py"))["main"](days=9)
