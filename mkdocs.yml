@@ -46,6 +46,7 @@ nav:
       - reference/glossary.md
   - Background:
       - background/architecture.md
+      - background/deadlock.md
       - background/local-search.md
       - background/benchmarks.md
       - background/papers.md
