@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from ..inference.trips import PublishedTimetable, Transfer, Trip
+from ..inference.trips import SourceTimetable, Transfer, Trip
 from .feed import Feed, FeedRow, number
 from .stations import Stations
 
@@ -13,7 +13,7 @@ TIMED, IN_SEAT, SAME_VEHICLE = 1, 4, 5
 
 
 def add_links(
-    timetable: PublishedTimetable,
+    timetable: SourceTimetable,
     feed: Feed,
     stations: Stations,
     rows: Mapping[str, FeedRow],

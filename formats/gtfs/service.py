@@ -10,7 +10,7 @@ from ...scenario import InputError
 from ...scenario.checks.limits import BEYOND_HORIZON, HORIZON_S, MAX_ROWS
 from ...scenario.errors import suggestion
 from ...scenario.notation.clock import DAY_S, format_clock, parse_clock
-from ..inference.trips import PublishedTimetable, StopTime, Trip
+from ..inference.trips import SourceTimetable, StopTime, Trip
 from .feed import Feed, FeedRow, number
 from .links import add_links
 from .service_day import ServiceDay
@@ -26,9 +26,9 @@ _REPLACEMENT_NAME = re.compile(
 )
 
 
-def read_service(feed: Feed, day: ServiceDay, routes: Collection[str]) -> PublishedTimetable:
+def read_service(feed: Feed, day: ServiceDay, routes: Collection[str]) -> SourceTimetable:
     """One day's trips and their stations. What is broken goes into `problems`."""
-    timetable = PublishedTimetable()
+    timetable = SourceTimetable()
     stations = Stations(feed, timetable.problems)
     lines, others = _chosen_routes(feed, routes)
     rows = _running(feed, day, lines, others, timetable.problems)

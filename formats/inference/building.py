@@ -14,8 +14,8 @@ from .crossings import add_loops, cross_at_stations
 from .distances import SHORTEST_KM, Distances
 from .railway import least_railway
 from .routing import Pattern, full_routes
-from .runs import Point, Route, Traffic, TrainRun, points_along
-from .trips import PublishedTimetable, Trip
+from .runs import DailyRuns, Point, Route, TrainRun, points_along
+from .trips import SourceTimetable, Trip
 from .vehicles import trains_of
 
 if TYPE_CHECKING:
@@ -46,14 +46,14 @@ def no_progress(share: float, step: str) -> None:
 
 
 def on_least_railway(
-    timetable: PublishedTimetable, settings: Mapping[str, Any], progress: Progress = no_progress
+    timetable: SourceTimetable, settings: Mapping[str, Any], progress: Progress = no_progress
 ) -> Scenario:
     """The timetable's trains, on the least track that lets them keep their times."""
     progress(0.25, "finding each train's route")
     distances = Distances(timetable)
     routes = full_routes(map(_pattern, timetable.trips), distances)
     trains = _trains(timetable, routes.__getitem__, distances.length)
-    traffic = Traffic(_in_order(trains), timetable.daily)
+    traffic = DailyRuns(_in_order(trains), timetable.daily)
     progress(0.4, "placing meets and overtakes")
     cross_at_stations(traffic)
     loops = add_loops(traffic, timetable.places)
@@ -70,7 +70,7 @@ def on_least_railway(
 
 
 def on_given_line(
-    timetable: PublishedTimetable, network: Network, line: Mapping[str, Any]
+    timetable: SourceTimetable, network: Network, line: Mapping[str, Any]
 ) -> tuple[Scenario, list[tuple[str, str, int, int]]]:
     """The timetable's trains on a real line, and their arrivals and departures at every station.
 
@@ -91,7 +91,7 @@ def on_given_line(
 
     runs = _in_order(_trains(timetable, route_of, length_km))
     halts = {id_ for id_, station in network.stations.items() if station.tracks == 1}
-    cross_at_stations(Traffic(runs, daily=False), halts)
+    cross_at_stations(DailyRuns(runs, daily=False), halts)
     times = [(run.id, p.station, p.arrival, p.departure) for run in runs for p in run.points]
     return Scenario(**line, **_tables(runs, network)), times
 
@@ -101,7 +101,7 @@ def _pattern(trip: Trip) -> Pattern:
 
 
 def _trains(
-    timetable: PublishedTimetable,
+    timetable: SourceTimetable,
     route_of: Callable[[Pattern], Route],
     length_km: Callable[[str, str], float],
 ) -> dict[str, list[TrainRun]]:

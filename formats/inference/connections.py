@@ -7,7 +7,7 @@ from typing import Any
 
 from ...scenario.traffic.services import pairs_in_time
 from .runs import Point, TrainRun
-from .trips import PublishedTimetable, Transfer
+from .trips import SourceTimetable, Transfer
 
 #: Where a transfer does not name its two trips, a train waits for none that is due earlier.
 _LONGEST_TRANSFER_S = 1800
@@ -16,7 +16,7 @@ _Calls = dict[str, tuple[TrainRun, Point]]
 
 
 def connections(
-    timetable: PublishedTimetable, trains: Mapping[str, Sequence[TrainRun]]
+    timetable: SourceTimetable, trains: Mapping[str, Sequence[TrainRun]]
 ) -> list[dict[str, Any]]:
     """The rows of `connections`. `trains` has those that carry each trip."""
     wanted = {transfer.station for transfer in timetable.transfers}

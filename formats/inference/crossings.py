@@ -10,7 +10,7 @@ from itertools import accumulate, pairwise, takewhile
 from typing import NamedTuple
 
 from .distances import Hop, hop
-from .runs import Point, SectionUse, Traffic, clashing, time_between
+from .runs import DailyRuns, Point, SectionUse, clashing, time_between
 from .tracks import section_track
 
 #: No train has to run faster than this many times its average between two published times.
@@ -25,7 +25,7 @@ class _Move(NamedTuple):
     departure: int
 
 
-def cross_at_stations(traffic: Traffic, halts: Collection[str] = ()) -> None:
+def cross_at_stations(traffic: DailyRuns, halts: Collection[str] = ()) -> None:
     """Move passing times so that few trains cross between stations, and none at the `halts`."""
     sections = traffic.by_section()
     changed = set(sections)
@@ -103,7 +103,7 @@ def _is_possible(move: _Move) -> bool:
     )
 
 
-def add_loops(traffic: Traffic, stations: Collection[str]) -> dict[str, Hop]:
+def add_loops(traffic: DailyRuns, stations: Collection[str]) -> dict[str, Hop]:
     """Put a loop half way along each section where that is the least that an overtake needs."""
     loops = {}
     for ends, through in traffic.by_section().items():

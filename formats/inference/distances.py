@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from statistics import median
 
-from .trips import Place, PublishedTimetable, Trip
+from .trips import Place, SourceTimetable, Trip
 
 Hop = tuple[str, str]
 _Steps = list[tuple[Hop, float]]
@@ -32,7 +32,7 @@ def hop(a: str, b: str) -> Hop:
 class Distances:
     """Kilometres between the stations that some trip calls at one after the other."""
 
-    def __init__(self, timetable: PublishedTimetable) -> None:
+    def __init__(self, timetable: SourceTimetable) -> None:
         self._places = timetable.places
         self._by_time = _by_running_time(timetable.trips)
         self._straight: dict[Hop, float | None] = {}
@@ -43,7 +43,7 @@ class Distances:
                 published[ends].append(step * unit_km)
         self._published = {ends: median(values) for ends, values in published.items()}
 
-    def _steps_by_unit(self, timetable: PublishedTimetable) -> Iterator[tuple[float, _Steps]]:
+    def _steps_by_unit(self, timetable: SourceTimetable) -> Iterator[tuple[float, _Steps]]:
         """A feed has one unit, but one that is merged from several may have a large and a small."""
         by_size: dict[bool, _Steps] = defaultdict(list)
         for trip in timetable.trips:

@@ -10,13 +10,13 @@ from ...scenario import Section, Station
 from ...scenario.routes.network import Network
 from ...scenario.scenario import FORMAT
 from .distances import Distances, Hop, hop
-from .runs import SectionUse, Traffic, TrainRun
+from .runs import DailyRuns, SectionUse, TrainRun
 from .tracks import section_track, station_tracks
 from .trips import Place
 
 
 def least_railway(
-    traffic: Traffic, places: Mapping[str, Place], loops: Mapping[str, Hop], distances: Distances
+    traffic: DailyRuns, places: Mapping[str, Place], loops: Mapping[str, Hop], distances: Distances
 ) -> tuple[list[Station], list[Section]]:
     """The stations and sections that the runs use, in their order along the lines."""
     through = traffic.by_section()

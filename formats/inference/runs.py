@@ -124,7 +124,7 @@ class SectionUse(NamedTuple):
         return (second.entry_s if self.opposes(other) else second.exit_s) < first.exit_s
 
 
-class Traffic:
+class DailyRuns:
     """The runs of a day, with those of earlier days that are still under way."""
 
     def __init__(self, runs: Sequence[TrainRun], daily: bool) -> None:

@@ -14,7 +14,7 @@ import networkx as nx
 
 from ...scenario.checks.limits import MAX_SECTION_TRACKS, MAX_TRACKS
 from ...scenario.routes.network import Network
-from .runs import Point, SectionUse, Traffic
+from .runs import DailyRuns, Point, SectionUse
 
 #: Following trains are kept this far apart, unless the timetable has them closer.
 _USUAL_HEADWAY_S = 120
@@ -84,7 +84,7 @@ def _followers(
     return pairs
 
 
-def station_tracks(traffic: Traffic, network: Network) -> dict[str, int | str]:
+def station_tracks(traffic: DailyRuns, network: Network) -> dict[str, int | str]:
     """The tracks that each station of a network needs, once its sections are known."""
     stays: dict[str, list[_Stay]] = defaultdict(list)
     for station, stay in _stays(traffic, network):
@@ -100,7 +100,7 @@ def station_tracks(traffic: Traffic, network: Network) -> dict[str, int | str]:
     return found
 
 
-def _stays(traffic: Traffic, network: Network) -> Iterator[tuple[str, _Stay]]:
+def _stays(traffic: DailyRuns, network: Network) -> Iterator[tuple[str, _Stay]]:
     """Trains that are one vehicle share a track, unless it is stabled between them."""
     turns = nx.Graph(
         (earlier.points[-1], run.points[0])

@@ -49,7 +49,7 @@ class Transfer(NamedTuple):
 
 
 @dataclass
-class PublishedTimetable:
+class SourceTimetable:
     """One day's trips and their stations."""
 
     trips: list[Trip] = field(default_factory=list)

@@ -13,7 +13,7 @@ import networkx as nx
 
 from .routing import reversals
 from .runs import Point, TrainRun
-from .trips import PublishedTimetable, Trip
+from .trips import SourceTimetable, Trip
 
 #: A late vehicle turns round in this time, unless the timetable gives it less.
 _USUAL_TURN_S = 300
@@ -25,7 +25,7 @@ _Companions = dict[int, frozenset[str]]
 
 
 def trains_of(
-    timetable: PublishedTimetable, points: Mapping[str, Sequence[Point]]
+    timetable: SourceTimetable, points: Mapping[str, Sequence[Point]]
 ) -> dict[str, list[TrainRun]]:
     """The trains that carry each trip, in order. `points` has each trip's whole journey."""
     companions = _portions(timetable.trips)

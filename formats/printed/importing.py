@@ -19,7 +19,7 @@ from ..inference.building import (
     on_given_line,
     on_least_railway,
 )
-from ..inference.trips import PublishedTimetable
+from ..inference.trips import SourceTimetable
 from ..scenario.loading import load_line
 from .reading import Layout, read_printed
 
@@ -55,7 +55,7 @@ def import_timetable(
     return Imported(scenario, tuple(timetable.problems))
 
 
-def _on_line(timetable: PublishedTimetable, path: Path, line: str | Path) -> Imported:
+def _on_line(timetable: SourceTimetable, path: Path, line: str | Path) -> Imported:
     import pandas as pd
 
     from ...model.checker import check
@@ -74,7 +74,7 @@ def _on_line(timetable: PublishedTimetable, path: Path, line: str | Path) -> Imp
     return Imported(scenario, tuple(timetable.problems), tuple(conflicts))
 
 
-def _station_ids(timetable: PublishedTimetable, network: Network) -> dict[str, str]:
+def _station_ids(timetable: SourceTimetable, network: Network) -> dict[str, str]:
     """The line's station for each printed name, which is its id or its name."""
     by_name: dict[str, list[str]] = {}
     for station in network.stations.values():

@@ -14,7 +14,7 @@ from ...scenario.notation.clock import format_clock
 from ...scenario.notation.text import folded
 from ...scenario.records.fields import tidy
 from ..inference.runs import DAY
-from ..inference.trips import Place, PublishedTimetable, StopTime, Trip
+from ..inference.trips import Place, SourceTimetable, StopTime, Trip
 from ..sheets.grid import Row, Sheet, read_csv
 from ..sheets.workbook import WORKBOOK_SUFFIXES, read_workbook
 from ..timetable.flat import TIMETABLE
@@ -32,9 +32,9 @@ _LEAST_LEAD, _CLEAR_LEAD = 0.5, 2.0
 _UNREAD = (".xls", ".xlsb", ".ods", ".numbers", ".pdf", ".docx", ".doc")
 
 
-def read_printed(path: Path, sheets: Sequence[str], layout: Layout | None) -> PublishedTimetable:
+def read_printed(path: Path, sheets: Sequence[str], layout: Layout | None) -> SourceTimetable:
     """Every train on the chosen sheets, or on all. Faults name their cells."""
-    timetable = PublishedTimetable(unit_km=1.0)
+    timetable = SourceTimetable(unit_km=1.0)
     found: dict[str | None, list[PrintedTrain]] = {}
     for sheet in _sheets(path, sheets):
         found[sheet.name] = _trains_on(Grid.of(sheet), layout, timetable.problems)
@@ -110,7 +110,7 @@ def _likelihood(tables: Sequence[PrintedTable]) -> float:
 
 
 def _journeys(
-    trains: Sequence[PrintedTrain], timetable: PublishedTimetable
+    trains: Sequence[PrintedTrain], timetable: SourceTimetable
 ) -> Iterator[tuple[PrintedTrain, tuple[StopTime, ...]]]:
     """Each train's stops. A station is called what it is first called."""
     cells = ((t.grid.sheet.name, p.cell) for t in trains for call in t.calls for p in call.cells)
