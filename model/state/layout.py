@@ -14,7 +14,7 @@ from .dispatch import Dispatching
 from .sections import section_tables
 from .settings import prayer_names, prayer_tables, settings_tables
 from .stations import station_tables
-from .steps import has_branches_only, mark_ordinary, refuse_impossible_families, step_table
+from .steps import has_branches_only, mark_ordinary, refuse_impossible_families, step_tables
 from .tables import ROSTERS, Snapshot, Table, table
 from .traffic import traffic_tables
 
@@ -64,6 +64,9 @@ class Layout:
         settings["branches_only"] = not ordinary and has_branches_only(tables)
         settings["planned_dwell_s"] = self.calls["dwell_s"].sum()
         settings["timed_calls"] = np.isfinite(self.calls["due_s"]).sum()
+        guard = {"steps": table(records.Step, 0), "stretches": table(records.StretchState, 0)}
+        guard = guard if ordinary else step_tables(self.scenario, tables)
+        settings["stretches"] = len(guard["stretches"])
         words = settings["watch_words"] = min(-(-len(self.stations) // WATCH_BITS), _WATCH_WORDS)
         parts = int(self.sections["parts"].max())
         self.trains["first_passage"] = np.arange(trains) * parts
@@ -78,7 +81,7 @@ class Layout:
             "runners": table(records.Runner, 2 * trains * settings["cellular"][0]),
             "waited": table(records.Amount, len(REASONS)),
             "watches": table(records.Bits, trains * words),
-            "steps": table(records.Step, 0) if ordinary else step_table(self.scenario, tables),
+            **guard,
             "directives": table(records.Directive, 0),
         }
 

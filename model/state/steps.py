@@ -43,8 +43,8 @@ def has_branches_only(tables: Mapping[str, Table]) -> bool:
     return bool(nx.is_forest(nx.Graph(ends)))
 
 
-def step_table(scenario: Scenario, tables: Mapping[str, Table]) -> Table:
-    """Every train's steps, one train after another."""
+def step_tables(scenario: Scenario, tables: Mapping[str, Table]) -> dict[str, Table]:
+    """`steps`, one train after another, and `stretches`."""
     calls, trains, sections = tables["calls"], tables["trains"], tables["sections"]
     queues = np.append(sections["reserves_on_arrival"], False)[calls["section"]]
     calls["step"] = np.cumsum(1 + queues) - (1 + queues)
@@ -66,13 +66,17 @@ def step_table(scenario: Scenario, tables: Mapping[str, Table]) -> Table:
             arriving = trains["last_step"][calls["turn"][trains["last_call"]] == turn]
             following[arriving] = train["first_step"] + 1
     steps["clears"] = following == NOBODY
+    nodes = _nodes(scenario, tables, steps)
     if not _mark_families(scenario, trains):  # A wait for another portion can span any zones.
-        steps["clears"] |= _leaves_zone(scenario, tables, steps, following)
-    steps["next_ordinary"] = _next_ordinary(tables["stations"], steps, following)
-    return steps
+        steps["clears"] |= _leaves_zone(tables, steps, nodes, following)
+    stretches, on_stretch = _stretches(tables, steps, nodes, following)
+    steps["next_ordinary"] = _next_ordinary(tables["stations"], steps, following, on_stretch)
+    return {"steps": steps, "stretches": stretches}
 
 
-def _next_ordinary(stations: Table, steps: Table, following: np.ndarray) -> np.ndarray:
+def _next_ordinary(
+    stations: Table, steps: Table, following: np.ndarray, on_stretch: np.ndarray
+) -> np.ndarray:
     ordinary = (
         ~steps["on_line"] & stations["ordinary"][np.where(steps["on_line"], 0, steps["place"])]
     )
@@ -82,26 +86,68 @@ def _next_ordinary(stations: Table, steps: Table, following: np.ndarray) -> np.n
     for _ in range(len(steps)):  # A vehicle that divides and joins again seems to go round.
         there = ordinary[ahead] & (steps["place"][ahead] != steps["place"][asking])
         found[asking[there]] = steps["place"][ahead[there]]
-        further = ~there & ~steps["clears"][ahead]
+        further = ~there & ~steps["clears"][ahead] & ~on_stretch[ahead]
         asking, ahead = asking[further], following[ahead[further]]
         if not len(asking):
             break
     return found
 
 
-def _leaves_zone(
-    scenario: Scenario, tables: Mapping[str, Table], steps: Table, following: np.ndarray
-) -> np.ndarray:
+def _nodes(scenario: Scenario, tables: Mapping[str, Table], steps: Table) -> np.ndarray:
+    """By step, a number that is the same for all the steps that compete for the same tracks."""
     calls: Table = tables["calls"][steps["call"]]
-    sections, tracks = tables["sections"], tables["tracks"]
+    tracks = tables["tracks"]
     shared = tracks["free"][: len(tables["stations"]) * TRACK_TYPES].reshape(-1, TRACK_TYPES)
-    shares_tracks = shared.sum(axis=1) > 0
+    in_station = np.where(shared.sum(axis=1)[calls["station"]] > 0, calls["station"], calls["pool"])
     one_way = np.array([min(row.lines) == 2 for row in scenario.network.sections])[calls["section"]]
-    node = np.where(shares_tracks[calls["station"]], calls["station"], calls["pool"])
-    node = np.where(
-        steps["on_line"], len(tracks) + np.where(one_way, calls["way"], calls["way"] & ~1), node
+    on_line = len(tracks) + np.where(one_way, calls["way"], calls["way"] & ~1)
+    return np.where(steps["on_line"], on_line, in_station)
+
+
+def _stretches(
+    tables: Mapping[str, Table], steps: Table, nodes: np.ndarray, following: np.ndarray
+) -> tuple[Table, np.ndarray]:
+    """Find the chains of nodes with no way in or out between them, and mark their tracks."""
+    calls: Table = tables["calls"][steps["call"]]
+    goes_on = ~steps["clears"]
+    graph = nx.DiGraph(
+        set(zip(nodes[goes_on].tolist(), nodes[following[goes_on]].tolist(), strict=True))
     )
-    endless = steps["on_line"] & (sections["double"] & ~sections["block"])[calls["section"]]
+    portions = np.append(tables["turns"]["unfinished"] > 2, False)[calls["turn"]]
+    apart = set(
+        nodes[
+            ~steps["on_line"] & (tables["stations"]["ordinary"][calls["station"]] | portions)
+        ].tolist()
+    )
+    chains = nx.Graph(
+        (a, b)
+        for a, b in graph.edges
+        if graph.out_degree(a) == graph.in_degree(b) == 1 and not {a, b} & apart
+    )
+    members = sorted(sorted(chain) for chain in nx.connected_components(chains))
+    number = {node: stretch for stretch, chain in enumerate(members) for node in chain}
+    stretch_of = np.array([number.get(node, NOBODY) for node in nodes.tolist()])
+    tracks, rows = tables["tracks"], np.arange(len(tables["tracks"]))
+    first_way = tables["settings"]["pools"][0] * TRACK_TYPES
+    for index in np.unique(nodes, return_index=True)[1]:
+        if stretch_of[index] != NOBODY:
+            step, call = steps[index], calls[index]
+            own = tracks["place"] == step["place"]
+            if not step["on_line"] and nodes[index] != call["station"]:
+                own &= rows // TRACK_TYPES == call["pool"]
+            elif step["on_line"] and len(set(nodes[steps["place"] == step["place"]].tolist())) > 1:
+                own &= (rows - first_way) % 2 == call["way"] % 2
+            tracks["stretch"][own] = stretch_of[index]
+    sizes = [len(chain) for chain in members]
+    return table(records.StretchState, len(sizes), spare=sizes, final=sizes), stretch_of != NOBODY
+
+
+def _leaves_zone(
+    tables: Mapping[str, Table], steps: Table, node: np.ndarray, following: np.ndarray
+) -> np.ndarray:
+    sections = tables["sections"]
+    queues = (sections["double"] & ~sections["block"])[tables["calls"]["section"][steps["call"]]]
+    endless = steps["on_line"] & queues
     holds = (following != NOBODY) & ~endless
     graph = nx.DiGraph(set(zip(node[holds].tolist(), node[following[holds]].tolist(), strict=True)))
     zone = np.arange(node.max() + 1)

@@ -9,13 +9,14 @@ import math
 import random
 from collections import Counter
 from functools import cache
+from itertools import pairwise
 
 from meetpass.agents.rules.deadlock.guard import is_safe
 from meetpass.agents.rules.state import codes
 from meetpass.model import Railway, Simulator
 from meetpass.model.state.sections import line_numbers
 from meetpass.model.state.stations import track_counts
-from meetpass.scenario import InputError, Scenario
+from meetpass.scenario import InputError, Plan, Scenario
 
 OFF = -1, None
 
@@ -109,9 +110,9 @@ def _with(items, index, item):
     return (*items[:index], item, *items[index + 1 :])
 
 
-def guard_verdicts(scenario):
+def guard_verdicts(scenario, plan=None):
     """Count the guard's answers on one day by (truly safe, granted)."""
-    model, truth, verdicts = Railway(scenario), BruteForce(scenario), Counter()
+    model, truth, verdicts = Railway(scenario, plan=plan), BruteForce(scenario), Counter()
     lines = line_numbers(scenario)
     groups = {
         row: (station.id, group)
@@ -198,3 +199,27 @@ def _tiny(generator):
             row | {"to": pick([n for n in (names[0], names[-1], *names) if n != row["from"]])}
         )
     return {"format": 2, "stations": stations, "sections": sections, "trains": trains}
+
+
+def tiny_ring(seed):
+    """Vehicles that go to and fro on double track with blocks, and some single track."""
+    generator = random.Random(seed)
+    pick, names = generator.choice, "ABCD"[: generator.randint(2, 4)]
+    stations = [
+        {"id": name, "tracks": pick([1, 2, 2, 2]), "dwell_s": pick([0, 900])} for name in names
+    ]
+    sections = [
+        {"from": a, "to": b, "length_km": 5, "tracks": pick([1, 2, 2, 2, 2])}
+        for a, b in pairwise(names)
+    ]
+    trains = []
+    for vehicle in range(generator.randint(3, 5)):
+        ends = generator.sample(pick([names[0] + names[-1], names[0] + names[-1], names]), 2)
+        for leg in range(pick([2, 2, 3])):
+            row = {"id": f"{vehicle}.{leg}", "from": ends[leg % 2], "to": ends[1 - leg % 2]}
+            row |= {"depart": 900 + 6000 * vehicle + 1500 * leg, "speed_kmh": 60}
+            trains.append(row | ({"after": f"{vehicle}.{leg - 1}"} if leg else {}))
+    # The planned times must fit the platforms, so it is a plan that brings the vehicles together.
+    scenario = Scenario(format=2, stations=stations, sections=sections, trains=trains)
+    shifts = [{"train": row["id"], "shift_s": -6000 * int(row["id"][0])} for row in trains]
+    return scenario, Plan(departures=shifts)

@@ -20,6 +20,16 @@ def count_spare(rail: Rail, track: int, change: int) -> None:
     tracks.spare += change
     if tracks.place < rail.settings.stations:
         rail.stations[tracks.place].spare += change
+    if tracks.stretch != NOBODY:
+        rail.stretches[tracks.stretch].spare += change
+
+
+@shared
+def count_final(rail: Rail, track: int, change: int) -> None:
+    tracks = rail.tracks[track]
+    tracks.final += change
+    if tracks.stretch != NOBODY:
+        rail.stretches[tracks.stretch].final += change
 
 
 @shared

@@ -146,7 +146,7 @@ def _retrace(rail: Rail) -> None:
 def _untangle(rail: Rail, parks: bool) -> bool:
     rail.dead_ends.clear()
     start, choice = len(rail.trail), 0
-    # Vehicles that circle all day with nowhere to park must be stepped to the end of it.
+    # A vehicle may have to be stepped far, round to a join or to a place where it can park.
     guesses = GUESSES if parks and not rail.settings.turns else _UNLIMITED
     while guesses > 0 and (len(rail.involved) <= LARGEST_JAM or rail.settings.turns > 0):
         guesses -= 1

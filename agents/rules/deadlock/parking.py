@@ -1,11 +1,12 @@
 """Where a train can stay without being in the way. When no train is in the way, all can finish.
 
 At an ordinary station, a train is in the way only if the station is trapped: it is full, and so
-is every ordinary station that its trains go to next, and so on. Anywhere else, a train is in the
-way if it leaves no room for some train that comes there.
+is every ordinary station that its trains go to next, and so on. On a one-way stretch, it is in
+the way only if the stretch is full. Anywhere else, it is in the way if it leaves no room for some
+train that comes there.
 
-So with none in the way, trains can run freely from one ordinary station to the next, and the
-result of Doshi et al. applies to them. Those that stand elsewhere can then go one at a time.
+So with none in the way, trains can run freely from one ordinary station or stretch to the next,
+and the result of Doshi et al. applies to them. Those that stand elsewhere can then go one by one.
 """
 
 from ..shared import shared
@@ -23,7 +24,11 @@ def in_the_way(rail: Rail, train: TrainState) -> bool:
 @shared
 def is_obstacle(rail: Rail, index: int, track: int, count: int) -> bool:
     """Whether a train on the track of this step is in the way: now, or at the sequence's end."""
-    place = rail.tracks[track].place
+    place, stretch = rail.tracks[track].place, rail.tracks[track].stretch
+    if stretch != NOBODY:
+        return (
+            rail.stretches[stretch].spare if count == SPARE else rail.stretches[stretch].final
+        ) <= 0
     if place >= rail.settings.stations:
         return True
     if rail.stations[place].ordinary:

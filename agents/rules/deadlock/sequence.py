@@ -11,7 +11,7 @@ from ..state.rail import Rail
 from ..state.records import TrainState
 from ..track.tracks import FINAL, best_track
 from ..waiting.reasons import wake
-from .claims import JOINS, is_last_to_leave, take_step, track_of_way
+from .claims import JOINS, count_final, is_last_to_leave, take_step, track_of_way
 from .parking import is_obstacle, leaves_at
 
 
@@ -37,10 +37,10 @@ def fits_sequence(rail: Rail, train: TrainState, index: int, track: int) -> bool
         return True
     given_up = own.track if planned else train.claim if is_last_to_leave(rail, train) else NOBODY
     if given_up != NOBODY:
-        rail.tracks[given_up].final += 1
+        count_final(rail, given_up, 1)
     parks = _extend(rail, index, track, False)
     if given_up != NOBODY:
-        rail.tracks[given_up].final -= 1
+        count_final(rail, given_up, -1)
     return parks
 
 
@@ -54,7 +54,7 @@ def _credit(rail: Rail, track: int, start: float, end: float, change: int) -> No
         if step.track == track and step.rank > start:
             step.spare += change
     if end == NEVER:
-        rail.tracks[track].final += change
+        count_final(rail, track, change)
 
 
 @shared
@@ -74,7 +74,7 @@ def follow(rail: Rail, train: TrainState, track: int) -> None:
             _credit(rail, own.track, rank, until, 1)
         _credit(rail, track, -1.0, until, -1)
         if until == NEVER:
-            rail.tracks[track].final += 1
+            count_final(rail, track, 1)
             _extend(rail, index, track, True)
     _wake_next(rail)
 
@@ -86,11 +86,14 @@ def _extend(rail: Rail, index: int, track: int, books: bool) -> bool:
     If it `books`, add the steps that take it there.
     """
     while not rail.steps[index].clears:
-        rail.tracks[track].final -= 1
+        count_final(rail, track, -1)
         parked = not is_obstacle(rail, index, track, FINAL)
-        rail.tracks[track].final += not (parked and books)
+        if not (parked and books):
+            count_final(rail, track, 1)
         if parked:
             break
+        if rail.steps[index].on_line and rail.tracks[track].final < rail.tracks[track].free:
+            return False  # It would be behind a train that is parked on the line.
         train = rail.trains[rail.steps[index].train]
         if index == train.last_step:
             index = rail.trains[rail.leaving[rail.calls[train.last_call].turn][0]].first_step
@@ -100,7 +103,7 @@ def _extend(rail: Rail, index: int, track: int, books: bool) -> bool:
             track = track_of_way(rail, call.way)
         else:
             track = best_track(rail, call.station, call.pool, call.fits, FINAL)
-        if track == NOBODY:
+        if track == NOBODY or rail.tracks[track].final == 0:
             return False
         if books:
             _book(rail, index, track, rail.tracks[track].final - 1, False)
@@ -133,6 +136,8 @@ def adopt_trail(rail: Rail) -> None:
         _book(rail, index, step.tried_track, step.tried_spare, step.choice != NOBODY)
     for track in range(rail.settings.track_rows):
         rail.tracks[track].final = rail.tracks[track].spare
+    for stretch in range(rail.settings.stretches):
+        rail.stretches[stretch].final = rail.stretches[stretch].spare
 
 
 @shared

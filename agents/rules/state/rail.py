@@ -19,6 +19,7 @@ class Rail(DispatchTables):
     stations: list[records.StationState]
     sides: list[records.Side]  # Two by station.
     tracks: list[records.Tracks]  # By pool, then type; then by way.
+    stretches: list[records.StretchState]
     turns: list[records.TurnState]
     connections: list[records.ConnectionState]
     sections: list[records.SectionState]

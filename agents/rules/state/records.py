@@ -25,6 +25,7 @@ class Settings:
     stations: int = 0
     pools: int = 0  # Of station tracks: one for each station, then two for each directional one.
     track_rows: int = 0
+    stretches: int = 0
     turns: int = 0
     branches_only: bool = False  # No ring of sections, no turn-round, and no queue on a line.
     timed_calls: int = 0  # Those whose lateness counts.
@@ -221,9 +222,18 @@ class Tracks:
     """Station tracks that are alike, or one track of a section on which trains may wait."""
 
     place: int = 0  # The station, or the number of stations plus the section.
+    stretch: int = NOBODY  # The one-way stretch that they are part of.
     free: int = 0
     spare: int = 0  # Free, or held by a train that is sure to leave.
     final: int = 0  # Spare once the guard's clearing sequence has been carried out.
+
+
+@dataclass(slots=True)
+class StretchState:
+    """Two or more places that trains go through one after another, all the same way."""
+
+    spare: int = 0  # Its places, less the trains that claim one.
+    final: int = 0
 
 
 @dataclass(slots=True)
@@ -428,7 +438,7 @@ class Step:
     place: int = 0
     on_line: bool = False
     clears: bool = False  # From here the train can be in no circle of waiting trains.
-    next_ordinary: int = NOBODY  # The next other ordinary station that its vehicle needs.
+    next_ordinary: int = NOBODY  # The next other ordinary station, if no stretch comes first.
 
     # In the clearing sequence.
     rank: float = NEVER

@@ -2,10 +2,16 @@
 
 from collections import Counter
 
-from support.brute_force import guard_verdicts, tiny_railway
+from support.brute_force import guard_verdicts, tiny_railway, tiny_ring
 
 
 def test_exactly_the_safe_moves_are_granted():
     verdicts = sum((guard_verdicts(tiny_railway(seed)) for seed in range(150)), Counter())
     assert verdicts[False, True] == 0 and verdicts[True, False] == 0
     assert verdicts[False, False] > 50
+
+
+def test_vehicles_that_circle_are_granted_exactly_the_safe_moves():
+    verdicts = sum((guard_verdicts(*tiny_ring(seed)) for seed in range(40)), Counter())
+    assert verdicts[False, True] == 0 and verdicts[True, False] == 0
+    assert verdicts[False, False] > 20
