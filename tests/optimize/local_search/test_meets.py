@@ -179,3 +179,19 @@ def test_the_coarse_search_gains_by_long_moves_within_the_tolerance():
     coarse = coarse_search(evaluator, start, 60)
     assert start.value - coarse.value > 150
     assert all(abs(shift_of(coarse.candidate, number)) <= 200 for number in range(2))
+
+
+def test_no_move_holds_a_fixed_train():
+    east, west = near_miss()
+    evaluator = evaluator_for(line([2] * 4, [east | {"fixed": True}, west]))
+    random.seed(0)
+    changes = evaluator.neighbourhood.changes(evaluator.observe(evaluator.start), 50)
+    targets = [row[1] for change in changes for rows in change.values() for row in rows]
+    assert {evaluator.routes.train[call] for call in targets} == {1}
+
+
+def test_a_wait_at_the_destination_is_no_part_of_the_bound_on_lateness():
+    calls = [{"train": "W", "station": "A", "depart": 9000}]
+    evaluator = evaluator_for(line([2] * 4, near_miss(), calls=calls, objective="lateness"))
+    assert evaluator.is_optimal(0)
+    assert not evaluator.is_optimal(540)
