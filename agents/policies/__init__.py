@@ -1,4 +1,4 @@
-"""The decisions that a user can replace: dispatching, deadlock, prayer, maintenance and motion.
+"""What a user can replace: dispatching, deadlock, prayer, maintenance, motion and connections.
 
 Each module has a protocol, the built-in policies that follow it, and the function through which
 a user's policy takes the place of a shared rule.
@@ -10,8 +10,9 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Literal
 
 from ...scenario import InputError, Scenario
-from . import deadlock, dispatch, maintenance, motion, prayer
+from . import connection, deadlock, dispatch, maintenance, motion, prayer
 from .built_in import is_built_in
+from .connection import ConnectionPolicy, ConnectionView
 from .deadlock import DeadlockPolicy
 from .dispatch import DispatchPolicy
 from .errors import PolicyError, describe_exception, name_of
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
     from ..world import World
 
 __all__ = [
+    "ConnectionPolicy",
+    "ConnectionView",
     "DeadlockPolicy",
     "DispatchPolicy",
     "MaintenancePolicy",
@@ -50,6 +53,7 @@ _VERSIONS: dict[str, tuple[Callable[..., Any], ...]] = {
     "prayer": (prayer.stops_to_pray,),
     "maintenance": (maintenance.allowed_entry,),
     "motion": (motion.running_time,),
+    "connection": (connection.waits_for_connection,),
 }
 
 
@@ -64,6 +68,7 @@ class Policies:
     prayer: PrayerPolicy
     maintenance: MaintenancePolicy
     motion: MotionPolicy
+    connection: ConnectionPolicy
 
     @property
     def own(self) -> dict[str, Any]:

@@ -98,7 +98,7 @@ def rank_requests(
 def check_hold(policy: DispatchPolicy, rail: Rail, train: "Train") -> Verdict:
     """Whether the policy keeps a train that could go."""
     verdict = _holding_rule(rail, train)
-    if verdict[0] or not hasattr(policy, "hold"):
+    if verdict[0] or train.fixed or not hasattr(policy, "hold"):
         return cast(Verdict, verdict)
     world, now = train.model, train.model.rail.day.now
     answer = consult(policy, train, policy.hold, TrainView(train), RailwayView(world))

@@ -75,7 +75,7 @@ class Asker:
         """Whether `rail.facts` should wait for `rail.other`."""
         answer = self._call(rail, rail.facts, rail.other)
         if not (answer is None or (isinstance(answer, Real | np.bool_) and answer == answer)):
-            train = rail.trains[rail.facts.number]
+            train = rail.trains[rail.facts.train_index]
             raise self._fault(rail, train, f"answered {answer!r}, which is neither yes nor no")
         return bool(answer)
 
@@ -93,7 +93,7 @@ class Asker:
         try:
             return self._policy.function(*views, **values)
         except Exception as error:
-            train = rail.trains[trains[0].number]
+            train = rail.trains[trains[0].train_index]
             raise self._fault(rail, train, f"raised {describe_exception(error)}") from error
 
     def _fault(self, rail: Rail, train: TrainState, what: str) -> PolicyError:

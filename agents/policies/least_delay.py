@@ -29,8 +29,7 @@ def least_delay(
 ) -> bool:
     """Wait if that costs clearly less than the delay that it saves."""
     comes_s, loss_s = other.eta_s + other.likely_delay_s, other.loss_s
-    on_its_way = other.stations_away > 0
-    if other.opposing and on_its_way and train.free_ahead == 1:
+    if other.opposing and other.stations_away > 0 and train.free_ahead == 1:
         # Going would fill the station ahead, so the other would have to wait farther back.
         loss_s = max(loss_s, train.loop_gap_s + train.next_run_s + other.run_s / 2 - comes_s)
     if loss_s <= 0:
@@ -48,7 +47,7 @@ def least_delay(
     # A wait tends to outlast its estimate, and to hold up third trains.
     caution = meet_caution if other.opposing else overtake_caution
     caution *= (1 + doubt * other.stations_away) * (1 + queueing * train.queued_behind)
-    if train.free_here == 0 and (other.opposing or on_its_way):
+    if train.free_here == 0:
         caution *= 1 + crowding
     return bool(saved > caution * _cost(train, train.loss_s, reserve))
 

@@ -32,20 +32,21 @@ class TrainView(Facts):
         view = cls.__new__(cls)
         vars(view).update(vars(facts))
         view._name(scenario)
-        view._agent = cast("Train", rail.trains[facts.number])
+        view._agent = cast("Train", rail.trains[facts.train_index])
         return view
 
     def _name(self, scenario: Scenario) -> None:
         row, stations, ahead = (
-            scenario.trains[self.number],
+            scenario.trains[self.train_index],
             scenario.stations,
-            self.next_station_number,
+            self.next_station_index,
         )
         self.id, self.class_ = row.id, row.class_
         self.origin, self.destination = row.from_, row.to
+        self.service, self.fixed = row.service, row.fixed
         self.status = PHASES[self.phase]
         #: Where it stands; the station that it last left while it runs.
-        self.station = stations[self.station_number].id
+        self.station = stations[self.station_index].id
         self.next_station = stations[ahead - 1].id if ahead else None
 
     def __repr__(self) -> str:

@@ -2,6 +2,7 @@
 
 from ...agents.rules.dispatch.contenders import add_contender, list_contenders
 from ...agents.rules.dispatch.estimates import expected_departure
+from ...agents.rules.dispatch.facts import gather_contender, gather_facts
 from ...agents.rules.dispatch.holding import choose_contender
 from ...agents.rules.shared import shared
 from ...agents.rules.state.codes import NEVER, NOBODY
@@ -11,6 +12,8 @@ from ...agents.rules.track.tracks import spare_tracks
 from ..results.objectives import TRAVEL_TIME
 
 MOST_ALTERNATIVES = 4
+# A wait is not tried if it costs more than delaying the other by so many times the next two runs.
+_HOPELESS = 1.5
 
 
 @shared
@@ -28,14 +31,15 @@ def faces_choice(rail: Rail, train: TrainState) -> bool:
     """
     now, dispatch = rail.day.now, rail.dispatch
     dispatch.contenders = 0
-    if train.decided_s == now or train.excused:
+    if train.decided_s == now or train.excused or train.fixed:
         return False
     dispatch.usual = choose_contender(rail, train)
     found = list_contenders(rail, train, dispatch.reach * occupation_s(rail, train))
     dispatch.contenders = 0
+    gather_facts(rail, train, train.call, rail.facts)
     for index in range(found):
         contender = rail.contenders[index]
-        if contender.call != dispatch.usual and _is_worth_trying(rail, train, contender.call):
+        if contender.call != dispatch.usual and _is_worth_trying(rail, train, index):
             add_contender(rail, contender.call, contender.expected_s, MOST_ALTERNATIVES)
     if spare_tracks(rail, rail.calls[train.call + 1].station) == 1:
         _add_contenders_for_track(rail, train, now + occupation_s(rail, train))
@@ -60,10 +64,19 @@ def _add_contenders_for_track(rail: Rail, train: TrainState, latest_s: float) ->
 
 
 @shared
-def _is_worth_trying(rail: Rail, train: TrainState, at: int) -> bool:
-    own, call = rail.calls[train.call], rail.calls[at]
-    # Letting an equal train overtake gains no travel time, and sampling to learn that is dear.
-    if call.way != own.way or not rail.settings.disturbed or rail.settings.objective != TRAVEL_TIME:
+def _is_worth_trying(rail: Rail, train: TrainState, index: int) -> bool:
+    """Sampling is dear, so on a disturbed day it skips the waits that can hardly pay."""
+    if not rail.settings.disturbed:
         return True
-    to_go_s = rail.calls[rail.trains[call.train].last_call].offset_s - call.offset_s
-    return to_go_s < rail.calls[train.last_call].offset_s - own.offset_s
+    own, call = rail.calls[train.call], rail.calls[rail.contenders[index].call]
+    if call.way == own.way and rail.settings.objective == TRAVEL_TIME:
+        # Letting an equal train overtake gains no travel time.
+        to_go_s = rail.calls[rail.trains[call.train].last_call].offset_s - call.offset_s
+        if to_go_s >= rail.calls[train.last_call].offset_s - own.offset_s:
+            return False
+    if not rail.dispatch.prices_delays:
+        return True
+    gather_contender(rail, train, index)
+    facts = rail.facts
+    most_saved = _HOPELESS * rail.other.delay_cost * (facts.loop_gap_s + facts.next_run_s)
+    return facts.delay_cost * (facts.loss_s - facts.free_delay_s) <= most_saved

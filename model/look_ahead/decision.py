@@ -7,7 +7,7 @@ that is clearly not worth waiting for, or clearly is.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...agents.rules.dispatch.records import Alternative
 from ...agents.rules.shared import shared
@@ -18,26 +18,30 @@ from ...scenario.errors import InputError
 from ...scenario.notation.clock import DAY_S
 from .futures import let_go_first
 
+if TYPE_CHECKING:
+    from ...scenario import Scenario
+
 #: Plays out (train, contender, future) on a copy. In the compiled engine it is the spare `Rail`.
 Rollout = Callable[[int, int, int], float]
 
-_FEWEST_FUTURES = 12
+#: The objectives that add up trains' delays, and that `least-delay` is made for.
+DELAY_OBJECTIVES = ("lateness", "stop_lateness", "travel_time")
+
 _CLEAR_ERRORS = 2.5  # Standard errors at which a difference counts as settled.
-_CAUTION = 0.5  # Standard errors by which an alternative must beat the hold's choice.
+_CAUTION = 0.8  # Standard errors by which an alternative must beat the hold's choice.
 _LEAST_GAIN = 1e-6
-_DISTURBED_HORIZON_S = 6 * 3600.0
 
 
 @dataclass(frozen=True)
 class LookAhead:
     """A dispatch policy that simulates the alternatives at each meet or overtake.
 
-    `futures` is the most that it samples for one choice on a disturbed day. `horizon_s` is how
-    far it looks: by default six hours on a disturbed day, and otherwise a day. It considers
-    waiting for the trains due at the section within `reach` runs through it. `rule` ranks the
-    requests, in the real run and in the futures; by default each section's own. `hold` is the
-    holding rule that the futures follow, and that it tries to improve on: your own, a name, None,
-    or "auto" for `least-delay` under the objectives that this serves.
+    `futures` is the most that it samples for one choice on a disturbed day. `horizon_s` is how far
+    it looks. By default that is a day, or on a disturbed day one and a half average journeys, from
+    two to six hours. It considers waiting for the trains due at the section within `reach` runs
+    through it. `rule` ranks the requests; by default each section's own rule does. `hold` is the
+    holding rule that the futures follow and that it tries to improve on: your own, a name or None.
+    "auto" means `least-delay` if the objective is lateness or travel time, and otherwise None.
     """
 
     futures: int = 128
@@ -59,14 +63,23 @@ class LookAhead:
             return "look-ahead"
         return str(getattr(self.chooser, "name", getattr(self.chooser, "__name__", "agent")))
 
-    def settings(self, disturbed: bool, own_objective: bool) -> dict[str, float]:
+    def settings(
+        self, scenario: "Scenario", disturbed: bool, own_objective: bool
+    ) -> dict[str, float]:
         """Its fields of `DispatchState`."""
-        horizon_s = self.horizon_s or (_DISTURBED_HORIZON_S if disturbed else DAY_S)
+        visits = [visit for journey in scenario.itineraries.values() for visit in journey]
+        journey_s = sum(visit.run_s + visit.dwell_s for visit in visits) / len(scenario.trains)
+        usual_s = min(max(1.5 * journey_s, 2 * 3600), 6 * 3600) if disturbed else DAY_S
+        by_delays = scenario.objective in DELAY_OBJECTIVES and not own_objective
         return {
             "futures": math.ceil(self.futures) if disturbed else 1,
+            # A large railway has more choices and dearer futures, so it is quicker to judge.
+            "fewest_futures": min(max(1800 // len(visits), 4), 12),
             # A user's objective can judge only a finished day.
-            "horizon_s": NEVER if own_objective else horizon_s,
+            "horizon_s": NEVER if own_objective else self.horizon_s or usual_s,
             "reach": self.reach,
+            # An agent that learns is shown every choice.
+            "prices_delays": by_delays and self.futures > 1 and self.chooser is None,
         }
 
 
@@ -79,6 +92,7 @@ def cost_in_future(rail: Rail, rollout: Rollout, train: int, contender: int, fut
 def decide(rail: Rail, rollout: Rollout, train: TrainState) -> None:
     """Do as the hold would, unless going or waiting for one of `rail.contenders` is better."""
     usual, contenders = rail.dispatch.usual, rail.dispatch.contenders
+    fewest = rail.dispatch.fewest_futures
     for index in range(contenders):
         contender = rail.contenders[index]
         contender.futures, contender.total, contender.squares = 0, 0.0, 0.0
@@ -88,7 +102,7 @@ def decide(rail: Rail, rollout: Rollout, train: TrainState) -> None:
         baseline = NEVER
         for index in range(contenders):
             contender = rail.contenders[index]
-            if contender.futures == future and not _is_settled(contender):
+            if contender.futures == future and not _is_settled(contender, fewest):
                 if baseline == NEVER:
                     baseline = cost_in_future(rail, rollout, train.number, usual, future)
                 extra = (
@@ -116,8 +130,11 @@ def _mean_and_error(contender: Alternative) -> tuple[float, float]:
 
 
 @shared
-def _is_settled(contender: Alternative) -> bool:
-    if contender.futures < _FEWEST_FUTURES:
+def _is_settled(contender: Alternative, fewest: int) -> bool:
+    """Most alternatives are worse, so with few futures to spare it takes less to drop one."""
+    if contender.futures < fewest:
         return False
     mean, error = _mean_and_error(contender)
-    return abs(mean) >= _CLEAR_ERRORS * error
+    if mean >= 0:
+        return mean >= min(fewest / 4, _CLEAR_ERRORS) * error
+    return contender.futures >= 2 * fewest and -mean >= _CLEAR_ERRORS * error

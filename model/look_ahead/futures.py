@@ -1,6 +1,7 @@
 """One possible future: a copy of the railway, stripped of what nobody could know, and run on."""
 
 from ...agents.rules import journey
+from ...agents.rules.dispatch.estimates import expected_vehicle
 from ...agents.rules.dispatch.holding import WHILE_HELD
 from ...agents.rules.disturbances.draws import mix
 from ...agents.rules.disturbances.failures import failure_after, repair_time, set_failure
@@ -13,7 +14,7 @@ from ...agents.rules.state.records import SectionState, TrainState
 from ...agents.rules.track.admission import bring_up_to_date
 from ...agents.rules.waiting.reasons import set_reason, wake
 from ..engines.event_loop import FAILED, advance
-from ..results.objectives import objective_value
+from ..results.objectives import STOP_LATENESS, objective_value
 from .contenders import occupation_s
 
 
@@ -83,9 +84,7 @@ def _reimagine_section(rail: Rail, section: SectionState, stream: int) -> None:
         set_failure(section, failure_after(section, 0, rail.day.now))
     elif section.mtbf_s > 0:
         section.failures, section.repaired_s = 0, rail.day.now + repair_time(section, 0)
-    for way in range(2 * section.number, 2 * section.number + 2):
-        if len(rail.inside[way]) > 0:
-            journey.replan_runs(rail, section, way)
+    journey.replan_section(rail, section)
 
 
 @shared
@@ -100,11 +99,26 @@ def close_books(rail: Rail, time_s: float) -> None:
         set_reason(rail, train, codes.GO, NOBODY)
         call, last = rail.calls[train.call], rail.calls[train.last_call]
         if train.phase == codes.RUNNING:
-            leaves_s = train.exit_s + call.dwell_s
+            leaves_s = max(train.exit_s, time_s) + call.dwell_s
         else:
             leaves_s = max(train.ready_s, time_s) + (call.dwell_s if call.arrival_s == NEVER else 0)
+        if train.call == train.first_call:
+            leaves_s = max(leaves_s, expected_vehicle(rail, train))
+        if rail.settings.objective == STOP_LATENESS:
+            _count_stops_ahead(rail, train, leaves_s)
         ends_s = max(leaves_s + last.offset_s - call.offset_s, last.planned_s + train.shift_s)
         day.travel_s += ends_s - train.appear_s - train.shift_s
         if train.phase != codes.FINISHING:
             late_s = ends_s - last.dwell_s - train.due_s - train.shift_s
             day.lateness_s += train.weight * max(late_s, 0.0)
+
+
+@shared
+def _count_stops_ahead(rail: Rail, train: TrainState, leaves_s: float) -> None:
+    """Add the lateness at each timed event to come, if it leaves its present call at this time."""
+    start_s = leaves_s - rail.calls[train.call].offset_s
+    for at in range(train.call, train.last_call + 1):
+        call = rail.calls[at]
+        if call.due_s < NEVER and (call.due_to_depart or call.arrival_s == NEVER):
+            time_s = start_s + call.offset_s - (0.0 if call.due_to_depart else call.dwell_s)
+            rail.day.stop_lateness_s += train.weight * max(time_s - call.due_s - train.shift_s, 0.0)

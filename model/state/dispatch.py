@@ -9,7 +9,7 @@ import numpy as np
 from ...agents.rules.dispatch import records
 from ...agents.rules.dispatch.holding import WITHIN_S
 from ...agents.rules.dispatch.priority import USER_RULE
-from ...agents.rules.state.codes import NOBODY
+from ...agents.rules.state.codes import NEVER, NOBODY
 from ...agents.rules.state.records import Amount
 from ...scenario import RULES, Distribution, Scenario, Section
 from .tables import Table, table
@@ -51,12 +51,13 @@ class Dispatching(NamedTuple):
             1,
             holding=holding is not None,
             within_s=holding.within_s if holding else WITHIN_S,
-            weighted=scenario.objective in ("lateness", "stop_lateness"),
             entry_delay_s=max(_mean(entry_shift), 0.0) * others["settings"]["disturbed"],
             looking_ahead=bool(self.look_ahead),
             **self.look_ahead,
         )
         values = [parameter.default for parameter in self.policies.parameters.values()]
+        around = _outlooks(scenario, others["calls"])
+        _price_delays(scenario.objective, others["trains"], others["calls"], around["outlooks"])
         return {
             "dispatch": state,
             "facts": table(records.Facts, 1),
@@ -66,7 +67,7 @@ class Dispatching(NamedTuple):
             "stack": table(Amount, 32),
             # A compiled function is handed the first row, even if it has no parameters.
             "parameters": table(Amount, len(values) or 1, value=values or 0.0),
-            **_outlooks(scenario, others["calls"]),
+            **around,
         }
 
 
@@ -101,3 +102,25 @@ def _outlooks(scenario: Scenario, calls: Table) -> dict[str, Table]:
     outlooks["to_loop_s"] = np.where(ends, 0.0, beyond_next_s)
     outlooks["from_loop_s"] = offset_s - offset_s[behind]
     return {"outlooks": outlooks, "user_lists": user_lists}
+
+
+def _price_delays(objective: str, trains: Table, calls: Table, outlooks: Table) -> None:
+    """Fill in what a delay at each call costs, and how much of it the train can make up."""
+    own = trains[calls["train"]]
+    arrival_offset_s = calls["offset_s"] - calls["dwell_s"]
+    to_go_s = arrival_offset_s[own["last_call"]] - calls["offset_s"]
+    if objective == "lateness":
+        outlooks["delay_cost"], outlooks["free_until_s"] = own["weight"], own["due_s"] - to_go_s
+    elif objective != "stop_lateness":
+        outlooks["free_until_s"] = own["arrive_s"] - to_go_s
+    else:
+        # Each timed event ahead counts, and sets its own limit.
+        leaving = calls["due_to_depart"]
+        limits = calls["due_s"] - np.where(leaving, calls["offset_s"], arrival_offset_s)
+        for first, last in trains[["first_call", "last_call"]].tolist():
+            here, later = slice(first, last), slice(first + 1, last + 1)
+            on_leaving = np.where(leaving[here], limits[here], NEVER)
+            tightest = np.minimum(np.minimum.accumulate(limits[later][::-1])[::-1], on_leaving)
+            events = np.cumsum(limits[later][::-1] < NEVER)[::-1] + leaving[here]
+            outlooks["free_until_s"][here] = tightest + calls["offset_s"][here]
+            outlooks["delay_cost"][here] = own["weight"][here] * events

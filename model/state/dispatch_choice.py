@@ -10,11 +10,9 @@ from ...agents.policies.holding import HoldingRule, Rule
 from ...agents.policies.least_delay import least_delay
 from ...scenario import RULES
 from ...scenario.errors import InputError, suggestion
-from ..look_ahead.decision import LookAhead
+from ..look_ahead.decision import DELAY_OBJECTIVES, LookAhead
 
 POLICY_NAMES = (*RULES, "least-delay", "look-ahead")
-#: The objectives that `least-delay` is made for.
-DELAY_OBJECTIVES = ("lateness", "stop_lateness", "travel_time")
 
 
 class DispatchChoice(NamedTuple):

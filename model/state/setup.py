@@ -8,6 +8,7 @@ from numbers import Integral
 from typing import Any
 
 from ...agents.policies import Policies
+from ...agents.policies.connection import WaitIfInTime
 from ...agents.policies.deadlock import DeadlockGuard, NoGuard
 from ...agents.policies.dispatch import PriorityRule
 from ...agents.policies.errors import check_methods, name_of
@@ -56,6 +57,7 @@ class Setup:
         prayer: Any = None,
         maintenance: Any = None,
         motion: Any = None,
+        connection: Any = None,
         model: Callable[..., Any] | None = None,
         resumption: Callable[[Layout], Snapshot] | None = None,
     ) -> "Setup":
@@ -90,6 +92,7 @@ class Setup:
             _policy("prayer", prayer, "stops"),
             _policy("maintenance", maintenance or PlannedPossessions, "entry_time"),
             _policy("motion", motion or PlannedRunningTimes, "running_time"),
+            _policy("connection", connection or WaitIfInTime, "waits"),
         )
         if type(policies.prayer) in (FirstMosque, WaitAnyway):
             first = isinstance(policies.prayer, FirstMosque)
@@ -106,7 +109,7 @@ class Setup:
     def layout(self) -> Layout:
         """The scenario as tables of numbers."""
         looking = self.look_ahead and self.look_ahead.settings(
-            self.disturbed, self.user_objective is not None
+            self.scenario, self.disturbed, self.user_objective is not None
         )
         dispatching = Dispatching(self.policies, self.rule, looking or {}, self.policy_name)
         layout = Layout(self.scenario, self.disturbed, self.guarded, dispatching)

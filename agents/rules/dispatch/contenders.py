@@ -1,9 +1,10 @@
 """A train's contenders: the others that will soon want the section that it asks for."""
 
 from ..shared import shared
-from ..state.codes import NEVER, NOBODY
+from ..state.codes import NEVER, NOBODY, TRACK_TYPES
 from ..state.rail import Rail
 from ..state.records import CallState, TrainState
+from ..track.tracks import FREE, best_track
 from .estimates import expected_departure
 from .records import MOST_CONTENDERS
 
@@ -12,16 +13,18 @@ from .records import MOST_CONTENDERS
 def list_contenders(rail: Rail, train: TrainState, within_s: float) -> int:
     """Fill `rail.contenders` with those due within this time, soonest first, and count them."""
     own, latest_s = rail.calls[train.call], rail.day.now + within_s
+    rail.dispatch.contenders = 0
+    if train.open_lines & (train.open_lines - 1):  # It would leave another line open.
+        return 0
     users = rail.user_lists[own.section]
     while rail.calls[users.first].departure_s < NEVER:
         users.first = rail.outlooks[users.first].next_user
-    rail.dispatch.contenders = 0
     at, last_planned_s = users.first, latest_s - _earliest_shift(rail)
     while at != NOBODY and rail.calls[at].planned_s < last_planned_s:
         call = rail.calls[at]
         if call.departure_s == NEVER and call.train != train.number and _competes(rail, own, call):
             expected_s = expected_departure(rail, rail.trains[call.train], at)
-            if expected_s < latest_s:
+            if expected_s < latest_s and _can_come_first(rail, train, at):
                 add_contender(rail, at, expected_s, MOST_CONTENDERS)
         at = rail.outlooks[at].next_user
     return rail.dispatch.contenders
@@ -43,6 +46,30 @@ def _earliest_shift(rail: Rail) -> float:
 def _competes(rail: Rail, own: CallState, call: CallState) -> bool:
     section = rail.sections[own.section]
     return call.way == own.way or not section.double or section.possessions > 0
+
+
+@shared
+def _can_come_first(rail: Rail, train: TrainState, at: int) -> bool:
+    """Not if it needs this train's vehicle, or the very track that this one stands on."""
+    other = rail.calls[at].train
+    for number in rail.later[train.number]:
+        if number == other:
+            return False
+    passing = passing_call(rail, train, at)
+    if best_track(rail, passing.station, passing.pool, passing.fits, FREE) != NOBODY:
+        return True
+    for number in rail.occupants[passing.station]:
+        pool, track_type = divmod(rail.trains[number].track, TRACK_TYPES)
+        suits = track_type <= passing.fits and (pool == passing.station or pool == passing.pool)
+        if suits and number != train.number:
+            return True
+    return False
+
+
+@shared
+def passing_call(rail: Rail, train: TrainState, at: int) -> CallState:
+    """The contender's call at the station where the train would wait for it."""
+    return rail.calls[at if rail.calls[at].way == rail.calls[train.call].way else at + 1]
 
 
 @shared

@@ -1,41 +1,79 @@
 """When a train can be expected somewhere, from what a dispatcher could know now."""
 
 from ..shared import shared
-from ..state.codes import EXPECTED, QUEUED, RUNNING
+from ..state.codes import BRAKING, EXPECTED, NEVER, QUEUED, RUNNING
 from ..state.rail import Rail
 from ..state.records import TrainState
 
 
 @shared
+def known_shift(train: TrainState) -> float:
+    """The day's own shift is hidden until the train appears."""
+    return train.plan_shift_s if train.phase == EXPECTED else train.shift_s
+
+
+@shared
 def expected_departure(rail: Rail, train: TrainState, at: int) -> float:
     """The train's departure from a call not yet behind it, if nothing hinders it again."""
-    now, call = rail.day.now, rail.calls[train.call]
-    shift_s = train.plan_shift_s if train.phase == EXPECTED else train.shift_s
+    if train.call > train.first_call or len(rail.earlier[train.number]) == 0:
+        return _carried_on(rail, train, _next_ready(rail, train), at)
+    return _carried_on(rail, train, max(expected_vehicle(rail, train), rail.day.now), at)
+
+
+@shared
+def expected_vehicle(rail: Rail, train: TrainState) -> float:
+    """When its turn-round will end. The trains before it are taken to have their own vehicles."""
+    ready_s = -NEVER
+    for number in rail.earlier[train.number]:
+        earlier = rail.trains[number]
+        if earlier.call < earlier.last_call:
+            last_run = earlier.last_call - 1
+            leaves_s = _carried_on(rail, earlier, _next_ready(rail, earlier), last_run)
+            ready_s = max(ready_s, leaves_s + rail.calls[last_run].run_s)
+        else:
+            ready_s = max(ready_s, _next_arrival(rail, earlier))
+        ready_s = max(ready_s, rail.calls[earlier.last_call].arrive_s + known_shift(earlier))
+    return ready_s + train.turn_s
+
+
+@shared
+def _next_arrival(rail: Rail, train: TrainState) -> float:
+    """At its present call, which it may have reached already."""
     if train.phase == EXPECTED or train.phase == QUEUED:
-        ready_s = now + call.dwell_s
-    elif train.phase == RUNNING:
-        ready_s = max(now, rail.calls[train.call - 1].departure_s + train.run_s) + call.dwell_s
-    else:
-        ready_s = max(now, call.arrival_s + call.dwell_s, train.prayer_end_s)
-    later = rail.calls[at]
-    return max(ready_s + later.offset_s - call.offset_s, later.planned_s + shift_s)
+        return rail.day.now
+    if train.phase == RUNNING:
+        return max(rail.day.now, rail.calls[train.call - 1].departure_s + train.run_s)
+    return rail.calls[train.call].arrival_s
+
+
+@shared
+def _next_ready(rail: Rail, train: TrainState) -> float:
+    ready_s = _next_arrival(rail, train) + rail.calls[train.call].dwell_s
+    return max(ready_s, rail.day.now, train.prayer_end_s)
+
+
+@shared
+def has_stopped(rail: Rail, train: TrainState) -> bool:
+    """Whether it is too late for the train to run through its present call."""
+    return train.approach == BRAKING or rail.calls[train.call].arrival_s < rail.day.now
+
+
+@shared
+def _carried_on(rail: Rail, train: TrainState, ready_s: float, at: int) -> float:
+    """Its departure from `at`, if it is ready to leave its present call at this time."""
+    call, later = rail.calls[train.call], rail.calls[at]
+    if at > train.call and train.start_s > 0 and has_stopped(rail, train):
+        ready_s += call.restart_s
+    return max(ready_s + later.offset_s - call.offset_s, later.planned_s + known_shift(train))
 
 
 @shared
 def expected_lateness(rail: Rail, train: TrainState) -> float:
     """How late the train will reach its destination, if nothing hinders it again."""
-    return max(expected_overrun(rail, train), 0.0)
-
-
-@shared
-def expected_overrun(rail: Rail, train: TrainState) -> float:
-    """The same, but below zero if it will be early."""
-    before_last = train.last_call - 1
-    shift_s = train.plan_shift_s if train.phase == EXPECTED else train.shift_s
+    last_run, shift_s = train.last_call - 1, known_shift(train)
     if train.call < train.last_call:
-        arrival_s = expected_departure(rail, train, before_last) + rail.calls[before_last].run_s
-    elif train.phase == RUNNING:
-        arrival_s = max(rail.day.now, rail.calls[before_last].departure_s + train.run_s)
+        arrival_s = expected_departure(rail, train, last_run) + rail.calls[last_run].run_s
     else:
-        arrival_s = rail.calls[train.call].arrival_s
-    return arrival_s - train.due_s - shift_s
+        arrival_s = _next_arrival(rail, train)
+    arrival_s = max(arrival_s, rail.calls[train.last_call].arrive_s + shift_s)
+    return max(arrival_s - train.due_s - shift_s, 0.0)

@@ -42,7 +42,7 @@ def choose_contender(rail: Rail, train: TrainState) -> int:
     by_formula = rail.dispatch.formula_end > 0  # A plan's formula takes the place of the hold.
     if not (by_formula or rail.dispatch.holding):
         return NOBODY
-    if train.excused or rail.day.now < rail.day.meets_from_s:
+    if train.fixed or train.excused or rail.day.now < rail.day.meets_from_s:
         return NOBODY
     contenders = list_contenders(rail, train, window_s(rail, train))
     if contenders > 0:

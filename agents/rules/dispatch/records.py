@@ -18,16 +18,17 @@ class DispatchState:
     """How trains are dispatched, and the dispatcher's state on one day."""
 
     futures: int = 0  # How many the look-ahead samples at most; 0 if it is off.
+    fewest_futures: int = 0  # How many it samples before it may drop an alternative.
     horizon_s: float = NEVER
     reach: float = 1.0  # A contender is due at the section within so many runs through it.
     user_rule: int = 0  # The address of a user's compiled rule.
     user_hold: int = 0  # The same for a hold.
     holding: bool = False  # The policy has a hold.
     within_s: float = 0.0  # How soon a train must be due at a section for the hold to hear of it.
-    weighted: bool = False  # The objective counts lateness by weight.
     entry_delay_s: float = 0.0  # How late a train appears on average.
     earliest_shift_s: float = NEVER  # No train is shifted earlier; `NEVER` until worked out.
     looking_ahead: bool = False
+    prices_delays: bool = False  # `delay_cost` is true to the look-ahead's objective.
     choices: int = 0
     contenders: int = 0
     usual: int = NOBODY  # The contender that the hold would wait for, at the look-ahead's choice.
@@ -70,10 +71,10 @@ class Facts:
     hindered: bool = False
     likely_delay_s: float = 0.0
     free_delay_s: float = 0.0
-    # A policy reads these as text: the train's id and class, its stations, and its status.
-    number: int = 0
-    station_number: int = 0
-    next_station_number: int = 0  # Counted from 1; 0 at the destination.
+    # A policy reads these as text: the train's names, its stations, and its status.
+    train_index: int = 0
+    station_index: int = 0
+    next_station_index: int = 0  # Counted from 1; 0 at the destination.
     phase: int = 0
 
 
@@ -88,6 +89,8 @@ class Outlook:
     next_user: int = NOBODY  # The next call to enter the same section, by planned time.
     to_loop_s: float = 0.0  # From its departure until it reaches a station with a loop.
     from_loop_s: float = 0.0  # From leaving the last such station until its departure.
+    delay_cost: float = 1.0  # What a second's delay from here on adds to the objective.
+    free_until_s: float = 0.0  # The latest departure that adds nothing to it.
 
 
 @dataclass(slots=True)

@@ -36,7 +36,10 @@ def some_train(draw):
         choices = {"f": FLOATS, "i": WHOLES, "b": [False, True]}[row.dtype[name].kind]
         setattr(view, name, draw.choice(choices))
         row[name] = getattr(view, name)
-    row["number"], row["next_station_number"] = number, ahead = draw.randrange(3), draw.randrange(3)
+    row["train_index"], row["next_station_index"] = number, ahead = (
+        draw.randrange(3),
+        draw.randrange(3),
+    )
     view.id, view.class_, view.station = IDS[number], CLASSES[number], "A"
     view.next_station = [None, "A", "B"][ahead]
     return row, view
@@ -167,7 +170,7 @@ def test_text_in_a_key_keeps_its_order():
     compiled = FUNCTION(compile_rule(Tunable(lambda t: (0, t.id), ("train",)), LINE, []))
     keys = np.zeros((3, KEY_PARTS))
     for number, key in enumerate(keys):
-        row = table(Facts, 1, number=number)
+        row = table(Facts, 1, train_index=number)
         compiled(row.ctypes.data, key.ctypes.data, None)
     assert [IDS[n] for n in np.argsort(keys[:, 1])] == sorted(IDS)
 

@@ -4,10 +4,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support.railways import line, random_scenario, run, seeded, train
+from support.real_railways import real_railway
 
+from meetpass.agents.policies import hold, least_delay
 from meetpass.agents.rules.state import codes
 from meetpass.model import LookAhead, Railway, compare, simulate
-from meetpass.model.look_ahead.futures import reimagine
+from meetpass.model.look_ahead.futures import close_books, reimagine
+from meetpass.model.results.objectives import objective_value
 from meetpass.scenario import OBJECTIVES, example
 
 
@@ -46,9 +49,67 @@ def test_on_an_undisturbed_day_it_is_never_worse_than_its_rule(number, objective
     scenario = random_scenario(number, disturbed=False).replace(maintenance=[])
     plain, ahead = (
         simulate(scenario, policy, objective=objective, engine="compiled").value
-        for policy in (None, "look-ahead")
+        for policy in (None, LookAhead(hold=None))
     )
     assert ahead <= plain + 1e-6
+
+
+@seeded(8)
+@given(st.integers(0, 10**9))
+def test_it_serves_any_railway_alike_on_both_engines(number):
+    scenario, policy = real_railway(number, prayers=False), LookAhead(futures=2)
+    agents, compiled = (simulate(scenario, policy, engine=e) for e in ("agents", "compiled"))
+    assert compiled.engine == "compiled" and agents.timetable.equals(compiled.timetable)
+
+
+def test_its_default_hold_is_least_delay_for_the_objectives_that_this_serves():
+    def hold_under(objective):
+        return Railway(tempting(), "look-ahead", objective=objective).policies.holding
+
+    assert hold_under("lateness") is hold_under("travel_time") is least_delay
+    assert hold_under("unplanned_stops") is hold_under(len) is None
+
+
+@pytest.mark.parametrize("engine", ["agents", "compiled"])
+def test_it_overrules_a_users_hold_only_where_that_pays(engine):
+    def departures(scenario, policy):
+        return simulate(scenario, policy, engine=engine).first_day.trains.departure_s.tolist()
+
+    goods_first = hold(lambda train, other: other.id == "goods")
+    early_express = line((2, 2), [train("goods", "AB", 60, speed_kmh=10), train("express", "BA")])
+    assert departures(early_express, goods_first) == [60, 3660]
+    assert departures(early_express, LookAhead(hold=goods_first)) == [600, 0]
+    # Where the order makes no difference, the hold has its way.
+    level = line((2, 2), [train("other", "AB"), train("goods", "BA")])
+    assert departures(level, LookAhead(hold=None)) == [0, 600]
+    assert departures(level, LookAhead(rule=goods_first)) == [600, 0]
+
+
+def test_futures_follow_a_hold_that_cannot_be_compiled():
+    asked = []
+    policy = LookAhead(hold=lambda train, other: asked.append((train.id, train.now_s)))
+    trains = [train("T", "AC"), train("X", "BA", 60), train("Y", "CB", 1300)]
+    model = Railway(line((2, 3, 2), trains), policy)
+    model.advance_to(0)
+    assert ("T", 600) in asked
+
+
+def test_it_improves_on_least_delay_on_the_busy_line():
+    morning = example("busy-line")
+    morning = morning.replace(trains=morning.trains[:12], disturbances={})
+    table = compare(morning, ["least-delay", "look-ahead"], engine="compiled")
+    assert table.verdict[1] == "better"
+
+
+@pytest.mark.parametrize("objective", ["lateness", "stop_lateness", "travel_time"])
+def test_at_the_horizon_unfinished_trains_count_as_running_unhindered(objective):
+    calls = [{"train": "out", "station": s, "arrive": t} for s, t in (("B", 500), ("C", 1000))]
+    trains = [train("out", "AC", weight=2), train("back", "CA", 1100, after="out", turn_s=200)]
+    scenario = line((2, 2, 2), trains, calls=calls, objective=objective)
+    model = Railway(scenario)
+    model.advance_to(300)
+    close_books(model.rail, 300)
+    assert objective_value(model.rail) == simulate(scenario).value > 0
 
 
 def test_it_beats_fcfs_on_disturbed_days():

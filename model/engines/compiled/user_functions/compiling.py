@@ -11,7 +11,7 @@ from .....scenario import Scenario
 from ....state.tables import dtype_of
 from .arithmetic import is_true
 from .machine_code import FLOAT, WORD, Code
-from .operations import as_number, is_sequence, items_of, ranks
+from .operations import as_number, is_sequence, items_of, ranks, tabulate
 from .translator import Return, translate
 from .values import Known, NotCompilable, Number, OneOf, TrainRecord, Value, WouldRaise
 
@@ -75,19 +75,22 @@ class _Call:
         if name not in self._texts:
             raise NotCompilable(f"it reads {name!r}, which a train does not have")
         field, options = self._texts[name]
-        return OneOf(self.code.read(record, _FIELDS[field][1], "i"), options)
+        found = OneOf(self.code.read(record, _FIELDS[field][1], "i"), options)
+        return tabulate(self.code, found, bool) if name == "fixed" else found
 
     @cached_property
-    def _texts(self) -> dict[str, tuple[str, tuple[str | None, ...]]]:
+    def _texts(self) -> dict[str, tuple[str, tuple[Any, ...]]]:
         """Each of a train's names: the field of `Facts` that says which it is, and all of them."""
         trains = self._scenario.trains
         stations = tuple(station.id for station in self._scenario.stations)
         return {
-            "id": ("number", tuple(train.id for train in trains)),
-            "class_": ("number", tuple(train.class_ for train in trains)),
-            "origin": ("number", tuple(train.from_ for train in trains)),
-            "destination": ("number", tuple(train.to for train in trains)),
-            "station": ("station_number", stations),
-            "next_station": ("next_station_number", (None, *stations)),
+            "id": ("train_index", tuple(train.id for train in trains)),
+            "class_": ("train_index", tuple(train.class_ for train in trains)),
+            "origin": ("train_index", tuple(train.from_ for train in trains)),
+            "destination": ("train_index", tuple(train.to for train in trains)),
+            "service": ("train_index", tuple(train.service for train in trains)),
+            "fixed": ("train_index", tuple(train.fixed for train in trains)),
+            "station": ("station_index", stations),
+            "next_station": ("next_station_index", (None, *stations)),
             "status": ("phase", PHASES),
         }
