@@ -70,10 +70,16 @@ def _carried_on(rail: Rail, train: TrainState, ready_s: float, at: int) -> float
 @shared
 def expected_lateness(rail: Rail, train: TrainState) -> float:
     """How late the train will reach its destination, if nothing hinders it again."""
+    return max(expected_overrun(rail, train), 0.0)
+
+
+@shared
+def expected_overrun(rail: Rail, train: TrainState) -> float:
+    """The same, but below zero if it will be early."""
     last_run, shift_s = train.last_call - 1, known_shift(train)
     if train.call < train.last_call:
         arrival_s = expected_departure(rail, train, last_run) + rail.calls[last_run].run_s
     else:
         arrival_s = _next_arrival(rail, train)
     arrival_s = max(arrival_s, rail.calls[train.last_call].arrive_s + shift_s)
-    return max(arrival_s - train.due_s - shift_s, 0.0)
+    return arrival_s - train.due_s - shift_s
