@@ -54,7 +54,7 @@ def show(as_json: bool, summary: Mapping[str, Any], *for_people: "RenderableType
     if as_json:
         print(summary_json(summary), end="")
     else:
-        Console(markup=False, highlight=False, emoji=False).print(*for_people, sep="\n")
+        Console(markup=False, highlight=False, emoji=False).print(*for_people, sep="\n", crop=False)
 
 
 def write_summary(

@@ -191,8 +191,8 @@ def upgrades(
     budget: Annotated[
         float | None, Option(metavar="SUM", help="Choose the best set that this pays for.")
     ] = None,
-    days: Annotated[int, Option(metavar="N", help="Disturbed days for the ranking.")] = 40,
-    fresh_days: Annotated[int, Option(metavar="N", help="Further days for the leaders.")] = 120,
+    days: Annotated[int, Option(metavar="N", help="Disturbed days for the ranking.")] = 100,
+    fresh_days: Annotated[int, Option(metavar="N", help="Further days for the leaders.")] = 200,
     evaluations: Annotated[
         int, Option(metavar="N", help="Without disturbances, the length of each search.")
     ] = 500,

@@ -34,7 +34,7 @@ def render_simulation(simulation: Simulation) -> Group:
         figures,
         _missed_prayers(simulation),
         Text("\n" + wording.circumstances(simulation), "dim"),
-        *(Text(hint) for hint in [wording.format_hint(simulation)] if hint),
+        _hint(simulation),
     )
 
 
@@ -46,7 +46,7 @@ def render_search(search: "SearchResult") -> Group:
         render_table(wording.gain_table(search)),
         _missed_prayers(search.simulation),
         Text("\n" + wording.search_circumstances(search), "dim"),
-        *(Text(hint) for hint in [wording.format_hint(search.baseline_simulation)] if hint),
+        _hint(search.baseline_simulation),
     )
 
 
@@ -120,6 +120,11 @@ def render_conflicts(conflicts: Sequence[Conflict]) -> Group:
         render_table(wording.TextTable(("time", "kind", "conflict"), found, note)),
         Text(f"{counted(len(conflicts), 'conflict')}.", "bold"),
     )
+
+
+def _hint(simulation: Simulation) -> Group:
+    hint = wording.format_hint(simulation)
+    return Group(Text(hint, no_wrap=True, overflow="ignore")) if hint else Group()
 
 
 def _title(simulation: Simulation) -> Text:

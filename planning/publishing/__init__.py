@@ -87,8 +87,8 @@ def publish(
     step, plan = ClockStep(round_s), plan or Plan()
     options: dict[str, Any] = {"disturbances": False, "engine": engine}
 
-    def run(railway: Scenario, orders: Plan | None) -> Day:
-        return simulate(railway, plan=orders, **options).first_day
+    def run(railway: Scenario, decisions: Plan | None) -> Day:
+        return simulate(railway, plan=decisions, **options).first_day
 
     with progress_of("publish", progress) as tell:
         tell(0.0, "running the plan")
@@ -154,8 +154,8 @@ def _rounded_day(planned: Day, rounded: Scenario, plan: Plan, step: ClockStep, r
     def with_meets(meets: list[Meet]) -> Day:
         tried = []
         for railway, stops in _prayer_choices(planned, rounded):
-            orders = Plan(rules=plan.rules, holds=holds, meets=meets, prayers=stops)
-            tried.append(run(railway, orders))
+            decisions = Plan(rules=plan.rules, holds=holds, meets=meets, prayers=stops)
+            tried.append(run(railway, decisions))
             if not losses(tried[-1])[0]:
                 break
         return min(tried, key=losses)

@@ -228,3 +228,10 @@ def test_a_caller_adds_sections_whose_text_stays_text(show):
     assert page.inner_text("#evolved-rule p") == SCRIPT
     assert page.inner_text("#evolved-rule pre") == f"if x:\n    {SCRIPT}"
     assert cells(page, "evolved-rule") == [SCRIPT, "4"]
+
+
+def test_a_rescheduled_day_shows_now_and_a_route_chooses_the_line(show):
+    page = show(on_agents(junction()), now_s=1300, route=["A", "F"])
+    assert sorted(labels(page, "names")) == list("ABEF")
+    now = page.locator("#graph .now").evaluate("(path) => path.getBBox().x")
+    assert page.evaluate("(x) => graph.toData([x, 0])[0]", now) == pytest.approx(1300, abs=2)
