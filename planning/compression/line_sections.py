@@ -64,12 +64,12 @@ def crossings(day: Day, groups: Sequence[Sequence[int]]) -> dict[int, list[Cross
     for train, station, place, wait_s in waits[["train", "station", "place", "wait_s"]].to_numpy():
         lost_s[train, station, place == 0] += wait_s
     for train, journey in timed_journeys(day).items():
-        group, time_s = None, 0.0
+        group, time_s, legs = -1, 0.0, list[Leg]()
         for here, there in pairwise(journey):
             visit, station = there.visit, here.visit.station
             stood_s = here.departure_s - here.arrival_s
-            if group == (group := group_of[visit.section or 0]):
-                legs = found[group][-1].legs
+            before, group = group, group_of[visit.section or 0]
+            if group == before:
                 time_s += stood_s - lost_s[train, station, True]
                 legs[-1] = legs[-1]._replace(halt_freed_s=time_s)
             else:

@@ -61,6 +61,8 @@ def prices(scenario: Scenario, source: CostSource, tried: list[Upgrade]) -> dict
                 "with trains and a limit on its tracks"
             )
         rows[upgrade] = row
+    if not rows:
+        raise InputError("the table of costs has no rows")
     found = {}
     for upgrade in dict.fromkeys([*tried, *(named for named in rows if named.stations)]):
         if price := rows.get(upgrade) or rows.get(Upgrade(upgrade.kind, ())):

@@ -92,6 +92,7 @@ def test_a_price_for_one_place_wins_over_that_for_its_kind():
     ("options", "cause"),
     [
         ({"budget": 5}, "needs the costs"),
+        ({"costs": []}, "no rows"),
         ({"days": 1}, "at least 2 days"),
         ({"costs": [{"kind": "tunnel", "cost": 1}]}, "kind"),
         ({"costs": [{"kind": "loop"}]}, "give a cost"),
