@@ -42,6 +42,8 @@ def parse(text: str, variables: Collection[str] = ()) -> Formula:
     """Raises `ValueError` with the cause. `variables` are bare names to allow beside fields."""
     if len(text) > _MAX_CHARACTERS:
         raise ValueError(f"the formula is longer than the limit of {_MAX_CHARACTERS:,} characters")
+    if "#" in text:  # Its lines are joined, so a comment would swallow all that follows.
+        raise ValueError("a formula cannot hold a comment")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

@@ -35,6 +35,7 @@ def test_only_a_plan_that_needs_format_2_is_written_in_it():
         ("max(train.weight)", "cannot hold"),
         ("1e999 > 0", "cannot hold"),
         ("train.weight >", "cannot be read"),
+        ("other.opposing # only these\nand other.appeared", "cannot hold a comment"),
         ("", "cannot be read"),
         (" + ".join(["1"] * 101), "limit of 200 parts"),
         ("-" * 5000 + "train.weight", "limit of 200 parts"),
