@@ -101,3 +101,7 @@ def test_an_evolved_rule_does_not_delay_a_fixed_train():
     options = {"engine": "compiled", "workers": 1, "generations": 2}
     result = search(with_fixed(), "gp", parameters={"children": 16}, **options)
     assert arrivals(with_fixed(), result.plan, "F") == arrivals(with_fixed(), None, "F")
+
+
+def test_a_plans_formula_never_holds_a_fixed_train():
+    assert arrivals(with_fixed(), Plan(hold_when="other.opposing"), "F") == 4200
