@@ -43,7 +43,7 @@ class Engine(ABC):
 
 
 def judge(setup: Setup, recording: Recording) -> float:
-    """A finished day's value by the user's objective, with the penalty for missed prayers."""
+    """A finished day's value by the user's objective, with the penalties for what was missed."""
     assert setup.user_objective
     try:
         value = setup.user_objective(Day(setup.layout, recording))
@@ -53,4 +53,5 @@ def judge(setup: Setup, recording: Recording) -> float:
     if not isinstance(value, Real) or not math.isfinite(value):
         given = value if isinstance(value, Real | None) else f"a {type(value).__name__}"
         raise InputError(f"objective {setup.objective_name!r} gave {given}, not a finite number")
-    return float(value) + setup.scenario.prayer.penalty_s * int(recording.metrics["missed_prayers"])
+    prayers_s = setup.scenario.prayer.penalty_s * int(recording.metrics["missed_prayers"])
+    return float(value) + prayers_s + float(recording.metrics["connection_penalty_s"])

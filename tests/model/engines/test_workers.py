@@ -23,6 +23,13 @@ def test_a_simulator_that_has_run_can_be_copied(clone, engine):
     assert other.engine == engine
 
 
+def test_a_users_objective_pays_for_missed_connections():
+    trains = [train("late", "AB", depart=3600), train("onward", "BC")]
+    link = {"from": "late", "to": "onward", "station": "B", "max_wait_s": 60, "penalty_s": 500}
+    scenario = line((2, 2, 2), trains).replace(connections=[link])
+    assert mp.simulate(scenario, objective=lambda day: 1).summary()["value"] == 501
+
+
 def test_an_undisturbed_simulator_keeps_the_rest():
     simulator = Simulator(mp.load("corridor-disturbed"), "lcfs", engine="agents")
     expected = mp.simulate(simulator.scenario, "lcfs", disturbances=False).timetable
