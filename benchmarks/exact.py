@@ -7,12 +7,10 @@ The folder holds the problems, and `best-known.csv` with the columns `case` and 
 
 import argparse
 import csv
-import time
 from pathlib import Path
 
 from meetpass import search
 from meetpass.formats.displib import import_displib
-from meetpass.model import Simulator
 
 
 def main() -> None:
@@ -28,10 +26,8 @@ def main() -> None:
     print(f"{'problem':16} {'known':>7} {'bound':>7} {'best':>9} {'seconds':>8}")
     for name in names:
         scenario = import_displib(given.folder / f"{name}.json")
-        Simulator(scenario, engine="compiled").prepare()
-        started = time.perf_counter()
         result = search(scenario, "exact", time_limit_s=given.time_limit, workers=given.workers)
-        seconds, summary = time.perf_counter() - started, result.summary()
+        seconds, summary = result.elapsed_s, result.summary()
         valid += summary["lower_bound"] <= known[name] + 0.01
         proven += summary["proven"]
         print(

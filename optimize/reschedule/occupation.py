@@ -39,7 +39,7 @@ def suitable_tracks(rail: Rail, station: int) -> list[int]:
     return list(accumulate(counts))
 
 
-class Occupation:
+class Accommodation:
     """The trains of a state on their lines and tracks. Raises if they cannot all be there."""
 
     def __init__(

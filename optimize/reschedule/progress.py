@@ -15,7 +15,7 @@ from ...model.state.resume.resumption import Progress, Resumption
 from ...scenario import Maintenance
 from ...scenario.checks.limits import HORIZON_S
 from ...scenario.notation.clock import DAY_S
-from .occupation import Occupation
+from .occupation import Accommodation
 from .positions import Position
 from .vehicles import in_vehicle_order
 
@@ -28,11 +28,11 @@ def resumption_of(
     blockages: Sequence[Maintenance],
 ) -> Resumption:
     """The state as the engines take it. `layout` has the blockages among its possessions."""
-    rail, occupation = layout.start.rail(), Occupation(layout, positions, blockages)
+    rail, room = layout.start.rail(), Accommodation(layout, positions, blockages)
     # No train waits for the vehicle of one that is running, so those can come last.
     others = [p for p in in_vehicle_order(rail, positions) if p.status != "running"]
-    trains = [_progress(layout, rail, p, now_s, planned) for p in (*others, *occupation.running)]
-    return Resumption(now_s, trains, occupation.tracks)
+    trains = [_progress(layout, rail, p, now_s, planned) for p in (*others, *room.running)]
+    return Resumption(now_s, trains, room.tracks)
 
 
 def _progress(

@@ -16,7 +16,7 @@ from .journeys import JourneyModel, StayModel
 from .timeline import Instant, Literal, Timeline, negated
 
 
-class Occupation(NamedTuple):
+class StayOnTrack(NamedTuple):
     """The hold of a train, or of all the trains of a turn-round, on one track."""
 
     start: Instant
@@ -48,25 +48,25 @@ def add_stations(
     for journey in journeys.values():
         for stay in journey.stays:
             stays[holder_of(rail, stay.call), stay.call.station].append(stay)
-    held: dict[int, dict[int, Occupation]] = {train: {} for train in journeys}
+    held: dict[int, dict[int, StayOnTrack]] = {train: {} for train in journeys}
     for (train, station), own in stays.items():
-        held[train][station] = _occupation(timeline, rail, own)
+        held[train][station] = _hold(timeline, rail, own)
     # Pairs come first, so that larger sets find the pairs' literals.
     for trains in sorted(encounters, key=len):
         for station in held[trains[0]]:
             if all(station in held[train] for train in trains):
                 crowd = [held[train][station] for train in trains]
-                rows = {row for occupation in crowd for row in occupation.rows}
+                rows = {row for hold in crowd for row in hold.rows}
                 if sum(rail.tracks[row].free for row in rows) == len(crowd) - 1:
                     _not_all_at_once(timeline, crowd)
     for station in by_track:
         _assign_tracks(timeline, rail, [own[station] for own in held.values() if station in own])
 
 
-def _occupation(timeline: Timeline, rail: Rail, stays: Sequence[StayModel]) -> Occupation:
+def _hold(timeline: Timeline, rail: Rail, stays: Sequence[StayModel]) -> StayOnTrack:
     rows = suitable_tracks(rail, stays[0].call)
     if len(stays) == 1:
-        return Occupation(stays[0].claim, stays[0].departure, rows)
+        return StayOnTrack(stays[0].claim, stays[0].departure, rows)
     claims = [stay.claim for stay in stays if stay.call.section == NOBODY]
     ends = [stay.departure for stay in stays]
     start = claims[0]
@@ -79,10 +79,10 @@ def _occupation(timeline: Timeline, rail: Rail, stays: Sequence[StayModel]) -> O
     end = timeline.event(max(map(timeline.earliest, ends)), max(map(timeline.latest, ends)))
     for departure in ends:
         timeline.require(departure, end)
-    return Occupation(start, end, rows)
+    return StayOnTrack(start, end, rows)
 
 
-def _not_all_at_once(timeline: Timeline, crowd: Sequence[Occupation]) -> None:
+def _not_all_at_once(timeline: Timeline, crowd: Sequence[StayOnTrack]) -> None:
     if not all(_may_overlap(timeline, *pair) for pair in combinations(crowd, 2)):
         return
     if len(crowd) == 2:
@@ -93,20 +93,20 @@ def _not_all_at_once(timeline: Timeline, crowd: Sequence[Occupation]) -> None:
         timeline.any_of([timeline.before(a.end, b.start) for a, b in permutations(crowd, 2)])
 
 
-def _may_overlap(timeline: Timeline, one: Occupation, other: Occupation) -> bool:
+def _may_overlap(timeline: Timeline, one: StayOnTrack, other: StayOnTrack) -> bool:
     return not any(timeline.is_certain(a.end, b.start) for a, b in permutations((one, other)))
 
 
-def _assign_tracks(timeline: Timeline, rail: Rail, occupations: Sequence[Occupation]) -> None:
-    choices: list[tuple[Occupation, dict[tuple[int, int], Literal]]] = []
-    for occupation in occupations:
+def _assign_tracks(timeline: Timeline, rail: Rail, holds: Sequence[StayOnTrack]) -> None:
+    choices: list[tuple[StayOnTrack, dict[tuple[int, int], Literal]]] = []
+    for hold in holds:
         takes: dict[tuple[int, int], Literal] = {
             (row, number): timeline.model.new_bool_var("")
-            for row in occupation.rows
-            for number in range(min(rail.tracks[row].free, len(occupations)))
+            for row in hold.rows
+            for number in range(min(rail.tracks[row].free, len(holds)))
         }
         timeline.model.add_exactly_one(takes.values())
-        choices.append((occupation, takes))
+        choices.append((hold, takes))
     for (one, own), (other, others) in combinations(choices, 2):
         if _may_overlap(timeline, one, other):
             apart = [timeline.before(a.end, b.start) for a, b in permutations((one, other))]
