@@ -1,6 +1,6 @@
 """An MkDocs hook that lets pages link to files outside `docs/`, as they can when read as files.
 
-The README, the examples and the like join the site under `project/`.
+The README, the examples and any other file that a page links to join the site under `project/`.
 """
 
 import posixpath
@@ -11,7 +11,6 @@ from mkdocs.structure.files import File
 
 ROOT = Path(__file__).resolve().parents[1]
 DOCS = ROOT / "docs"
-OUTSIDE = ("*.md", "LICENSE", "CITATION.cff", "examples/*.*", "benchmarks/**/*.py")
 RELATIVE_LINK = re.compile(r"(?<=\]\()(?!\w+:)[^)#\s]+")
 
 
@@ -22,8 +21,14 @@ def address(path):
 
 
 def on_files(files, config):
-    for path in (path for pattern in OUTSIDE for path in sorted(ROOT.glob(pattern))):
-        files.append(File.generated(config, address(path), abs_src_path=str(path)))
+    linked = {
+        (page.parent / link).resolve()
+        for page in (*ROOT.glob("*.md"), *DOCS.rglob("*.md"))
+        for link in RELATIVE_LINK.findall(page.read_text(encoding="utf-8"))
+    }
+    for path in sorted(linked):
+        if path.is_file() and not path.is_relative_to(DOCS):
+            files.append(File.generated(config, address(path), abs_src_path=str(path)))
     return files
 
 
