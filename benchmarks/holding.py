@@ -4,7 +4,8 @@ python benchmarks/holding.py speed        one day with a hold, as a multiple of 
 python benchmarks/holding.py least-delay  on the bundled examples, and on generated lines
 python benchmarks/holding.py look-ahead
 
-`least-delay` was tuned on generated lines 0 to 23 with seed 0. These runs use other lines and days.
+`least-delay` was tuned on the busy line and generated lines below 24. These runs use other days,
+and other generated lines.
 """
 
 import random
@@ -15,15 +16,14 @@ from itertools import pairwise
 import numpy as np
 
 import meetpass as mp
-from meetpass.agents.policies import Param, hold
 from meetpass.model.engines.simulator import Simulator
 
 SEED = 2026
 UNSEEN_LINES = range(100, 140)
 
 
-@hold
-def cheaper_to_wait(train, other, caution=Param(1.0, low=0.1, high=10)):  # noqa: B008
+@mp.hold
+def cheaper_to_wait(train, other, caution=mp.Param(1.0, low=0.1, high=10)):
     if other.eta_s >= train.run_s:
         return False
     their_loss = other.weight * (train.run_s - other.eta_s)

@@ -74,7 +74,7 @@ def _is_worth_trying(rail: Rail, train: TrainState, index: int) -> bool:
         to_go_s = rail.calls[rail.trains[call.train].last_call].offset_s - call.offset_s
         if to_go_s >= rail.calls[train.last_call].offset_s - own.offset_s:
             return False
-    if not rail.dispatch.prices_delays:
+    if not rail.dispatch.skips_hopeless:
         return True
     gather_contender(rail, train, index)
     facts = rail.facts

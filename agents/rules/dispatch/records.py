@@ -28,7 +28,7 @@ class DispatchState:
     entry_delay_s: float = 0.0  # How late a train appears on average.
     earliest_shift_s: float = NEVER  # No train is shifted earlier; `NEVER` until worked out.
     looking_ahead: bool = False
-    prices_delays: bool = False  # `delay_cost` is true to the look-ahead's objective.
+    skips_hopeless: bool = False  # The look-ahead does not try waits that cost far too much.
     choices: int = 0
     contenders: int = 0
     usual: int = NOBODY  # The contender that the hold would wait for, at the look-ahead's choice.

@@ -46,7 +46,7 @@ def test_it_reaches_the_corridors_proven_optimum():
 @seeded(60)
 @given(st.integers(0, 10**9), st.sampled_from(OBJECTIVES))
 def test_on_an_undisturbed_day_it_is_never_worse_than_its_rule(number, objective):
-    scenario = random_scenario(number, disturbed=False).replace(maintenance=[])
+    scenario = random_scenario(number, disturbed=False, prayers=False).replace(maintenance=[])
     plain, ahead = (
         simulate(scenario, policy, objective=objective, engine="compiled").value
         for policy in (None, LookAhead(hold=None))

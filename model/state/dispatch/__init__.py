@@ -1,0 +1,76 @@
+"""The part of a layout that comes from the dispatch policy."""
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, NamedTuple
+
+from ....agents.rules.dispatch import records
+from ....agents.rules.dispatch.holding import WITHIN_S
+from ....agents.rules.dispatch.priority import USER_RULE
+from ....agents.rules.state.records import Amount
+from ....scenario import RULES, Distribution, Section
+from ..tables import Table, table
+from .outlooks import outlook_tables
+
+if TYPE_CHECKING:  # The engine is compiled afresh whenever a module that it imports changes.
+    from ....agents.policies import Policies
+
+
+class Dispatching(NamedTuple):
+    """The policies, a built-in rule for every section if any, and the look-ahead's settings."""
+
+    policies: "Policies"
+    rule: str | None
+    look_ahead: Mapping[str, float]
+    name: str
+
+    def rule_of(self, section: Section) -> int:
+        """The code of the rule that ranks a section's requests."""
+        if hasattr(self.policies.own.get("dispatch"), "rank"):
+            return USER_RULE
+        names: tuple[str, ...] = RULES
+        return names.index(self.rule or section.rule or "fcfs")
+
+    @property
+    def parameter_names(self) -> list[str]:
+        """In the order of `Rail.parameters`."""
+        return list(self.policies.parameters)
+
+    def parameter_number(self, name: str, value: float) -> int:
+        """A parameter's place in that order. Refuses an unknown name, or a value out of range."""
+        return self.policies.parameter_number(name, value, self.name)
+
+    def tables(self, others: Mapping[str, Table]) -> dict[str, Table]:
+        """The members of `DispatchTables`, given the layout's other tables."""
+        scenario, holding = self.policies.scenario, self.policies.holding
+        entry_shift = scenario.disturbances.entry_shift_s
+        state = table(
+            records.DispatchState,
+            1,
+            holding=holding is not None,
+            within_s=holding.within_s if holding else WITHIN_S,
+            entry_delay_s=max(_mean(entry_shift), 0.0) * others["settings"]["disturbed"],
+            looking_ahead=bool(self.look_ahead),
+            **self.look_ahead,
+        )
+        values = [parameter.default for parameter in self.policies.parameters.values()]
+        return {
+            "dispatch": state,
+            "facts": table(records.Facts, 1),
+            "other": table(records.Facts, 1),
+            "contenders": table(records.Alternative, records.MOST_CONTENDERS),
+            "keys": table(Amount, len(others["trains"]) * records.KEY_PARTS),
+            "stack": table(Amount, 32),
+            # A compiled function is handed the first row, even if it has no parameters.
+            "parameters": table(Amount, len(values) or 1, value=values or 0.0),
+            **outlook_tables(scenario, others["trains"], others["calls"]),
+        }
+
+
+def _mean(given: Distribution | None) -> float:
+    if given is None:
+        return 0.0
+    if given.dist in ("exponential", "lognormal"):
+        return given.mean or 0.0
+    points = given.values or [x for x in (given.low, given.mode, given.high) if x is not None]
+    return math.fsum(points) / len(points)
