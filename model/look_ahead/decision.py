@@ -27,7 +27,6 @@ Rollout = Callable[[int, int, int], float]
 #: The objectives that add up trains' delays, and that `least-delay` is made for.
 DELAY_OBJECTIVES = ("lateness", "stop_lateness", "travel_time")
 
-_AMPLE_FUTURES = 12
 _CLEAR_ERRORS = 2.5  # Standard errors at which a difference counts as settled.
 _CAUTION = 0.8  # Standard errors by which an alternative must beat the hold's choice.
 _LEAST_GAIN = 1e-6
@@ -73,9 +72,9 @@ class LookAhead:
         usual_s = min(max(1.5 * journey_s, 2 * 3600), 6 * 3600) if disturbed else DAY_S
         by_delays = scenario.objective in DELAY_OBJECTIVES and not own_objective
         # A large railway has more choices and dearer futures, so it is quicker to judge.
-        fewest = min(max(1800 // len(visits), 4), _AMPLE_FUTURES)
+        fewest = min(max(1800 // len(visits), 4), 12)
         # An agent that learns is shown every choice.
-        thrifty = fewest < _AMPLE_FUTURES and self.futures > 1 and self.chooser is None
+        thrifty = fewest < 8 and self.futures > 1 and self.chooser is None
         return {
             "futures": math.ceil(self.futures) if disturbed else 1,
             "fewest_futures": fewest,
