@@ -199,6 +199,12 @@ class TestSeveralLines:
         three = FIRST, FIRST, at("BA", 50)
         fires_past("section-tracks", lambda x: self.running(*three, at("BA", 100 - x), tracks=3))
 
+    def test_clearance_holds_on_each_line(self):
+        fires_past(
+            "section-tracks",
+            lambda x: self.running(FIRST, FIRST, at("AB", 130 - x), tracks=4, clearance_s=30),
+        )
+
     def test_one_train_overtakes_on_each_line(self):
         slow = at("AB", 0, 900), at("AB", 10, 490)
         fires_past(
