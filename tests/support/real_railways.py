@@ -4,7 +4,6 @@ import random
 
 from support.railways import random_plan, random_scenario
 
-from meetpass import hold
 from meetpass.model import Simulator
 from meetpass.model.checker import check
 from meetpass.scenario import RULES, InputError, Plan, Scenario
@@ -109,16 +108,14 @@ def _connections(generator, scenario):
     ]
 
 
-@hold
-def whimsical(train, other):
-    return (int(train.ready_s) + other.stations_left) % 3 == 0
-
-
 def faults_of(seed, sample=1, engine="compiled"):
     """What is wrong with one random day. One seed in `sample` runs on the agents too."""
     scenario, generator = real_railway(seed), random.Random(seed)
     plan = real_plan(scenario, seed) if generator.random() < 0.6 else Plan()
-    policy = generator.choice([None, *RULES, "least-delay", "least-delay", whimsical, whimsical])
+    if generator.random() < 0.4:
+        hold = generator.choice(["other.eta_s < 900", "other.opposing", "other.stations_left > 1"])
+        plan = Plan(**dict(plan) | {"hold_when": hold})
+    policy = "least-delay" if generator.random() < 0.03 else generator.choice([None, *RULES])
     simulator = Simulator(scenario, policy, engine=engine, workers=1)
     try:
         day = simulator.day(plan, seed)
