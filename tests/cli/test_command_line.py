@@ -58,7 +58,7 @@ def test_simulate_writes_a_timetable_that_check_accepts(summary):
     found = summary("simulate", "corridor-disturbed", "--days", 3, "--out", "out")
     keys = "objective value mean_travel_time_s ci95_s lateness_s missed_prayers trains days engine"
     assert set(found) >= {*keys.split(), "simulation_s"}
-    assert names_in("out") == RESULTS
+    assert names_in("out") == RESULTS | {"punctuality.csv"}
     assert json.loads(Path("out/summary.json").read_text()) == found
     columns = pd.read_csv("out/timetable.csv").columns
     assert list(columns[:4]) == ["train", "station", "arrival_s", "departure_s"]

@@ -1,9 +1,11 @@
-"""Which plans the published methods keep and breed from, as a user's operators see it."""
+"""Which plans the methods keep and breed from, and on which days they judge them."""
 
-from itertools import count
+import random
+from itertools import count, groupby
 
 import pytest
 from support.railways import line, train
+from support.searches import disturbed_crossing, mixed_traffic
 
 import meetpass as mp
 
@@ -70,3 +72,39 @@ def test_path_relinking_walks_from_worse_to_better_and_keeps_its_better_half():
     operators = {"individual": lambda: [next(drawn)], "relink": relink}
     search("path-relinking", abs, operators, 3, initial=1, population=2)
     assert walks == [(600, 0), (1200, 0)]
+
+
+def test_evolution_keeps_the_best_of_its_rules():
+    def scores_kept(size):
+        seen = []
+
+        def select(trees, k):
+            seen.append(sorted(tree.fitness.values for tree in trees))
+            return random.choices(trees, k=k)
+
+        parameters = {"population": size, "children": 10, "window": 4}
+        options = {"generations": 1, "days": 2, "validation_days": 0, "workers": 1}
+        mp.search(
+            mixed_traffic(), "gp", parameters=parameters, operators={"select": select}, **options
+        )
+        return seen[0]
+
+    everyone = scores_kept(20)
+    assert scores_kept(2) == everyone[:2] != everyone[-2:]
+
+
+def test_challengers_race_on_days_that_were_never_used_before(monkeypatch):
+    asked, metrics = [], mp.Problem.metrics
+
+    def noting(problem, plans, days):
+        if days != problem.days:
+            asked.append(tuple(days))
+        return metrics(problem, plans, days)
+
+    monkeypatch.setattr(mp.Problem, "metrics", noting)
+    options = {"generations": 2, "days": 3, "validation_days": 0, "parameters": {"effort": 0.05}}
+    mp.search(disturbed_crossing(), engine="compiled", workers=1, **options)
+    # One contest may run its days several times in a row.
+    days = [day for contest, _ in groupby(asked) for day in contest]
+    assert len(set(days)) == len(days) > 20
+    assert min(days) >= 3
