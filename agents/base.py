@@ -62,7 +62,7 @@ class RailwayAgent(Agent):
         return agent
 
     def _fields(self) -> tuple[Any, ...]:
-        return tuple(map(vars(self).get, _field_names(self.record)))
+        return tuple(getattr(self, name, None) for name in _field_names(self.record))
 
     def _check_fields(self, before: tuple[Any, ...], suspect: object, method: str) -> None:
         if (now := self._fields()) != before:

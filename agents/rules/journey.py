@@ -150,9 +150,12 @@ def depart(rail: Rail, train: TrainState) -> None:
     way = rail.ways[call.line_way]
     if train.call == train.first_call:
         take_on_duties(rail, train)
-    time_call(rail, train, True)
-    count_missed(rail, train)
-    count_meets_given_up(rail, train)
+    if call.due_to_depart:
+        time_call(rail, train)
+    if call.connections > 0:
+        count_missed(rail, train)
+    if call.first_meet != NOBODY or call.first_published_meet != NOBODY:
+        count_meets_given_up(rail, train)
     train.wrong_line = wrong_line_until(rail, train, section, call.line_way) > now
     if section.possessions > 0 or rail.lines[section.number].next_line != NOBODY:
         way.expected_exit_s = expected_exit(rail, train, section, call.line_way)
@@ -247,20 +250,22 @@ def is_asking(train: TrainState) -> bool:
 @inlined
 def arrive(rail: Rail, train: TrainState) -> None:
     """The train clears the section, and stands on its track unless it is running through."""
-    now, behind = rail.day.now, rail.calls[train.call - 1]
+    now, behind, call = rail.day.now, rail.calls[train.call - 1], rail.calls[train.call]
     way = rail.ways[behind.line_way]
     rail.inside[behind.line_way].remove(train.number)
     way.last_out, way.left_s = train.number, now
     if train.wrong_line:
         way.wrong_line, way.wrong_line_left_s = way.wrong_line - 1, now
     wake_gate(rail, behind.section)
-    approach.draw_up(rail, behind.line_way)
-    time_call(rail, train, False)
+    if rail.sections[behind.section].controlled:
+        approach.draw_up(rail, behind.line_way)
+    if call.due_s < NEVER and not call.due_to_depart:
+        time_call(rail, train)
     if train.call == train.last_call:
         time_journey(rail, train)
         settle_duties(rail, train)
         hand_over(rail, train)
-    if rail.calls[train.call].feeds:
+    if call.feeds:
         wake_awaiting(rail, train)
     if train.rolling:
         train.rolling = False

@@ -7,11 +7,11 @@ from .state.records import TrainState
 
 
 @shared
-def time_call(rail: Rail, train: TrainState, departing: bool) -> None:
-    """Count the train's lateness here, if this is the event that has a due time."""
+def time_call(rail: Rail, train: TrainState) -> None:
+    """Count the train's lateness at the event that has a due time here."""
     call = rail.calls[train.call]
     late_s = rail.day.now - call.due_s - train.shift_s
-    if late_s > ROUNDING_S and call.due_to_depart == departing:
+    if late_s > ROUNDING_S:
         rail.day.stop_lateness_s += train.weight * late_s
         rail.day.late_calls += late_s > train.on_time_s + ROUNDING_S
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from functools import cache, cached_property
+from itertools import starmap
 from operator import attrgetter
 from typing import Any, get_args, get_origin, get_type_hints
 
@@ -23,6 +24,17 @@ TABLES: dict[str, type] = {
     for name, hint in _HINTS.items()
     if name not in (*SINGLES, *ROSTERS, *ROSTER_LISTS, "events", "log", "replaced")
 }
+#: No rule writes to these, so all the copies of a railway can share them.
+FIXED_TABLES = (
+    "outlooks",
+    "boundaries",
+    "possessions",
+    "windows",
+    "samples",
+    "lines",
+    "connections",
+    "published_meets",
+)
 
 
 @cache
@@ -68,12 +80,16 @@ class Snapshot:
     def _rows(self) -> dict[str, list[tuple[Any, ...]]]:
         return {name: array.tolist() for name, array in self.tables.items()}
 
+    @cached_property
+    def _fixed(self) -> dict[str, list[Any]]:
+        return {name: list(starmap(TABLES[name], self._rows[name])) for name in FIXED_TABLES}
+
     def rail(self, **makers: Callable[..., Any]) -> Rail:
         """A railway of Python records with an empty calendar. `makers` replace record types."""
         members: dict[str, Any] = {"events": [], "log": [], "replaced": {}}
         for name, record in (SINGLES | TABLES).items():
             make = makers.get(name, record)
-            rows = [make(*row) for row in self._rows[name]]
+            rows = self._fixed.get(name) or list(starmap(make, self._rows[name]))
             members[name] = rows[0] if name in SINGLES else rows
         members |= {name: list(self.rosters[name][0]) for name in ROSTERS}
         members |= {name: [list(row) for row in self.rosters[name]] for name in ROSTER_LISTS}

@@ -73,7 +73,7 @@ class DayState:
     events: int = 0
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class TrainState:
     """A train. `call` is the station where it stands, or the one ahead while it runs."""
 
@@ -194,7 +194,7 @@ class CallState:
     track: int = NOBODY
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class StationState:
     """A station. Its tracks are counted in `Rail.tracks`."""
 
@@ -257,7 +257,7 @@ class ConnectionState:
     penalty_s: float = 0.0
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class SectionState:
     """A section, and its failure under way or next to come."""
 

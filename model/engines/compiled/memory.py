@@ -9,7 +9,16 @@ from ....agents.rules.deadlock.clearing import MOST_DEAD_ENDS
 from ....agents.rules.state.records import Event, LogEntry
 from ...state.layout import Layout
 from ...state.sections import line_numbers
-from ...state.tables import ROSTER_LISTS, ROSTERS, SINGLES, TABLES, Snapshot, Table, table
+from ...state.tables import (
+    FIXED_TABLES,
+    ROSTER_LISTS,
+    ROSTERS,
+    SINGLES,
+    TABLES,
+    Snapshot,
+    Table,
+    table,
+)
 
 RECORDS = SINGLES | TABLES | {"events": Event, "log": LogEntry}
 #: The words of a rail's header: where its block lies, its size, and where each member lies.
@@ -18,19 +27,7 @@ MEMBERS = ("block", "size", *RECORDS, *ROSTERS, *ROSTER_LISTS)
 _OUTSIDE = ("directives", "log")
 # These never change or are scratch, so they come last in the block, and are not copied.
 _FIXED_ROSTERS = ("approaches", "users", "earlier", "later", "leaving", "families")
-_FIXED = (
-    "outlooks",
-    "boundaries",
-    "possessions",
-    "windows",
-    "samples",
-    "lines",
-    "connections",
-    "published_meets",
-    "trail",
-    "dead_ends",
-    *_FIXED_ROSTERS,
-)
+_FIXED = (*FIXED_TABLES, *_FIXED_ROSTERS, "trail", "dead_ends")
 
 
 class Memory:
