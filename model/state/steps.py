@@ -69,7 +69,7 @@ def step_tables(scenario: Scenario, tables: Mapping[str, Table]) -> dict[str, Ta
     nodes = _nodes(scenario, tables, steps)
     if not _mark_families(scenario, trains):  # A wait for another portion can span any zones.
         steps["clears"] |= _leaves_zone(tables, steps, nodes, following)
-    stretches, on_stretch = _stretches(tables, steps, nodes, following)
+    stretches, on_stretch = _stretches(scenario, tables, steps, nodes, following)
     steps["next_ordinary"] = _next_ordinary(tables["stations"], steps, following, on_stretch)
     return {"steps": steps, "stretches": stretches}
 
@@ -93,19 +93,28 @@ def _next_ordinary(
     return found
 
 
+def _is_one_way(scenario: Scenario) -> np.ndarray:
+    """By section: whether each of its tracks serves one direction."""
+    return np.array([min(row.lines) == 2 for row in scenario.network.sections])
+
+
 def _nodes(scenario: Scenario, tables: Mapping[str, Table], steps: Table) -> np.ndarray:
     """By step, a number that is the same for all the steps that compete for the same tracks."""
     calls: Table = tables["calls"][steps["call"]]
     tracks = tables["tracks"]
     shared = tracks["free"][: len(tables["stations"]) * TRACK_TYPES].reshape(-1, TRACK_TYPES)
     in_station = np.where(shared.sum(axis=1)[calls["station"]] > 0, calls["station"], calls["pool"])
-    one_way = np.array([min(row.lines) == 2 for row in scenario.network.sections])[calls["section"]]
+    one_way = _is_one_way(scenario)[calls["section"]]
     on_line = len(tracks) + np.where(one_way, calls["way"], calls["way"] & ~1)
     return np.where(steps["on_line"], on_line, in_station)
 
 
 def _stretches(
-    tables: Mapping[str, Table], steps: Table, nodes: np.ndarray, following: np.ndarray
+    scenario: Scenario,
+    tables: Mapping[str, Table],
+    steps: Table,
+    nodes: np.ndarray,
+    following: np.ndarray,
 ) -> tuple[Table, np.ndarray]:
     """Find the chains of nodes with no way in or out between them, and mark their tracks."""
     calls: Table = tables["calls"][steps["call"]]
@@ -119,6 +128,8 @@ def _stretches(
             ~steps["on_line"] & (tables["stations"]["ordinary"][calls["station"]] | portions)
         ].tolist()
     )
+    both_ways = steps["on_line"] & ~_is_one_way(scenario)[calls["section"]]
+    apart |= set(nodes[both_ways].tolist())
     chains = nx.Graph(
         (a, b)
         for a, b in graph.edges

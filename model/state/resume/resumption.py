@@ -164,7 +164,7 @@ class Resumption:
             schedule(rail, train, train.ready_s, RELEASE if finishing else train.ready_s)
             if finishing:
                 rail.day.now = since_s
-                time_call(rail, train, False)
+                time_call(rail, train)
                 time_journey(rail, train)
         _forecast(
             rail,
