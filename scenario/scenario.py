@@ -16,7 +16,7 @@ from .plan import Meet
 from .prayer import prayer_windows
 from .records.fields import Duration, Name, ObjectiveName, Record, Share, Text
 from .records.settings import Disturbances, Motion, Prayer, Publication
-from .records.tables import Maintenance, PrayerTime, Section, Station
+from .records.tables import Maintenance, PrayerTime, Section, Station, inferred_values
 from .records.trains import ON_TIME_S, Call, Connection, Train, TrainClass
 from .routes.itinerary import Visit
 from .routes.network import Network
@@ -64,7 +64,12 @@ class Scenario(Record):
 
     def __init__(self, /, **data: Any) -> None:
         refuse(limits.size_problems(data))
-        data = with_required_columns(data)
+        try:
+            self._build(with_required_columns(data))
+        except ScenarioError as error:
+            raise ScenarioError(validation.with_misspelt_classes(error.problems, data)) from None
+
+    def _build(self, data: dict[str, Any]) -> None:
         try:
             super().__init__(**data)
         except ValidationError as error:
@@ -103,11 +108,14 @@ class Scenario(Record):
         return rows
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain data that `from_dict` reads back equal; defaults are left out."""
+        """Plain data that `from_dict` reads back equal; defaults are left out unless inferred."""
         typed = self.model_copy(update=self._typed)
         data = typed.model_dump(mode="json", by_alias=True, exclude_defaults=True)
         for table, index, values in self._overrides():
             data[table][index] |= values
+        for table in ("stations", "sections"):
+            for row, cells in zip(getattr(self, table), data.get(table, ()), strict=True):
+                cells.update(inferred_values(row))
         return {"format": self.format, **data}
 
     def _overrides(self) -> list[tuple[str, int, dict[str, Any]]]:

@@ -7,6 +7,7 @@ from typing import Any
 import networkx as nx
 
 from ...scenario import Section, Station
+from ...scenario.records.tables import WHOLE_STATION
 from ...scenario.routes.network import Network
 from ...scenario.scenario import FORMAT
 from .distances import Distances, Hop, hop
@@ -31,7 +32,7 @@ def least_railway(
         columns: dict[str, Any] = {"id": id_, "km": km, "tracks": tracks[id_]}
         if id_ in loops:
             name = "Loop " + "–".join(places[end].name or end for end in loops[id_])
-            columns |= {"name": name, "platforms": 0, "inferred": "the whole station"}
+            columns |= {"name": name, "platforms": 0, "inferred": WHOLE_STATION}
         else:
             columns |= {**places[id_]._asdict(), "inferred": "tracks"}
         stations.append(Station(**columns))

@@ -5,7 +5,8 @@ from itertools import pairwise
 from typing import Any
 
 from ...scenario import Scenario
-from ...scenario.errors import Fault, suggestion
+from ...scenario.checks.validation import misspelt_classes
+from ...scenario.errors import Fault
 from ...scenario.notation.clock import DAY_S, format_clock
 from ...scenario.notation.text import squashed
 from ...scenario.routes.itinerary import planned_times
@@ -18,7 +19,7 @@ def likely_slips(scenario: Scenario, given: dict[str, Any]) -> Iterator[Fault]:
     yield from _next_day_times(scenario)
     yield from _footer(scenario)
     yield from _posts_that_turn_back(scenario)
-    yield from _misspelt_classes(scenario)
+    yield from misspelt_classes({"classes": scenario.classes, "trains": scenario.typed("trains")})
     yield from _turns_too_tight(scenario)
 
 
@@ -69,17 +70,6 @@ def _posts_that_turn_back(scenario: Scenario) -> Iterator[Fault]:
             )
             yield Fault(message, "stations", number, "km")
             return
-
-
-def _misspelt_classes(scenario: Scenario) -> Iterator[Fault]:
-    """A class needs no row in `classes`, so a slip would silently lose its defaults."""
-    classes = [row.id for row in scenario.classes]
-    seen: set[str | None] = {*classes, None}
-    for number, train in enumerate(scenario.typed("trains"), 1):
-        if train.class_ not in seen and (hint := suggestion(train.class_, classes)):
-            message = f"{train.class_!r} is not in the table of classes, so has no defaults{hint}"
-            yield Fault(message, "trains", number, "class")
-        seen.add(train.class_)
 
 
 def _turns_too_tight(scenario: Scenario) -> Iterator[Fault]:

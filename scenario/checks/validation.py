@@ -134,6 +134,28 @@ def reference_problems(data: Mapping[str, Any]) -> Iterator[Fault]:
                     yield Fault(messages[name, target], table, number, column)
 
 
+def misspelt_classes(data: Mapping[str, Any]) -> Iterator[Fault]:
+    """A class needs no row in `classes`, so a slip would silently lose its defaults.
+
+    Each spelling is named once. The rows may have other faults, or be plain data.
+    """
+    classes = [id_ for row in _rows(data.get("classes")) for id_ in _names(row, "id")]
+    seen = set(classes)
+    for number, row in enumerate(_rows(data.get("trains")) if classes else (), 1):
+        for name in _names(row, "class"):
+            if name not in seen and (hint := suggestion(name, classes)):
+                message = f"{name!r} is not in the table of classes, so has no defaults{hint}"
+                yield Fault(message, "trains", number, "class")
+            seen.add(name)
+
+
+def with_misspelt_classes(problems: Sequence[Fault], data: Mapping[str, Any]) -> list[Fault]:
+    """The faults, after their likely cause: a misspelt class in one of the faulty trains."""
+    faulty = {fault.row for fault in problems if fault.table == "trains"}
+    trains = [row if n in faulty else {} for n, row in enumerate(_rows(data.get("trains")), 1)]
+    return [*misspelt_classes({**data, "trains": trains}), *problems]
+
+
 def _rows(table: Any) -> list[Mapping[str, Any]]:
     rows = table if isinstance(table, list | tuple) else ()
     return [

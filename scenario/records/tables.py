@@ -1,5 +1,6 @@
 """The rows that describe the railway itself. Python spells `from` as `from_`."""
 
+import re
 from itertools import accumulate
 from typing import Annotated, Any, Literal, Self
 
@@ -19,6 +20,9 @@ from .fields import (
     RuleName,
     Text,
 )
+
+#: What `inferred` says of a loop that an import added, so that trains could meet.
+WHOLE_STATION = "the whole station"
 
 
 def _few_enough(tracks: int) -> int:
@@ -120,6 +124,15 @@ class Section(Record):
         still_open = 0 if tracks_closed is None else self.tracks - tracks_closed
         ends = zip(self.lines, accumulate(self.lines), strict=True)
         return tuple(min(max(end - still_open, 0), tracks) for tracks, end in ends)
+
+
+def inferred_values(row: Station | Section) -> dict[str, Any]:
+    """The cells that a row marks as inferred. Files show them even where they are defaults."""
+    if not row.inferred:
+        return {}
+    marked = re.findall(r"\w+", row.inferred.replace(WHOLE_STATION, "tracks"))
+    cells = row.model_dump(mode="json", by_alias=True, exclude_none=True)
+    return {column: value for column, value in cells.items() if column in marked}
 
 
 class Maintenance(Record):

@@ -10,6 +10,9 @@ from ..errors import InputError
 from ..records.tables import Section, Station
 from .tracks import TrackGroup, track_groups
 
+#: A message names this many of the stations that no section reaches.
+_MAX_NAMED = 8
+
 
 class Network:
     """Stations and sections with every default filled in, both in table order."""
@@ -81,9 +84,26 @@ class Network:
                 try:
                     self._paths[ends] = nx.bidirectional_dijkstra(self._graph, *ends)[1]
                 except nx.NetworkXNoPath:
-                    raise InputError(f"no route from {ends[0]!r} to {ends[1]!r}") from None
+                    raise InputError(self._no_route(*ends)) from None
             route += self._paths[ends][1:]
         return route
+
+    def _no_route(self, start: str, end: str) -> str:
+        """Only a table of sections can leave a gap, most often by listing just the unusual ones."""
+        if unreached := self._unreached:
+            more = len(unreached) - _MAX_NAMED
+            gap = f"none reaches {', '.join(map(repr, unreached[:_MAX_NAMED]))}"
+            gap += f" or {more:,} more" if more > 0 else ""
+        else:
+            gap = "these stations lie on lines that none joins"
+        return (
+            f"no route from {start!r} to {end!r}; a table of sections must list every section, "
+            f"and {gap}"
+        )
+
+    @cached_property
+    def _unreached(self) -> list[str]:
+        return list(nx.isolates(self._graph))
 
     def sections_along(self, *waypoints: str) -> list[int]:
         """The indices of the sections on `path(*waypoints)`."""

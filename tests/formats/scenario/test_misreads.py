@@ -11,7 +11,7 @@ import pytest
 
 from meetpass.formats import load, save
 from meetpass.formats.sheets.markup import escaped
-from meetpass.scenario import InputWarning, Station, files
+from meetpass.scenario import InputWarning, ScenarioError, Station, files
 
 pytestmark = pytest.mark.filterwarnings("error::meetpass.scenario.InputWarning")
 
@@ -113,3 +113,29 @@ def test_writing_removes_the_temporary_files_of_dead_processes_only(tmp_path):
     live.with_name(live.name.replace(f"-{os.getpid()}-", f"-{ended.pid}-")).touch()
     files.write_atomically(tmp_path / "plan.json", "{}")
     assert sorted(tmp_path.iterdir()) == [live, tmp_path / "plan.json"]
+
+
+@pytest.mark.parametrize("column", ["speed_kmh", "to"])
+def test_a_train_that_lacks_what_its_misspelt_class_has_is_told_so(folder, column):
+    cells = {"speed_kmh": "60", "to": "B"}
+    classes = f"id,{column}\nfreight,{cells.pop(column)}\n"
+    ((own, value),) = cells.items()
+    trains = f"id,from,depart,class,{own}\nF1,A,7:00,freight,{value}\nF2,A,8:00,frieght,{value}\n"
+    with pytest.raises(ScenarioError, match=r"row 3, column class: .*did you mean 'freight'"):
+        load(folder(stations=TWO, classes=classes, trains=trains))
+    with pytest.raises(ScenarioError) as caught:
+        load(folder(stations=TWO, classes=classes, trains=trains.replace("frieght", "mail")))
+    assert "did you mean" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("sections", "gap"), [("B,C", "none reaches 'A', 'D'$"), ("A,B\nC,D", "lines that none joins")]
+)
+def test_a_table_of_only_some_sections_is_named_as_the_cause(folder, sections, gap):
+    path = folder(
+        stations=f"{TWO}C,20\nD,30\n",
+        sections=f"from,to\n{sections}\n",
+        trains="id,from,to,depart,speed_kmh\nR1,A,D,7:00,60\n",
+    )
+    with pytest.raises(ScenarioError, match=f"must list every section, and .*{gap}"):
+        load(path)

@@ -159,3 +159,23 @@ def test_places_that_cannot_be_written(tmp_path, faults):
     assert faults(write_atomically, tmp_path / "out" / "file" / "inside", "") == [
         "cannot write out/file: it is a file, not a folder"
     ]
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_inferred_values_are_written_even_where_they_are_defaults(tmp_path, form):
+    scenario = through(["A", "B", "C"]).replace(
+        stations=[
+            {"id": "A", "km": 0, "inferred": "tracks"},
+            {"id": "B", "km": 1, "inferred": "the whole station"},
+            {"id": "C", "km": 2},
+        ],
+        sections=[
+            {"from": "A", "to": "B", "inferred": "length_km, tracks"},
+            {"from": "B", "to": "C"},
+        ],
+    )
+    save(scenario, tmp_path / form)
+    again = load(tmp_path / form)
+    written = ["tracks" in row.model_fields_set for row in (*again.stations, *again.sections)]
+    assert written == [True, True, False, True, False]
+    assert again == scenario and again.fingerprint == scenario.fingerprint
