@@ -56,7 +56,9 @@ def exchange(
         train = graph.trains[trains[index]]
         train.freed = True
         mark_unchecked(graph, trains[index], train.first_occupation, train.end_occupation)
-    if len(trains) == len(graph.trains):  # Then nothing depends on what the graph held before.
+    # Then nothing depends on what the graph held before. A bounded exchange may fail and go back
+    # to it, so that must not forget how far the resources reach.
+    if len(trains) == len(graph.trains) and bound == NEVER:
         for index in range(len(graph.resources)):
             graph.resources[index].reach_s = 0.0
         for index in range(len(graph.events)):

@@ -5,8 +5,10 @@ import pytest
 from support.railways import line, train
 
 import meetpass as mp
+from meetpass.formats import load, new_scenario
 from meetpass.model import Simulator
 from meetpass.model.state.directives import decode
+from meetpass.optimize import search
 from meetpass.optimize.local_search.candidate import directives_of
 from meetpass.optimize.local_search.graph.building import GraphTables
 from meetpass.optimize.local_search.graph.plans import insist, plan_rows
@@ -126,3 +128,9 @@ def test_only_a_warm_walk_takes_a_change_for_the_worse():
 
     assert costs_met(1.0) == {540}
     assert costs_met(1000.0) >= {540, 660}
+
+
+def test_a_failed_exchange_of_all_trains_leaves_no_conflict_unseen(tmp_path):
+    starter = load(new_scenario(tmp_path))
+    for seed in (0, 6):
+        assert search(starter, seed=seed, generations=40, engine="compiled").best == 3392.5
