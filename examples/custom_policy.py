@@ -40,4 +40,4 @@ if __name__ == "__main__":
     policies = ["fcfs", most_late_first, GiveWayToFasterTrains()]
     print(mp.compare(mp.load("mixed-speed-21"), policies).to_string(index=False))
     policies = ["fcfs", most_late_first, give_way_to_expresses, "least-delay"]
-    print(mp.compare(mp.load("busy-line"), policies, days=40).to_string(index=False))
+    print(mp.compare(mp.load("busy-line"), policies, days=12).to_string(index=False))

@@ -8,7 +8,7 @@ from numbers import Real
 from traceback import extract_tb
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from ...scenario.errors import InputError, InputWarning
+from ...scenario.errors import InputError, InputWarning, suggestion
 from ...scenario.notation.clock import format_clock
 
 if TYPE_CHECKING:
@@ -31,7 +31,9 @@ def describe_exception(error: BaseException) -> str:
     frames = extract_tb(error.__traceback__)[1:]
     own = [frame for frame in frames if frame.filename == frames[0].filename]
     where = f" in {own[-1].filename}, line {own[-1].lineno}" if own else ""
-    return f"{type(error).__name__}{where}: {error}"
+    misspelt = isinstance(error, AttributeError) and error.name
+    hint = suggestion(misspelt, dir(getattr(error, "obj", None))) if misspelt else ""
+    return f"{type(error).__name__}{where}: {error}{hint}"
 
 
 def fault(policy: object, train: "Train", what: str) -> PolicyError:

@@ -244,7 +244,8 @@ def _back_up(rail: Rail) -> int:
 def _park_involved(rail: Rail, keep: bool) -> bool:
     """Park every train that can be, and say whether that was all. If not, undo it or `keep` it."""
     start, moved, stuck = len(rail.trail), True, True
-    while moved and stuck:
+    # Bringing a train in to divide puts a portion in the way that was not when it was looked at.
+    while moved and (stuck or len(rail.families) > 0):
         before, stuck = len(rail.trail), False
         for number in rail.involved:
             if not _park(rail, rail.trains[number]):

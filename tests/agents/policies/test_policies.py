@@ -207,3 +207,8 @@ def test_a_built_in_policy_does_the_same_when_it_is_consulted_like_a_users(kind,
         )
         assert not direct.setup.policies.own and consulted.setup.policies.own
         assert direct.timetable.equals(consulted.timetable)
+
+
+def test_a_misspelt_field_gets_a_suggestion():
+    with pytest.raises(PolicyError, match="did you mean 'lateness'"):
+        simulate(random_scenario(0), lambda train: train.latenes, engine="agents")

@@ -12,3 +12,7 @@ def test_random_railways_under_random_plans_are_clean(first):
 
 def test_a_track_that_is_used_both_ways_is_no_place_to_park():
     assert faults_of(5886) == []
+
+
+def test_both_portions_of_a_divided_train_are_cleared():
+    assert faults_of(11053) == []
