@@ -72,14 +72,23 @@ class Room:
         ahead = np.column_stack([np.cos(angles), np.sin(angles)])
         above = np.column_stack([np.sin(angles), -np.cos(angles)])
         centres = _along(line, distances) + sides * above * (height / 2 + 1.2)
+        lateness = np.tile(np.linspace(0, 0.04, _PLACES_TRIED), 2)
+        dislike = lateness + 0.01 * (sides[:, 0] < 0)
+        if _distances(line)[-1] < width + 6:
+            # A label would overhang so short a line, so it may also lie level, to either side.
+            level = _level_centres(line, width, height)
+            centres, angles = np.vstack([centres, level]), np.append(angles, np.zeros(len(level)))
+            ahead = np.vstack([ahead, np.tile([1.0, 0.0], (len(level), 1))])
+            above = np.vstack([above, np.tile([0.0, -1.0], (len(level), 1))])
+            # The line's ends lie on the stations' rules, so its middle is better.
+            dislike = np.append(dislike, np.abs(np.linspace(-0.02, 0.02, len(level))))
         across, up = (
             grid.reshape(-1, 1, 1)
             for grid in np.meshgrid(np.arange(-width / 2 - 1, width / 2 + 2), _rows(height))
         )
         covered = centres + across * ahead + up * above
         ink = np.where(self._holds(covered), self._ink[self._cells(covered)], np.inf).mean(axis=0)
-        lateness = np.tile(np.linspace(0, 0.04, _PLACES_TRIED), 2)
-        best = int(np.argmin(ink + lateness + 0.01 * (sides[:, 0] < 0)))
+        best = int(np.argmin(ink + dislike))
         if ink[best] > _MOST_INK:
             return None
         self._ink[self._cells(covered[:, best])] = np.inf
@@ -91,6 +100,16 @@ class Room:
     def _cells(self, points: Points) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         cells = (points.clip(0, self._size) // _CELL_PT).astype(np.int64)
         return cells[..., 0], cells[..., 1]
+
+
+def _level_centres(line: Points, width: float, height: float) -> Points:
+    """Places to the left and right of a line, clear of the part that is level with the label."""
+    points = _along(line, np.linspace(0, _distances(line)[-1], _PLACES_TRIED))
+    centres = []
+    for y in points[:, 1]:
+        beside = points[np.abs(points[:, 1] - y) <= height / 2, 0]
+        centres += [(beside.min() - width / 2 - 2.5, y), (beside.max() + width / 2 + 2.5, y)]
+    return np.array(centres)
 
 
 def _rows(height: float) -> Points:
