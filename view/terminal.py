@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import pandas as pd
-from rich import box, table
+from rich import table
 from rich.console import Group
 from rich.text import Text
 
@@ -13,6 +13,7 @@ from ..model.checker import Conflict
 from ..scenario import Scenario
 from ..scenario.notation.clock import format_clock
 from .text import wording
+from .text.fitted_table import FittedTable
 from .text.quantities import counted, duration, printable
 from .train_graph.geometry import rows
 
@@ -138,9 +139,5 @@ def _missed_prayers(simulation: Simulation) -> Group:
 
 def render_table(content: wording.TextTable) -> Group:
     """A table, with its note under it."""
-    drawn = table.Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for heading, is_amount in content.columns:
-        drawn.add_column(Text(heading), justify="right" if is_amount else "left", overflow="fold")
-    for row in content.rows:
-        drawn.add_row(*map(Text, row))
+    drawn = FittedTable(content)
     return Group(drawn, Text(content.note, "dim")) if content.note else Group(drawn)

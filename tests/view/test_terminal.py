@@ -1,6 +1,7 @@
 import io
 from dataclasses import replace
 
+import pytest
 from rich.console import Console
 from support.pictures import MATHS, SCRIPT, awkward_names, on_agents, one_meet, searched
 
@@ -11,12 +12,14 @@ from meetpass.view.terminal import (
     render_conflicts,
     render_search,
     render_simulation,
+    render_table,
 )
 from meetpass.view.text.quantities import duration
+from meetpass.view.text.wording import TextTable
 
 
-def printed(renderable):
-    console = Console(file=io.StringIO(), width=200, color_system=None)
+def printed(renderable, width=200):
+    console = Console(file=io.StringIO(), width=width, color_system=None)
     console.print(renderable)
     return console.file.getvalue()
 
@@ -64,3 +67,19 @@ def test_conflicts_are_counted_and_cut_short():
     assert text.count("01:00:00") == 200 and "[red]a" in text and "\x1b" not in text
     assert "The first 200 of 250." in text and text.endswith("250 conflicts.\n")
     assert printed(render_conflicts([])) == "No conflicts.\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "amounts"),
+    [
+        ("Ford Halt", ["100.0%", *["22 min 43 s"] * 5]),
+        ("Ford Halt", ["35 min 35 s ± 3 min 41 s"] * 3),
+        ("a very long name " * 4, ["22 min 43 s"] * 4),
+    ],
+)
+def test_an_amount_stays_on_one_line_at_80_columns(name, amounts):
+    headings = ["name", *[">on time"] * len(amounts)]
+    text = printed(render_table(TextTable(headings, [[name, *amounts]])), 80)
+    values = [value for amount in amounts for value in amount.split(" ± ")]
+    assert all(text.count(value) == values.count(value) for value in values)
+    assert all(word in text for word in name.split())
