@@ -14,6 +14,7 @@ from ..clock_step import TOLERANCE_S, ClockStep
 from ..progress import progress_of
 from ..tables import section_rows
 from .meets import planned_meets, whole_order
+from .patterns import OffPattern, off_pattern
 from .rounded_railway import rounded_railway
 
 #: A row for each call: its arrival and its departure.
@@ -45,6 +46,11 @@ class PublishedTimetable:
         """The published times."""
         return self.simulation.timetable
 
+    @property
+    def off_pattern(self) -> list[OffPattern]:
+        """The trains whose times differ from those of the rest of their service."""
+        return off_pattern(self.planned.scenario, self.scenario)
+
     def summary(self) -> dict[str, Any]:
         """The figures as plain data. `added_s` is how much longer the journeys have become."""
         before, after = self.planned.first_day, self.simulation.first_day
@@ -60,6 +66,7 @@ class PublishedTimetable:
             "mean_added_s": float(added_s.mean()),
             "most_added_s": float(added_s.max()),
             "order_kept": kept.issuperset(whole_order(before)),
+            "off_pattern": [train._asdict() for train in self.off_pattern],
             "connections_dropped": len(before.scenario.connections)
             - len(self.scenario.connections),
             "lateness_s": after.metrics["lateness_s"],

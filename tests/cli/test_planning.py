@@ -102,3 +102,24 @@ def test_format_1_gets_a_hint_when_a_train_on_double_track_waits(meetpass, forma
     mp.save(line([4, 2, 4], trains, section=section, format=format_), "double.toml")
     assert ("set format = 2" in meetpass("simulate double.toml")[1]) == hinted
     assert ("set format = 2" in meetpass("simulate double.toml --json")[2]) == hinted
+
+
+def test_publish_names_the_trains_that_are_off_their_pattern(meetpass):
+    hourly = train("R", "AB", every_s=3600, until=7200)
+    mp.save(line([2, 2], [hourly, train("goods", "BA", 3180)]), "hourly.toml")
+    command = "publish hourly.toml --out final.toml"
+    assert "off its service's pattern: R@01:00 is 3 min later at A." in meetpass(command)[1]
+    summary = json.loads(meetpass(f"{command} --json")[1])
+    assert summary["off_pattern"] == [{"train": "R@01:00", "station": "A", "shift_s": 180}]
+    mp.save(line([2, 2], [hourly]), "hourly.toml")
+    assert "pattern" not in meetpass(command)[1]
+
+
+def test_with_a_budget_the_chosen_set_comes_first(meetpass):
+    Path("costs.csv").write_text("kind,cost\nloop,6\n", encoding="utf-8")
+    opposing = [train("down", "AB"), train("up", "BA", 100)]
+    mp.save(line([2, 2], opposing, disturbances=DISTURBED), "line.toml")
+    options = "--costs costs.csv --budget 6 --days 3 --fresh-days 3 --workers 1"
+    out = meetpass(f"upgrades line.toml {options}")[1]
+    assert out.index("The best set found for 6") < out.index("The best single change")
+    assert "It has no price" in out

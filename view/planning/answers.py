@@ -35,6 +35,8 @@ def publishing_answer(result: PublishedTimetable, limit: int) -> Findings:
             f"Rounding and supplements make a journey {duration(facts['mean_added_s'])} longer "
             f"than in the plan on average, and {duration(facts['most_added_s'])} at most."
         )
+    if result.off_pattern:
+        details.append(_off_pattern_words(result, limit))
     if not facts["order_kept"]:
         details.append(
             "Some trains have changed their order, since with the longer times the planned one "
@@ -45,6 +47,18 @@ def publishing_answer(result: PublishedTimetable, limit: int) -> Findings:
     if facts["missed_prayers"]:
         details.append(f"The timetable has {counted(facts['missed_prayers'], 'missed prayer')}.")
     return Findings(headline, details)
+
+
+def _off_pattern_words(result: PublishedTimetable, limit: int) -> str:
+    stations, moved = result.scenario.network.stations, result.off_pattern
+    named = [
+        f"{printable(train)} is {duration(abs(shift_s))} {'later' if shift_s > 0 else 'earlier'} "
+        f"at {printable(stations[station].label)}"
+        for train, station, shift_s in moved[:limit]
+    ]
+    more = [f"and {len(moved) - limit:,} more"] * (len(moved) > limit)
+    who = "1 train is off its" if len(moved) == 1 else f"{len(moved):,} trains are off their"
+    return f"{who} service's pattern: {'; '.join([*named, *more])}."
 
 
 def punctuality_answer(result: Punctuality, limit: int) -> Findings:
@@ -138,20 +152,23 @@ def _room_words(room: SpareCapacity) -> str:
 
 
 def upgrades_answer(result: Upgrades, limit: int) -> Findings:
-    """The best change, the best set within a budget, and the ranking."""
+    """The best set within a budget, the best single change, and the ranking."""
     objective, table = result.objective, result.upgrades
     again = f"on {result.fresh_days:,} fresh days" if result.fresh_days else "in a longer search"
     confirmed = table[table["verdict"] == "confirmed"]
     headline = f"No single change is sure to lower the {objective_words(objective)}."
     if len(confirmed):
-        name, *gain = next(rows(confirmed, "upgrade", "fresh_gain", "fresh_ci95"))
+        name, cost, *gain = next(rows(confirmed, "upgrade", "cost", "fresh_gain", "fresh_ci95"))
         today = f"{objective_words(objective)} of {amount(objective, result.baseline.mean)}"
         headline = f"The best single change is: {printable(name)}. "
         headline += f"It takes {amount(objective, *gain)} off the {today}, {again}."
+        if result.package and math.isnan(cost):
+            headline += " It has no price, so the budget cannot buy it."
     details: list[str | TextTable] = []
     if package := result.package:
         names = "; ".join(printable(upgrade.name) for upgrade in package.upgrades)
-        details.append(
+        details.append(headline)
+        headline = (
             f"The best set found for {_money(package.budget)} is: {names}. It costs "
             f"{_money(package.cost)}, and gains {amount(objective, *package.gain)} {again}."
             if names
