@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import solara
-
 from mesa.visualization import SolaraViz, make_plot_component
 from mesa.visualization.utils import force_update, update_counter
 

@@ -8,7 +8,6 @@ from heapq import heappop, heappush
 from typing import Any, ClassVar, Self, cast
 
 import numpy as np
-
 from mesa import Agent, DataCollector, Model
 from mesa.discrete_space import Cell, Network
 

@@ -4,7 +4,6 @@ import inspect
 from typing import TYPE_CHECKING
 
 import networkx as nx
-
 from mesa.discrete_space import Cell, Network
 
 from ....agents.rules.state import codes
