@@ -135,6 +135,11 @@ def size() -> Rows:
     yield "Jammed, with one-track halts", in_fresh_process(run_network, True, 4)
 
 
+def jam() -> Rows:
+    *_, ratio = in_turns(*(timer(network(halts, 4), "compiled", 1) for halts in (True, False)))
+    yield "The jam with halts against the jam without", f"{ratio:.1f} times the time"
+
+
 def memory() -> Rows:
     yield "Peak memory, 100,000 days compiled", in_fresh_process(growth, "compiled", 100_000)
     yield "Peak memory, 20,000 agent models", in_fresh_process(growth, "agents", 20_000)
@@ -167,7 +172,9 @@ def start_up() -> Rows:
         yield "The same again, from the cache", command(*compiled)
 
 
-PARTS = {part.__name__: part for part in (speed, workers, scaling, size, memory, search, start_up)}
+PARTS = {
+    part.__name__: part for part in (speed, workers, scaling, size, jam, memory, search, start_up)
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

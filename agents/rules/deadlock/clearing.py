@@ -30,7 +30,7 @@ RETRACE, RETRACE_OTHERS, GUESS_ONLY = range(3)
 DEAD_ENDS = 48
 MOST_DEAD_ENDS = 400
 FEW_TRAINS, SMALL_JAM, LARGEST_JAM = 64, 24, 32
-FEW_REFUSED = 16
+FEW_REFUSED, SMALL_CIRCLE = 4, 4
 GUESSES, _UNLIMITED = 64, 2**60
 _RETRACED = -2  # As a choice: a guess of an earlier search, to which this one does not back up.
 _PRIME = 2**31 - 1
@@ -52,7 +52,9 @@ def find_sequence(rail: Rail, mover: TrainState, line: int, track: int) -> bool:
     if track != NOBODY:
         _step(rail, mover, track, NOBODY)
     moved, found = len(rail.trail), False
-    if is_doomed(rail, vehicle_of(rail, mover), rail.settings.trains):
+    # In a gridlock, a circle can take in most trains, and any of them would wake the mover again.
+    most = SMALL_CIRCLE if is_gridlocked(rail) else rail.settings.trains
+    if is_doomed(rail, vehicle_of(rail, mover), most):
         for number in rail.frontier:
             _watch_ahead(rail, mover, rail.trains[number])
     else:
