@@ -17,6 +17,7 @@ LAYERS = [
     "optimize",
     "formats",
     "planning",
+    "calibration",
     "rl",
     "view",
     "cli",
