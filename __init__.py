@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from .optimize.reschedule import reschedule
     from .planning import capacity, insert, publish, punctuality, upgrades
     from .rl import DispatchEnv as DispatchEnv
-    from .scenario import InputError, Plan, Scenario, example_names
+    from .scenario import InputError, Plan, Scenario, example_names, generate_line
 
 __all__ = [
     "DeadlockError",
@@ -39,6 +39,7 @@ __all__ = [
     "compare",
     "example_names",
     "experiment",
+    "generate_line",
     "hold",
     "insert",
     "least_delay",
@@ -58,7 +59,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "scenario": ("InputError", "Plan", "Scenario", "example_names"),
+    "scenario": ("InputError", "Plan", "Scenario", "example_names", "generate_line"),
     "agents.policies": ("Param", "PolicyError", "hold", "least_delay", "rule"),
     "model": ("DeadlockError", "LookAhead", "Railway", "compare", "robustness", "simulate"),
     "model.checker": ("check",),

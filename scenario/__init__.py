@@ -2,6 +2,7 @@
 
 from .errors import InputError, InputWarning, ScenarioError
 from .examples import example, example_names
+from .generator import generate_line
 from .plan import Hold, Meet, Plan, PrayerStop, SectionRule, Shift
 from .records.fields import OBJECTIVES, RULES
 from .records.settings import Distribution, Disturbances, Motion, Prayer
@@ -42,4 +43,5 @@ __all__ = [
     "Turn",
     "example",
     "example_names",
+    "generate_line",
 ]

@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
-from numbers import Integral
 from typing import Any
 
 from ...agents.policies import Policies
@@ -20,6 +19,7 @@ from ...agents.policies.motion import PlannedRunningTimes
 from ...agents.policies.parameters import Param
 from ...agents.policies.prayer import FirstMosque, WaitAnyway
 from ...scenario import OBJECTIVES, Motion, Scenario
+from ...scenario.checks.counts import check_seed as check_seed
 from ...scenario.errors import InputError, InputWarning
 from ..look_ahead.decision import LookAhead
 from .dispatch import Dispatching
@@ -169,13 +169,6 @@ class Setup:
     def __getstate__(self) -> dict[str, Any]:
         # The layout is large, and quick to make again.
         return {name: value for name, value in vars(self).items() if name != "layout"}
-
-
-def check_seed(seed: int) -> int:
-    """Refuse a seed that the engines cannot share."""
-    if isinstance(seed, bool) or not isinstance(seed, Integral) or not 0 <= seed < 2**62:
-        raise InputError(f"the seed must be a whole number from 0 to 2**62, not {seed!r}")
-    return int(seed)
 
 
 def _policy(kind: str, policy: Any, method: str) -> Any:

@@ -2,13 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 
 from ...model.engines.clock import now_s
 from ...scenario import InputError
+from ...scenario.checks.counts import check_count as check_count
 from ...scenario.checks.limits import BEYOND_HORIZON, HORIZON_S
-
-MOST_COUNTED = 10**12
 
 _LEAST_SHARE, _LEAST_S = 0.2, 1.0
 
@@ -70,13 +69,3 @@ class Deadline:
         if self.limit_s == math.inf:
             return math.inf
         return max(self._end_s - (now_s() if since_s is None else since_s) - kept_s, self.least_s)
-
-
-def check_count(name: str, count: int | None, least: int) -> None:
-    """Refuse a count that is given, but is not whole or is out of range."""
-    if count is not None and (
-        isinstance(count, bool) or not isinstance(count, Integral) or count < least
-    ):
-        raise InputError(f"{name} must be a whole number from {least}, not {count!r}")
-    if count is not None and count > MOST_COUNTED:
-        raise InputError(f"{name} is beyond the limit of {MOST_COUNTED:,}")
