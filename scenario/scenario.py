@@ -15,6 +15,7 @@ from .notation.clock import DAY_S
 from .notation.notebook import outline_html
 from .plan import Meet
 from .prayer import prayer_windows
+from .records.calibration import Fitted
 from .records.fields import Duration, Name, ObjectiveName, Record, Share, Text
 from .records.settings import Disturbances, Motion, Prayer, Publication
 from .records.tables import Maintenance, PrayerTime, Section, Station, inferred_values
@@ -51,6 +52,7 @@ class Scenario(Record):
     prayer: Prayer = Prayer()
     motion: Motion = Motion()
     publication: Publication = Publication()
+    calibration: Fitted = Fitted()
     stations: tuple[Station, ...]
     sections: tuple[Section, ...] = ()
     classes: tuple[TrainClass, ...] = ()

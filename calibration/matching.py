@@ -1,0 +1,159 @@
+"""Which of a scenario's trains and stations the records speak of."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..formats.observed import Observed
+from ..scenario import Scenario
+from ..scenario.notation.text import folded, squashed
+from ..scenario.routes.itinerary import planned_times
+
+#: A run's stations, as the scenario's ids, each with a planned time.
+Timings = tuple[tuple[str, float], ...]
+
+
+@dataclass(frozen=True)
+class Matched:
+    """The records beside a scenario."""
+
+    #: `Observed.calls`, and the scenario's `train_id` and `station_id`, or None where it has none.
+    #: `visit` is the call's place in that train's itinerary, or -1.
+    calls: pd.DataFrame
+
+    @cached_property
+    def running(self) -> dict[datetime.date, frozenset[str]]:
+        """The scenario's trains that ran on each date."""
+        runs = self.calls[["date", "train_id"]].dropna().drop_duplicates()
+        return {date: frozenset(ids) for date, ids in runs.groupby("date")["train_id"]}  # type: ignore[misc]
+
+    @property
+    def unknown_trains(self) -> list[str]:
+        """The recorded trains that the scenario lacks, on some days at least."""
+        return list(self.calls.loc[self.calls["train_id"].isna(), "train"].unique())
+
+    @property
+    def unknown_stations(self) -> list[str]:
+        """The recorded stations that the scenario lacks."""
+        return list(self.calls.loc[self.calls["station_id"].isna(), "station"].unique())
+
+
+def match(scenario: Scenario, observed: Observed) -> Matched:
+    """Stations are found by id or name, and trains by id, number or service.
+
+    Of several trains with one number, a run is the one whose planned times are nearest.
+    """
+    calls = observed.calls
+    ids = station_ids(scenario, calls["station"].unique())
+    stations = [ids[name] for name in calls["station"].tolist()]
+    due_s = calls["planned_departure_s"].fillna(calls["planned_arrival_s"]).tolist()
+    trains, visits = np.full(len(calls), None), np.full(len(calls), -1)
+    timetable = _Timetable(scenario)
+    nearest = cache(timetable.nearest)
+    for name, rows in runs_of(calls):
+        timings = tuple((station, due_s[row]) for row in rows if (station := stations[row]))
+        if train := nearest(name, timings):
+            trains[rows], place = train, timetable.places(train)
+            visits[rows] = [place.get(stations[row] or "", -1) for row in rows]
+    found = {"train_id": trains, "station_id": stations}
+    columns = {name: pd.Series(values, dtype=object) for name, values in found.items()}
+    return Matched(calls.assign(**columns, visit=visits))
+
+
+def runs_of(calls: pd.DataFrame) -> list[tuple[str, range]]:
+    """The name and the rows of each train on each date."""
+    dates, trains = calls["date"].to_numpy(), calls["train"].to_numpy()
+    starts = np.flatnonzero((dates[1:] != dates[:-1]) | (trains[1:] != trains[:-1])) + 1
+    bounds = zip([0, *starts], [*starts, len(calls)], strict=True)
+    return [(trains[start], range(start, end)) for start, end in bounds if end > start]
+
+
+def station_ids(scenario: Scenario, names: Iterable[str]) -> dict[str, str | None]:
+    """The id for each name, however it is spelt, unless two stations could be meant."""
+    spellings: dict[tuple[int, str], set[str]] = defaultdict(set)
+    ways = [(column, spell) for spell in (str, folded, squashed) for column in ("id", "name")]
+    for station in scenario.stations:
+        for way, (column, spell) in enumerate(ways):
+            spellings[way, spell(getattr(station, column) or "")].add(station.id)
+
+    def find(name: str) -> str | None:
+        found = (
+            spellings.get((way, spell(name) or name), ()) for way, (_, spell) in enumerate(ways)
+        )
+        return next((min(ids) for ids in found if len(ids) == 1), None)
+
+    return {name: find(name) for name in names}
+
+
+class _Timetable:
+    """A scenario's trains, by every name that records may give them."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._itineraries, self._named = scenario.itineraries, defaultdict(list)
+        self._trains = {train.id: train for train in scenario.trains}
+        for train in scenario.trains:
+            for name in {folded(name) for name in (train.id, train.number, train.service) if name}:
+                self._named[name].append(train.id)
+        self.places, self._times = cache(self._places), cache(self._planned)
+
+    def _places(self, train: str) -> dict[str, int]:
+        return {visit.station: place for place, visit in enumerate(self._itineraries[train])}
+
+    def _planned(self, train: str) -> Sequence[float]:
+        return [
+            time.depart_s for time in planned_times(self._trains[train], self._itineraries[train])
+        ]
+
+    def nearest(self, name: str, timings: Timings) -> str | None:
+        """Of the trains of that name that go the same way, the nearest in time."""
+        choices = []
+        for train in self._named.get(folded(name), ()):
+            place, times_s = self.places(train), self._times(train)
+            shared = [(place[station], due_s) for station, due_s in timings if station in place]
+            if shared and shared[0][0] <= shared[-1][0]:
+                off_s = np.mean([abs(times_s[at] - due_s) for at, due_s in shared])
+                choices.append((-len(shared), off_s, train != name, train))
+        return min(choices)[-1] if choices else None
+
+
+def with_only(scenario: Scenario, trains: Collection[str]) -> Scenario:
+    """The scenario on a day when only these trains run. Each meets the same draws as before."""
+    if len(trains) == len(scenario.trains):
+        return scenario
+    return scenario.replace(
+        trains=[
+            row.model_copy(update={"after": tuple(id_ for id_ in row.after if id_ in trains)})
+            for row in scenario.trains
+            if row.id in trains
+        ],
+        classes=[row.model_copy(update=_ACTUAL) for row in scenario.classes],
+        calls=[row for row in scenario.calls if row.train in trains],
+        connections=[
+            row for row in scenario.connections if row.from_ in trains and row.to in trains
+        ],
+        meets=[row for row in scenario.meets if row.train in trains and row.after in trains],
+    )
+
+
+#: The actual trains have had these of their class worked out already.
+_ACTUAL = dict.fromkeys(("after", "every_s", "until"))
+
+
+def report_step_s(calls: pd.DataFrame) -> float:
+    """The step in which lateness is reported: 60 for whole minutes, or 0 if it is exact.
+
+    Round simulated lateness to it before comparing: a train reported 5 minutes late may be 5:29.
+    """
+    actual_s = calls[["actual_arrival_s", "actual_departure_s"]].to_numpy()
+    late_s = actual_s - calls[["planned_arrival_s", "planned_departure_s"]].to_numpy()
+    # A train that is exactly on time says nothing, as many simulated ones are.
+    telling = np.abs(late_s) > 0.5
+    for step_s in (60.0, 30.0) if telling.any() else ():
+        if any(np.mean(times_s[telling] % step_s == 0) > 0.8 for times_s in (actual_s, late_s)):
+            return step_s
+    return 0.0
