@@ -231,7 +231,7 @@ class Problem:
             start_day = self.simulator.record(start, self.seed)
             found.append(encodings.Prayers(layout, start, ranges, start_day))
         if "policy" in self.vary:
-            found.append(encodings.PolicyValues(self.simulator.setup.parameters, start))
+            found.append(encodings.PolicyValues(self.simulator.setup.policies.elements, start))
         return found
 
     @cached_property

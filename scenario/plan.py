@@ -1,9 +1,16 @@
 """The decisions that a search makes, named so that a person can read and edit them."""
 
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, ValidationError, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    TypeAdapter,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 
 from .checks.validation import field_problems
 from .errors import ScenarioError
@@ -11,8 +18,22 @@ from .notation import formula
 from .notation.notebook import outline_html
 from .records.fields import Duration, Name, Number, Offset, Record, RuleName
 
-#: Format 2 adds `parameters` and `hold_when`. A plan that has neither is still written as format 1.
-PLAN_FORMAT = 2
+#: Format 2 adds `parameters` and `hold_when`, and format 3 parameters of several numbers.
+#: A plan is written in the lowest format that can hold it.
+PLAN_FORMAT = 3
+
+_ONE_NUMBER = TypeAdapter(Number, config={"allow_inf_nan": False})
+_MOST_DIMENSIONS = 32
+
+
+def _numbers(value: Any, depth: int = 0) -> Any:
+    """A number, nested lists of them, or a dictionary of them."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Mapping) and not depth and all(isinstance(key, str) for key in value):
+        return {key: _numbers(one, _MOST_DIMENSIONS) for key, one in value.items()}
+    if isinstance(value, list | tuple) and depth < _MOST_DIMENSIONS:
+        return [_numbers(one, depth + 1) for one in value]
+    return _ONE_NUMBER.validate_python(value)
 
 
 class SectionRule(Record):
@@ -73,7 +94,7 @@ class Plan(Record):
     #: No train is held for another before this time, so what came earlier stays as it was.
     meets_from_s: Duration = 0.0
     #: Values for the `Param`s of the policy, by name.
-    parameters: dict[Name, Number] = Field(default_factory=dict)
+    parameters: dict[Name, Annotated[Any, AfterValidator(_numbers)]] = Field(default_factory=dict)
     #: A holding rule as a formula. It takes the place of the policy's own hold.
     hold_when: str | None = None
 
@@ -102,6 +123,8 @@ class Plan(Record):
 
     @property
     def _least_format(self) -> int:
+        if any(isinstance(value, list | dict) for value in self.parameters.values()):
+            return 3
         return 2 if self.parameters or self.hold_when else 1
 
     def _repr_html_(self) -> str:
@@ -110,7 +133,7 @@ class Plan(Record):
         )
 
     def __hash__(self) -> int:
-        values = vars(self) | {"parameters": frozenset(self.parameters.items())}
+        values = vars(self) | {"parameters": frozenset(self.parameters)}
         return hash(tuple(values.values()))
 
     @classmethod

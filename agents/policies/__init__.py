@@ -20,7 +20,7 @@ from .holding import Asker, HoldingRule, Rule, hold, rule
 from .least_delay import least_delay
 from .maintenance import MaintenancePolicy
 from .motion import MotionPolicy
-from .parameters import Param, Tunable, check_value
+from .parameters import Param, Tunable
 from .prayer import PrayerChance, PrayerPolicy
 from .views import RailwayView, TrainView
 
@@ -86,10 +86,11 @@ class Policies:
                     raise InputError(f"the rule and the hold have different Params called {name!r}")
         return found
 
-    def parameter_number(self, name: str, value: float, policy_name: str) -> int:
-        """A parameter's place in that order. Refuses an unknown name, or a value out of range."""
-        check_value(self.parameters, name, value, policy_name)
-        return list(self.parameters).index(name)
+    @cached_property
+    def elements(self) -> dict[str, Param]:
+        """A `Param` for each row of `Rail.parameters`, so one for each number of an array."""
+        parts = (one.elements(name) for name, one in self.parameters.items())
+        return {name: one for part in parts for name, one in part.items()}
 
     def replacements(self) -> dict[str, Callable[..., Any]]:
         """The user's versions of the replaceable rules, for `Rail.replaced`."""
@@ -104,11 +105,9 @@ class Policies:
         """Those that need no agents, so that the look-ahead's futures can follow them."""
         versions: dict[str, Callable[..., Any]] = {}
         if self.holding:
-            versions["ask_user_hold"] = Asker(self.holding, self.scenario, [*self.parameters]).holds
+            versions["ask_user_hold"] = Asker(self.holding, self.scenario, self.parameters).holds
         if isinstance(self.dispatch, Rule):
-            versions["shortlist"] = Asker(
-                self.dispatch, self.scenario, [*self.parameters]
-            ).shortlist
+            versions["shortlist"] = Asker(self.dispatch, self.scenario, self.parameters).shortlist
         return versions
 
     def announce(self, event: Literal["start_day", "end_day"], world: "World") -> None:

@@ -1,6 +1,6 @@
 """Dispatch policies that are plain functions: priority rules and holding rules."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from functools import partial
 from numbers import Real
 from typing import Any, overload
@@ -16,7 +16,7 @@ from ..rules.state.rail import Rail
 from ..rules.state.records import TrainState
 from .dispatch import rank_requests
 from .errors import PolicyError, describe_exception, fault_at
-from .parameters import Tunable
+from .parameters import Param, Tunable, places_of
 from .views import RailwayView, TrainView
 
 
@@ -70,9 +70,11 @@ def hold(function: Callable[..., Any] | None = None, *, within_s: float = WITHIN
 class Asker:
     """Asks a rule or hold in Python. It needs only a `Rail`, with or without agents."""
 
-    def __init__(self, policy: Tunable, scenario: Scenario, parameters: Sequence[str]) -> None:
+    def __init__(
+        self, policy: Tunable, scenario: Scenario, parameters: Mapping[str, Param]
+    ) -> None:
         self._policy, self._scenario = policy, scenario
-        self._places = {name: parameters.index(name) for name in policy.parameters}
+        self._places = places_of(parameters)
 
     def holds(self, rail: Rail) -> bool:
         """Whether `rail.facts` should wait for `rail.other`."""
@@ -92,7 +94,10 @@ class Asker:
 
     def _call(self, rail: Rail, *trains: Facts) -> Any:
         views = [TrainView.of(facts, rail, self._scenario) for facts in trains]
-        values = {name: rail.parameters[place].value for name, place in self._places.items()}
+        numbers, values = [row.value for row in rail.parameters], {}
+        for name, one in self._policy.parameters.items():
+            at = self._places[name]
+            values[name] = one.shaped(numbers[at.start : at.stop]) if one.shape else numbers[at[0]]
         try:
             return self._policy.function(*views, **values)
         except Exception as error:

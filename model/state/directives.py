@@ -15,6 +15,7 @@ from ...agents.rules.state import codes
 from ...agents.rules.state.records import Directive
 from ...scenario import RULES, Hold, InputError, Meet, Plan, PrayerStop, SectionRule, Shift
 from ...scenario.errors import suggestion
+from .dispatch.parameters import parameter_rows, parameters_from
 from .formula import formula_from, formula_rows
 from .layout import Layout
 from .links import departure_call, meet_calls
@@ -68,10 +69,7 @@ def encode(layout: Layout, plan: Plan | Directives | None) -> Directives:
     rows += [(codes.PLAN_PRAYER, *names.prayer(r), 0) for r in plan.prayers]
     rows += [(codes.WAIT_FOR, *names.meet(r), 0) for r in plan.meets]
     rows += formula_rows(plan.hold_when)
-    rows += [
-        (codes.SET_PARAMETER, layout.dispatching.parameter_number(name, value), 0, value)
-        for name, value in plan.parameters.items()
-    ]
+    rows += parameter_rows(layout.dispatching, plan.parameters)
     for hold in plan.holds:
         if hold.station is None:
             rows.append((codes.ENTER_AFTER, names.train(hold.train), 0, hold.until_s))
@@ -93,6 +91,7 @@ def decode(layout: Layout, given: Directives) -> Plan:
     """The plan that these directives carry out. Delays are no part of a plan."""
     rows: dict[str, dict[Any, Any]] = defaultdict(dict)
     settings: dict[str, Any] = {"hold_when": formula_from(given.tolist())}
+    numbers: dict[int, float] = {}
     for kind, target, other, value, _ in given.tolist():
         if kind == codes.SET_RULE:
             ends = layout.scenario.network.sections[target]
@@ -105,13 +104,13 @@ def decode(layout: Layout, given: Directives) -> Plan:
         elif kind == codes.ENTER_AFTER:
             rows["holds"][kind, target] = Hold(train=layout.train_ids[target], until_s=value)
         elif kind == codes.SET_PARAMETER:
-            name = layout.dispatching.parameter_names[target]
-            settings.setdefault("parameters", {})[name] = value
+            numbers[target] = value
         elif kind in _SETTINGS:
             settings[_SETTINGS[kind]] = value
         elif kind not in (codes.DELAY, codes.ALLOW_DELAY, codes.FORMULA):
             name, row = _decision_at_call(layout, kind, target, other, value)
             rows[name][kind, target, other] = row
+    settings["parameters"] = parameters_from(layout.dispatching, numbers)
     return Plan(
         **{name: [*filter(None, found.values())] for name, found in rows.items()}, **settings
     )

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from ...agents.rules.dispatch import formula as steps
-from ...agents.rules.dispatch.records import NUMBERS
+from ...agents.rules.dispatch.records import READABLE
 from ...agents.rules.state.codes import FORMULA
 from ...scenario.errors import InputError, suggestion
 from ...scenario.notation.formula import Formula, Operation, parse, spell
@@ -29,10 +29,10 @@ def _steps(formula: Formula, depth: int) -> Iterator[tuple[int, float]]:
         raise InputError(f"hold_when has brackets deeper than the limit of {STACK_DEPTH}")
     if isinstance(formula, str):
         owner, _, field = formula.partition(".")
-        if field not in NUMBERS:
-            hint = suggestion(field, NUMBERS) or f"; it can read {', '.join(NUMBERS)}"
+        if field not in READABLE:
+            hint = suggestion(field, READABLE) or f"; it can read {', '.join(READABLE)}"
             raise InputError(f"hold_when reads the unknown field {formula}{hint}")
-        yield _OWNERS[owner], NUMBERS.index(field)
+        yield _OWNERS[owner], READABLE.index(field)
     elif isinstance(formula, Operation):
         first, *rest = ([*_steps(one, depth + n)] for n, one in enumerate(formula.operands))
         yield from first
@@ -52,7 +52,7 @@ def formula_from(rows: Iterable[Sequence[float]]) -> str | None:
         if kind != FORMULA or (code := int(other)) in _SKIPS.values():
             continue
         if code in owners:
-            stack.append(f"{owners[code]}.{NUMBERS[int(value)]}")
+            stack.append(f"{owners[code]}.{READABLE[int(value)]}")
         elif code == steps.CONSTANT:
             stack.append(float(value))
         else:

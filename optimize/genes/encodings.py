@@ -115,7 +115,7 @@ class Departures(Encoding):
 
 
 class PolicyValues(Encoding):
-    """A gene for each `Param` of the policy: its value, which is clipped to its range."""
+    """A gene for each number in the policy's `Param`s, which is clipped to its range."""
 
     kind = codes.SET_PARAMETER
 

@@ -1,5 +1,6 @@
 """What a plan decides, as a table for each kind of decision."""
 
+from ...agents.policies.parameters import flattened
 from ...model import Simulation
 from ...model.state.directives import decode, encode
 from ...scenario.notation.clock import format_clock
@@ -51,10 +52,16 @@ def decision_tables(simulation: Simulation) -> dict[str, TextTable]:
         ),
         "Policy's parameters": TextTable(
             ("parameter", ">value"),
-            [[name, f"{value:g}"] for name, value in given.parameters.items()],
+            [[name, f"{value:g}"] for name, value in parameter_numbers(given).items()],
         ),
     }
     return {caption: _cut_short(table) for caption, table in tables.items() if table.rows}
+
+
+def parameter_numbers(plan: Plan) -> dict[str, float]:
+    """Each number in a plan's parameters, under a name such as `caution` or `w[0]`."""
+    parts = (flattened(value, name) for name, value in plan.parameters.items())
+    return {name: number for part in parts for name, number in part.items()}
 
 
 def _shift(shift: Shift, depart_s: float) -> list[str]:

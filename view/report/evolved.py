@@ -2,8 +2,10 @@
 
 from typing import TYPE_CHECKING, Any
 
+from ...scenario import Plan
 from ..text.quantities import counted, printable
 from ..text.wording import TextTable, amount
+from .decisions import parameter_numbers
 from .sections import Listing, Picture, ReportSection
 
 if TYPE_CHECKING:
@@ -37,10 +39,11 @@ def policy_tables(search: "SearchResult") -> list[TextTable]:
 
 def _values(search: "SearchResult") -> TextTable:
     start = search.baseline_simulation.plan
+    given, found = parameter_numbers(start or Plan()), parameter_numbers(search.plan)
     rows = []
-    for name, known in search.simulation.setup.parameters.items():
-        before = start.parameters.get(name, known.default) if start else known.default
-        after = search.plan.parameters.get(name, before)
+    for name, known in search.simulation.setup.policies.elements.items():
+        before = given.get(name, known.default)
+        after = found.get(name, before)
         rows.append(
             [printable(name), f"{before:g}", f"{after:g}", f"{known.low:g} to {known.high:g}"]
         )

@@ -16,6 +16,7 @@ from ..state.codes import (
 from ..state.rail import Rail
 from ..state.records import CallState, TrainState
 from ..track.admission import exit_gap, has_stood
+from ..waiting.reasons import open_hold_s
 from .contenders import passing_call
 from .estimates import expected_departure, expected_lateness, has_stopped, known_shift
 from .records import Facts
@@ -63,6 +64,8 @@ def _gather_progress(rail: Rail, train: TrainState, facts: Facts) -> None:
     facts.weight, facts.speed_kmh, facts.length_m = train.weight, train.speed_kmh, train.length_m
     facts.appeared, facts.hindered = train.phase != EXPECTED, train.reason != GO
     facts.likely_delay_s = _likely_delay(rail, train)
+    facts.held_s = train.closed_holds_s + open_hold_s(train, now)
+    facts.times_held = train.held_calls - (train.last_held_call == train.call)
     left = train.call - (train.phase == RUNNING)
     facts.train_index, facts.phase = train.number, train.phase
     facts.station_index = rail.calls[left].station

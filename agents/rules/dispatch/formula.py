@@ -17,13 +17,13 @@ OPERATIONS = (
 ADD, SUBTRACT, MULTIPLY, DIVIDE, MIN, MAX = range(6)
 LESS, AT_MOST, MORE, AT_LEAST, EQUAL, UNEQUAL, AND, OR = range(6, 14)
 NEGATE, ABS, NOT, IF = range(14, 18)
-# For these, a step's `value` is the number of steps to skip, a constant, or a place in `NUMBERS`.
+# For these, a step's `value` is the number of steps to skip, a constant, or a place in `READABLE`.
 SKIP_IF_FALSE, SKIP_IF_TRUE, CONSTANT, TRAIN_FIELD, OTHER_FIELD = range(18, 23)
 
 
 @shared
 def numbers_of(facts: Facts) -> tuple[float, ...]:
-    """`NUMBERS` as floats. Compiled code can index a tuple, but not look a field up by name."""
+    """`READABLE` as floats. Compiled code can index a tuple, but not look a field up by name."""
     return (
         facts.now_s * 1.0,
         facts.ready_s * 1.0,
@@ -55,6 +55,8 @@ def numbers_of(facts: Facts) -> tuple[float, ...]:
         facts.hindered * 1.0,
         facts.likely_delay_s * 1.0,
         facts.free_delay_s * 1.0,
+        facts.held_s * 1.0,
+        facts.times_held * 1.0,
     )
 
 

@@ -71,6 +71,8 @@ class Facts:
     hindered: bool = False
     likely_delay_s: float = 0.0
     free_delay_s: float = 0.0
+    held_s: float = 0.0
+    times_held: int = 0
     # A policy reads these as text: the train's names, its stations, and its status.
     train_index: int = 0
     station_index: int = 0
@@ -79,7 +81,9 @@ class Facts:
 
 
 #: The fields of `Facts` that a policy reads as numbers.
-NUMBERS = tuple(field.name for field in fields(Facts))[:-4]
+READABLE = tuple(field.name for field in fields(Facts))[:-4]
+#: Those in a learning agent's observation. Trained agents rely on its shape, so it does not grow.
+NUMBERS = READABLE[: READABLE.index("held_s")]
 
 
 @dataclass(slots=True)

@@ -126,6 +126,9 @@ class TrainState:
     reason: int = GO
     blocker: int = NOBODY
     since_s: float = 0.0
+    closed_holds_s: float = 0.0  # Spent held, before `since_s`.
+    held_calls: int = 0  # How many of its calls that was at, and the last of them.
+    last_held_call: int = NOBODY
     watching: bool = False
     involved: bool = False  # Listed in `Rail.involved`.
     awaits: int = NOBODY  # A call that the dispatcher lets go first.

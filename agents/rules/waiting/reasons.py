@@ -36,6 +36,22 @@ def awaits_train(train: TrainState) -> bool:
 
 
 @shared
+def open_hold_s(train: TrainState, now_s: float) -> float:
+    """How long its present wait has lasted, if a plan or a dispatcher is the cause."""
+    return now_s - train.since_s if MEET <= train.reason <= HELD else 0.0
+
+
+@shared
+def close_hold(train: TrainState, now_s: float) -> None:
+    """Add that to the train's past. All the waits at one station are one hold."""
+    held_s = open_hold_s(train, now_s)
+    if held_s > 0:
+        train.closed_holds_s += held_s
+        train.held_calls += train.last_held_call != train.call
+        train.last_held_call = train.call
+
+
+@shared
 def set_reason(rail: Rail, train: TrainState, reason: int, blocker: int) -> None:
     """Close the train's wait so far, unless it goes on for the same cause."""
     if reason == train.reason and blocker == train.blocker:
@@ -44,6 +60,8 @@ def set_reason(rail: Rail, train: TrainState, reason: int, blocker: int) -> None
         outside = train.phase == RUNNING  # At the far end of the section behind.
         at, place = (train.call - 1, 1.0) if outside else (train.call, 0.0)
         record_wait(rail, train.reason, at, train.blocker, train.since_s, rail.day.now, place)
+        if train.reason >= MEET:
+            close_hold(train, rail.day.now)
     rail.day.awaiting -= awaits_train(train)
     train.reason, train.blocker, train.since_s = reason, blocker, rail.day.now
     rail.day.awaiting += awaits_train(train)

@@ -27,7 +27,7 @@ def addresses(setup: Setup) -> dict[str, int]:
     ):
         try:
             if isinstance(policy, Tunable):
-                found[f"user_{kind}"] = compile_(policy, setup.scenario, [*setup.parameters])
+                found[f"user_{kind}"] = compile_(policy, setup.scenario, setup.parameters)
         except NotCompilable as error:
             cause = f"the {kind} {name_of(policy)!r} cannot be compiled: {error}"
             raise NotCompilable(cause) from error

@@ -31,15 +31,6 @@ class Dispatching(NamedTuple):
         names: tuple[str, ...] = RULES
         return names.index(self.rule or section.rule or "fcfs")
 
-    @property
-    def parameter_names(self) -> list[str]:
-        """In the order of `Rail.parameters`."""
-        return list(self.policies.parameters)
-
-    def parameter_number(self, name: str, value: float) -> int:
-        """A parameter's place in that order. Refuses an unknown name, or a value out of range."""
-        return self.policies.parameter_number(name, value, self.name)
-
     def tables(self, others: Mapping[str, Table]) -> dict[str, Table]:
         """The members of `DispatchTables`, given the layout's other tables."""
         scenario, holding = self.policies.scenario, self.policies.holding
@@ -53,7 +44,7 @@ class Dispatching(NamedTuple):
             looking_ahead=bool(self.look_ahead),
             **self.look_ahead,
         )
-        values = [parameter.default for parameter in self.policies.parameters.values()]
+        values = [parameter.default for parameter in self.policies.elements.values()]
         return {
             "dispatch": state,
             "facts": table(records.Facts, 1),

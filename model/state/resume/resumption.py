@@ -21,7 +21,7 @@ from ....agents.rules.state.rail import Rail
 from ....agents.rules.state.records import DayState, TrainState
 from ....agents.rules.timekeeping import time_call, time_journey
 from ....agents.rules.track.possessions import possession_end
-from ....agents.rules.waiting.reasons import awaits_train, wake
+from ....agents.rules.waiting.reasons import awaits_train, close_hold, wake
 from ...occupation.resources import is_backward
 from ...occupation.separation import on_one_track
 from ..layout import Layout
@@ -53,6 +53,7 @@ class Resumption:
         ahead = (call for train in left for call in rail.calls[train.call : train.last_call + 1])
         rail.settings.planned_dwell_s = sum(call.dwell_s for call in ahead)
         for train in left:
+            close_hold(train, now_s)
             train.since_s = now_s
             if train.phase == codes.FINISHING:
                 rail.day.now = rail.calls[train.call].arrival_s

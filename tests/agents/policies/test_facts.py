@@ -114,3 +114,45 @@ def test_a_class_can_see_what_a_hold_sees():
 
     scenario = line((2, 2), [train("T", "AB", speed_kmh=10), train("X", "BA", 60)])
     assert mp.simulate(scenario, LikeLeastDelay).first_day.trains.departure_s.tolist() == [660, 60]
+
+
+def held_twice():
+    """T is held at A until 50 s for X and until 700 s for Y, and at B from 1,900 s to 2,000 s."""
+    others = [train("X", "BA", 50), train("Y", "BA", 700), train("Z", "CB", 2000)]
+    return line((4, 4, 4), [train("T", "AC"), *others])
+
+
+def test_all_the_holding_at_one_station_is_one_hold_and_counts_once_the_train_has_left():
+    seen = {}
+
+    @mp.hold
+    def patient(train, other):
+        if train.id == "T":
+            seen[train.now_s] = (train.station, train.held_s, train.times_held)
+        return train.id == "T" and other.id != "last"
+
+    scenario = held_twice()
+    scenario = scenario.replace(trains=[*scenario.trains, train("last", "CB", 4000)])
+    waits = mp.simulate(scenario, patient, engine="agents").first_day.waits
+    assert [seen[now_s] for now_s in (0, 650, 1900, 2600)] == [
+        ("A", 0, 0),
+        ("A", 50, 0),  # The 600 s behind X in the section are no holding.
+        ("B", 100, 1),
+        ("B", 200, 1),
+    ]
+    held = waits[(waits.train == "T") & (waits.reason == "held for a meet")]
+    assert (held.end_s - held.start_s).sum() == 200
+
+
+@pytest.mark.parametrize("engine", ["agents", "compiled"])
+@pytest.mark.parametrize(
+    ("limit", "leaves_s"),
+    [("train.times_held < 1", 1300), ("train.held_s < 40", 650)],
+)
+def test_a_hold_and_a_formula_can_limit_a_trains_holds(engine, limit, leaves_s):
+    text = f"train.direction == 1 and {limit}"
+    function = mp.hold(eval(f"lambda train, other: {text}"))
+    for options in ({"policy": function}, {"plan": mp.Plan(hold_when=text)}):
+        result = mp.simulate(held_twice(), engine=engine, **options)
+        times = result.timetable.query("train == 'T'").departure_s.tolist()
+        assert (result.engine, times[0], times[1]) == (engine, leaves_s, leaves_s + 600)

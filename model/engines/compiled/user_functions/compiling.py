@@ -1,17 +1,18 @@
 """Connects a user's function to the engine: what it reads of a train, and where its answer goes."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from functools import cached_property, partial
 from typing import Any
 
-from .....agents.policies.parameters import Tunable
-from .....agents.rules.dispatch.records import KEY_PARTS, NUMBERS, Facts
+from .....agents.policies.parameters import Param, Tunable, places_of
+from .....agents.rules.dispatch.records import KEY_PARTS, READABLE, Facts
 from .....agents.rules.state.codes import PHASES
 from .....scenario import Scenario
 from ....state.tables import dtype_of
 from .arithmetic import is_true
 from .machine_code import FLOAT, WORD, Code
 from .operations import as_number, is_sequence, items_of, ranks, tabulate
+from .parameters import parameter
 from .translator import Return, translate
 from .values import Known, NotCompilable, Number, OneOf, TrainRecord, Value, WouldRaise
 
@@ -19,8 +20,8 @@ _FIELDS: Any = dtype_of(Facts).fields
 _TYPES = {"f": float, "i": int, "b": bool}
 
 
-def compile_rule(rule: Tunable, scenario: Scenario, parameters: Sequence[str]) -> int:
-    """The address of a function that writes a train's key. `parameters` names `rail.parameters`."""
+def compile_rule(rule: Tunable, scenario: Scenario, parameters: Mapping[str, Param]) -> int:
+    """The address of a function that writes a train's key. `parameters` fill `rail.parameters`."""
     call = _Call(scenario)
     code, kinds = call.code, set()
     for key, block in call.run(rule, parameters, code.first):
@@ -38,7 +39,7 @@ def compile_rule(rule: Tunable, scenario: Scenario, parameters: Sequence[str]) -
     return code.load()
 
 
-def compile_hold(hold: Tunable, scenario: Scenario, parameters: Sequence[str]) -> int:
+def compile_hold(hold: Tunable, scenario: Scenario, parameters: Mapping[str, Param]) -> int:
     """The address of a function that gives 1 if the train waits, and 0 if not."""
     call = _Call(scenario)
     code = call.code
@@ -56,12 +57,13 @@ class _Call:
     def __init__(self, scenario: Scenario) -> None:
         self.code, self._scenario = Code(), scenario
 
-    def run(self, policy: Tunable, parameters: Sequence[str], *records: Any) -> list[Return]:
+    def run(self, policy: Tunable, parameters: Mapping[str, Param], *records: Any) -> list[Return]:
         code = self.code
         trains: list[Value] = [TrainRecord(partial(self._read, record)) for record in records]
-        values: dict[str, Value] = {
-            name: Number(code.read(code.parameters, 8 * parameters.index(name), "f"), float)
-            for name in policy.parameters
+        places = places_of(parameters)
+        values = {
+            name: parameter(code, one, places[name].start)
+            for name, one in policy.parameters.items()
         }
         try:
             return translate(code, policy.function, trains, values)
@@ -69,7 +71,7 @@ class _Call:
             raise NotCompilable("it cannot be called with a train") from None
 
     def _read(self, record: Any, name: str) -> Value:
-        if name in NUMBERS:
+        if name in READABLE:
             dtype, offset = _FIELDS[name][:2]
             return Number(self.code.read(record, offset, dtype.kind), _TYPES[dtype.kind])
         if name not in self._texts:

@@ -56,6 +56,11 @@ class Code:
         stored = self.builder.load(self._field(record, offset, _STORED[kind]))
         return stored if kind == "f" else self.builder.sitofp(stored, FLOAT)
 
+    def read_parameter(self, place: Any) -> Any:
+        """A row of `Rail.parameters`. Its place is a float, like every number here."""
+        rows = self.builder.bitcast(self.parameters, FLOAT.as_pointer())
+        return self.builder.load(self.builder.gep(rows, [self.builder.fptosi(place, WORD)]))
+
     def write(self, record: Any, offset: int, number: Any) -> None:
         """Set a field that is a float."""
         self.builder.store(number, self._field(record, offset, FLOAT))

@@ -177,14 +177,21 @@ def _item(code: Code, container: Value, index: Value) -> Value:
             raise WouldRaise
         return items[index.value]
     if isinstance(container, Known) and isinstance(container.value, tuple | list | np.ndarray):
-        size = len(container.value)
-        if isinstance(container.value, np.ndarray) and _whole(index).type is bool:
-            raise NotCompilable("it picks from an array by a truth value")
-        place = code.builder.fadd(_whole(index).register, FLOAT(size))
-        code.require(code.builder.fcmp_ordered(">=", place, FLOAT(0)))
-        code.require(code.builder.fcmp_ordered("<", place, FLOAT(2 * size)))
-        return tabulate(code, OneOf(place, (*container.value,) * 2), lambda option: option)
+        is_array = isinstance(container.value, np.ndarray)
+        place = place_among(code, index, len(container.value), is_array)
+        return tabulate(code, OneOf(place, tuple(container.value)), lambda option: option)
     raise NotCompilable(f"it looks {describe(index)} up in {describe(container)}")
+
+
+def place_among(code: Code, index: Value, size: int, is_array: bool) -> Any:
+    """The register of an index as counted from the start. Gives up if it is out of range."""
+    builder, number = code.builder, _whole(index)
+    if is_array and number.type is bool:
+        raise NotCompilable("it picks from an array by a truth value")
+    code.require(builder.fcmp_ordered(">=", number.register, FLOAT(-size)))
+    code.require(builder.fcmp_ordered("<", number.register, FLOAT(size)))
+    is_from_end = builder.fcmp_ordered("<", number.register, FLOAT(0))
+    return builder.select(is_from_end, builder.fadd(number.register, FLOAT(size)), number.register)
 
 
 def _whole(value: Value) -> Number:

@@ -11,10 +11,11 @@ from types import FunctionType, MethodType
 from typing import Any
 
 from .....agents.policies.parameters import Tunable
-from . import operations
+from . import operations, parameters
 from .arithmetic import calculate, is_true, widest
 from .machine_code import FLOAT, Code
-from .operations import apply, as_number, describe, is_sequence, items_of
+from .operations import as_number, describe, is_sequence, items_of
+from .parameters import apply, items_in
 from .statements import Statement, blocks_of
 from .values import (
     Count,
@@ -24,6 +25,7 @@ from .values import (
     NotCompilable,
     Number,
     OneOf,
+    Parameter,
     Value,
     WouldRaise,
     is_number,
@@ -123,7 +125,7 @@ class _Translator:
             case "item", [container]:
                 return apply(code, operator.getitem, container, Known(detail))
             case "attribute", [owner]:
-                return operations.attribute(code, owner, detail)
+                return parameters.attribute(code, owner, detail)
             case "collect", _:
                 return operations.collect(detail, values)
             case "dictionary", _:
@@ -131,11 +133,11 @@ class _Translator:
                     raise NotCompilable("it makes a dictionary that is not constant")
                 return Known(dict(zip(flat.value[::2], flat.value[1::2], strict=True)))
             case "unpack", [packed]:
-                if len(items := items_of(packed)) != detail:
+                if len(items := items_in(code, packed)) != detail:
                     raise WouldRaise
                 return Items(items)
             case "start_loop", [looped]:
-                return looped if isinstance(looped, Count) else Loop(items_of(looped))
+                return looped if isinstance(looped, Count) else Loop(items_in(code, looped))
             case "call", [function, *given]:
                 split = len(given) - len(detail)
                 keywords = dict(zip(detail, given[split:], strict=True))
@@ -157,6 +159,8 @@ class _Translator:
         code = self._code
         if isinstance(function, OneOf) and not keywords:
             return operations.call_method(code, function, arguments)
+        if isinstance(function, Parameter) and function.is_get and not keywords:
+            return parameters.get(code, function, arguments)
         if not isinstance(function, Known):
             raise NotCompilable(f"it calls {describe(function)}")
         if operations.is_pure(function.value) and not keywords:

@@ -74,7 +74,17 @@ class TrainRecord:
     read: Callable[[str], "Value"]
 
 
-Value = Known | Number | OneOf | Items | Loop | Count | TrainRecord
+@dataclass(frozen=True, eq=False)
+class Parameter:
+    """A `Param` of several numbers, or a row of one. The register says where they start."""
+
+    register: Any
+    shape: tuple[int, ...]
+    keys: tuple[str, ...] = ()  # Of a dictionary, in the order of its numbers.
+    is_get: bool = False  # This stands for the dictionary's method `get`.
+
+
+Value = Known | Number | OneOf | Items | Loop | Count | TrainRecord | Parameter
 
 
 def is_number(value: Any) -> bool:
@@ -97,6 +107,8 @@ def shape(value: Value) -> Hashable:
             return Loop, value.done, *map(shape, value.items)
         case Count():
             return Count
+        case Parameter():
+            return Parameter, value.shape, value.keys, value.is_get
         case Known(str()):
             return str(value.value)
         case Known():
@@ -107,7 +119,7 @@ def shape(value: Value) -> Hashable:
 def map_registers(value: Value, change: Callable[[Any], Any]) -> Any:
     """The same value, with each of its registers changed in turn."""
     match value:
-        case Number() | OneOf():
+        case Number() | OneOf() | Parameter():
             return replace(value, register=change(value.register))
         case Items() | Loop():
             return replace(value, items=tuple(map_registers(item, change) for item in value.items))
