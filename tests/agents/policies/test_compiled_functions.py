@@ -13,7 +13,7 @@ import pytest
 from support.railways import line, train
 
 from meetpass.agents.policies.parameters import Param, Tunable
-from meetpass.agents.rules.dispatch.records import GAVE_UP, KEY_PARTS, NUMBERS, Facts
+from meetpass.agents.rules.dispatch.records import GAVE_UP, KEY_PARTS, READABLE, Facts
 from meetpass.model.engines.compiled.user_functions.compiling import compile_hold, compile_rule
 from meetpass.model.engines.compiled.user_functions.values import NotCompilable
 from meetpass.model.state.tables import table
@@ -32,7 +32,7 @@ POINT = namedtuple("Point", "x y")(1, 2.5)
 
 def some_train(draw):
     row, view = table(Facts, 1), SimpleNamespace()
-    for name in NUMBERS:
+    for name in READABLE:
         choices = {"f": FLOATS, "i": WHOLES, "b": [False, True]}[row.dtype[name].kind]
         setattr(view, name, draw.choice(choices))
         row[name] = getattr(view, name)
@@ -135,7 +135,7 @@ KEYS = [
 
 @pytest.mark.parametrize("function", KEYS)
 def test_a_compiled_key_is_pythons_exactly_or_is_given_up(function):
-    compiled = FUNCTION(compile_rule(Tunable(function, ("train",)), LINE, []))
+    compiled = FUNCTION(compile_rule(Tunable(function, ("train",)), LINE, {}))
     draw, answered = random.Random(1), 0
     for _ in range(300):
         (row, view), key = some_train(draw), np.zeros(KEY_PARTS)
@@ -147,6 +147,44 @@ def test_a_compiled_key_is_pythons_exactly_or_is_given_up(function):
     assert answered > 15
 
 
+ARRAY, GRID = Param([0.1, 0.2, 0.3], 0, 1), Param([[1, 2, 3], [4, 5, 6]], 0, 9)
+CLASSES_PARAM = Param({"freight": 1.5, "express": 3}, 0, 9)
+
+
+def looping(t, grid=GRID, w=ARRAY):
+    total, (first, _, last) = 0, w
+    for row in grid:
+        for place in range(len(row)):
+            if t.run_s > row[place]:
+                total += row[place] * w[place]
+    return total, first, last
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda t, w=ARRAY: (w[t.stations_left], w[-1] / t.weight),
+        lambda t, w=ARRAY: (sum(w), min(w), max(w), len(w)),
+        lambda t, w=ARRAY, grid=GRID: (grid[t.direction, 2], grid[1][t.free_here], grid.shape[1]),
+        lambda t, w=ARRAY, by=CLASSES_PARAM: (by[t.class_], by["freight"]),
+        lambda t, by=CLASSES_PARAM: (by.get(t.class_, t.run_s), t.class_ in by),
+        looping,
+    ],
+)
+def test_the_numbers_of_an_array_or_dictionary_are_pythons_too(function):
+    rule = Tunable(function, ("train",))
+    compiled = FUNCTION(compile_rule(rule, LINE, rule.parameters))
+    elements = [one for name, p in rule.parameters.items() for one in p.elements(name).values()]
+    draw, values = random.Random(1), np.array([one.default for one in elements])
+    for _ in range(100):
+        (row, view), key = some_train(draw), np.zeros(KEY_PARTS)
+        wanted = in_python(rule, view)
+        if compiled(row.ctypes.data, key.ctypes.data, values.ctypes.data) == GAVE_UP:
+            assert isinstance(wanted, Exception) or view.weight == 0
+        else:
+            assert key[: len(wanted)].tolist() == list(wanted)
+
+
 def by_class(t, o, margin=Param(2, low=0, high=3)):  # noqa: B008
     if t.class_ == o.class_ or t.next_station in (o.station, "B"):
         return None
@@ -156,7 +194,7 @@ def by_class(t, o, margin=Param(2, low=0, high=3)):  # noqa: B008
 @pytest.mark.parametrize("function", [by_class, lambda t, o: t.free_here and o.run_s])
 def test_a_compiled_hold_always_gives_pythons_answer(function):
     hold = Tunable(function, ("train", "other"))
-    compiled = FUNCTION(compile_hold(hold, LINE, ["another", "margin"]))
+    compiled = FUNCTION(compile_hold(hold, LINE, {"another": Param(0, 0, 1), **hold.parameters}))
     draw, values, answers = random.Random(2), np.array([0.0, 2.0]), set()
     for _ in range(300):
         (row, view), (other_row, other) = some_train(draw), some_train(draw)
@@ -167,7 +205,7 @@ def test_a_compiled_hold_always_gives_pythons_answer(function):
 
 
 def test_text_in_a_key_keeps_its_order():
-    compiled = FUNCTION(compile_rule(Tunable(lambda t: (0, t.id), ("train",)), LINE, []))
+    compiled = FUNCTION(compile_rule(Tunable(lambda t: (0, t.id), ("train",)), LINE, {}))
     keys = np.zeros((3, KEY_PARTS))
     for number, key in enumerate(keys):
         row = table(Facts, 1, train_index=number)
@@ -245,13 +283,13 @@ def long_in_all(t):
 )
 def test_what_might_differ_from_python_is_not_compiled(function):
     with pytest.raises(NotCompilable):
-        compile_rule(Tunable(function, ("train",)), LINE, [])
+        compile_rule(Tunable(function, ("train",)), LINE, {})
 
 
 def test_a_function_is_compiled_again_only_if_it_or_what_it_reads_has_changed():
     weights = {"express": 2}
     rule = Tunable(lambda t: weights.get(t.class_, 1) * t.run_s, ("train",))
-    first = compile_rule(rule, LINE, [])
-    assert compile_rule(rule, LINE, []) == first
+    first = compile_rule(rule, LINE, {})
+    assert compile_rule(rule, LINE, {}) == first
     weights["express"] = 3
-    assert compile_rule(rule, LINE, []) != first
+    assert compile_rule(rule, LINE, {}) != first

@@ -147,7 +147,7 @@ def test_all_the_holding_at_one_station_is_one_hold_and_counts_once_the_train_ha
 @pytest.mark.parametrize("engine", ["agents", "compiled"])
 @pytest.mark.parametrize(
     ("limit", "leaves_s"),
-    [("train.times_held < 1", 1300), ("train.held_s < 40", 650)],
+    [("train.times_held < 1", 1300), ("train.held_s < 60", 700)],
 )
 def test_a_hold_and_a_formula_can_limit_a_trains_holds(engine, limit, leaves_s):
     text = f"train.direction == 1 and {limit}"

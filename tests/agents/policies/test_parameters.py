@@ -10,13 +10,14 @@ from meetpass.view.report.decisions import decision_tables
 from meetpass.view.report.evolved import policy_tables
 
 QUICK = {"engine": "compiled", "workers": 1, "days": 5, "validation_days": 0}
+GRID = np.array([[0, 1], [2, 0]])
 
 
 @mp.hold
 def by_class(
     train,
     other,
-    w=mp.Param(np.array([[0, 1], [2, 0]]), low=0, high=[[1, 2], [3, 4]]),
+    w=mp.Param(GRID, low=0, high=[[1, 2], [3, 4]]),
     caution=mp.Param({"freight": 10, "express": 9}, low=0.1, high=10),
     margin_s=mp.Param(5, low=0, high=10),
 ):

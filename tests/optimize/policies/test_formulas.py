@@ -8,7 +8,7 @@ from support.searches import mixed_traffic
 
 import meetpass as mp
 from meetpass.agents.rules.dispatch.formula import formula_holds, numbers_of
-from meetpass.agents.rules.dispatch.records import NUMBERS
+from meetpass.agents.rules.dispatch.records import READABLE
 from meetpass.model.state.formula import formula_from, rows_for
 from meetpass.optimize.policies import simplifying, variation
 from meetpass.optimize.policies.grammar import PRIMITIVES, TERMINALS, Grammar
@@ -38,7 +38,7 @@ def formulas():
 
 
 def some_train():
-    values = {name: float(random.choice((0, 1, 2, 3, 256))) for name in NUMBERS}
+    values = {name: float(random.choice((0, 1, 2, 3, 256))) for name in READABLE}
     flags = {name: random.random() < 0.5 for name in ("opposing", "appeared", "hindered")}
     return SimpleNamespace(**values | flags)
 
@@ -52,8 +52,8 @@ def worked_out(formula, train, other):
 
 
 def test_each_field_is_read_under_its_own_name():
-    facts = SimpleNamespace(**{name: number for number, name in enumerate(NUMBERS)})
-    assert numbers_of(facts) == tuple(range(len(NUMBERS)))
+    facts = SimpleNamespace(**{name: number for number, name in enumerate(READABLE)})
+    assert numbers_of(facts) == tuple(range(len(READABLE)))
 
 
 def test_text_and_directives_give_the_formula_back(formulas):
