@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Mapping
 from functools import cached_property
+from importlib import import_module
 from typing import Any, Self
 
 from pydantic import PrivateAttr, ValidationError, field_validator
@@ -10,6 +11,7 @@ from pydantic import PrivateAttr, ValidationError, field_validator
 from .checks import limits, validation
 from .checks.plausibility import warn_of_slips
 from .checks.possessions import possession_problems
+from .checks.realised import realised_problems
 from .errors import InputError, ScenarioError, refuse
 from .notation.clock import DAY_S
 from .notation.notebook import outline_html
@@ -17,6 +19,7 @@ from .plan import Meet
 from .prayer import prayer_windows
 from .records.calibration import Fitted
 from .records.fields import Duration, Name, ObjectiveName, Record, Share, Text
+from .records.realised import Draw, RealisedDay, TrackFailure
 from .records.settings import Disturbances, Motion, Prayer, Publication
 from .records.tables import Maintenance, PrayerTime, Section, Station, inferred_values
 from .records.trains import ON_TIME_S, Call, Connection, Train, TrainClass
@@ -53,6 +56,7 @@ class Scenario(Record):
     motion: Motion = Motion()
     publication: Publication = Publication()
     calibration: Fitted = Fitted()
+    realised_day: RealisedDay = RealisedDay()
     stations: tuple[Station, ...]
     sections: tuple[Section, ...] = ()
     classes: tuple[TrainClass, ...] = ()
@@ -62,6 +66,8 @@ class Scenario(Record):
     meets: tuple[Meet, ...] = ()
     maintenance: tuple[Maintenance, ...] = ()
     prayer_times: tuple[PrayerTime, ...] = ()
+    draws: tuple[Draw, ...] = ()
+    failures: tuple[TrackFailure, ...] = ()
 
     _typed: dict[str, tuple[Any, ...]] = PrivateAttr(default_factory=dict)
 
@@ -89,6 +95,7 @@ class Scenario(Record):
         # Resolving these finds the remaining faults now, not in the middle of a run.
         _ = self.prayer_windows
         refuse(possession_problems(self))
+        refuse(realised_problems(self))
 
     @field_validator("format")
     @classmethod
@@ -172,6 +179,15 @@ class Scenario(Record):
             ]
         return self.replace(trains=trains, calls=calls, connections=connections, meets=meets)
 
+    def realised(self, seed: int = 0, day: int = 0) -> Self:
+        """One day as an undisturbed scenario, with its draws and failures listed in two tables.
+
+        It simulates to that day's value. A scenario without disturbances is its own only day.
+        """
+        realise = import_module("..model.realising", __package__).realise  # The engines draw.
+        found: Self = realise(self, seed, day)
+        return found
+
     def upgraded(self) -> Self:
         """The same railway in format 2, with format 1's defaults spelt out where they differ."""
         old, new = self.network, Network(self.stations, self.sections, FORMAT)
@@ -221,12 +237,18 @@ class Scenario(Record):
         return hashlib.sha256(f"{text}{self._overrides() or ''}".encode()).hexdigest()
 
     @property
+    def is_realised(self) -> bool:
+        """Whether it is one particular day, with that day's draws or failures."""
+        return bool(self.draws or self.failures) or self.realised_day != RealisedDay()
+
+    @property
     def is_disturbed(self) -> bool:
         """Whether one day can differ from another."""
+        slows = self.motion.model == "cellular" and self.motion.slowing_probability > 0
         return (
             self.disturbances != Disturbances()
             or any(section.mtbf_s for section in self.sections)
-            or (self.motion.model == "cellular" and self.motion.slowing_probability > 0)
+            or (slows and self.realised_day.seed is None)
         )
 
     def __repr__(self) -> str:

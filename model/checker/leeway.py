@@ -25,12 +25,14 @@ class Leeway:
         """What a scenario's disturbances and motion allow."""
         speed, shift = scenario.disturbances.speed_factor, scenario.disturbances.entry_shift_s
         cellular = scenario.motion.model == "cellular"
+        factors = [factor for row in scenario.draws for factor in row.speed_factors]
+        shifts_s = [row.entry_shift_s for row in scenario.draws]
         return cls(
             slack_s=slack_s + ROUNDING_S,
-            top_speed_factor=max(1.0, _maximum(speed)) if speed else 1.0,
-            earliest_shift_s=min(0.0, shift.minimum) if shift else 0.0,
+            top_speed_factor=max(1.0, _maximum(speed) if speed else 1.0, *factors),
+            earliest_shift_s=min(0.0, shift.minimum if shift else 0.0, *shifts_s),
             step_s=scenario.motion.step_s if cellular else 0.0,
-            may_be_slowed=disturbed or scenario.is_disturbed or cellular,
+            may_be_slowed=disturbed or scenario.is_disturbed or scenario.is_realised or cellular,
         )
 
     def fastest_s(self, planned_s: float) -> float:

@@ -32,13 +32,14 @@ def needs_rehearsal(rail: Rail, first: int, end: int) -> bool:
 @shared
 def _start_undisturbed(rail: Rail, first: int, end: int) -> None:
     rail.settings.disturbed, rail.settings.slowing_probability = False, 0.0
-    rail.day.patience_s, rail.day.logging = NEVER, False
+    rail.day.patience_s, rail.day.logging, rail.settings.realised = NEVER, False, False
     for purpose in range(SPEED_FACTOR + 1):
         rail.variates[purpose].kind = CONSTANT
         rail.variates[purpose].a = 1.0 if purpose == SPEED_FACTOR else 0.0
     for number in range(rail.settings.sections):
         section = rail.sections[number]
-        section.mtbf_s, section.rule = 0.0, FCFS if section.rule == USER_RULE else section.rule
+        section.mtbf_s, section.listed_failures = 0.0, 0
+        section.rule = FCFS if section.rule == USER_RULE else section.rule
     obey(rail, first, end)
     rail.dispatch.looking_ahead = rail.dispatch.holding = False
     journey.start_day(rail, 0, 0)

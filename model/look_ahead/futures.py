@@ -81,7 +81,7 @@ def _reimagine_section(rail: Rail, section: SectionState, stream: int) -> None:
     # Times to failure and to repair are exponential, so how long either has run says nothing.
     section.stream = mix(stream, section.key)
     if section.fails_s > rail.day.now:
-        set_failure(section, failure_after(section, 0, rail.day.now))
+        set_failure(section, failure_after(rail, section, 0, rail.day.now))
     elif section.mtbf_s > 0:
         section.failures, section.repaired_s = 0, rail.day.now + repair_time(section, 0)
     journey.replan_section(rail, section)

@@ -14,6 +14,7 @@ from ...scenario import Plan, Scenario
 from ...scenario.garbage import without_cycle_collection
 from . import links
 from .dispatch import Dispatching
+from .disturbances.realised import realised_tables
 from .sections import section_tables
 from .settings import prayer_names, prayer_tables, settings_tables
 from .stations import station_tables
@@ -47,10 +48,11 @@ class Layout:
         tables |= traffic_tables(scenario, tables["settings"], self.station_number)
         self.trains, self.calls = tables["trains"], tables["calls"]
         tables |= links.turn_tables(scenario, self.trains, self.calls, self.train_number)
-        named = self.call_number if scenario.connections or scenario.meets else {}
+        named = self.call_number if scenario.connections or scenario.meets or scenario.draws else {}
         tables["connections"] = links.connection_table(scenario, self.calls, named)
         tables["published_meets"] = links.meet_table(scenario, self.calls, named)
         tables |= section_tables(scenario, disturbed, self.calls)
+        tables |= realised_tables(scenario, tables, named)
         tables |= station_tables(scenario, self.calls, tables["sections"])
         tables |= prayer_tables(scenario, self.prayer_names, self.station_number)
         self.sections, self.stations = tables["sections"], tables["stations"]
@@ -91,12 +93,13 @@ class Layout:
         words = settings["watch_words"] = min(-(-len(self.stations) // WATCH_BITS), _WATCH_WORDS)
         parts = int(self.sections["parts"].max())
         self.trains["first_passage"] = np.arange(trains) * parts
+        may_be_late = settings["disturbed"][0] or self.scenario.is_realised
         return {
             "day": table(
                 records.DayState,
                 1,
                 unfinished=trains,
-                patience_s=Plan().patience_s if settings["disturbed"][0] else NEVER,
+                patience_s=Plan().patience_s if may_be_late else NEVER,
             ),
             "passages": table(records.PartRun, trains * parts),
             "runners": table(records.Runner, 2 * trains * settings["cellular"][0]),

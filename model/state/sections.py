@@ -17,7 +17,8 @@ def section_tables(scenario: Scenario, disturbed: bool, calls: Table) -> dict[st
     """`sections`, `lines`, `ways`, `boundaries` and `possessions`."""
     rows, motion = scenario.network.sections, scenario.motion
     # Parts matter only to failures and varying speeds; one part keeps running times exact.
-    shares = [_boundaries(row.parts_km if disturbed else ()) for row in rows]
+    in_parts = disturbed or scenario.is_realised
+    shares = [_boundaries(row.parts_km if in_parts else ()) for row in rows]
     numbers = line_numbers(scenario)
     possessions = _possessions(scenario, numbers)
     lines = table(

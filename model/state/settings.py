@@ -8,6 +8,7 @@ import numpy as np
 from ...agents.rules.disturbances import draws
 from ...agents.rules.prayer import FIRST_MOSQUE, WAIT_ANYWAY
 from ...agents.rules.state import records
+from ...agents.rules.state.codes import NOBODY
 from ...scenario import OBJECTIVES, Distribution, Disturbances, InputError, Scenario
 from .tables import Table, table
 
@@ -18,7 +19,7 @@ def settings_tables(
     scenario: Scenario, disturbed: bool, guarded: bool, prayers: int
 ) -> dict[str, Table]:
     """`settings`, `variates` and `samples`."""
-    motion, prayer = scenario.motion, scenario.prayer
+    motion, prayer, day = scenario.motion, scenario.prayer, scenario.realised_day
     cells_per_step_squared = motion.step_s**2 / motion.cell_m
     settings = table(
         records.Settings,
@@ -28,6 +29,9 @@ def settings_tables(
         objective=OBJECTIVES.index(scenario.objective),
         following_weight=scenario.following_weight,
         disturbed=disturbed,
+        realised=scenario.is_realised,
+        seed=NOBODY if day.seed is None else int(day.seed) % 2**62,
+        day=day.day,
         guarded=guarded,
         prayers=prayers,
         prayer_policy=FIRST_MOSQUE if prayer.policy == "first" else WAIT_ANYWAY,
@@ -38,7 +42,7 @@ def settings_tables(
         cell_m=motion.cell_m,
         acceleration=round(motion.acceleration_ms2 * cells_per_step_squared),
         braking=round(motion.braking_ms2 * cells_per_step_squared),
-        slowing_probability=motion.slowing_probability * disturbed,
+        slowing_probability=motion.slowing_probability * (disturbed or scenario.is_realised),
     )
     disturbances = scenario.disturbances if disturbed else Disturbances()
     samples: list[float] = []

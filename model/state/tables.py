@@ -29,6 +29,7 @@ FIXED_TABLES = (
     "outlooks",
     "boundaries",
     "possessions",
+    "failures",
     "windows",
     "samples",
     "lines",

@@ -7,6 +7,7 @@ from ...agents.policies.errors import name_of
 from ...agents.rules.state.rail import Rail
 from ...model.occupation.confirmation import DisagreementError
 from ...model.occupation.features import approximations, refused
+from ...model.occupation.known_day import entry_shifts_s
 from ...model.occupation.separation import most_between_arrivals
 from ...model.state.directives import Directives
 from ...scenario import InputError
@@ -82,6 +83,7 @@ def relaxation_of(
 ) -> Relaxation:
     """The problem's day, to be solved for anything better than a plan that keeps these meets."""
     known, solver = problem.simulator.record(best), Solver(problem.simulator.workers, problem.seed)
+    known = known._replace(shift_s=known.shift_s - entry_shifts_s(problem.layout))
     return Relaxation(problem.layout, Freedom.of(problem, known, meets), known, solver)
 
 
@@ -122,6 +124,7 @@ def _with_planners_rules(rail: Rail) -> str | None:
             most_between_arrivals(rail, row.number) for row in rail.stations
         ),
         "after": any(rail.earlier),
+        "failures": bool(rail.failures),
         "connections": bool(rail.connections),
         "arrive times or a supplement": any(call.arrive_s >= 0 for call in rail.calls),
     }

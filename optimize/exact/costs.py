@@ -148,7 +148,7 @@ class Costs:
         times += [s for call in rail.calls for s in self._separations_s(call)]
         times += [s for row in rail.possessions for s in (row.start_s, row.duration_s)]
         spaced = any(section.spacing_m for section in rail.sections)
-        return not spaced and all(time_s % 1 == 0 for time_s in times)
+        return not (spaced or rail.settings.realised) and all(time_s % 1 == 0 for time_s in times)
 
     def _separations_s(self, call: CallState) -> Iterator[float]:
         """All that the run from a call can ask of another."""
@@ -187,6 +187,7 @@ class Costs:
             return 0.0
         ends = [rail.calls[train.last_call].planned_s for train in rail.trains]
         ends += [possession.start_s + possession.duration_s for possession in rail.possessions]
+        ends += [failure.end_s for failure in rail.failures]
         moves = [shift_s for pair in self.shifts for shift_s in pair]
         total_s = max(ends) + max(moves) - min(moves) + others_lose_s
         total_s += sum(row.transfer_s for row in rail.connections)

@@ -24,6 +24,8 @@ class DayFacts(NamedTuple):
     """What every model of one day is built from."""
 
     rail: Rail
+    #: The same without a realised day's draws.
+    planned: Rail
     freedom: Freedom
     costs: Costs
     #: By call, as `slowed_runs` gives it.
@@ -53,7 +55,7 @@ class GroupModel:
             for train, lost_s in losses.items()
         }
         pairs = [trains for trains in encounters if len(trains) == 2]
-        add_sections(timeline, rail, self._journeys, pairs)
+        add_sections(timeline, day.planned, rail.sections, self._journeys, pairs)
         add_stations(timeline, rail, self._journeys, encounters, by_track)
         add_arrivals(timeline, rail, self._journeys, pairs)
         add_vehicles(timeline, rail, self._journeys)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...agents.rules.state import codes
 from ...agents.rules.state.rail import Rail
+from ...model.occupation.known_day import with_draws
 from ...model.occupation.resources import is_backward, lines_of, reserves_on_entry
 from ...model.occupation.separation import can_hinder, share_a_track
 from ...model.state.directives import Directives, combine, directives
@@ -23,6 +24,7 @@ _HOLDS = (codes.HOLD_UNTIL, codes.ENTER_AFTER)
 
 def plan_for(layout: Layout, schedule: Schedule) -> Directives:
     """Every order and every wait of a schedule, less those of the trains that no plan may hold."""
+    layout = with_draws(layout)
     rail, calls, trains = layout.railway, layout.calls, layout.trains
     arrival_s, departure_s, prayers, shift_s = schedule
     moved, entry_s = np.flatnonzero(shift_s), arrival_s[trains["first_call"]]

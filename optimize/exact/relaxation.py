@@ -14,6 +14,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from ...model.occupation.confirmation import DisagreementError
+from ...model.occupation.known_day import with_draws
 from ...model.occupation.resources import suitable_tracks
 from ...model.results.day import Recording
 from ...model.state.layout import Layout
@@ -61,8 +62,9 @@ class Relaxation:
     """
 
     def __init__(self, layout: Layout, freedom: Freedom, known: Recording, solver: Solver) -> None:
-        rail = layout.railway
-        self.day = DayFacts(rail, freedom, Costs(rail, freedom.shifts), slowed_runs(rail))
+        rail = with_draws(layout).railway
+        costs = Costs(rail, freedom.shifts)
+        self.day = DayFacts(rail, layout.railway, freedom, costs, slowed_runs(rail))
         self._known, self._solver = known, solver
         self._known_times, self.schedule = Schedule.of(known), Schedule.of(known)
         self._group_of = [Group((train,)) for train in range(len(layout.trains))]

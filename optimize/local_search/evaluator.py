@@ -164,6 +164,7 @@ def lower_bound(setup: Setup) -> float:
     """The value of a day on which no train ever waits, where that is known."""
     if (
         setup.disturbed
+        or setup.scenario.is_realised
         or setup.user_objective
         or setup.resumption
         or "motion" in setup.policies.own

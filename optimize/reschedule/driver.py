@@ -67,6 +67,9 @@ def reschedule(
     limits = Limits(_TIME_LIMIT_S) if limits == Limits() else limits
     deadline = Deadline(limits.time_limit_s)
     on_agents: dict[str, Any] = {"engine": "agents", "disturbances": False}
+    notes = approximations("reschedule", scenario) if isinstance(scenario, Scenario) else []
+    if notes and scenario.is_realised:
+        scenario = scenario.replace(draws=(), failures=(), realised_day={})
     usual = Simulator(scenario, objective=objective, engine=engine, disturbances=False)
     state, planned = with_known_names(usual.layout, state), usual.day(seed=seed)
     positions, is_planned_day = locate(state, planned)
@@ -114,7 +117,7 @@ def reschedule(
         plan,
         evaluations,
         searched,
-        approximations("reschedule", scenario),
+        notes,
     )
 
 

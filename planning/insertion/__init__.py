@@ -118,6 +118,7 @@ def insert(
         raise InputError(f"at least 1 path must be asked for, not {count}")
     check_duration("the longest wait", max_wait_s)
     step = ClockStep(round_s)
+    notes = approximations("insert", scenario)
     train = ExtraTrain.of(scenario, like, from_, to, class_, speed_kmh, name)
     options: dict[str, Any] = {"plan": plan, "disturbances": False, "engine": engine}
     confirmed: list[tuple[FoundPath, Simulation]] = []
@@ -148,7 +149,7 @@ def insert(
         *(before, train.row.id, route, window, unhindered_s, *tables, best, obstacles),
         margin_s=free.margin_s,
         rejected=rejected,
-        approximations=approximations("insert", scenario),
+        approximations=notes,
     )
 
 

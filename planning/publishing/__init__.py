@@ -109,6 +109,7 @@ def publish(
     with progress_of("publish", progress) as tell, whole_job(_USUAL_DAYS):
         tell(0.0, "running the plan")
         planned = simulate(scenario, policy, plan=plan, **options)
+        notes = approximations("publish", scenario)
         tell(0.3, "rounding the times")
         day = day_on_steps(planned.first_day, plan, step, run)
         tell(0.7, "running the published timetable")
@@ -116,7 +117,7 @@ def publish(
         confirm("publish", result.scenario, result.timetable, None)
     late = (public_times(result.first_day) - public_times(day)).max(axis=1) > TOLERANCE_S
     late_trains = list(dict.fromkeys(result.timetable["train"][late]))
-    notes = approximations("publish", scenario) * (day is not planned.first_day)
+    notes *= day is not planned.first_day
     return PublishedTimetable(
         planned, result, round_s, shortfalls(scenario, day), late_trains, notes
     )

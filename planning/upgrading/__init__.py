@@ -125,6 +125,10 @@ def upgrades(
         raise InputError("a budget must be 0 or more, and needs the costs of the upgrades")
     ranges = range(days), range(days, days + validation_days)
     trials = Trials(scenario, policy, *ranges, max_evaluations, seed, options)
+    if scenario.is_realised:
+        raise InputError(
+            "a realised day's draws belong to its track; use the scenario that it is of"
+        )
     random, changes = trials.setup.disturbed, candidates(scenario)
     priced = {} if costs is None else prices(scenario, costs, changes, budget)
     changes = list(dict.fromkeys([*changes, *priced]))

@@ -22,6 +22,8 @@ MAX_ROWS = {
     "calls": 5_000_000,
     "maintenance": 100_000,
     "prayer_times": 100_000,
+    "draws": 5_000_000,
+    "failures": 1_000_000,
 }
 MAX_TRACKS = 1_000
 MAX_SECTION_TRACKS = 8

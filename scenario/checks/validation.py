@@ -27,6 +27,7 @@ _KEYS = {
     "calls": ("call", ("train", "station")),
     "connections": ("connection", ("from", "to", "station")),
     "prayer_times": ("window", ("station", "prayer")),
+    "draws": ("draw", ("train", "station")),
 }
 _REFERRING = {
     "sections": ("from", "to"),
@@ -37,6 +38,8 @@ _REFERRING = {
     "meets": ("train", "station", "after", "leaves"),
     "maintenance": ("from", "to"),
     "prayer_times": ("station",),
+    "draws": ("train", "station"),
+    "failures": ("from", "to"),
 }
 _EXPECTED = {
     "tuple_type": "a list",

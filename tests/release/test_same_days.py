@@ -17,7 +17,8 @@ CASES = {
 }
 # The changelog tells users of each.
 CHANGED = {
-    "0.1.0-random-27-planned": "among halts, a meet that can never be kept is given up sooner"
+    "0.1.0-random-27-planned": "among halts, a meet that can never be kept is given up sooner",
+    "0.2.0-random-3": "a late start no longer lengthens the extra dwell of a turn-round",
 }
 MEET_KEPT = [
     *(f"0.1.0-random-{number}-planned" for number in (1, 25, 37, 45, 59)),

@@ -10,15 +10,18 @@ from support.real_railways import real_plan, real_railway
 from meetpass.model.checker import check
 from meetpass.model.occupation.confirmation import DisagreementError
 from meetpass.model.occupation.features import features
+from meetpass.model.occupation.known_day import entry_shifts_s
 from meetpass.model.state.directives import encode
 from meetpass.optimize import Problem, search
 from meetpass.optimize.exact import check_bound
 from meetpass.scenario import InputError, Plan, Scenario
 
+KEPT = {"stations.tracks", "draws", "failures"}
 
-def exact_faults(seed):
+
+def exact_faults(seed, realised=False):
     """What is wrong with the answer of `exact` on one random railway."""
-    scenario, chance = small_railway(seed), random.Random(seed)
+    scenario, chance = small_railway(seed, realised), random.Random(seed)
     vary = ["meets", *["prayers"] * bool(scenario.prayer_windows)]
     options = {"engine": "agents", "workers": 1}
     if chance.random() < 0.4:
@@ -62,8 +65,12 @@ def _random_plan(problem, chance):
 
 def _liberties_taken(problem, result):
     scenario, services = problem.simulator.scenario, defaultdict(list)
+    drawn_s = entry_shifts_s(problem.layout)
     before, after = result.baseline_simulation.first_day, result.simulation.first_day
-    before, after = before.recording, after.recording
+    before, after = (
+        day.recording._replace(shift_s=(day.recording.shift_s - drawn_s).round(6))
+        for day in (before, after)
+    )
     for number, train in enumerate(scenario.trains):
         services[train.service or train.id].append(number)
         end = problem.layout.trains["last_call"][number]
@@ -84,19 +91,19 @@ def _liberties_taken(problem, result):
             yield f"{problem.layout.call_names(meet.target)} gives up the scenario's meet"
 
 
-def small_railway(seed):
+def small_railway(seed, realised=False):
     """A few trains of a random railway. Some features are taken out, so that each shows alone."""
     chance = random.Random(seed)
     while True:
-        whole = real_railway(chance.randrange(10**9), disturbed=False, cellular=False)
+        whole = real_railway(chance.randrange(10**9), disturbed=realised, cellular=False)
         data, share = _with_few_trains(chance, whole), chance.choice([0, 0.5, 0.8])
         data["meets"] = _meets(chance, whole, {row["id"] for row in data["trains"]})
         for feature in features().values():
-            if "stations.tracks" not in feature.columns and chance.random() < share:
+            if KEPT.isdisjoint(feature.columns) and chance.random() < share:
                 for column in feature.columns:
                     _take_out(data, column)
         try:
-            scenario = Scenario.from_dict(data)
+            scenario = Scenario.from_dict(data).realised(seed)
             check_bound(Problem(scenario, "meets", engine="agents"))
         except InputError:
             continue

@@ -7,6 +7,7 @@ plans meet exactly the same disturbances.
 import math
 
 from ..shared import shared
+from ..state.codes import NEVER, NOBODY
 from ..state.rail import Rail
 from ..state.records import TrainState
 
@@ -79,3 +80,29 @@ def draw_between(rail: Rail, purpose: int, bits: int, low: float, high: float) -
         if low <= value <= high:
             return value
     return min(max(value, low), high)
+
+
+@shared
+def entry_shift(rail: Rail, train: TrainState, least_s: float) -> float:
+    """How much later than planned the train appears, given that it is at least so much."""
+    if rail.settings.realised:
+        return train.entry_shift_s
+    bits = train_bits(train, ENTRY_SHIFT, train.first_call, 0)
+    return draw_between(rail, ENTRY_SHIFT, bits, least_s, NEVER)
+
+
+@shared
+def extra_dwell(rail: Rail, train: TrainState, at: int, least_s: float) -> float:
+    """By how much a stop overruns, given that it does by at least so much."""
+    if rail.settings.realised:
+        return rail.calls[at].extra_dwell_s
+    return draw_between(rail, EXTRA_DWELL, train_bits(train, EXTRA_DWELL, at, 0), least_s, NEVER)
+
+
+@shared
+def speed_factor(rail: Rail, train: TrainState, at: int, part: int, most: float) -> float:
+    """The day's speed over a part of the run from a call, given that it is at most so much."""
+    if rail.settings.realised:
+        first = rail.calls[at].first_factor
+        return 1.0 if first == NOBODY else rail.samples[first + part].value
+    return draw_between(rail, SPEED_FACTOR, train_bits(train, SPEED_FACTOR, at, part), 0.0, most)

@@ -7,10 +7,10 @@ is run on to the end of the section whenever something changes, to forecast its 
 
 import math
 
-from ..disturbances.draws import SLOWING, SPEED_FACTOR, draw, fraction, train_bits
+from ..disturbances.draws import SLOWING, fraction, speed_factor, train_bits
 from ..disturbances.failures import blocked_until, share_at
 from ..shared import separate, shared
-from ..state.codes import EN_ROUTE, FAILURE, FOLLOWING, NOBODY, SPEED
+from ..state.codes import EN_ROUTE, FAILURE, FOLLOWING, NEVER, NOBODY, SPEED
 from ..state.events import note
 from ..state.rail import Rail
 from ..state.records import Runner, SectionState, Settings, TrainState
@@ -70,7 +70,7 @@ def join(rail: Rail, train: TrainState) -> None:
 @shared
 def _limit(rail: Rail, train: TrainState, part: int) -> int:
     at = train.call - 1
-    factor = draw(rail, SPEED_FACTOR, train_bits(train, SPEED_FACTOR, at, part))
+    factor = speed_factor(rail, train, at, part, NEVER)
     return max(int(rail.calls[at].top_speed * factor), 1)
 
 
@@ -180,7 +180,7 @@ def _speed_before_failure(
     time_s = rail.ways[way].origin_s + step * rail.settings.step_s
     if time_s >= section.fails_s:
         for part in range(runner.part + 1, section.parts):
-            if blocked_until(section, way, part, time_s) > time_s:
+            if blocked_until(rail, section, way, part, time_s) > time_s:
                 room = _part_end(rail, section, way, part - 1) - runner.cell
                 return stopping_speed(rail.settings, room)
     return FAR

@@ -6,7 +6,7 @@ speeds, the section's failures and its leader's times. Nothing behind it can cha
 
 import math
 
-from ..disturbances.draws import CONSTANT, SPEED_FACTOR, draw, draw_between, train_bits
+from ..disturbances.draws import CONSTANT, SPEED_FACTOR, speed_factor
 from ..disturbances.failures import blocked_until, share_at
 from ..shared import inlined, shared
 from ..state.codes import FAILURE, FOLLOWING, GO, NEVER, NOBODY, ROUNDING_S, STOPPING_LOSS
@@ -36,7 +36,8 @@ def plan_run(
     now, call, last = rail.day.now, rail.calls[train.call - 1], section.parts - 1
     time_s, done, train.hindered = call.departure_s, 0.0, not is_new
     arrive_s = rail.calls[train.call].pace_s + train.shift_s
-    is_paced, varies = arrive_s > -NEVER, rail.variates[SPEED_FACTOR].kind != CONSTANT
+    is_paced = arrive_s > -NEVER
+    varies = rail.variates[SPEED_FACTOR].kind != CONSTANT or call.first_factor != NOBODY
     # The day's speed scales the running, but not the losses at the two ends.
     running_s = train.run_s - train.starting_s - call.stop_s
     for part in range(section.parts):
@@ -86,7 +87,7 @@ def _wait_before(
     passage, way = rail.passages[train.first_passage + part], rail.calls[train.call - 1].line_way
     while True:
         time_s = passage.start_s
-        cause, free_s = FAILURE, blocked_until(section, way, part, time_s)
+        cause, free_s = FAILURE, blocked_until(rail, section, way, part, time_s)
         if free_s == time_s and leader != NOBODY and part + 1 < section.parts:
             # One train to a waiting point: the leader may be standing at the next one.
             ahead = rail.trains[leader].first_passage + part
@@ -105,11 +106,11 @@ def _speed_factor(
     rail: Rail, train: TrainState, part: int, planned_s: float, elapsed_s: float
 ) -> float:
     """The day's speed over a part, given that the train has not finished it in `elapsed_s`."""
-    bits = train_bits(train, SPEED_FACTOR, train.call - 1, part)
+    most = NEVER
     # A train that is keeping to its times shows nothing of how fast it could go.
     if elapsed_s > 0.0 and planned_s > 0.0 and rail.calls[train.call].arrive_s == -NEVER:
-        return draw_between(rail, SPEED_FACTOR, bits, 0.0, planned_s / elapsed_s)
-    return draw(rail, SPEED_FACTOR, bits)
+        most = planned_s / elapsed_s
+    return speed_factor(rail, train, train.call - 1, part, most)
 
 
 @shared

@@ -29,10 +29,11 @@ class Rail(DispatchTables):
     passages: list[records.PartRun]
     runners: list[records.Runner]  # By train: as it is, then as forecast.
     possessions: list[records.Possession]
+    failures: list[records.ListedFailure]
     windows: list[records.PrayerWindow]  # By station, then prayer.
     duties: list[records.DutyState]  # By train, then prayer.
     variates: list[records.Variate]  # By purpose.
-    samples: list[records.Amount]  # The values of empirical distributions.
+    samples: list[records.Amount]  # The values of empirical distributions, and realised speeds.
     waited: list[records.Amount]  # Seconds, by reason.
     watches: list[records.Bits]  # By train: the stations that its refusal as unsafe hangs on.
     steps: list[records.Step]  # Only where the guard must search.

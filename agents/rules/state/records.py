@@ -19,6 +19,9 @@ class Settings:
     following_weight: float = 0.0
     planned_dwell_s: float = 0.0
     disturbed: bool = False
+    realised: bool = False  # The day's draws and failures are listed.
+    seed: int = NOBODY  # With `day`, the realised one, whichever day is asked for.
+    day: int = 0
     customised: bool = False  # A user's code replaces some rule, so none may be skipped as idle.
     guarded: bool = True
     ordinary: bool = True  # Every station has two or more tracks that suit all its trains.
@@ -103,6 +106,7 @@ class TrainState:
     fixed: bool = False
     allowed_delay_s: float = 0.0
     plan_shift_s: float = 0.0
+    entry_shift_s: float = 0.0  # On a realised day.
     enter_after_s: float = 0.0
     shift_s: float = 0.0  # The plan's shift and the day's together.
     stream: int = 0
@@ -203,6 +207,8 @@ class CallState:
     hold_until_s: float = -NEVER
     planned_prayers: int = 0  # One bit for each prayer.
     delay_s: float = 0.0
+    extra_dwell_s: float = 0.0  # On a realised day, as are the run's speeds in `Rail.samples`.
+    first_factor: int = NOBODY
     arrival_s: float = NEVER
     departure_s: float = NEVER
     track: int = NOBODY
@@ -292,6 +298,8 @@ class SectionState:
     possessions: int = 0
     mtbf_s: float = 0.0
     repair_s: float = 0.0
+    first_failure: int = 0
+    listed_failures: int = 0
     stream: int = 0
     failures: int = 0
     fails_s: float = NEVER
@@ -364,6 +372,15 @@ class Possession:
     duration_s: float = 0.0
     daily: bool = True
     partial: bool = False  # One track of two.
+
+
+@dataclass(slots=True)
+class ListedFailure:
+    """A failure of a realised day."""
+
+    start_s: float = 0.0
+    end_s: float = 0.0
+    part: int = 0
 
 
 @dataclass(slots=True)

@@ -38,7 +38,7 @@ def obey(rail: Rail, first: int, end: int) -> None:
             train.plan_shift_s = max(directive.value, -train.appear_s)
         elif directive.kind == ENTER_AFTER:
             rail.trains[directive.target].enter_after_s = directive.value
-        elif directive.kind == PATIENCE and rail.settings.disturbed:
+        elif directive.kind == PATIENCE and (rail.settings.disturbed or rail.settings.realised):
             rail.day.patience_s = directive.value
         elif directive.kind == MEETS_FROM:
             rail.day.meets_from_s = directive.value
@@ -111,7 +111,9 @@ def check_directives(rail: Rail, train: TrainState) -> Verdict:
     meet = call.first_meet
     while meet != NOBODY:
         directive = rail.directives[meet]
-        verdict = _keep_meet(rail, train, directive.other, directive.value)
+        # A plan can know all of a realised day, so it has no cause to give up a meet there.
+        planned_end_s = NEVER if rail.settings.realised else directive.value
+        verdict = _keep_meet(rail, train, directive.other, planned_end_s)
         if verdict[0]:
             return verdict
         meet = directive.next_meet

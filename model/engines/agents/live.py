@@ -44,7 +44,7 @@ def _open_entries(model: "World") -> list[tuple[Any, ...]]:
         while failure[1] <= now:
             count, start_s, end_s, part = failure
             entries.append((codes.FAILED_PART, section.number, part, start_s, end_s, 0.0, 0.0))
-            failure = failure_after(section, count + 1, end_s)
+            failure = failure_after(model.rail, section, count + 1, end_s)
     return entries
 
 

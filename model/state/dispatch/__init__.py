@@ -40,7 +40,8 @@ class Dispatching(NamedTuple):
             1,
             holding=holding is not None,
             within_s=holding.within_s if holding else WITHIN_S,
-            entry_delay_s=max(_mean(entry_shift), 0.0) * others["settings"]["disturbed"],
+            entry_delay_s=max(_mean(entry_shift), 0.0) * others["settings"]["disturbed"]
+            + scenario.realised_day.mean_entry_shift_s,
             looking_ahead=bool(self.look_ahead),
             **self.look_ahead,
         )

@@ -16,7 +16,7 @@ def earliest_arrival_s(rail: Rail, call: int) -> float:
     """When a train that nothing hinders would arrive, before any shift."""
     own, behind = rail.calls[call], rail.calls[call - 1]
     if behind.section < 0:
-        return rail.trains[own.train].appear_s
+        return max(rail.trains[own.train].appear_s, rail.trains[own.train].enter_after_s)
     return max(behind.planned_s + behind.run_s, own.arrive_s)
 
 
@@ -37,6 +37,7 @@ def slowed_runs(rail: Rail) -> list[bool]:
             not reserves_on_entry(rail, call.section)
             or most_between_arrivals(rail, ahead.station) > 0
             or ahead.arrive_s >= 0
+            or section.listed_failures > 0
             or (not section.block and call.way in uneven_ways)
         )
     return slowed
@@ -111,8 +112,8 @@ def add_journey(
     appearance = event(train.appear_s, 0) if least_s < most_s else clock(train.appear_s + most_s)
     stays: list[StayModel] = []
     journey = JourneyModel(train, appearance, stays)
-    claim = arrival = event(train.appear_s)
-    timeline.require(appearance, claim)
+    claim = arrival = event(entry_s := earliest_arrival_s(rail, train.first_call))
+    timeline.require(journey.planned(entry_s), claim)
     for number in range(train.first_call, train.last_call + 1):
         call = rail.calls[number]
         if stays:

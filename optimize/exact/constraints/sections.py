@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ....agents.rules.state.rail import Rail
 from ....agents.rules.state.records import SectionState
+from ....model.occupation.known_day import part_runs_s
 from ....model.occupation.resources import closures, is_backward, lines_of
 from ....model.occupation.separation import ENTRY, can_hinder, on_one_track, share_a_track
 from ....scenario.notation.clock import DAY_S
@@ -25,10 +26,14 @@ class _LineUse(NamedTuple):
 def add_sections(
     timeline: Timeline,
     rail: Rail,
+    sections: Sequence[SectionState],
     journeys: Mapping[int, JourneyModel],
     pairs: Iterable[Sequence[int]],
 ) -> None:
-    """Keep the trains out of possessions, and these pairs of them apart."""
+    """Keep the trains out of possessions and failures, and these pairs of them apart.
+
+    Their runs are the day's own, but `rail` has the times that were planned.
+    """
     runs = {
         train: {run.call.section: run for run in journey.runs}
         for train, journey in journeys.items()
@@ -36,9 +41,12 @@ def add_sections(
     uses = {
         run.number: _line_uses(timeline, rail, run) for own in runs.values() for run in own.values()
     }
+    for own_runs in runs.values() if rail.failures else ():
+        for run in own_runs.values():
+            _avoid_failures(timeline, rail, run)
     for first, second in pairs:
         for number, one in runs[first].items():
-            section, other = rail.sections[number], runs[second].get(number)
+            section, other = sections[number], runs[second].get(number)
             if other is None or not can_hinder(rail, one.call, other.call):
                 continue
             for line, own, others in zip(
@@ -69,9 +77,9 @@ def _avoid_closures(
     """The literal says whether the train uses the other direction's track."""
     wrong_line: Literal = False
     clear = run.exit
-    if rail.sections[run.call.section].controlled:
-        # It cannot foresee a wait at the far end, so it may overrun.
-        clear = run.entry.plus(run.call.run_s + rail.calls[run.number + 1].brake_s)
+    if rail.sections[run.call.section].controlled or rail.settings.realised:
+        # It cannot foresee a wait at the far end, or the day's speed, so it may overrun.
+        clear = run.entry.plus(rail.calls[run.number].run_s + rail.calls[run.number + 1].brake_s)
     for closure in closures(rail, line, timeline.earliest(run.entry), timeline.latest(clear)):
         sides = [(clear, clock(closure.start_s))], [(clock(closure.end_s), run.entry)]
         if not closure.partial:
@@ -80,6 +88,17 @@ def _avoid_closures(
             wrong_line = timeline.model.new_bool_var("") if wrong_line is False else wrong_line
             timeline.either(*sides, taken, negated(wrong_line))
     return wrong_line
+
+
+def _avoid_failures(timeline: Timeline, rail: Rail, run: SectionRun) -> None:
+    """No train enters during a failure, and one that is inside stops short of the failed part."""
+    section, parts_s = rail.sections[run.call.section], part_runs_s(rail, run.number)
+    for failure in rail.failures[section.first_failure :][: section.listed_failures]:
+        start, end = clock(failure.start_s), clock(failure.end_s)
+        timeline.either([(run.entry, start)], [(end, run.entry)])
+        if ahead := section.parts - 1 - failure.part if is_backward(run.call) else failure.part:
+            passes, rest_s = run.entry.plus(sum(parts_s[:ahead])), sum(parts_s[ahead:])
+            timeline.either([(passes, start)], [(end.plus(rest_s), run.exit)])
 
 
 def _keep_apart(

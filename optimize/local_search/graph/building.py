@@ -167,6 +167,7 @@ class _Builder:
         trains, calls, train = self._trains, self._layout.calls, self._train
         is_expected = trains["phase"] == codes.EXPECTED
         due_s = trains["ready_s"] if self._now_s else trains["appear_s"] + self._shift_s
+        due_s = np.maximum(due_s, trains["enter_after_s"] + self._shift_s)
         enters_s = self._given(codes.ENTER_AFTER, len(trains), 0.0)
         enters_s = np.maximum(enters_s, np.where(is_expected, due_s, -NEVER))
         is_standing = np.isin(trains["phase"], (codes.STANDING, codes.FINISHING))

@@ -12,6 +12,7 @@ import numpy as np
 from ....agents.rules.state.codes import ENTER_AFTER, HOLD_UNTIL, WAIT_FOR
 from ....model.engines.workers import thread_pool
 from ....model.occupation.features import approximations, refused
+from ....model.occupation.known_day import with_draws
 from ....model.results.day import Recording
 from ...control.stopping import Stopped
 from ...problem import Problem
@@ -104,7 +105,7 @@ class GraphSearch:
         kept = evaluator.rows(_without_meets(candidate))
         if kept != self._kept:
             self._kept = kept
-            self._tables = GraphTables(problem.layout, kept, evaluator.first_day)
+            self._tables = GraphTables(with_draws(problem.layout), kept, evaluator.first_day)
             self._spaces = [
                 GraphWorkspace(self._tables, self._compiled) for _ in range(self._walks)
             ]

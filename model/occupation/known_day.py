@@ -1,0 +1,77 @@
+"""A day whose draws are known, as the tools that plan ahead need it.
+
+The engines keep a realised day's draws apart from its planned times, so that a dispatcher learns
+of them only as they happen. A search knows them all, so here they are part of the times.
+"""
+
+from copy import copy
+from dataclasses import replace
+
+import numpy as np
+
+from ...agents.rules.disturbances.draws import speed_factor
+from ...agents.rules.disturbances.failures import share_at
+from ...agents.rules.state.codes import NEVER
+from ...agents.rules.state.rail import Rail
+from ..state.layout import Layout
+from ..state.tables import Table
+
+_MOVE_WITH_A_TRAIN = ("arrive_s", "pace_s", "due_s", "not_before_s")
+
+
+def with_draws(layout: Layout) -> Layout:
+    """The layout with the day's own entries, dwells and runs. It is for reading, not running."""
+    if not layout.scenario.is_realised:
+        return layout
+    rail, trains, calls = layout.railway, layout.trains.copy(), layout.calls.copy()
+    late_s = np.where(trains["published"], trains["entry_shift_s"], 0.0)
+    shift_s = entry_shifts_s(layout)
+    for name in ("appear_s", "due_s"):
+        trains[name] += shift_s
+    trains["enter_after_s"] = np.where(late_s > 0, trains["appear_s"] + late_s, 0.0)
+    for name in _MOVE_WITH_A_TRAIN:
+        calls[name] += shift_s[calls["train"]]
+    calls["dwell_s"] += calls["extra_dwell_s"]
+    for at in np.flatnonzero(calls["first_factor"] >= 0).tolist():
+        calls["run_s"][at] = sum(part_runs_s(rail, at))
+    calls["planned_s"] = _unhindered_departures_s(trains, calls)
+    # The engines keep a spacing by planned speeds and part by part, which no fixed time can say.
+    sections = layout.sections.copy()
+    sections["spacing_m"] = 0.0
+    changed = {"trains": trains, "calls": calls, "sections": sections}
+    known = copy(layout)
+    known.start = replace(layout.start, tables={**layout.start.tables, **changed})
+    vars(known).update(changed, railway=known.start.rail())
+    return known
+
+
+def entry_shifts_s(layout: Layout) -> np.ndarray:
+    """By train, how far the day moves its times. Those of a published train stay as printed."""
+    trains = layout.trains
+    return np.where(trains["published"], 0.0, trains["entry_shift_s"].clip(-trains["appear_s"]))
+
+
+def part_runs_s(rail: Rail, at: int) -> list[float]:
+    """How long the unhindered run from a call takes over each part, with its planned losses."""
+    call = rail.calls[at]
+    section, train = rail.sections[call.section], rail.trains[call.train]
+    shares = [share_at(rail, section, call.way, done) for done in range(section.parts + 1)]
+    running_s = call.run_s - call.start_s - call.stop_s
+    runs_s = [
+        running_s * share / speed_factor(rail, train, at, part, NEVER)
+        for part, share in enumerate(np.diff(shares).tolist())
+    ]
+    runs_s[0] += call.start_s
+    runs_s[-1] += call.stop_s
+    return runs_s
+
+
+def _unhindered_departures_s(trains: Table, calls: Table) -> list[float]:
+    found, comes_s = list[float](), 0.0
+    entries_s = np.maximum(trains["appear_s"], trains["enter_after_s"]).tolist()
+    entering = dict(zip(trains["first_call"].tolist(), entries_s, strict=True))
+    rows = calls[["run_s", "dwell_s", "arrive_s", "not_before_s"]].tolist()
+    for at, (run_s, dwell_s, arrive_s, not_before_s) in enumerate(rows):
+        found.append(max(entering.get(at, max(comes_s, arrive_s)) + dwell_s, not_before_s))
+        comes_s = found[-1] + run_s
+    return found
