@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .agents.policies import Param, PolicyError, hold, least_delay, rule
+    from .calibration import validate
     from .formats import load, load_plan, load_state, save, save_plan
     from .model import DeadlockError, LookAhead, Railway, compare, robustness, simulate
     from .model.checker import check
@@ -56,6 +57,7 @@ __all__ = [
     "search",
     "simulate",
     "upgrades",
+    "validate",
 ]
 
 _HOMES = {
@@ -68,6 +70,7 @@ _HOMES = {
     "formats": ("load", "load_plan", "load_state", "save", "save_plan"),
     "optimize.reschedule": ("reschedule",),
     "planning": ("capacity", "insert", "publish", "punctuality", "upgrades"),
+    "calibration": ("validate",),
 }
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..formats.observed import Observed
-from ..scenario import Scenario
+from ..scenario import InputError, Scenario
 from ..scenario.notation.text import folded, squashed
 from ..scenario.routes.itinerary import planned_times
 
@@ -63,6 +63,12 @@ def match(scenario: Scenario, observed: Observed) -> Matched:
     found = {"train_id": trains, "station_id": stations}
     columns = {name: pd.Series(values, dtype=object) for name, values in found.items()}
     return Matched(calls.assign(**columns, visit=visits))
+
+
+def check_scenario(scenario: object) -> None:
+    """Refuse a path, or records given first."""
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"expected a Scenario, not {type(scenario).__name__}; `load` reads one")
 
 
 def runs_of(calls: pd.DataFrame) -> list[tuple[str, range]]:

@@ -15,6 +15,7 @@ from .options import SYNONYMS
 from .planning import capacity, insert, publish, punctuality, upgrades
 from .running import check, compare, robustness, simulate
 from .serving import serve
+from .validating import validate
 
 __all__ = ["main"]
 
@@ -40,6 +41,7 @@ for _command in (
     capacity,
     upgrades,
     reschedule,
+    validate,
     serve,
     new,
     convert,

@@ -47,7 +47,7 @@ def punctuality(job: Job) -> None:
 
     job.will_write("report.html", "punctuality.csv")
     result = planning.punctuality(job.scenario, progress=job.progress, **job.options)
-    _answer(job, result, "the whole table, the pictures and the report")
+    answer(job, result, "the whole table, the pictures and the report")
 
 
 @command("policy plan route out as_json engine")
@@ -87,9 +87,7 @@ def insert(
         progress=job.progress,
         **job.options,
     )
-    _answer(
-        job, result, "the diagram" + ", and the scenario with it" * bool(result.scenario), paths
-    )
+    answer(job, result, "the diagram" + ", and the scenario with it" * bool(result.scenario), paths)
 
 
 @command("policy plan route out as_json engine")
@@ -107,7 +105,7 @@ def capacity(
     result = planning.capacity(
         job.scenario, like, peak_s=peak * 60, progress=job.progress, **job.options
     )
-    _answer(job, result, "the whole table, the chart and the report")
+    answer(job, result, "the whole table, the chart and the report")
 
 
 @command(
@@ -137,10 +135,11 @@ def upgrades(
     result = planning.upgrades(
         job.scenario, costs=costs, budget=budget, progress=job.progress, **job.options
     )
-    _answer(job, result, "the whole ranking, and the scenario with the best built")
+    answer(job, result, "the whole ranking, and the scenario with the best built")
 
 
-def _answer(job: Job, result: "PlanningResult", files: str, *rows: int) -> None:
+def answer(job: Job, result: "PlanningResult", files: str, *rows: int) -> None:
+    """Save a result, and print its answer."""
     from ..view.terminal import render_answer
 
     job.finish(result, render_answer(job.scenario, *result.answer(*rows)), files=files)

@@ -40,6 +40,8 @@ _REPORTS = {
     "punctuality.csv": rb"\Aby,name,.*,knock_on_s",
     "robustness.csv": rb"\Atrain,station,own_delay_s,",
     "sections.csv": rb"\A.*,share_of_day,",
+    "validation.csv": rb"\Aby,name,calls,observed_",
+    "left-out.csv": rb"\Arow,date,train,station,column,reason",
     "upgrades.csv": rb"\Aupgrade,kind,",
 }
 #: Any other file may hold hours of search or a person's corrections, so it is kept aside.

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from support.observed import LATE_STARTS, crossing, recorded
 from support.pictures import DISTURBED, one_meet
 
 import meetpass as mp
@@ -19,6 +20,7 @@ from meetpass.scenario.errors import InputWarning
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 LINE = one_meet()
+RECORDED = crossing(disturbances=LATE_STARTS)
 AGENTS = {"engine": "agents"}
 BRIEF = {"max_evaluations": 3, **AGENTS}
 WITHOUT_OPTIONS = {"example_names", "least_delay", "Plan", "Scenario"}
@@ -31,6 +33,7 @@ RESULTS = {
     "insert": lambda: mp.insert(LINE, LINE.trains[0].id, **AGENTS),
     "capacity": lambda: mp.capacity(LINE, **AGENTS),
     "upgrades": lambda: mp.upgrades(LINE, **BRIEF),
+    "validate": lambda: mp.validate(RECORDED, recorded(RECORDED), days=2, **AGENTS),
     "compare": lambda: mp.compare(LINE, ["fcfs", "lcfs"], **AGENTS),
     "robustness": lambda: mp.robustness(LINE, train=LINE.trains[0].id, station="B", **AGENTS),
     "experiment": lambda: mp.experiment(LINE, "random", **BRIEF),

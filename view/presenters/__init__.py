@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ... import formats, planning, view
+from ... import calibration, formats, planning, view
 from ...formats.overwriting import protecting_files
 from ...formats.results import check_published, check_results, summary_json, table_file
 from ...model import Simulation
@@ -17,6 +17,7 @@ from ...optimize import SearchResult
 from ...optimize.control.experiments import Experiment
 from ...optimize.reschedule import Rescheduling
 from ...scenario.result import PlanningResult, Result
+from ..calibration.validation import plot_validation, validation_answer
 from ..planning import answers
 from ..planning.working_timetable import working_timetable_html
 from ..report import answer_html
@@ -32,7 +33,10 @@ _WORDS: dict[type, Callable[[Any, int], answers.Findings]] = {
     planning.Insertion: answers.insertion_answer,
     planning.Capacity: answers.capacity_answer,
     planning.Upgrades: answers.upgrades_answer,
+    calibration.ModelValidation: validation_answer,
 }
+#: Those whose picture is no train graph.
+_WITHOUT_ROUTE = (planning.Capacity, planning.Upgrades, calibration.ModelValidation)
 #: Where a result has the first file, the others of an earlier run might pass for its own.
 _OUTDATED = {
     "timetable.csv": ("plan.json", "front.csv", "instructions.txt"),
@@ -58,6 +62,8 @@ def plot(result: Result, **options: Any) -> "Figure":
             return view.plot_capacity(result, **options)
         case planning.Upgrades():
             return view.plot_upgrades(result, **options)
+        case calibration.ModelValidation():
+            return plot_validation(result, **options)
         case Conflicts():
             return view.plot_timetable(result.scenario, result.timetable, result, **options)
         case Experiment():
@@ -86,7 +92,7 @@ def save(result: Result, path: Path, command: str | None, route: Sequence[str] |
         return _save_published(result, path, command)
     files: dict[str, str | bytes] = {"summary.json": summary_json(result.summary())}
     if not (isinstance(result, Conflicts) and result.timetable.empty):
-        has_no_route = isinstance(result, planning.Capacity | planning.Upgrades)
+        has_no_route = isinstance(result, _WITHOUT_ROUTE)
         diagram = plot(result) if has_no_route else plot(result, route=route)
         files["diagram.svg"] = view.figure_bytes(diagram, "svg")
         for name, data in files_of(result, Report(diagram, command, route)).items():

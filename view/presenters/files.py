@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import pandas as pd
 import tomli_w
 
-from ... import formats, planning, view
+from ... import calibration, formats, planning, view
 from ...model import Simulation
 from ...model.results.comparison import Comparison, Robustness
 from ...optimize import SearchResult
@@ -14,6 +14,7 @@ from ...optimize.control.experiments import Experiment
 from ...optimize.reschedule import Rescheduling
 from ...scenario import Scenario
 from ...scenario.result import PlanningResult, Result
+from ..calibration.validation import validation_report
 from ..report import Picture, ReportSection, render_page
 from ..report.days import punctuality_section
 from ..report.evolved import policy_sections
@@ -75,6 +76,11 @@ def files_of(result: Result, report: Report) -> Files:
             parts = report.opening(result, "Where to build", "Gains")
             files = {"report.html": render_page("page.html", result.today, report.command, **parts)}
             return files | {"upgrades.csv": result.upgrades} | _changed(result.scenario)
+        case calibration.ModelValidation():
+            parts = validation_report(result, report.diagram)
+            page = render_page("page.html", result.scenario, report.command, **parts)
+            tables = {"validation.csv": result.table, "left-out.csv": result.left_out}
+            return {"report.html": page, **tables}
         case Comparison():
             return {"comparison.csv": result}
         case Robustness():

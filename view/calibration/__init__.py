@@ -1,0 +1,1 @@
+"""The model beside records of real running, in words and pictures."""
