@@ -1,5 +1,6 @@
 """What an agent needs of the model that it lives in."""
 
+from collections.abc import Callable
 from random import Random
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
@@ -53,6 +54,8 @@ class World(Protocol):
     trace: list[Message] | None
     #: Trains that a user's policy refused. Its reasons are its own, so any move may lift them.
     refused_by_policy: dict[int, "Train"]
+    #: Those whose refusal came from a built-in policy, and whether the user's now overrules it.
+    refusals_passed_on: dict["Train", Callable[[], bool]]
     #: The words of gatekeepers' own refusals, by the train and the start of the wait.
     objections: dict[tuple[int, float], str]
 

@@ -1,11 +1,13 @@
 """Whether to wait for a connection, as a policy."""
 
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from ..rules.links import connections as rules
+from ..rules.state.codes import CONNECTION
 from ..rules.state.rail import Rail
 from ..rules.state.records import ConnectionState
-from .built_in import BuiltIn
+from .built_in import AskingTrain, BuiltIn, note_refusal, noted
 from .errors import consult
 from .views import TrainView
 
@@ -40,13 +42,21 @@ class WaitIfInTime(BuiltIn):
 
     def waits(self, train: TrainView, connection: ConnectionView) -> bool:
         """Whether the connection can be kept."""
-        return connection.in_time
+        return noted(train, lambda: connection.in_time)
 
 
 def waits_for_connection(
     policy: ConnectionPolicy, rail: Rail, train: "Train", connection: ConnectionState
 ) -> bool:
     """A user's policy in place of the rule of this name."""
+    view, ask = AskingTrain(train), partial(_ask, policy, connection)
+    if waits := ask(view):
+        note_refusal(view, CONNECTION, waits, ask)
+    return waits
+
+
+def _ask(policy: ConnectionPolicy, connection: ConnectionState, asking: AskingTrain) -> bool:
+    train, rail = asking._agent, asking._agent.model.rail
     feeder = train.model.trains[rail.calls[connection.feeder].train]
     view = ConnectionView(
         feeder.id,
@@ -59,7 +69,4 @@ def waits_for_connection(
         rules.passengers_ready_s(rail, connection),
         rules.can_be_kept(rail, train, connection),
     )
-    waits = bool(consult(policy, train, policy.waits, TrainView(train), view))
-    if waits:
-        train.model.refused_by_policy[train.number] = train
-    return waits
+    return bool(consult(policy, train, policy.waits, asking, view))

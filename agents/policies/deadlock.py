@@ -1,10 +1,16 @@
 """Deadlock prevention as a policy."""
 
+from functools import partial
 from typing import TYPE_CHECKING, Protocol
 
+from ...scenario import InputError
+from ..rules.deadlock.clearing import FOUND
 from ..rules.deadlock.guard import is_safe
+from ..rules.deadlock.search import find_sequence
+from ..rules.deadlock.sequence import adopt_trail
+from ..rules.state.codes import NOBODY, UNSAFE
 from ..rules.state.rail import Rail
-from .built_in import BuiltIn
+from .built_in import AskingTrain, BuiltIn, note_refusal, noted
 from .errors import consult
 from .views import RailwayView, TrainView
 
@@ -25,8 +31,9 @@ class DeadlockGuard(BuiltIn):
 
     def allows(self, train: TrainView, railway: RailwayView) -> bool:
         """Whether the move that the train asks for is safe."""
-        agent = train._agent
-        return is_safe(agent.model.rail, agent)
+        if not isinstance(train, AskingTrain):
+            raise InputError("DeadlockGuard judges only the train that `allows` is asked about")
+        return noted(train, partial(_is_safe, train._rail, train._agent))
 
 
 class NoGuard(BuiltIn):
@@ -39,9 +46,28 @@ class NoGuard(BuiltIn):
 
 def allows_move(policy: DeadlockPolicy, rail: Rail, train: "Train") -> bool:
     """A user's policy in place of the rule of this name."""
-    allowed = bool(
-        consult(policy, train, policy.allows, TrainView(train), RailwayView(train.model))
-    )
-    if not allowed:
-        train.model.refused_by_policy[train.number] = train
+    view, ask = AskingTrain(train), partial(_ask, policy)
+    if not (allowed := ask(view)):
+        note_refusal(view, UNSAFE, allowed, ask)
+    elif (
+        view._built_in_answer is not True
+    ):  # The guard's clearing sequence may not survive this move.
+        rail.settings.guarded = False
     return allowed
+
+
+def _ask(policy: DeadlockPolicy, view: AskingTrain) -> bool:
+    train = view._agent
+    return bool(consult(policy, train, policy.allows, view, RailwayView(train.model)))
+
+
+def _is_safe(rail: Rail, train: "Train") -> bool:
+    """After moves that the guard did not allow, it needs a new way to clear the railway."""
+    if not (rail.settings.guarded or rail.settings.ordinary):
+        rail.trail.clear()
+        adopt_trail(rail)
+        rail.day.searched = rail.day.ends_on_order = False
+        if find_sequence(rail, train, NOBODY, NOBODY) != FOUND:
+            return False
+    rail.settings.guarded = True
+    return is_safe(rail, train)

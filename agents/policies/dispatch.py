@@ -1,12 +1,13 @@
 """Dispatching: which of the waiting trains goes first, and whether one that could go should."""
 
 from collections.abc import Callable
+from functools import partial
 from numbers import Real
 from typing import TYPE_CHECKING, Any, Protocol, cast
 
 import numpy as np
 
-from ...scenario import RULES
+from ...scenario import RULES, InputError, Section
 from ...scenario.notation.clock import DAY_S
 from ..rules.dispatch import holding, ranking
 from ..rules.dispatch.priority import USER_RULE, rule_key
@@ -14,7 +15,7 @@ from ..rules.shared import REPLACEABLE
 from ..rules.state.codes import GRANTED, HELD, NEVER, NOBODY, Verdict
 from ..rules.state.rail import Rail
 from ..rules.waiting.directives import wait_for
-from .built_in import BuiltIn
+from .built_in import AskingTrain, BuiltIn, note_refusal
 from .errors import consult, fault, seconds
 from .views import RailwayView, TrainView
 
@@ -49,14 +50,23 @@ class DispatchPolicy(Protocol):
 class PriorityRule(BuiltIn):
     """The default: ranks by one of the named rules, or with no name by each section's own."""
 
+    rule: str | None = None
+
     def __init__(self, rule: str | None = None) -> None:
-        self.rule = rule
+        self.rule = rule or self.rule
 
     def rank(self, train: TrainView) -> float:
         """The rule's key."""
-        agent, names = train._agent, list(map(str, RULES))
-        rule = self.rule or agent.segment.description.rule or "fcfs"
-        return rule_key(agent.model.rail, agent, names.index(rule))
+        agent, rail = train._agent, train._rail
+        section = train._scenario.network.sections[rail.calls[agent.call].section]
+        return rule_key(rail, agent, self.code_for(section))
+
+    def code_for(self, section: Section) -> int:
+        """The number by which the engines know the rule for a section."""
+        names: tuple[str, ...] = RULES
+        if (rule := self.rule or section.rule or "fcfs") not in names:
+            raise InputError(f"unknown rule {rule!r}; choose from {', '.join(names)}")
+        return names.index(rule)
 
     def hold(self, train: TrainView, railway: RailwayView) -> None:
         """Never."""
@@ -100,10 +110,11 @@ def check_hold(policy: DispatchPolicy, rail: Rail, train: "Train") -> Verdict:
     verdict = _holding_rule(rail, train)
     if verdict[0] or train.fixed or not hasattr(policy, "hold"):
         return cast(Verdict, verdict)
-    world, now = train.model, train.model.rail.day.now
-    answer = consult(policy, train, policy.hold, TrainView(train), RailwayView(world))
-    if isinstance(answer, TrainView):
+    now, view, ask = rail.day.now, AskingTrain(train), partial(_ask_hold, policy)
+    if isinstance(answer := ask(view), TrainView):
         verdict = _hold_for(policy, train, answer)
+        if answer is view._built_in_answer:
+            verdict = verdict[0], verdict[1], holding.recheck_s(rail, train)
     elif answer is None or isinstance(answer, bool | np.bool_):
         verdict = (HELD, NOBODY, NEVER) if answer else GRANTED
     elif not isinstance(answer, Real):
@@ -117,8 +128,13 @@ def check_hold(policy: DispatchPolicy, rail: Rail, train: "Train") -> Verdict:
             verdict[1] == NOBODY and now > train.ready_s + LONGEST_HOLD_S
         ):
             raise fault(policy, train, "holds it for ever")
-        world.refused_by_policy[train.number] = train
+        note_refusal(view, verdict[0], answer, ask)
     return verdict
+
+
+def _ask_hold(policy: DispatchPolicy, view: AskingTrain) -> object:
+    train = view._agent
+    return consult(policy, train, policy.hold, view, RailwayView(train.model))
 
 
 def _hold_for(policy: DispatchPolicy, train: "Train", other: TrainView) -> Verdict:

@@ -14,6 +14,7 @@ from ..rules.dispatch.holding import WITHIN_S
 from ..rules.dispatch.records import Facts
 from ..rules.state.rail import Rail
 from ..rules.state.records import TrainState
+from .built_in import noted
 from .dispatch import rank_requests
 from .errors import PolicyError, describe_exception, fault_at
 from .parameters import Param, Tunable, places_of
@@ -42,6 +43,11 @@ class HoldingRule(Tunable):
         if not isinstance(within_s, Real) or not within_s >= 0:
             raise InputError(f"within_s must be a time of 0 or more, not {within_s!r}")
         self.within_s: float = float(within_s)
+
+    def hold(self, train: TrainView, railway: RailwayView) -> TrainView | None:
+        """What the rule would do with the train, as an answer for a policy object's `hold`."""
+        pairs = partial(railway.pairs, train, self.within_s)
+        return noted(train, lambda: next((pair[1] for pair in pairs() if self(*pair)), None))
 
 
 @checks_options()

@@ -7,9 +7,10 @@ Its numbers were tuned on the busy line, and on generated lines of many kinds an
 
 from typing import Any
 
+from .built_in import BuiltIn
 from .holding import hold
 from .parameters import Param
-from .views import TrainView
+from .views import RailwayView, TrainView
 
 # A delay within a train's slack still counts a little, since the slack may be needed later.
 _SLACK_DISCOUNT = 0.9
@@ -62,6 +63,19 @@ def least_delay(
 
 
 least_delay.name = "least-delay"
+
+
+class LeastDelay(BuiltIn):
+    """`least-delay` as a class to inherit from. The keywords are values for its parameters."""
+
+    _rule = least_delay
+
+    def __init__(self, **values: float) -> None:
+        self._rule = least_delay.with_values(**values)
+
+    def hold(self, train: TrainView, railway: RailwayView) -> TrainView | None:
+        """The train to wait for, if any."""
+        return self._rule.hold(train, railway)
 
 
 def _risk(train: TrainView, other: TrainView) -> float:

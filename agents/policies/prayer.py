@@ -35,7 +35,7 @@ class FirstMosque(BuiltIn):
 
     def stops(self, train: TrainView, chance: PrayerChance) -> bool:
         """Whether the window is open, or this is the last chance."""
-        return rules.is_wanted(rules.FIRST_MOSQUE, *chance[2:])
+        return _is_wanted(rules.FIRST_MOSQUE, train, chance)
 
 
 class WaitAnyway(BuiltIn):
@@ -43,7 +43,13 @@ class WaitAnyway(BuiltIn):
 
     def stops(self, train: TrainView, chance: PrayerChance) -> bool:
         """Whether it must wait here with the window open, or this is the last chance."""
-        return rules.is_wanted(rules.WAIT_ANYWAY, *chance[2:])
+        return _is_wanted(rules.WAIT_ANYWAY, train, chance)
+
+
+def _is_wanted(policy: int, train: TrainView, chance: PrayerChance) -> bool:
+    # A published train has its prayer stops in its times, and must not stop sooner.
+    is_open = chance.is_open and not train._agent.published
+    return rules.is_wanted(policy, is_open, chance.must_wait, chance.last_chance)
 
 
 def stops_to_pray(

@@ -8,7 +8,7 @@ from ...scenario import Scenario
 from ..rules.dispatch.contenders import list_contenders
 from ..rules.dispatch.estimates import expected_departure
 from ..rules.dispatch.facts import gather_contender, gather_facts
-from ..rules.dispatch.holding import window_s
+from ..rules.dispatch.holding import WITHIN_RUNS, window_s
 from ..rules.dispatch.records import Facts
 from ..rules.state.codes import NEVER, PHASES
 from ..rules.state.rail import Rail
@@ -24,7 +24,7 @@ class TrainView(Facts):
     def __init__(self, train: "Train") -> None:
         gather_facts(train.model.rail, train, train.call, self)
         self._name(train.model.description)
-        self._agent = train
+        self._agent, self._rail = train, train.model.rail
 
     @classmethod
     def of(cls, facts: Facts, rail: Rail, scenario: Scenario) -> "TrainView":
@@ -32,7 +32,7 @@ class TrainView(Facts):
         view = cls.__new__(cls)
         vars(view).update(vars(facts))
         view._name(scenario)
-        view._agent = cast("Train", rail.trains[facts.train_index])
+        view._agent, view._rail = cast("Train", rail.trains[facts.train_index]), rail
         return view
 
     def _name(self, scenario: Scenario) -> None:
@@ -41,6 +41,7 @@ class TrainView(Facts):
             scenario.stations,
             self.next_station_index,
         )
+        self._scenario = scenario
         self.id, self.class_ = row.id, row.class_
         self.origin, self.destination = row.from_, row.to
         self.service, self.fixed = row.service, row.fixed
@@ -96,12 +97,16 @@ class RailwayView:
                 found.append(Contender(TrainView(other), expected_s, call.way != own.way))
         return sorted(found, key=lambda contender: contender.expected_s)
 
-    def pairs(self, train: TrainView) -> list[tuple[TrainView, TrainView]]:
+    def pairs(
+        self, train: TrainView, within_s: float | None = None
+    ) -> list[tuple[TrainView, TrainView]]:
         """The `train` and `other` that a holding rule would be asked about, soonest first."""
         rail, asking, found = self._world.rail, train._agent, []
         if asking.call < asking.last_call:
             gather_facts(rail, asking, asking.call, rail.facts)
-            for index in range(list_contenders(rail, asking, window_s(rail, asking))):
+            runs_s = WITHIN_RUNS * rail.outlooks[asking.call].to_loop_s
+            within_s = window_s(rail, asking) if within_s is None else max(within_s, runs_s)
+            for index in range(list_contenders(rail, asking, within_s)):
                 gather_contender(rail, asking, index)
                 own = TrainView.of(rail.facts, rail, self.scenario)
                 found.append((own, TrainView.of(rail.other, rail, self.scenario)))

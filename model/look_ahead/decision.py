@@ -6,7 +6,7 @@ that is clearly not worth waiting for, or clearly is.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
 from ...agents.rules.dispatch.records import Alternative
@@ -52,6 +52,21 @@ class LookAhead:
     rule: Any = None
     hold: Any = "auto"
     chooser: Any = None  # A trained agent: called as chooser(rail, train) instead of sampling.
+
+    def __init_subclass__(cls) -> None:
+        # Otherwise the fields' defaults would hide what a subclass sets under their names.
+        if hasattr(cls, "rank"):
+            raise InputError(f"{cls.__name__} cannot have a method 'rank'; call it 'rule'")
+        own = {one.name: vars(cls)[one.name] for one in fields(cls) if one.name in vars(cls)}
+        inherited = cls.__init__
+
+        def initialise(self: LookAhead, *arguments: Any, **keywords: Any) -> None:
+            names = [one.name for one in fields(self)][len(arguments) :]
+            defaults = {name: getattr(self, name) for name in names if name in own}
+            inherited(self, *arguments, **defaults | keywords)
+
+        if own and "__init__" not in vars(cls) and not vars(cls).get("__annotations__"):
+            cls.__init__ = initialise  # type: ignore[method-assign]
 
     def __post_init__(self) -> None:
         for name in ("futures", "horizon_s", "reach"):

@@ -4,10 +4,11 @@ import inspect
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from ...agents.policies.built_in import is_built_in
 from ...agents.policies.dispatch import PriorityRule
 from ...agents.policies.errors import check_methods, name_of
 from ...agents.policies.holding import HoldingRule, Rule
-from ...agents.policies.least_delay import least_delay
+from ...agents.policies.least_delay import LeastDelay, least_delay
 from ...scenario import RULES
 from ...scenario.errors import InputError, suggestion
 from ..look_ahead.decision import DELAY_OBJECTIVES, LookAhead
@@ -54,8 +55,13 @@ def known_name(kind: str, name: str, names: tuple[str, ...]) -> str:
 
 
 def _parts(policy: Any, as_hold: bool = False) -> list[Any]:
-    if type(policy) is PriorityRule:
-        policy = policy.rule
+    if inspect.isclass(policy):
+        try:
+            policy = policy()
+        except Exception as error:
+            raise InputError(f"policy {name_of(policy)!r} cannot be made: {error}") from error
+    if is_built_in(policy) and isinstance(policy, PriorityRule | LeastDelay):
+        policy = policy.rule if isinstance(policy, PriorityRule) else policy._rule
     if policy is None:
         return []
     if isinstance(policy, tuple | list) and not hasattr(policy, "_fields"):
@@ -64,11 +70,6 @@ def _parts(policy: Any, as_hold: bool = False) -> list[Any]:
         named = {"least-delay": least_delay, "look-ahead": LookAhead()}
         names = [known_name("policy", name.strip(), POLICY_NAMES) for name in policy.split("+")]
         return [named.get(name, name) for name in names]
-    if inspect.isclass(policy):
-        try:
-            policy = policy()
-        except Exception as error:
-            raise InputError(f"policy {name_of(policy)!r} cannot be made: {error}") from error
     if isinstance(policy, LookAhead | HoldingRule | Rule):
         return [policy]
     if callable(policy) and not hasattr(policy, "rank") and not hasattr(policy, "hold"):

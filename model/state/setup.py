@@ -76,7 +76,8 @@ class Setup:
         elif isinstance(motion, str):
             changes["motion"], motion = dict(scenario.motion) | {"model": motion}, None
         motion = _policy("motion", motion or PlannedRunningTimes, "running_time")
-        if not is_built_in(motion):  # A user's running times take the place of any model's.
+        # A user's running times take the place of any model's.
+        if getattr(motion.running_time, "__func__", None) is not PlannedRunningTimes.running_time:
             changes["motion"] = Motion()
         scenario = scenario.replace(**changes) if changes else scenario
         if deadlock is None:
@@ -100,7 +101,7 @@ class Setup:
             motion,
             _policy("connection", connection or WaitIfInTime, "waits"),
         )
-        if type(policies.prayer) in (FirstMosque, WaitAnyway):
+        if isinstance(policies.prayer, FirstMosque | WaitAnyway):
             first = isinstance(policies.prayer, FirstMosque)
             if first != (scenario.prayer.policy == "first"):
                 named = {"policy": "first" if first else "wait-anyway"}
@@ -114,7 +115,9 @@ class Setup:
     @cached_property
     def layout(self) -> Layout:
         """The scenario as tables of numbers."""
-        return self._lay_out(partial(Layout, self.scenario, self.disturbed, self.guarded))
+        # Any policy of a user's may ask the guard, which must then have its records.
+        may_ask = not isinstance(self.policies.deadlock, NoGuard)
+        return self._lay_out(partial(Layout, self.scenario, self.disturbed, may_ask))
 
     def _lay_out(self, make: Callable[[Dispatching], Layout]) -> Layout:
         looking = self.look_ahead and self.look_ahead.settings(

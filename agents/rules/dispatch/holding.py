@@ -33,7 +33,14 @@ def check_hold(rail: Rail, train: TrainState) -> Verdict:
     if awaited == NOBODY or (looking_ahead and awaited != train.awaits):
         return GRANTED
     reason, blocker, _ = wait_for(rail, train, awaited, NEVER)
-    return reason, blocker, now + RECHECK_S if now < train.ready_s + RECHECK_FOR_S else NEVER
+    return reason, blocker, recheck_s(rail, train)
+
+
+@shared
+def recheck_s(rail: Rail, train: TrainState) -> float:
+    """When a train that a holding rule keeps asks again."""
+    now = rail.day.now
+    return now + RECHECK_S if now < train.ready_s + RECHECK_FOR_S else NEVER
 
 
 @shared

@@ -82,6 +82,7 @@ class Railway(Model):
         self.step_s = step_s
         self.trace: list[Message] | None = [] if trace else None
         self.refused_by_policy: dict[int, Train] = {}
+        self.refusals_passed_on: dict[Train, Callable[[], bool]] = {}
         self.objections: dict[tuple[int, float], str] = {}
         self.lengthened_dwells: list[live.AddedDelay] = []
         self._callbacks: list[tuple[float, int, Callable[..., object], tuple[Any, ...]]] = []
@@ -211,6 +212,11 @@ class Railway(Model):
 
     def moved(self, train: Train) -> None:
         """A train has moved, so those that a user's code refused ask again."""
+        if self.refusals_passed_on:
+            self.refusals_passed_on.pop(train, None)
+            for refused, is_overruled in self.refusals_passed_on.items():
+                if is_overruled():
+                    wake(self.rail, refused)
         while self.refused_by_policy:
             _, refused = self.refused_by_policy.popitem()
             if refused.reason != codes.GO and refused.ready_s <= self.now_s:

@@ -5,6 +5,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
+from ....agents.policies.dispatch import PriorityRule
 from ....agents.rules.deadlock.planned_order import mend_timetable, set_order
 from ....agents.rules.state.codes import WAIT_FOR
 from ....agents.rules.state.rail import Rail
@@ -49,13 +50,22 @@ def _give(rail: Rail, layout: Layout, plan: bytes) -> Rail:
     return rail
 
 
+def _unstarted(layout: Layout) -> Rail:
+    """A rehearsal runs no user's code, so an heir of `PriorityRule` ranks as its parent does."""
+    rail, policy = layout.start.rail(), layout.dispatching.policies.dispatch
+    if isinstance(policy, PriorityRule):
+        for section, row in zip(rail.sections, layout.scenario.network.sections, strict=True):
+            section.rule = policy.code_for(row)
+    return rail
+
+
 @lru_cache(maxsize=1)  # A plan runs on one day after another.
 def _ordered(layout: Layout, plan: bytes) -> Rail:
-    return rehearsed_order(lambda: _give(layout.start.rail(), layout, plan))
+    return rehearsed_order(lambda: _give(_unstarted(layout), layout, plan))
 
 
 @lru_cache(maxsize=1)
 def _times(layout: Layout, plan: bytes) -> list[float]:
-    rail = _give(layout.start.rail(), layout, plan)
+    rail = _give(_unstarted(layout), layout, plan)
     rehearse(rail, 0, len(rail.directives))
     return [directive.value for directive in rail.directives]

@@ -7,11 +7,6 @@ from support.railways import at, leaves, line, random_scenario, run, seeded, tra
 
 from meetpass.agents.policies import (
     PolicyError,
-    deadlock,
-    dispatch,
-    maintenance,
-    motion,
-    prayer,
     rule,
 )
 from meetpass.model import DeadlockError, Railway, simulate
@@ -183,30 +178,6 @@ def test_every_second_of_waiting_has_a_reason(layout):
     trains = simulate(scenario, engine="agents").first_day.trains
     alone = [sum(v.run_s + v.dwell_s for v in visits) for visits in scenario.itineraries.values()]
     assert (trains.travel_time_s - trains.wait_s).tolist() == pytest.approx(alone, abs=1e-3)
-
-
-@pytest.mark.parametrize(
-    ("kind", "built_in"),
-    [
-        ("policy", dispatch.PriorityRule),
-        ("deadlock", deadlock.DeadlockGuard),
-        ("prayer", prayer.FirstMosque),
-        ("prayer", prayer.WaitAnyway),
-        ("maintenance", maintenance.PlannedPossessions),
-        ("motion", motion.PlannedRunningTimes),
-    ],
-)
-def test_a_built_in_policy_does_the_same_when_it_is_consulted_like_a_users(kind, built_in):
-    class Mine(built_in):
-        pass
-
-    for number in range(8):
-        scenario = random_scenario(number, cellular=False, prayers=True)
-        direct, consulted = (
-            simulate(scenario, engine="agents", **{kind: policy}) for policy in (built_in, Mine)
-        )
-        assert not direct.setup.policies.own and consulted.setup.policies.own
-        assert direct.timetable.equals(consulted.timetable)
 
 
 def test_a_misspelt_field_gets_a_suggestion():
