@@ -55,6 +55,8 @@ class Train(RailwayAgent, TrainState):
 
     def proceed(self) -> None:
         """Make the move that has been granted."""
+        if self.model.platforming:
+            self.model.platforming.assign(self)
         if self.phase != codes.STANDING:
             self._perform("enter")
             return
@@ -82,6 +84,13 @@ class Train(RailwayAgent, TrainState):
     def leave(self) -> None:
         """Free the track at the destination."""
         self._move("leave", journey.leave_railway)
+
+    def bid(self, segment: "Segment") -> float | None:
+        """Override this to compete for the segment ahead. The highest bid that can go goes first.
+
+        `None` counts as 0. The dispatch policy ranks equal bids, and may still hold the winner.
+        """
+        return 0.0
 
     def delay(self, duration_s: float) -> None:
         """Lengthen the present dwell, or else the next one."""

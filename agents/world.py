@@ -11,6 +11,7 @@ from ..scenario.notation.clock import format_clock
 from .rules.state.rail import Rail
 
 if TYPE_CHECKING:
+    from .platforming import Platforming
     from .policies import Policies
     from .segment import Segment
     from .station import Station
@@ -48,6 +49,7 @@ class World(Protocol):
     stations: list["Station"]
     segments: list["Segment"]
     gatekeepers: list["Segment | Station"]  # By gate.
+    platforming: "Platforming | None"  # Only where stations choose their tracks.
     step_s: float
     random: Random
     policy_rng: np.random.Generator

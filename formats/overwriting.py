@@ -33,6 +33,7 @@ _REPORTS = {
     "instructions.txt": rb"(?m)^hold .+ \(\d+:\d\d:\d\d",
     "timetable.csv": rb"\Atrain,station,arrival_s,departure_s,arrival,departure,wait_s,reason",
     "comparison.csv": rb"\A.*,difference_ci95,verdict",
+    "days.csv": rb"\Aday,value,mean_travel_time_s,",
     "experiment.csv": rb"\Alabel,method,",
     "front.csv": rb"\A.*,plan\r?\n.*,front-1\.json",
     "history.csv": rb"\Ageneration,evaluations,",

@@ -138,7 +138,7 @@ class Problem:
         An objective is a built-in's name, a name in `Day.metrics`, or a function of a `Day`.
         """
         plans = [self.directives(individual) for individual in individuals]
-        chosen = check_measures(objectives)
+        chosen = check_measures(objectives, self.simulator.setup.model)
         found = measured(self.simulator, plans, self.seed, self.days, chosen)
         if not self.fixed:
             return found
@@ -160,7 +160,9 @@ class Problem:
             raise InputError("meets have no genes for a toolbox; `search` can vary them")
         if not self.genes:
             raise InputError(f"this scenario has no {' or '.join(self.vary)} that can vary")
-        chosen = None if objectives is None else check_measures(objectives)
+        chosen = (
+            None if objectives is None else check_measures(objectives, self.simulator.setup.model)
+        )
         count = len(chosen) if chosen else 1
         toolbox = base.Toolbox()
         toolbox.register("individual", _random_individual, self.genes, count)

@@ -67,6 +67,22 @@ def consult(
         raise fault(policy, train, f"raised {describe_exception(error)}") from error
 
 
+def ask_agent(agent: Any, train: "Train", method: str, *arguments: Any) -> Any:
+    """Call a method through which a user's agent decides something about a train."""
+    with train.left_alone(agent, method):
+        try:
+            return getattr(agent, method)(*arguments)
+        except Exception as error:
+            cause = f"raised {describe_exception(error)}"
+            raise fault_of_agent(agent, train, method, cause) from error
+
+
+def fault_of_agent(agent: object, train: "Train", method: str, what: str) -> PolicyError:
+    """An error that names the agent, its method, the train and the time."""
+    now = format_clock(train.model.now_s)
+    return PolicyError(f"{method} of {agent!r}, asked about train {train.id!r} at {now}, {what}")
+
+
 def seconds(policy: object, train: "Train", answer: object) -> float:
     """An answer that must be a number of seconds."""
     if not isinstance(answer, Real) or math.isnan(answer) or float(answer) < 0:

@@ -11,6 +11,7 @@ from ...agents.policies.errors import describe_exception
 from ...scenario import InputError
 from ..results.day import Day, Recording
 from ..results.objectives import Metrics
+from ..results.own_metrics import OwnMetric, check_same
 from ..state.directives import Directives
 from ..state.setup import Setup
 from ..state.tables import Table, dtype_of
@@ -27,7 +28,10 @@ class Engine(ABC):
     def evaluate(self, population: Sequence[Directives], seed: int, days: Sequence[int]) -> Table:
         """The `Metrics` of each plan (rows) on each day (columns)."""
         metrics = [self.record(plan, seed, day).metrics for plan in population for day in days]
-        return np.array(metrics, dtype_of(Metrics)).reshape(len(population), len(days))
+        kind = metrics[0].dtype if metrics else dtype_of(Metrics)
+        for day in metrics:
+            check_same(kind, day.dtype)
+        return np.array(metrics, kind).reshape(len(population), len(days))
 
     def record(
         self, directives: Directives, seed: int, day: int, speeds: bool = False
@@ -48,6 +52,8 @@ def judge(setup: Setup, recording: Recording) -> float:
     try:
         value = setup.user_objective(Day(setup.layout, recording))
     except Exception as error:
+        if isinstance(setup.user_objective, OwnMetric):
+            raise
         cause = describe_exception(error)
         raise InputError(f"objective {setup.objective_name!r} raised {cause}") from error
     if not isinstance(value, Real) or not math.isfinite(value):

@@ -172,6 +172,8 @@ def _holders(calls: Table, taken_s: Times) -> NDArray[np.int64]:
 def track_numbers(layout: Layout, day: DayRecord) -> NDArray[np.int64]:
     """By call: the number of its track, which the engines only count; 0 if it has none yet."""
     calls = layout.calls
+    if (chosen := getattr(day, "track_number", None)) is not None:  # The stations chose them.
+        return np.where(day.track == NOBODY, 0, chosen)
     reserved = ~np.append(layout.sections["reserves_on_arrival"], True)[
         np.roll(calls["section"], 1)
     ]

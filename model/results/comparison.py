@@ -7,6 +7,7 @@ from math import isclose
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ...agents.rules.state.codes import DELAY
 from ...scenario import InputError, Plan, Scenario
@@ -16,7 +17,8 @@ from ...scenario.result import records
 from ..engines.effort import whole_job
 from ..engines.simulator import Simulator
 from ..state.directives import combine, directives, encode
-from .simulation import check_days, daily_values
+from .own_metrics import with_intervals
+from .simulation import check_days, daily_figures
 from .statistics import estimate
 from .table import ResultTable
 
@@ -61,7 +63,7 @@ def compare(
     (negative is better) with `difference_ci95`, and a `verdict`. A mapping names the rows.
     A `Plan` in place of a policy compares that plan. Several scenarios add a column `scenario`,
     and each runs under every policy. Variants of one line share a baseline, and each other line
-    has its own. Options are those of `simulate`.
+    has its own. A model's own metrics add columns. Options are those of `simulate`.
     """
     several = isinstance(scenario, Sequence | Mapping) and not isinstance(scenario, str)
     scenarios = _named(scenario if several else [scenario])
@@ -81,12 +83,15 @@ def compare(
             raise InputError(f"the scenarios' objectives differ ({both}); name one")
     random = any(simulator.setup.may_vary for simulator in simulators)
     rows, baseline_values = [], dict[int, Any]()
+    own_figures: list[dict[str, float]] = []
     for row, (_, (name, policy)) in enumerate(cases):
         simulator, is_plan = simulators.pop(0), isinstance(policy, Plan)
         setup = simulator.setup
         runs = days if setup.may_vary else 1
         with whole_job(len(cases) - row):
-            values = daily_values(simulator, policy if is_plan else plan, seed, range(runs))
+            figures = daily_figures(simulator, policy if is_plan else plan, seed, range(runs))
+        values = figures.pop("value")
+        own_figures.append(with_intervals(figures))
         base = baseline_values.setdefault(baselines[row], values)
         difference = estimate(values - base, len(values) + len(base) > 2 or (random and days < 2))
         verdict = "better" if difference.mean < 0 else "worse"
@@ -101,6 +106,8 @@ def compare(
         for start in range(0, len(rows), len(policies))
         for label in distinct([row[0] for row in rows[start : start + len(policies)]])
     ]
+    for name, column in pd.DataFrame(own_figures).items():
+        frame[name] = column
     if mixed := len(set(objectives)) > 1:
         frame.insert(1, "objective", objectives)
     if several:

@@ -29,6 +29,7 @@ class Recording(NamedTuple):
     metrics: np.void
     line: NDArray[np.int64]  # The row of the table `lines` by which it left.
     own_reasons: tuple[str, ...] = ()  # For the log's kinds from `OWN_REASON` on.
+    track_number: NDArray[np.int64] | None = None  # Only where stations choose their tracks.
 
     @classmethod
     def of(cls, rail: Rail, log: list[tuple[Any, ...]]) -> "Recording":
@@ -54,9 +55,9 @@ class Day:
         self.layout, self.recording = layout, recording
         own = enumerate(recording.own_reasons, codes.OWN_REASON)
         self._reasons = dict(enumerate(codes.REASONS[1:], 1)) | dict(own)
-        #: The objective's `value`, and the totals that the built-in objectives are made of.
+        #: The objective's `value`, the totals that built-in objectives are made of, and a model's.
         self.metrics: dict[str, float] = dict(
-            zip(dtype_of(Metrics).names or (), recording.metrics.item(), strict=True)
+            zip(recording.metrics.dtype.names or (), recording.metrics.item(), strict=True)
         )
 
     def __repr__(self) -> str:

@@ -1,5 +1,6 @@
 """Simulating a scenario over one or more days."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -24,6 +25,7 @@ from ..engines.workers import engine_named
 from ..state.directives import encode
 from ..state.setup import Setup, check_seed
 from .day import Day, Recording
+from .own_metrics import check_same, own_names
 from .punctuality import punctuality_table
 from .statistics import estimate, known
 
@@ -59,6 +61,11 @@ class Simulation(Result):
     def value(self) -> float:
         """The objective's mean over the days."""
         return float(self.days["value"].mean())
+
+    @property
+    def own_metrics(self) -> list[str]:
+        """The columns of `days` that a user's model has added."""
+        return own_names(self.first_day.metrics)
 
     @cached_property
     def speeds(self) -> pd.DataFrame:
@@ -121,6 +128,10 @@ class Simulation(Result):
             **means,
             "ci95_s": known(estimate(self.days["mean_travel_time_s"], random).ci95),
             "value_ci95": known(estimate(self.days["value"], random).ci95),
+            **{
+                f"{name}_ci95": known(estimate(self.days[name], random).ci95)
+                for name in self.own_metrics
+            },
             "missed_prayers_first_day": self.first_day.missed_prayers.to_dict("records"),
             "trains": len(self.scenario.trains),
             "days": len(self.days),
@@ -184,6 +195,7 @@ def run_simulation(simulator: Simulator, plan: Plan | None, days: int, seed: int
     columns = {name: np.full(days, first.metrics[name]) for name in kind.names or ()}
     for batch in _batches(range(1, days)):
         metrics = simulator.evaluate([plan], seed, batch)[0]
+        check_same(kind, metrics.dtype)
         for name, column in columns.items():
             column[batch.start : batch.stop] = metrics[name]
     return Simulation(
@@ -210,9 +222,20 @@ def daily_values(
     simulator: Simulator, plan: Plan | None, seed: int, days: range
 ) -> NDArray[np.float64]:
     """The objective's value on each of some days."""
+    return daily_figures(simulator, plan, seed, days)["value"]
+
+
+def daily_figures(
+    simulator: Simulator, plan: Plan | None, seed: int, days: range
+) -> dict[str, NDArray[np.float64]]:
+    """The same under "value", beside any metrics of a user's model."""
     simulator.prepare(len(days))
-    batches = (simulator.evaluate([plan], seed, batch)[0] for batch in _batches(days))
-    return np.concatenate([metrics["value"].copy() for metrics in batches])
+    parts = defaultdict(list)
+    for batch in _batches(days):
+        metrics = simulator.evaluate([plan], seed, batch)[0]
+        for name in ("value", *own_names(metrics.dtype.names)):
+            parts[name].append(metrics[name].copy())
+    return {name: np.concatenate(own) for name, own in parts.items()}
 
 
 def _batches(days: range) -> Iterator[range]:

@@ -22,6 +22,7 @@ from ...scenario import OBJECTIVES, Motion, Scenario
 from ...scenario.checks.counts import check_seed as check_seed
 from ...scenario.errors import InputError, InputWarning
 from ..look_ahead.decision import LookAhead
+from ..results.own_metrics import OwnMetric
 from .dispatch import Dispatching
 from .dispatch_choice import POLICY_NAMES, choose_dispatch, known_name
 from .layout import Layout
@@ -67,6 +68,7 @@ class Setup:
         if not isinstance(scenario, Scenario):
             raise InputError(f"expected a Scenario, not {scenario!r}; `load` reads one")
         changes: dict[str, Any] = {}
+        objective = own_objective(objective, model)
         if isinstance(objective, str):
             changes["objective"], objective = known_name("objective", objective, OBJECTIVES), None
         if isinstance(prayer, str):
@@ -88,6 +90,11 @@ class Setup:
         ranking, holding, look_ahead = choose_dispatch(
             policy, None if objective else scenario.objective
         )
+        if look_ahead and not look_ahead.chooser and isinstance(objective, OwnMetric):
+            raise InputError(
+                f"the look-ahead cannot judge by {objective.name!r}: its futures have none of your "
+                "agents, and so none of your model's metrics"
+            )
         rule = ranking if isinstance(ranking, str) else None
         guard = DeadlockGuard if guarded else NoGuard if switched_off else deadlock
         prayer = prayer or (FirstMosque if scenario.prayer.policy == "first" else WaitAnyway)
@@ -172,6 +179,14 @@ class Setup:
     def __getstate__(self) -> dict[str, Any]:
         # The layout is large, and quick to make again.
         return {name: value for name, value in vars(self).items() if name != "layout"}
+
+
+def own_objective(objective: Any, model: Any) -> Any:
+    """A name that is no built-in objective's stands for one of the model's metrics, if any."""
+    kind = model.func if isinstance(model, partial) else model
+    is_new = isinstance(objective, str) and objective not in OBJECTIVES
+    has_metrics = is_new and hasattr(kind, "has_metrics") and kind.has_metrics()
+    return OwnMetric(objective) if has_metrics else objective
 
 
 def _policy(kind: str, policy: Any, method: str) -> Any:

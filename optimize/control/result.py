@@ -113,6 +113,7 @@ class SearchResult(Result):
             **({"parameters": self.plan.parameters} if self.plan.parameters else {}),
             **({"hold_when": self.plan.hold_when} if self.plan.hold_when else {}),
             **({} if self.by_class is None else {"by_class": self.by_class.to_dict("records")}),
+            **self._own_metrics(),
             "missed_prayers_first_day": self.simulation.summary()["missed_prayers_first_day"],
             "evaluations": self.evaluations,
             "generations": int(self.history["generation"].iloc[-1]),
@@ -122,6 +123,14 @@ class SearchResult(Result):
             "engine": self.baseline_simulation.engine,
             "elapsed_s": self.elapsed_s,
         }
+
+    def _own_metrics(self) -> dict[str, Any]:
+        before, after = (one.first_day for one in (self.baseline_simulation, self.simulation))
+        own = {
+            name: {"baseline": before.metrics.get(name), "best": after.metrics[name]}
+            for name in self.simulation.own_metrics
+        }
+        return {"metrics_first_day": own} if own else {}
 
     def verdict(self) -> str:
         """The gain in plain words, and what is left of it on fresh days."""

@@ -9,6 +9,7 @@ from ...model.engines.engine import judge
 from ...model.engines.simulator import Simulator
 from ...model.results.objectives import Metrics
 from ...model.state.directives import Directives
+from ...model.state.setup import own_objective
 from ...scenario import OBJECTIVES
 from ...scenario.errors import InputError, suggestion
 
@@ -19,10 +20,14 @@ _COLUMNS = {name: f"{name}_s" for name in OBJECTIVES} | {"travel_time": "mean_tr
 _COLUMNS |= {name: name for name in _METRICS}
 
 
-def check_measures(measures: Sequence[Measure]) -> list[Measure]:
-    """Refuse what is neither a function nor a known name."""
+def check_measures(measures: Sequence[Measure], model: Any) -> list[Measure]:
+    """Refuse what is neither a function nor a known name, which may be of the model's metrics."""
     if isinstance(measures, str) or not isinstance(measures, Sequence) or not measures:
         raise InputError(f"objectives must be a list of names or functions, not {measures!r}")
+    measures = [
+        own_objective(one, model) if isinstance(one, str) and one not in _COLUMNS else one
+        for one in measures
+    ]
     for name in measures:
         if not callable(name) and not (isinstance(name, str) and name in _COLUMNS):
             hint = suggestion(str(name), _COLUMNS) or f"; choose from {', '.join(_COLUMNS)}"

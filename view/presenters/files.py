@@ -92,6 +92,8 @@ def files_of(result: Result, report: Report) -> Files:
 
 def _day(simulation: Simulation, report: Report, **parts: Any) -> Files:
     files = report.of(simulation, **parts) | {"timetable.csv": simulation.timetable}
+    if simulation.own_metrics:
+        files["days.csv"] = simulation.days.reset_index()
     if simulation.measures_punctuality:
         files["punctuality.csv"] = simulation.punctuality
     return files

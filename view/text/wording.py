@@ -169,7 +169,10 @@ def key_figures(simulation: Simulation) -> dict[str, str]:
         "missed_prayers": ("missed prayers", scenario.prayer_windows),
         "guard_gave_up": ("moves refused because the guard gave up", summary["guard_gave_up"]),
     }
-    return figures | {name: _count(summary[key]) for key, (name, any_) in counts.items() if any_}
+    figures |= {name: _count(summary[key]) for key, (name, any_) in counts.items() if any_}
+    for name in simulation.own_metrics:
+        figures.setdefault(printable(name), amount(name, summary[name], summary[f"{name}_ci95"]))
+    return figures
 
 
 def format_hint(simulation: Simulation) -> str:
@@ -247,12 +250,15 @@ def comparison_table(frame: pd.DataFrame) -> TextTable:
         change = "+" * (difference > 0) + amount(own, difference, its_ci95)
         cells = amount(own, value, ci95), "" if verdict == "baseline" else change
         found.append([*map(printable, names), *cells, verdict])
+    metrics = [name for name in frame if f"{name}_ci95" in frame and name != "difference"]
+    for name in metrics:  # A user's model adds these.
+        for row, figure in zip(found, rows(frame, name, f"{name}_ci95"), strict=True):
+            row.append(amount(name, *figure))
     note = ""
     if (days := frame.attrs.get("days", 1)) > 1:
         note = f"The same {days:,} days for each, seed {frame.attrs['seed']}. {_INTERVAL}"
-    return TextTable(
-        (*labels, f">{objective_words(objective)}", ">difference", "verdict"), found, note
-    )
+    headings = *labels, f">{objective_words(objective)}", ">difference", "verdict"
+    return TextTable((*headings, *(f">{printable(name)}" for name in metrics)), found, note)
 
 
 def missed_prayers_table(day: Day, limit: int) -> TextTable:

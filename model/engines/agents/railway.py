@@ -1,7 +1,7 @@
 """The Mesa model: one railway on one day, with time jumping from event to event."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from copy import deepcopy
 from functools import cached_property, partial
 from heapq import heappop, heappush
@@ -29,10 +29,11 @@ from ...look_ahead.contenders import faces_choice
 from ...look_ahead.decision import decide
 from ...look_ahead.rollouts import Rollouts
 from ...results.day import Day, Recording
+from ...results.own_metrics import extended
 from ...state.directives import Directives, encode
-from ...state.setup import Setup
+from ...state.setup import Setup, own_objective
 from ..engine import judge
-from . import live, mesa_private, objections, reporters
+from . import live, mesa_private, objections, overrides, reporters
 from .arguments import setup_for, take_seed
 from .rehearsals import give_plan
 from .space import Space
@@ -75,6 +76,8 @@ class Railway(Model):
         self.scenario = None
         if not step_s > 0:
             raise InputError(f"step_s must be above 0, not {step_s}")
+        if "objective" in kwargs:
+            kwargs["objective"] = own_objective(kwargs["objective"], type(self))
         self.setup = setup_for(scenario, policy, kwargs)
         self.description = self.setup.scenario
         self.policies = self.setup.policies
@@ -87,7 +90,7 @@ class Railway(Model):
         self.lengthened_dwells: list[live.AddedDelay] = []
         self._callbacks: list[tuple[float, int, Callable[..., object], tuple[Any, ...]]] = []
         self._callbacks_made = self._agents_made = 0
-        self._advancing = False
+        self._advancing = self._measuring = False
         self._space: Space | None = None
         self._make_agents()
         give_plan(self.rail, self.setup.layout, encode(self.setup.layout, plan))
@@ -108,10 +111,8 @@ class Railway(Model):
         self.rail = self.setup.layout.start.rail(
             trains=trains, stations=stations, sections=sections
         )
-        self.rail.replaced = self.policies.replacements()
-        if self.station_class.objects() or self.segment_class.objects():
-            self.rail.replaced["check_objection"] = objections.check_objection
-        self.rail.settings.customised = bool(self.rail.replaced)
+        overrides.replace_rules(self)
+        self.platforming = overrides.platforming_for(self)
         self.trains = cast(list[Train], self.rail.trains)
         self.stations = cast(list[Station], self.rail.stations)
         self.segments = cast(list[Segment], self.rail.sections)
@@ -298,12 +299,29 @@ class Railway(Model):
         """The day so far, as arrays."""
         log = live.log_so_far(self) if self.rail.day.unfinished else self.rail.log
         log, reasons = objections.named(self, log)
-        return Recording.of(self.rail, log)._replace(own_reasons=reasons)
+        numbers = np.array(self.platforming.numbers) if self.platforming else None
+        found = Recording.of(self.rail, log)._replace(own_reasons=reasons, track_number=numbers)
+        if self.rail.day.unfinished or self._measuring or not self.has_metrics():
+            return found
+        self._measuring = True  # So that `metrics` can itself read `result()`.
+        try:
+            return found._replace(metrics=extended(found.metrics, self))
+        finally:
+            self._measuring = False
+
+    def metrics(self) -> Mapping[str, float]:
+        """Override this to add your own figures to a finished day's. Each can be an objective."""
+        return {}
+
+    @classmethod
+    def has_metrics(cls) -> bool:
+        """Whether the class has figures of its own."""
+        return overrides.overrides(cls, Railway, "metrics")
 
     def result(self) -> Day:
         """The day so far. Times still to come are NaN."""
         recording = self.recording()
-        if self.setup.user_objective and not self.rail.day.unfinished:
+        if self.setup.user_objective and not (self.rail.day.unfinished or self._measuring):
             recording.metrics["value"] = judge(self.setup, recording)
         return Day(self.setup.layout, recording)
 

@@ -92,7 +92,7 @@ def test_a_subclass_keeps_a_published_train_from_praying_early():
         assert mp.Railway(scenario, prayer=policy).run().prayers.station.tolist() == ["C"]
 
 
-QUEUE = line((4, 4), [train("first", "AB"), train("a", "AB", 10), train("b", "AB", 20, weight=5)])
+QUEUE = line((4, 4), [train("first", "AB"), train("a", "AB", 60), train("b", "AB", 120, weight=5)])
 
 
 def test_overrides_of_the_ranking_take_effect():
