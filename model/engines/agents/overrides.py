@@ -1,21 +1,26 @@
 """Finds which decisions a user's classes have taken over, so that the others cost nothing."""
 
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import ClassVar, Protocol
 
 from ....agents import bidding
 from ....agents.platforming import Platforming
 from ....agents.rules.dispatch.ranking import shortlist
 from ....agents.rules.shared import REPLACEABLE
 from ....agents.rules.state.rail import Rail
+from ....agents.segment import Segment
 from ....agents.station import Station
 from ....agents.train import Train
+from ....agents.world import World
 from ...state.stations import track_counts
 from ...state.tables import Snapshot
 from . import objections
 
-if TYPE_CHECKING:
-    from .railway import Railway
+
+class _Model(World, Protocol):
+    train_class: ClassVar[type[Train]]
+    station_class: ClassVar[type[Station]]
+    segment_class: ClassVar[type[Segment]]
 
 
 def overrides(kind: type, base: type, method: str) -> bool:
@@ -24,7 +29,7 @@ def overrides(kind: type, base: type, method: str) -> bool:
     return callable(own) and own is not getattr(base, method)
 
 
-def replace_rules(model: "Railway") -> None:
+def replace_rules(model: _Model) -> None:
     """Give the railway its policies' and its agents' versions of the replaceable rules."""
     replaced = model.rail.replaced = model.policies.replacements()
     if model.station_class.objects() or model.segment_class.objects():
@@ -34,7 +39,7 @@ def replace_rules(model: "Railway") -> None:
     model.rail.settings.customised = bool(replaced)
 
 
-def platforming_for(model: "Railway") -> Platforming | None:
+def platforming_for(model: _Model) -> Platforming | None:
     """None, unless the stations choose their tracks."""
     if not overrides(model.station_class, Station, "choose_track"):
         return None
