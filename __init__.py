@@ -13,6 +13,8 @@ Each name loads on first use, so that `meetpass --help` answers at once.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .rl.registration import register as _register_environments
+
 if TYPE_CHECKING:
     from .agents.policies import Param, PolicyError, hold, least_delay, rule
     from .calibration import validate
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
     from .optimize.reschedule import reschedule
     from .planning import capacity, insert, publish, punctuality, upgrades
     from .rl import DispatchEnv as DispatchEnv
+    from .rl import MultiAgentDispatchEnv as MultiAgentDispatchEnv
     from .scenario import InputError, Plan, Scenario, example_names, generate_line
 
 __all__ = [
@@ -66,7 +69,7 @@ _HOMES = {
     "model": ("DeadlockError", "LookAhead", "Railway", "compare", "robustness", "simulate"),
     "model.checker": ("check",),
     "optimize": ("Problem", "experiment", "search"),
-    "rl": ("DispatchEnv",),
+    "rl": ("DispatchEnv", "MultiAgentDispatchEnv"),
     "formats": ("load", "load_plan", "load_state", "save", "save_plan"),
     "optimize.reschedule": ("reschedule",),
     "planning": ("capacity", "insert", "publish", "punctuality", "upgrades"),
@@ -86,4 +89,7 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "DispatchEnv"]  # It needs an extra, so `import *` leaves it out.
+    return [*__all__, *_HOMES["rl"]]  # They need an extra, so `import *` leaves them out.
+
+
+_register_environments()

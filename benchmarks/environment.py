@@ -1,4 +1,4 @@
-"""Steps a second through `DispatchEnv`, and random episodes under the checker.
+"""Steps a second through both environments, and random episodes under the checker.
 
     python benchmarks/environment.py [SCENARIO] [--episodes 200] [--check]
 
@@ -14,6 +14,19 @@ import time
 import meetpass as mp
 
 TARGET = 20_000
+
+
+def multi_agent_rate(scenario: mp.Scenario, episodes: int) -> float:
+    """The same episodes through PettingZoo's interface, counting only the steps that decide."""
+    env, draws, steps = mp.MultiAgentDispatchEnv(scenario), random.Random(0), 0
+    started = time.process_time()
+    for episode in range(episodes):
+        env.reset(seed=episode)
+        for _ in env.agent_iter():
+            seen, _, ended, _, _ = env.last()
+            env.step(None if ended else draws.randrange(sum(seen["action_mask"].tolist())))
+            steps += not ended
+    return steps / (time.process_time() - started)
 
 
 def main() -> None:
@@ -41,6 +54,8 @@ def main() -> None:
             different += not math.isclose(-total, day.metrics["value"])
     print(f"{scenario.name}: {arguments.episodes:,} random episodes, {steps:,} steps")
     print(f"{steps / seconds:,.0f} steps a second of CPU time (target {TARGET:,})")
+    rate = multi_agent_rate(scenario, arguments.episodes)
+    print(f"{rate:,.0f} with each train an agent, or {rate * seconds / steps:.2f} of that")
     if arguments.check:
         print(f"{conflicts} conflicts; the agents gave another value in {different} episodes")
 

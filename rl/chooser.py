@@ -58,10 +58,14 @@ class Chooser:
             for row in range(count):
                 gather_contender(rail, train, row)
                 write_row(rail, observation, row)
-            answer = consult(self, train, self.act, observation, mask)
+            answer = self.answer(train, observation, mask)
             if (chosen := as_action(answer)) is None:
                 raise fault(
                     self, train, f"answered {answer!r}, not an action from 0 to {CONTENDERS}"
                 )
             action = chosen
         take_action(rail, train, action, count)
+
+    def answer(self, train: Train, observation: Observation, mask: Mask) -> Any:
+        """What the agent says to one question."""
+        return consult(self, train, self.act, observation, mask)

@@ -1,12 +1,19 @@
 """One day of dispatching as an episode, stepped on the compiled engine."""
 
-from dataclasses import replace
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import gymnasium
 import numpy as np
 
 from ..agents.policies.errors import name_of
+from ..agents.train import Train
+from ..formats import load
 from ..model.engines.agents.railway import Railway
 from ..model.engines.event_loop import FAILED
 from ..model.look_ahead.decision import LookAhead
@@ -14,10 +21,35 @@ from ..model.results.day import Day
 from ..model.state.directives import encode
 from ..model.state.setup import Setup, check_seed
 from ..scenario import InputError, Plan, Scenario
+from ..scenario.errors import InputWarning
 from ..scenario.options import checks_options
 from .choices import BOUND, CONTENDERS, FIELDS
 from .chooser import Act, Chooser, Mask, Observation, as_action, blank_question
+from .rendering import METADATA, DaySoFar, Window
 from .stepping import BEGIN, stepper
+from .wrapped import AnyEnv, WrappedChooser, called_through, detached, observation_changers
+
+
+def spaces() -> "tuple[gymnasium.Space[Any], gymnasium.spaces.Discrete[Any]]":
+    """The spaces of observations and of actions. Each new pair draws its own samples."""
+    observations = gymnasium.spaces.Box(-BOUND, BOUND, (CONTENDERS, len(FIELDS)), np.float32)
+    return observations, gymnasium.spaces.Discrete(CONTENDERS + 1)
+
+
+class _UnansweredError(Exception):
+    """A replay has come to the question that is open."""
+
+
+@dataclass(frozen=True)
+class _Replay(Chooser):
+    """Gives the actions of an episode again, from an iterator."""
+
+    act: Any
+
+    def answer(self, train: Train, observation: Observation, mask: Mask) -> int:
+        if (action := next(self.act, None)) is None:
+            raise _UnansweredError
+        return int(action)
 
 
 @checks_options()
@@ -29,22 +61,31 @@ class DispatchEnv(gymnasium.Env[Observation, Any]):
     rewards add up to minus its objective.
 
     Contenders are the trains due at the section within `reach` runs through it. `rule` is the
-    built-in rule that ranks requests. The other arguments are those of `simulate`.
+    built-in rule that ranks requests. The other arguments are those of `simulate`, and the
+    scenario may also be anything that `load` takes.
     """
 
+    metadata = METADATA
     #: The name of each column of an observation, such as "train.weight" or "other.loss_s".
     fields = FIELDS
+    _window: Window | None = None
+    _changed_by: Sequence[str] = ()  # Wrappers that the last `reset` came through.
 
     def __init__(
         self,
-        scenario: Scenario,
+        scenario: Scenario | str | Path,
         *,
         objective: str | None = None,
         disturbances: bool = True,
         plan: Plan | None = None,
         rule: str | None = None,
         reach: float = 3.0,
+        render_mode: str | None = None,
     ) -> None:
+        if render_mode not in (None, *METADATA["render_modes"]):
+            modes = ", ".join(map(repr, METADATA["render_modes"]))
+            raise InputError(f"render_mode is one of {modes} or None, not {render_mode!r}")
+        scenario = load(scenario) if isinstance(scenario, str | Path) else scenario
         for name, given in (("objective", objective), ("rule", rule)):
             if not isinstance(given, str | None):
                 raise InputError(f"the environment takes a built-in {name}'s name, not {given!r}")
@@ -52,9 +93,8 @@ class DispatchEnv(gymnasium.Env[Observation, Any]):
         self._options: dict[str, Any] = {"objective": objective, "disturbances": disturbances}
         self._setup = Setup.of(scenario, self._asking, **self._options)
         self._directives = encode(self._setup.layout, plan)
-        self.action_space = gymnasium.spaces.Discrete(CONTENDERS + 1)
-        shape = CONTENDERS, len(FIELDS)
-        self.observation_space = gymnasium.spaces.Box(-BOUND, BOUND, shape, np.float32)
+        self.observation_space, self.action_space = spaces()
+        self.render_mode = render_mode
         self._seed: int | None = None
         self._day = 0
         self._actions: list[int] = []
@@ -81,7 +121,10 @@ class DispatchEnv(gymnasium.Env[Observation, Any]):
             self._day = 0
         self._day = int((options or {}).get("day", self._day))
         self._actions, self._under_way = [], True
+        self._changed_by = observation_changers(called_through(self, "reset"))
         observation = self._begin(self._seed)
+        if self.render_mode == "human":
+            self.render()
         return observation, {"action_mask": self._mask, "seed": self._seed, "day": self._day}
 
     def _begin(self, seed: int) -> Observation:
@@ -106,7 +149,20 @@ class DispatchEnv(gymnasium.Env[Observation, Any]):
             if episode.train == FAILED:
                 self.result()  # The scenario cannot be finished at all, and the agents say why.
             info["value"] = float(episode.paid)
+        if self.render_mode == "human":
+            self.render()
         return observation, reward, not self._under_way, False, info
+
+    @property
+    def train_ids(self) -> tuple[str, ...]:
+        """The id of each train."""
+        return self._setup.layout.train_ids
+
+    @property
+    def asked_train(self) -> str | None:
+        """The id of the train that is asked, if any is."""
+        is_asking = self._under_way and not self._stepper.has_ended
+        return self.train_ids[self._stepper.episode.train] if is_asking else None
 
     def action_masks(self) -> Mask:
         """The present mask, under the name that libraries for masked actions look for."""
@@ -116,22 +172,73 @@ class DispatchEnv(gymnasium.Env[Observation, Any]):
         """The tables of the episode that has just ended, from a replay on the Mesa agents."""
         if self._under_way or self._seed is None:
             raise InputError("the result is there once the episode has ended")
-        actions = iter(self._actions)
-        policy = self.as_policy(lambda observation, mask: next(actions))
-        setup = Setup.of(self._setup.scenario, policy, **self._options)
-        return Railway(setup, plan=self._directives, seed=self._seed, day=self._day).run()
+        return self._replay(self._seed).model.result()
 
-    def as_policy(self, act: Act, name: str | None = None) -> LookAhead:
-        """A policy for `simulate`, `compare` or the app, from `act(observation, action_mask)`."""
+    def _replay(self, seed: int) -> DaySoFar:
+        policy = replace(self._asking, chooser=_Replay(iter(self._actions), "agent"))
+        setup = Setup.of(self._setup.scenario, policy, **self._options)
+        model = Railway(setup, plan=self._directives, seed=seed, day=self._day)
+        with suppress(_UnansweredError):
+            model.finish()
+        episode = self._stepper.episode
+        return DaySoFar(model, episode.train if model.running else None, episode.contenders)
+
+    def render(self) -> Any:
+        """The day so far: a train graph as pixels or in a window, or with "ansi" in words."""
+        if self.render_mode is None:
+            warnings.warn(
+                "render() shows nothing without a render_mode", InputWarning, stacklevel=2
+            )
+            return None
+        if self._seed is None:
+            raise gymnasium.error.ResetNeeded("there is no day to show: call reset() first")
+        day = self._replay(self._seed)
+        if self.render_mode != "human":
+            return day.frame(self.render_mode)
+        self._window = self._window or Window()
+        self._window.show(day)
+        return None
+
+    def close(self) -> None:
+        """Close the window, if there is one."""
+        if self._window:
+            self._window.close()
+        self._window = None
+
+    def get_wrapper_attr(self, name: str) -> Any:
+        """Gymnasium's way to reach through wrappers. `as_policy` then works through them too."""
+        if name == "as_policy" and (env := called_through(self, "get_wrapper_attr")) is not self:
+            return partial(self.as_policy, env=env)
+        return getattr(self, name)
+
+    def as_policy(
+        self, act: Act, name: str | None = None, *, env: AnyEnv | None = None
+    ) -> LookAhead:
+        """A policy for `simulate`, `compare` or the app, from `act(observation, action_mask)`.
+
+        `env` is this environment in the wrappers that the agent was trained through. Each day then
+        starts with a copy of them as they are now.
+        """
         if not callable(act):
             raise InputError(
                 f"as_policy takes a function of an observation and a mask, not {act!r}"
             )
-        return replace(self._asking, chooser=Chooser(act, name or name_of(act)))
+        if env is None and self._changed_by:
+            message = (
+                f"the policy will see observations without {' and '.join(self._changed_by)}; "
+                "give as_policy the environment that the agent saw, as env="
+            )
+            warnings.warn(message, InputWarning, stacklevel=2)
+        name = name or name_of(act)
+        if env is None or env is self:
+            return replace(self._asking, chooser=Chooser(act, name))
+        if getattr(env, "unwrapped", None) is not self:
+            raise InputError(f"env must be this environment in its wrappers, not {env!r}")
+        return replace(self._asking, chooser=WrappedChooser(act, name, detached(env)))
 
     def __getstate__(self) -> dict[str, Any]:
         # The engine's memory is found by address, so a copy replays the episode in its own.
-        return {name: value for name, value in vars(self).items() if name != "_stepper"}
+        return vars(self) | {"_stepper": None, "_window": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _actions=list(state["_actions"]))

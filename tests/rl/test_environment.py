@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from support.episodes import play
 from support.railways import line, train
 from support.real_railways import real_railway
 
@@ -24,22 +25,11 @@ def wait_for_the_last(observation, mask):
     return mask.sum() - 1
 
 
-def play(env, act, **reset):
-    (observation, info), rewards, done = env.reset(**reset), [], False
-    while not done:
-        observation, reward, done, cut, info = env.step(act(observation, info["action_mask"]))
-        rewards.append(reward)
-        assert not cut
-        assert len(rewards) < 100_000
-    assert info["value"] == pytest.approx(-sum(rewards))
-    return rewards
-
-
 @pytest.mark.filterwarnings("error")
 def test_gymnasiums_own_check_passes():
     from gymnasium.utils.env_checker import check_env
 
-    check_env(mp.DispatchEnv(BUSY), skip_render_check=True)
+    check_env(gymnasium.make("meetpass/Dispatch-v0").unwrapped)
 
 
 @pytest.mark.parametrize("objective", mp.scenario.OBJECTIVES)
@@ -161,3 +151,17 @@ def test_with_numba_switched_off_an_episode_is_the_same(monkeypatch, caplog):
     monkeypatch.setattr("numba.config.DISABLE_JIT", 1)
     assert episode() == compiled and len(compiled[1]) > 3
     assert "Running the environment in Python: NUMBA_DISABLE_JIT is set." in caplog.messages
+
+
+def test_the_action_space_samples_with_each_mask():
+    env, chosen = mp.DispatchEnv(BUSY), set()
+    env.action_space.seed(0)
+
+    def act(observation, mask):
+        assert mask.dtype == env.action_masks().dtype == np.int8
+        chosen.add(action := int(env.action_space.sample(mask=mask)))
+        assert env.action_masks()[action] == 1
+        return action
+
+    play(env, act, seed=0)
+    assert chosen == {0, 1, 2, 3, 4}

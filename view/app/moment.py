@@ -12,7 +12,7 @@ from ...agents.station import Station
 from ...agents.train import Train
 from ...model import Railway
 from ...model.occupation.resources import lines_of
-from ..train_graph.geometry import rows
+from ..train_graph.geometry import Leg, rows
 from .names import embedded, place_names
 
 ADDED_DELAY = "added delay"
@@ -101,13 +101,17 @@ class Moment:
         own = waits if train is None else waits[waits["train"] == train.id]
         return lost | {str(why): s for why, s in own.groupby("reason")["wait_s"].sum().items()}
 
-    def leg(self, train: Train) -> tuple[str, str, float]:
+    def leg(self, train: Train) -> Leg:
         """The ends of a train's segment in the order that it runs, and how far along it is."""
         row, here = train.segment.description, train.station.id
         other = row.from_ if here == row.to else row.to
         if train.phase == codes.RUNNING:
             return other, here, share_covered(self.model.rail, train)
         return (other, here, 1.0) if train.call == train.last_call else (here, other, 0.0)
+
+    def legs(self) -> dict[str, Leg]:
+        """The `leg` of each train on the railway."""
+        return {train.id: self.leg(train) for train in self.on_railway}
 
     @cached_property
     def waits(self) -> dict[str, Wait]:

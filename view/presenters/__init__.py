@@ -16,6 +16,7 @@ from ...model.results.comparison import Comparison, Robustness
 from ...optimize import SearchResult
 from ...optimize.control.experiments import Experiment
 from ...optimize.reschedule import Rescheduling
+from ...rl.rendering import DaySoFar
 from ...scenario.result import PlanningResult, Result
 from ..calibration.validation import plot_validation, validation_answer
 from ..planning import answers
@@ -68,10 +69,23 @@ def plot(result: Result, **options: Any) -> "Figure":
             return view.plot_timetable(result.scenario, result.timetable, result, **options)
         case Experiment():
             return view.plot_convergence(result.history)
+        case DaySoFar():
+            return _plot_so_far(result, **options)
     from ..charts.tables import plot_comparison, plot_robustness
 
     assert isinstance(result, Comparison | Robustness)
     return plot_comparison(result) if isinstance(result, Comparison) else plot_robustness(result)
+
+
+def _plot_so_far(result: DaySoFar, title: str | None = None) -> "Figure":
+    from ..app.moment import Moment
+    from ..app.pictures.graph import window_for
+    from ..train_graph.plots import plot_under_way
+    from ..train_graph.scene import time_span
+
+    moment = Moment(result.model)
+    span = window_for(result.model, time_span(moment.day.timetable)[0], 0)
+    return plot_under_way(moment.day, moment.now_s, moment.legs(), span, title)
 
 
 def answer(result: PlanningResult, rows: int) -> answers.Findings:

@@ -5,7 +5,7 @@ Across is time in seconds, and down is the `y` of a `StationAxis`. Nothing here 
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -21,6 +21,8 @@ from ...scenario.notation.clock import DAY_S
 from .positions import StationAxis
 
 Point = tuple[float, float]
+#: The station behind a train, the one ahead, and the share of the way that it has come.
+Leg = tuple[str, str, float]
 
 
 class TrainPath(NamedTuple):
@@ -90,6 +92,16 @@ def train_runs(
         for train, points in runs
     )
     return [run for run in known if run.points]
+
+
+def carry_on(
+    axis: StationAxis, runs: list[TrainPath], legs: Mapping[str, Leg], now_s: float
+) -> None:
+    """A timetable ends at each train's last event, so carry its line on to where it is now."""
+    latest = {run.train: run for run in runs}
+    for train, leg in legs.items():
+        if (y := axis.place(*leg)) is not None and train in latest:
+            latest[train].points.append((now_s, y))
 
 
 def day_marks(axis: StationAxis, day: Day) -> list[Mark]:

@@ -1,7 +1,7 @@
 """The train graph: time across, stations down at their distances, and a line for each train."""
 
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from ..drawing.canvas import TEXT_PT, TITLE_PT, add_legend, lettered, new_sheet,
 from ..drawing.lettering import can_draw, legible
 from ..drawing.palette import MUTED
 from ..text.quantities import counted, duration
-from .geometry import in_running_order, train_runs
+from .geometry import Leg, carry_on, in_running_order, train_runs
 from .panel import Panel
 from .positions import StationAxis
 from .scene import Scene, Span, time_span
@@ -74,6 +74,17 @@ def plot_spread(
     scene.bands = list(zip(scene.runs_in(early), scene.runs_in(late), strict=True))
     days = counted(len(sample), "day")
     notes.append(f"Lines are the planned day. Bands span the 10th to 90th percentile of {days}.")
+    return _plot({"": scene}, title, notes)
+
+
+def plot_under_way(
+    day: Day, now_s: float, legs: Mapping[str, Leg], span: Span, title: str | None = None
+) -> Figure:
+    """A day up to the present, with each train's line drawn to where it is."""
+    axis, notes = _axis(day.scenario, None)
+    scene = Scene.of_day(day, axis, span)
+    carry_on(axis, scene.runs, legs, now_s)
+    scene.mark_now(now_s)
     return _plot({"": scene}, title, notes)
 
 

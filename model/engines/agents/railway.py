@@ -89,6 +89,7 @@ class Railway(Model):
         self.objections: dict[tuple[int, float], str] = {}
         self.lengthened_dwells: list[live.AddedDelay] = []
         self._callbacks: list[tuple[float, int, Callable[..., object], tuple[Any, ...]]] = []
+        self.chooser_memory: Any = None  # What a trained agent remembers of this day.
         self._callbacks_made = self._agents_made = 0
         self._advancing = self._measuring = False
         self._space: Space | None = None

@@ -122,13 +122,8 @@ class TrainGraph:
         )
 
     def _runs(self, moment: Moment) -> list[TrainPath]:
-        """The timetable ends at each train's last event; carry its line on to the present."""
         runs = geometry.train_runs(self._axis, moment.day.timetable, moment.day.waits)
-        latest = {run.train: run for run in runs}
-        for train in moment.on_railway:
-            y = self._axis.place(*moment.leg(train))
-            if y is not None and train.id in latest:
-                latest[train.id].points.append((moment.now_s, y))
+        geometry.carry_on(self._axis, runs, moment.legs(), moment.now_s)
         return runs
 
     def _inside(self, points: list[Point]) -> list[Point]:
