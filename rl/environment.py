@@ -232,7 +232,7 @@ class DispatchEnv(gymnasium.Env[Observation, Any]):
         name = name or name_of(act)
         if env is None or env is self:
             return replace(self._asking, chooser=Chooser(act, name))
-        if getattr(env, "unwrapped", None) is not self:
+        if not isinstance(env, gymnasium.Wrapper) or env.unwrapped is not self:
             raise InputError(f"env must be this environment in its wrappers, not {env!r}")
         return replace(self._asking, chooser=WrappedChooser(act, name, detached(env)))
 

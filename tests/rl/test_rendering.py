@@ -57,6 +57,17 @@ def test_the_picture_ends_at_the_present_and_keeps_its_size():
     assert 0 < 1.5 * coloured[0] < coloured[1]
 
 
+def test_the_picture_does_not_tell_when_a_failure_will_end(monkeypatch):
+    env = mp.DispatchEnv("corridor-disturbed", render_mode="rgb_array")
+    env.reset(seed=0)
+    for _ in range(12):
+        env.step(0)
+    monkeypatch.setattr("meetpass.view.train_graph.plots._plot", lambda scenes, *_: scenes[""])
+    day = env._replay(0)
+    ends = [mark.end_s for mark in day.plot().marks if mark.kind == "failure"]
+    assert max(ends) == day.model.now_s < day.model.result().failures.end_s.max()
+
+
 def test_rendering_needs_a_mode_and_a_day():
     with pytest.raises(mp.InputError, match=r"render_mode is one of 'human', .* not 'rgb'"):
         mp.DispatchEnv(LINE, render_mode="rgb")

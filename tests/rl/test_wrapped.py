@@ -86,7 +86,7 @@ def test_a_policy_that_is_fetched_through_the_wrappers_works_through_them():
 
 
 def test_a_copy_of_a_running_model_has_wrappers_of_its_own():
-    env = wrappers.FrameStackObservation(with_the_mask(made()), 3)
+    env = wrappers.NormalizeObservation(with_the_mask(made()))
     model = mp.Railway(LINE, env.unwrapped.as_policy(fickle, env=env), seed=4)
     while not model.chooser_memory:
         model.step()

@@ -84,6 +84,11 @@ def plot_under_way(
     axis, notes = _axis(day.scenario, None)
     scene = Scene.of_day(day, axis, span)
     carry_on(axis, scene.runs, legs, now_s)
+    # Nobody knows yet when a failure will be mended.
+    scene.marks = [
+        mark._replace(end_s=min(mark.end_s, now_s)) if mark.kind == "failure" else mark
+        for mark in scene.marks
+    ]
     scene.mark_now(now_s)
     return _plot({"": scene}, title, notes)
 
