@@ -25,7 +25,7 @@ from ..scenario.errors import InputWarning
 from ..scenario.options import checks_options
 from .choices import BOUND, CONTENDERS, FIELDS
 from .chooser import Act, Chooser, Mask, Observation, as_action, blank_question
-from .rendering import METADATA, DaySoFar, Window
+from .rendering import METADATA, DaySoFar, Screen
 from .stepping import BEGIN, stepper
 from .wrapped import AnyEnv, WrappedChooser, called_through, detached, observation_changers
 
@@ -68,7 +68,7 @@ class DispatchEnv(gymnasium.Env[Observation, Any]):
     metadata = METADATA
     #: The name of each column of an observation, such as "train.weight" or "other.loss_s".
     fields = FIELDS
-    _window: Window | None = None
+    _window: Screen | None = None
     _changed_by: Sequence[str] = ()  # Wrappers that the last `reset` came through.
 
     def __init__(
@@ -195,7 +195,7 @@ class DispatchEnv(gymnasium.Env[Observation, Any]):
         day = self._replay(self._seed)
         if self.render_mode != "human":
             return day.frame(self.render_mode)
-        self._window = self._window or Window()
+        self._window = self._window or Screen()
         self._window.show(day)
         return None
 

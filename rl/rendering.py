@@ -71,7 +71,7 @@ class DaySoFar(Result):
         return self.text() if mode == "ansi" else self.pixels()
 
 
-class Window:
+class Screen:
     """Shows frames to a person. Where matplotlib can open no window, it prints the text."""
 
     def __init__(self) -> None:
