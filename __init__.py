@@ -17,7 +17,7 @@ from .rl.registration import register as _register_environments
 
 if TYPE_CHECKING:
     from .agents.policies import Param, PolicyError, hold, least_delay, rule
-    from .calibration import validate
+    from .calibration import forecast, validate
     from .formats import load, load_plan, load_state, save, save_plan
     from .model import DeadlockError, LookAhead, Railway, compare, robustness, simulate
     from .model.checker import check
@@ -43,6 +43,7 @@ __all__ = [
     "compare",
     "example_names",
     "experiment",
+    "forecast",
     "generate_line",
     "hold",
     "insert",
@@ -73,7 +74,7 @@ _HOMES = {
     "formats": ("load", "load_plan", "load_state", "save", "save_plan"),
     "optimize.reschedule": ("reschedule",),
     "planning": ("capacity", "insert", "publish", "punctuality", "upgrades"),
-    "calibration": ("validate",),
+    "calibration": ("forecast", "validate"),
 }
 
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -131,23 +132,28 @@ def with_only(scenario: Scenario, trains: Collection[str]) -> Scenario:
     """The scenario on a day when only these trains run. Each meets the same draws as before."""
     if len(trains) == len(scenario.trains):
         return scenario
-    return scenario.replace(
+    return for_trains(
+        scenario,
         trains=[
             row.model_copy(update={"after": tuple(id_ for id_ in row.after if id_ in trains)})
             for row in scenario.trains
             if row.id in trains
         ],
-        classes=[row.model_copy(update=_ACTUAL) for row in scenario.classes],
         calls=[row for row in scenario.calls if row.train in trains],
         connections=[
             row for row in scenario.connections if row.from_ in trains and row.to in trains
         ],
         meets=[row for row in scenario.meets if row.train in trains and row.after in trains],
+        draws=[row for row in scenario.draws if row.train in trains],
     )
 
 
-#: The actual trains have had these of their class worked out already.
-_ACTUAL = dict.fromkeys(("after", "every_s", "until"))
+def for_trains(scenario: Scenario, **traffic: Any) -> Scenario:
+    """The same railway with other actual trains. A table of traffic that is not given is empty."""
+    worked_out = dict.fromkeys(("after", "every_s", "until"))
+    classes = [row.model_copy(update=worked_out) for row in scenario.classes]
+    empty = dict.fromkeys(("calls", "connections", "meets", "draws"), ())
+    return scenario.replace(classes=classes, **empty | traffic)
 
 
 def report_step_s(calls: pd.DataFrame) -> float:

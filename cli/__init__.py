@@ -15,7 +15,7 @@ from .options import SYNONYMS
 from .planning import capacity, insert, publish, punctuality, upgrades
 from .running import check, compare, robustness, simulate
 from .serving import serve
-from .validating import validate
+from .validating import forecast, validate
 
 __all__ = ["main"]
 
@@ -42,6 +42,7 @@ for _command in (
     upgrades,
     reschedule,
     validate,
+    forecast,
     serve,
     new,
     convert,

@@ -43,6 +43,7 @@ _REPORTS = {
     "sections.csv": rb"\A.*,share_of_day,",
     "validation.csv": rb"\Aby,name,calls,observed_",
     "left-out.csv": rb"\Arow,date,train,station,column,reason",
+    "arrivals.csv": rb"\Atrain,station,arrival_s,low_s,",
     "upgrades.csv": rb"\Aupgrade,kind,",
 }
 #: Any other file may hold hours of search or a person's corrections, so it is kept aside.

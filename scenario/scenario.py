@@ -17,7 +17,7 @@ from .notation.clock import DAY_S
 from .notation.notebook import outline_html
 from .plan import Meet
 from .prayer import prayer_windows
-from .records.calibration import Fitted
+from .records.calibration import Fitted, PastCall
 from .records.fields import Duration, Name, ObjectiveName, Record, Share, Text
 from .records.realised import Draw, RealisedDay, TrackFailure
 from .records.settings import Disturbances, Motion, Prayer, Publication
@@ -68,6 +68,7 @@ class Scenario(Record):
     prayer_times: tuple[PrayerTime, ...] = ()
     draws: tuple[Draw, ...] = ()
     failures: tuple[TrackFailure, ...] = ()
+    past_calls: tuple[PastCall, ...] = ()
 
     _typed: dict[str, tuple[Any, ...]] = PrivateAttr(default_factory=dict)
 

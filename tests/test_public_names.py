@@ -34,6 +34,7 @@ RESULTS = {
     "capacity": lambda: mp.capacity(LINE, **AGENTS),
     "upgrades": lambda: mp.upgrades(LINE, **BRIEF),
     "validate": lambda: mp.validate(RECORDED, recorded(RECORDED), days=2, **AGENTS),
+    "forecast": lambda: mp.forecast(RECORDED, recorded(RECORDED), "8:05", days=2, **AGENTS),
     "compare": lambda: mp.compare(LINE, ["fcfs", "lcfs"], **AGENTS),
     "robustness": lambda: mp.robustness(LINE, train=LINE.trains[0].id, station="B", **AGENTS),
     "experiment": lambda: mp.experiment(LINE, "random", **BRIEF),

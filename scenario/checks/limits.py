@@ -24,6 +24,7 @@ MAX_ROWS = {
     "prayer_times": 100_000,
     "draws": 5_000_000,
     "failures": 1_000_000,
+    "past_calls": 1_000_000,
 }
 MAX_TRACKS = 1_000
 MAX_SECTION_TRACKS = 8

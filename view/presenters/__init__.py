@@ -18,6 +18,7 @@ from ...optimize.control.experiments import Experiment
 from ...optimize.reschedule import Rescheduling
 from ...rl.rendering import DaySoFar
 from ...scenario.result import PlanningResult, Result
+from ..calibration.forecast import forecast_answer, plot_forecast
 from ..calibration.validation import plot_validation, validation_answer
 from ..planning import answers
 from ..planning.working_timetable import working_timetable_html
@@ -35,6 +36,7 @@ _WORDS: dict[type, Callable[[Any, int], answers.Findings]] = {
     planning.Capacity: answers.capacity_answer,
     planning.Upgrades: answers.upgrades_answer,
     calibration.ModelValidation: validation_answer,
+    calibration.Forecast: forecast_answer,
 }
 #: Those whose picture is no train graph.
 _WITHOUT_ROUTE = (planning.Capacity, planning.Upgrades, calibration.ModelValidation)
@@ -65,6 +67,8 @@ def plot(result: Result, **options: Any) -> "Figure":
             return view.plot_upgrades(result, **options)
         case calibration.ModelValidation():
             return plot_validation(result, **options)
+        case calibration.Forecast():
+            return plot_forecast(result, **options)
         case Conflicts():
             return view.plot_timetable(result.scenario, result.timetable, result, **options)
         case Experiment():

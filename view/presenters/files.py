@@ -14,6 +14,7 @@ from ...optimize.control.experiments import Experiment
 from ...optimize.reschedule import Rescheduling
 from ...scenario import Scenario
 from ...scenario.result import PlanningResult, Result
+from ..calibration.forecast import forecast_report
 from ..calibration.validation import validation_report
 from ..report import Picture, ReportSection, render_page
 from ..report.days import punctuality_section
@@ -81,6 +82,10 @@ def files_of(result: Result, report: Report) -> Files:
             page = render_page("page.html", result.scenario, report.command, **parts)
             tables = {"validation.csv": result.table, "left-out.csv": result.left_out}
             return {"report.html": page, **tables}
+        case calibration.Forecast():
+            parts = forecast_report(result, report.diagram)
+            page = render_page("page.html", result.scenario, report.command, **parts)
+            return {"report.html": page, "arrivals.csv": result.arrivals}
         case Comparison():
             return {"comparison.csv": result}
         case Robustness():

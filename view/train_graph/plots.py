@@ -24,6 +24,8 @@ from .station_names import ROW_PT, StationNames
 #: A network's quieter lines are left out beyond this many stations.
 MAX_STOPS = 140
 
+#: A forecast shows so much before and after its moment, unless it is told otherwise.
+_PAST_S, _FUTURE_S = 2 * 3600.0, 5 * 3600.0
 _TOP_PT, _BOTTOM_PT, _GAP_PT, _TALLEST_PT = 30.0, 62.0, 38.0, 700.0
 
 
@@ -90,6 +92,33 @@ def plot_under_way(
         for mark in scene.marks
     ]
     scene.mark_now(now_s)
+    return _plot({"": scene}, title, notes)
+
+
+@checks_options()
+def plot_outlook(
+    scenario: Scenario,
+    timetables: Mapping[str, pd.DataFrame],
+    classes: Mapping[str, str | None],
+    now_s: float,
+    *,
+    route: Sequence[str] | None = None,
+    start_s: float | None = None,
+    end_s: float | None = None,
+    title: str | None = None,
+) -> Figure:
+    """A forecast's `likely` day between its `low` and `high` ones, over the `planned` one."""
+    axis, notes = _axis(scenario, route)
+    first_s, last_s = time_span(timetables["high"], start_s, end_s)
+    if first_s < now_s < last_s:
+        first_s = max(first_s, (now_s - _PAST_S) // 900 * 900) if start_s is None else first_s
+        last_s = min(last_s, (now_s + _FUTURE_S) // 900 * 900) if end_s is None else last_s
+    scene = Scene.of_timetable(scenario, timetables["likely"], (), axis, (first_s, last_s))
+    scene.class_of = classes
+    scene.planned, early, late = (scene.runs_in(timetables[n]) for n in ("planned", "low", "high"))
+    scene.bands = [pair for pair in zip(early, late, strict=False) if pair[0] != pair[1]]
+    scene.mark_now(now_s if start_s is None or now_s >= start_s else None)
+    notes.append("Lines follow the reports until now, and the forecast after it.")
     return _plot({"": scene}, title, notes)
 
 

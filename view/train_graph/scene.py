@@ -1,7 +1,7 @@
 """What a train graph shows of a day or a timetable, and what it has to leave out."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 
@@ -40,6 +40,8 @@ class Scene:
     bands: list[tuple[TrainPath, TrainPath]] = field(default_factory=list)
     #: Lines that stand out from the trains, such as paths on offer.
     offers: list[TrainPath] = field(default_factory=list)
+    #: The classes of trains that the scenario knows by another name, or not at all.
+    class_of: Mapping[str, str | None] = field(default_factory=dict)
 
     @classmethod
     def of_day(cls, day: Day, axis: StationAxis, span: Span) -> "Scene":
@@ -117,7 +119,8 @@ class Scene:
     def pens(self, runs: Iterable[TrainPath] | None = None) -> list[int]:
         """For each run, an index into `TRAIN_PENS`: by class, or else by direction."""
         pen_of_class = {name: number for number, name in enumerate(self.classes())}
-        pens = {t.id: pen_of_class.get(t.class_ or "other") for t in self.scenario.trains}
+        classes = {train.id: train.class_ for train in self.scenario.trains} | dict(self.class_of)
+        pens = {train: pen_of_class.get(class_ or "other") for train, class_ in classes.items()}
         return [
             int(points[-1][1] < points[0][1]) if (pen := pens.get(train)) is None else pen
             for train, points in (self.runs if runs is None else runs)

@@ -10,7 +10,7 @@ from meetpass.scenario import InputError, Scenario
 #: What every railway has, or what cannot bring two trains into each other's way.
 NO_FEATURE = {
     "": "format name notes objective following_weight on_time_s connection_penalty_s "
-    "publication calibration classes",
+    "publication calibration past_calls classes",
     "stations": "id name km lat lon inferred mosque",
     "sections": "from_ to length_km max_speed_kmh parts_km inferred",
     "trains": "id from_ to via depart due speed_kmh length_m class_ weight tolerance_s on_time_s "

@@ -1,0 +1,103 @@
+"""Teaching a calibrated scenario to forecast: its history, and the blend that did best."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...formats.observed import Observed
+from ...model.engines.effort import whole_job
+from ...planning.progress import Tell
+from ...scenario import Scenario
+from ...scenario.records.calibration import Blend
+from ..matching import match
+from .history import MOST_DAYS, RunningHistory
+from .outlooks import blended, outlooks
+from .rest_of_day import RestOfDay
+from .runs import RecordedRun, Seconds, recorded_runs
+
+#: The share of arrivals that a band is to hold.
+COVERAGE = 0.8
+#: Forecasts are tried at so many moments, or at fewer if that would pass so many calls.
+_MOMENTS, _CALLS, _FEWEST_MOMENTS = 150, 30_000, 10
+_DAYS = 40
+#: With fewer arrivals to judge by, the default blend stays.
+_FEWEST_ARRIVALS = 50
+_MOMENT_STEP_S = 300.0
+
+
+class _Trial(NamedTuple):
+    """One train's forecast arrivals, by level, and what came of them."""
+
+    is_under_way: bool
+    past_s: Seconds
+    simulated_s: Seconds
+    actual_s: Seconds
+
+
+def with_forecasting(
+    scenario: Scenario,
+    observed: Observed,
+    seed: int = 0,
+    tell: Tell = lambda share, words: None,
+    **options: Any,
+) -> Scenario:
+    """The scenario with the records' history, and the blends that forecast those days best.
+
+    Each day is forecast from the history of the others. `options` are those of `Simulator`.
+    """
+    recent = observed.dates[-MOST_DAYS:]
+    calls = match(scenario, observed.on(recent)).calls
+    history = RunningHistory.of_calls(calls)
+    with whole_job(_MOMENTS):
+        trials = list(_trials(calls, history, RestOfDay(scenario, _DAYS, seed, options), tell))
+    settings = {
+        "dates": observed.dates,
+        "under_way": _best([trial for trial in trials if trial.is_under_way]),
+        "not_started": _best([trial for trial in trials if not trial.is_under_way]),
+    }
+    return scenario.replace(
+        calibration=scenario.calibration.model_copy(update=settings),
+        past_calls=list(history.rows(recent)),
+    )
+
+
+def _trials(
+    calls: pd.DataFrame, history: RunningHistory, rest: RestOfDay, tell: Tell
+) -> Iterator[_Trial]:
+    """The moments are spread evenly over the reports, so busy hours get more of them."""
+    reported_s = calls["actual_departure_s"].fillna(calls["actual_arrival_s"])
+    moments = calls.assign(now_s=reported_s // _MOMENT_STEP_S * _MOMENT_STEP_S)[["date", "now_s"]]
+    moments = moments.dropna().sort_values(["date", "now_s"])
+    count = int(np.clip(_CALLS * calls["date"].nunique() / len(calls), _FEWEST_MOMENTS, _MOMENTS))
+    chosen = moments[:: max(len(moments) // count, 1)].drop_duplicates().to_numpy().tolist()
+    rows_on = calls.groupby("date").indices
+    for done, (date, now_s) in enumerate(chosen):
+        tell(done / len(chosen), "trying forecasts")
+        whole = {_until(run, now_s): run for run in recorded_runs(calls.iloc[rows_on[date]], date)}
+        for outlook in outlooks(list(whole), history, rest, now_s)[0]:
+            run, (past_s, simulated_s) = outlook.run, outlook.sources_s
+            came = run.to_come[(whole[run].actual_s + 0 * past_s[1])[run.to_come] > now_s]
+            times_s = past_s[:, came], simulated_s[:, came], whole[run].actual_s[came]
+            yield _Trial(run.last >= 0, *times_s)
+
+
+def _until(run: RecordedRun, now_s: float) -> RecordedRun:
+    return replace(run, actual_s=np.where(run.actual_s <= now_s, run.actual_s, np.nan))
+
+
+def _best(trials: list[_Trial]) -> Blend:
+    """The share with the least mean error, and the band that then holds enough arrivals."""
+    if sum(len(trial.actual_s) for trial in trials) < _FEWEST_ARRIVALS:
+        return Blend()
+    _, *parts = zip(*trials, strict=True)
+    past_s, simulated_s, actual_s = (np.concatenate(part, axis=-1) for part in parts)
+    blends = [Blend(simulation_share=step / 20) for step in range(21)]
+    levels = [blended(past_s, simulated_s, blend) for blend in blends]
+    best = int(np.argmin([np.abs(levels_s[1] - actual_s).mean() for levels_s in levels]))
+    low_s, middle_s, high_s = levels[best]
+    needed = (actual_s - middle_s) / (np.where(actual_s < middle_s, low_s, high_s) - middle_s)
+    factor = round(min(float(np.quantile(needed, COVERAGE)), 100.0), 3)
+    return blends[best].model_copy(update={"band_factor": factor})
