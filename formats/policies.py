@@ -10,19 +10,26 @@ from typing import Any
 import cloudpickle
 
 from ..agents.policies.errors import describe_exception
+from ..agents.policies.neural import NeuralHold
 from ..scenario.errors import InputError, suggestion
 from .overwriting import note_read
 
 
 def load_policy(spec: str) -> Any:
-    """The object that `file.py:name` names. Anything else is a built-in's name, and stays one.
+    """The object that `file.py:name` names, or the network in a `.npz` file.
 
-    A ranking and a hold are joined by "+", and come as a pair.
+    Anything else is a built-in's name, and stays one. A ranking and a hold are joined by "+",
+    and come as a pair.
     """
     file, _, name = spec.rpartition(":")
     pair = re.fullmatch(r"([\w-]+|.+\.py:\w+)\+(.+)", spec)
-    if pair and file and not (name.isidentifier() and Path(file).is_file()):
+    is_network = spec.lower().endswith(".npz")
+    is_one = Path(spec).is_file() if is_network else name.isidentifier() and Path(file).is_file()
+    if pair and (file or is_network) and not is_one:
         return load_policy(pair[1]), load_policy(pair[2])
+    if is_network:
+        note_read(Path(spec))
+        return NeuralHold.load(spec)
     if spec.endswith(".py"):
         raise InputError(f"{spec}: say which name in the file to use, as {spec}:name")
     if not file:

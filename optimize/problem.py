@@ -84,15 +84,20 @@ class Problem:
 
     def _check_policy(self) -> None:
         setup = self.simulator.setup
-        if not setup.parameters:
+        start = self.start or Plan()
+        if setup.policies.network and not (start.hold_when or start.network):
+            # Every plan then has the network in it, even if none is better than the start.
+            self.start = start = Plan(**dict(start) | {"network": setup.policies.network})
+            self.start_directives = encode(self.layout, start)
+        if not (setup.parameters or start.network or setup.policies.network):
             raise InputError(
                 f"cannot vary policy: {setup.policy_name!r} has no Param to tune; give a policy "
                 "that has one, such as least-delay, or evolve a rule with the method gp"
             )
-        if self.start and self.start.hold_when and "holding" in setup.policies.own:
-            raise InputError(
-                "cannot vary policy: the start's hold_when takes the place of its hold"
-            )
+        holding = setup.policies.holding
+        if holding and (start.hold_when or (start.network and holding.parameters)):
+            part = "hold_when" if start.hold_when else "network"
+            raise InputError(f"cannot vary policy: the start's {part} takes the place of its hold")
 
     @property
     def layout(self) -> Layout:
@@ -234,6 +239,7 @@ class Problem:
             found.append(encodings.Prayers(layout, start, ranges, start_day))
         if "policy" in self.vary:
             found.append(encodings.PolicyValues(self.simulator.setup.policies.elements, start))
+            found += [encodings.NetworkWeights(start)] if self.start and self.start.network else []
         return found
 
     @cached_property

@@ -17,8 +17,9 @@ from .errors import ScenarioError
 from .notation import formula
 from .notation.notebook import outline_html
 from .records.fields import Duration, Name, Number, Offset, Record, RuleName
+from .records.neural import NeuralNetwork
 
-#: Format 2 adds `parameters` and `hold_when`, and format 3 parameters of several numbers.
+#: Format 2 adds `parameters` and `hold_when`, and format 3 `network` and array parameters.
 #: A plan is written in the lowest format that can hold it.
 PLAN_FORMAT = 3
 
@@ -97,6 +98,8 @@ class Plan(Record):
     parameters: dict[Name, Annotated[Any, AfterValidator(_numbers)]] = Field(default_factory=dict)
     #: A holding rule as a formula. It takes the place of the policy's own hold.
     hold_when: str | None = None
+    #: The same as a neural network.
+    network: NeuralNetwork | None = None
 
     def __init__(self, /, **data: Any) -> None:
         try:
@@ -118,12 +121,14 @@ class Plan(Record):
 
     @model_validator(mode="after")
     def _settle_format(self) -> Self:
+        if self.hold_when and self.network:
+            raise ValueError("a plan can have hold_when or a network, but not both")
         vars(self)["format"] = self._least_format
         return self
 
     @property
     def _least_format(self) -> int:
-        if any(isinstance(value, list | dict) for value in self.parameters.values()):
+        if self.network or any(isinstance(one, list | dict) for one in self.parameters.values()):
             return 3
         return 2 if self.parameters or self.hold_when else 1
 

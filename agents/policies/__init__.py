@@ -10,6 +10,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Literal
 
 from ...scenario import InputError, Scenario
+from ...scenario.records.neural import NeuralNetwork
 from . import connection, deadlock, dispatch, maintenance, motion, prayer
 from .built_in import is_built_in
 from .connection import ConnectionPolicy, ConnectionView
@@ -20,6 +21,8 @@ from .holding import Asker, HoldingRule, Rule, hold, rule
 from .least_delay import least_delay
 from .maintenance import MaintenancePolicy
 from .motion import MotionPolicy
+from .neural import NeuralHold, network_of
+from .neural.weights import network_rows
 from .parameters import Param, Tunable
 from .prayer import PrayerChance, PrayerPolicy
 from .views import RailwayView, TrainView
@@ -34,6 +37,7 @@ __all__ = [
     "DispatchPolicy",
     "MaintenancePolicy",
     "MotionPolicy",
+    "NeuralHold",
     "Param",
     "PolicyError",
     "PrayerChance",
@@ -92,6 +96,16 @@ class Policies:
         parts = (one.elements(name) for name, one in self.parameters.items())
         return {name: one for part in parts for name, one in part.items()}
 
+    @property
+    def network(self) -> NeuralNetwork | None:
+        """The hold's, if it is a `NeuralHold`."""
+        return network_of(self.holding)
+
+    @property
+    def network_rows(self) -> list[tuple[int, int, int, float]]:
+        """The rows of `Rail.network`."""
+        return network_rows(self.network)
+
     def replacements(self) -> dict[str, Callable[..., Any]]:
         """The user's versions of the replaceable rules, for `Rail.replaced`."""
         return self.replacements_in_futures() | {
@@ -104,7 +118,7 @@ class Policies:
     def replacements_in_futures(self) -> dict[str, Callable[..., Any]]:
         """Those that need no agents, so that the look-ahead's futures can follow them."""
         versions: dict[str, Callable[..., Any]] = {}
-        if self.holding:
+        if self.holding and not self.network:
             versions["ask_user_hold"] = Asker(self.holding, self.scenario, self.parameters).holds
         if isinstance(self.dispatch, Rule):
             versions["shortlist"] = Asker(self.dispatch, self.scenario, self.parameters).shortlist

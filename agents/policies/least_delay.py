@@ -9,6 +9,7 @@ from typing import Any
 
 from .built_in import BuiltIn
 from .holding import hold
+from .neural import network_of
 from .parameters import Param
 from .views import RailwayView, TrainView
 
@@ -94,5 +95,6 @@ def _cost(train: TrainView, delay_s: float, reserve: float) -> float:
 
 
 def is_bundled(policy: object) -> bool:
-    """Whether this is `least-delay`, with any values of its parameters."""
-    return getattr(getattr(policy, "function", None), "__module__", None) == __name__
+    """Whether this is `least-delay`, with any values of its parameters, or a network."""
+    module = getattr(getattr(policy, "function", None), "__module__", None)
+    return module == __name__ or network_of(policy) is not None

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...agents.policies.neural.weights import network_from, network_rows
 from ...agents.rules.state import codes
 from ...agents.rules.state.records import Directive
 from ...scenario import RULES, Hold, InputError, Meet, Plan, PrayerStop, SectionRule, Shift
@@ -68,7 +69,7 @@ def encode(layout: Layout, plan: Plan | Directives | None) -> Directives:
     rows += [(codes.SHIFT, names.train(r.train), 0, r.shift_s) for r in plan.departures]
     rows += [(codes.PLAN_PRAYER, *names.prayer(r), 0) for r in plan.prayers]
     rows += [(codes.WAIT_FOR, *names.meet(r), 0) for r in plan.meets]
-    rows += formula_rows(plan.hold_when)
+    rows += formula_rows(plan.hold_when) + network_rows(plan.network)
     rows += parameter_rows(layout.dispatching, plan.parameters)
     for hold in plan.holds:
         if hold.station is None:
@@ -91,6 +92,7 @@ def decode(layout: Layout, given: Directives) -> Plan:
     """The plan that these directives carry out. Delays are no part of a plan."""
     rows: dict[str, dict[Any, Any]] = defaultdict(dict)
     settings: dict[str, Any] = {"hold_when": formula_from(given.tolist())}
+    settings["network"] = network_from(given.tolist())
     numbers: dict[int, float] = {}
     for kind, target, other, value, _ in given.tolist():
         if kind == codes.SET_RULE:
@@ -107,7 +109,7 @@ def decode(layout: Layout, given: Directives) -> Plan:
             numbers[target] = value
         elif kind in _SETTINGS:
             settings[_SETTINGS[kind]] = value
-        elif kind not in (codes.DELAY, codes.ALLOW_DELAY, codes.FORMULA):
+        elif kind not in (codes.DELAY, codes.ALLOW_DELAY, codes.FORMULA, codes.NETWORK):
             name, row = _decision_at_call(layout, kind, target, other, value)
             rows[name][kind, target, other] = row
     settings["parameters"] = parameters_from(layout.dispatching, numbers)

@@ -9,11 +9,12 @@ from ...agents.policies.dispatch import PriorityRule
 from ...agents.policies.errors import check_methods, name_of
 from ...agents.policies.holding import HoldingRule, Rule
 from ...agents.policies.least_delay import LeastDelay, least_delay
+from ...agents.policies.neural import NeuralHold
 from ...scenario import RULES
 from ...scenario.errors import InputError, suggestion
 from ..look_ahead.decision import DELAY_OBJECTIVES, LookAhead
 
-POLICY_NAMES = (*RULES, "least-delay", "look-ahead")
+POLICY_NAMES = (*RULES, "least-delay", "neural", "look-ahead")
 
 
 class DispatchChoice(NamedTuple):
@@ -69,7 +70,7 @@ def _parts(policy: Any, as_hold: bool = False) -> list[Any]:
     if isinstance(policy, str):
         named = {"least-delay": least_delay, "look-ahead": LookAhead()}
         names = [known_name("policy", name.strip(), POLICY_NAMES) for name in policy.split("+")]
-        return [named.get(name, name) for name in names]
+        return [NeuralHold() if name == "neural" else named.get(name, name) for name in names]
     if isinstance(policy, LookAhead | HoldingRule | Rule):
         return [policy]
     if callable(policy) and not hasattr(policy, "rank") and not hasattr(policy, "hold"):

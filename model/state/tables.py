@@ -27,6 +27,7 @@ TABLES: dict[str, type] = {
 #: No rule writes to these, so all the copies of a railway can share them.
 FIXED_TABLES = (
     "outlooks",
+    "network",
     "boundaries",
     "possessions",
     "failures",

@@ -96,7 +96,7 @@ def _agrees(name: str, then: Any, now: Any, number: int) -> bool:
 
 
 def _difference(name: str, then: Any, now: Any) -> str:
-    if name in ("scenario", "set of other scenarios", "starting plan", "tolerance"):
+    if name in ("scenario", "set of other scenarios", "starting plan", "tolerance", "network"):
         return f"it was made for another {name}"
     return f"it was made with {name} {then!r}, not {now!r}"
 

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 from deap import tools
 
+from ...agents.policies import NeuralHold
 from ...model import Simulation
 from ...scenario import Plan
 from ...scenario.notation.clock import duration
@@ -47,6 +48,9 @@ class SearchResult(Result):
         own = setup.policies.own
         ranking, holding = own.get("dispatch", setup.rule), own.get("holding")
         holding = policy_of(self._rule) if self._rule else holding
+        if self.plan.network:
+            named = {"name": holding.name} if isinstance(holding, NeuralHold) else {}
+            holding = NeuralHold(self.plan, **named)
         ranking, holding = self._tuned(ranking), self._tuned(holding)
         if setup.look_ahead:
             return replace(setup.look_ahead, rule=ranking, hold=holding)
@@ -67,7 +71,7 @@ class SearchResult(Result):
     def _rule(self) -> str | None:
         """Where `gp` found nothing better than holding no train, that is its rule."""
         is_unheld = self.method == "gp" and "holding" not in self.simulation.setup.policies.own
-        return self.plan.hold_when or ("0" if is_unheld else None)
+        return self.plan.hold_when or ("0" if is_unheld and not self.plan.network else None)
 
     @property
     def logbook(self) -> tools.Logbook:
@@ -112,6 +116,7 @@ class SearchResult(Result):
             **self.details,
             **({"parameters": self.plan.parameters} if self.plan.parameters else {}),
             **({"hold_when": self.plan.hold_when} if self.plan.hold_when else {}),
+            **({"network": self.plan.network.describe()} if self.plan.network else {}),
             **({} if self.by_class is None else {"by_class": self.by_class.to_dict("records")}),
             **self._own_metrics(),
             "missed_prayers_first_day": self.simulation.summary()["missed_prayers_first_day"],

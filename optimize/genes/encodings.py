@@ -18,13 +18,14 @@ from ...model.state.layout import Layout
 from ...scenario import RULES, InputError
 from ...scenario.errors import suggestion
 from ...scenario.notation.clock import DAY_S
-from .kinds import PUBLISHED_RULES, Gene, ParameterGene, RuleGene, ShiftGene
+from .kinds import PUBLISHED_RULES, Gene, ParameterGene, RuleGene, ShiftGene, WeightGene
 from .movable import Movable
 
 VECTOR_ENCODINGS = ("rules", "departures", "prayers", "policy")
 ENCODINGS = (*VECTOR_ENCODINGS, "meets")
 
 _UNFORESEEN_DELAY_S = 1800.0
+_WEIGHT_LIMIT = 10.0
 
 Values = NDArray[np.float64]
 Ranges = Sequence[tuple[float, float]]
@@ -130,6 +131,26 @@ class PolicyValues(Encoding):
     def directives(self, values: Values) -> Directives:
         within = [gene.within(value) for gene, value in zip(self.genes, values, strict=True)]
         return directives(self.kind, np.arange(len(values)), value=within)
+
+
+class NetworkWeights(Encoding):
+    """A gene for each weight and bias of the start's network."""
+
+    kind = codes.NETWORK
+
+    def __init__(self, start: Directives) -> None:
+        given = start[self.overrides(start)]
+        self._sources, weights = given["other"], given["value"].tolist()
+        # Weights that were trained elsewhere may be larger.
+        self._limit = limit = max(_WEIGHT_LIMIT, *map(abs, weights))
+        self.genes = [
+            WeightGene(f"weight {number}", -limit, limit, weight)
+            for number, weight in enumerate(weights, 1)
+        ]
+
+    def directives(self, values: Values) -> Directives:
+        weights = values.clip(-self._limit, self._limit)
+        return directives(self.kind, np.arange(len(values)), self._sources, weights)
 
 
 class Prayers(Encoding):

@@ -18,6 +18,7 @@ SLOT_S = 300
 PUBLISHED_RULES = 6
 
 _NEAR = 0.1  # A small move of a parameter, as a share of its range.
+_WEIGHT_SCALE = 0.6  # What stands in for a weight's range.
 
 
 class Fitness(base.Fitness):  # type: ignore[misc]
@@ -171,6 +172,19 @@ class ParameterGene(Gene):
         if self.log:  # Rounded, so that a plan is pleasant to read.
             return self.within(float(f"{self.low * (self.high / self.low) ** share:.4g}"))
         return self.within(round(self.low + share * span, 4 - math.floor(math.log10(span))))
+
+
+class WeightGene(ParameterGene):
+    """A weight of a network. Good values lie close together, so moves ignore its wide range."""
+
+    def draw(self, slot_s: int = 1) -> float:
+        return self.perturbed(self.start, 2 * _NEAR)
+
+    def position(self, value: float) -> float:
+        return value / _WEIGHT_SCALE
+
+    def at(self, position: float) -> float:
+        return self.within(round(position * _WEIGHT_SCALE, 4))
 
 
 def _reflected(position: float) -> float:

@@ -21,7 +21,7 @@ def least_delay_day(evaluator: Evaluator) -> Recording | None:
     evaluator.run.spend()
     plan = evaluator.directives(evaluator.start)
     # What the start says of the search's own policy means nothing to this one.
-    plan = plan[~np.isin(plan["kind"], (codes.SET_PARAMETER, codes.FORMULA))]
+    plan = plan[~np.isin(plan["kind"], (codes.SET_PARAMETER, codes.FORMULA, codes.NETWORK))]
     dispatched = simulator.plain("least-delay")
     if simulator.engine == "compiled":
         return dispatched.record(plan)

@@ -12,13 +12,16 @@ from ...model.state.setup import Setup
 from ...scenario import InputError, Scenario
 from ..control.run import SearchRun
 from ..control.stopping import Limits
-from ..genes.kinds import Individual
+from ..genes.kinds import Individual, WeightGene
 from ..problem import Problem
 from .base import Method, MethodParameters
 
 _MOST_GENES = 2000  # The covariance matrix grows with the square.
 _LEAST_POPULATION = 8
 _FIRST_DAYS, _MORE_DAYS, _MOST_DAYS = 16, 4, 200
+#: A network has many weights, and learns faster from many samples on a few days each.
+_NETWORK_POPULATION, _MOST_ROUNDS = 64, 8
+_NETWORK_FIRST_DAYS, _GENERATIONS_PER_DAY, _NETWORK_MOST_DAYS = 2, 6, 32
 #: Spreads, as shares of a range. Wider samples are as good as random; narrower ones are all alike.
 _WIDEST, _NARROWEST = 0.5, 1e-3
 _LEARNT = ("centroid", "pc", "ps", "C")
@@ -29,6 +32,7 @@ class CMA(Method):
 
     Under disturbances each generation is ranked on fresh days, and only the centre of the
     distribution is tried on the fitted ones, since it averages the samples' luck away.
+    For a network, a generation is several short rounds, and the mean of their centres is tried.
     """
 
     class Parameters(MethodParameters):
@@ -48,6 +52,7 @@ class CMA(Method):
             raise InputError(
                 f"cma has a limit of {_MOST_GENES:,} genes, and here are {len(genes):,}"
             )
+        self._trains_network = any(isinstance(gene, WeightGene) for gene in genes)
         self._next_day = len(self.problem.days)
         self._mean: float | None = None
         self.finished = not genes
@@ -58,11 +63,14 @@ class CMA(Method):
 
     @classmethod
     def vary_for(cls, scenario: Scenario, policy: Any) -> str | None:
-        return "policy" if Setup.of(scenario, policy).parameters else None
+        setup = Setup.of(scenario, policy)
+        return "policy" if setup.parameters or setup.policies.network else None
 
     def _new(self, centre: Sequence[float], **more: Any) -> cma.Strategy:
         usual = max(int(4 + 3 * math.log(len(centre))), _LEAST_POPULATION)
-        size = self.parameters.population or usual
+        size = self.parameters.population or (
+            _NETWORK_POPULATION if self._trains_network else usual
+        )
         return cma.Strategy(centre, self.parameters.sigma, lambda_=size, **more)
 
     def _values(self, position: Sequence[float]) -> list[float]:
@@ -71,11 +79,20 @@ class CMA(Method):
         return [gene.at(float(place)) for gene, place in zip(self._genes, position, strict=True)]
 
     def step(self) -> None:
+        generation = self.run.generation
+        rounds, days = 1, min(_FIRST_DAYS + _MORE_DAYS * (generation - 1), _MOST_DAYS)
+        if self._trains_network:
+            rounds = min(generation, _MOST_ROUNDS)
+            days = min(_NETWORK_FIRST_DAYS + generation // _GENERATIONS_PER_DAY, _NETWORK_MOST_DAYS)
+        centre = np.mean([self._round(days) for _ in range(rounds)], axis=0)
+        self.run.evaluate([self.problem.directives(self._values(centre))])
+
+    def _round(self, count: int) -> list[float]:
+        """Rank samples on so many fresh days, and give the centre that is learnt from them."""
         run, problem = self.run, self.problem
         positions = list(self.toolbox.generate())
         plans = [problem.directives(self._values(position)) for position in positions]
         if problem.simulator.setup.disturbed:
-            count = min(_FIRST_DAYS + _MORE_DAYS * (run.generation - 1), _MOST_DAYS)
             days = range(self._next_day, self._next_day + count)
             self._next_day += count
             values = run.metrics(plans, days)["value"].mean(axis=1).tolist()
@@ -83,7 +100,7 @@ class CMA(Method):
             values = run.evaluate(plans)
             self._mean = float(np.mean(values))
         self.toolbox.update([Individual(*pair) for pair in zip(positions, values, strict=True)])
-        run.evaluate([problem.directives(self._values(self._strategy.centroid))])
+        return list(self._strategy.centroid)
 
     def _update(self, population: list[Individual]) -> list[Individual]:
         strategy = self._strategy

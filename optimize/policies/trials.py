@@ -23,7 +23,7 @@ def plan_with(problem: Problem, rule: Formula) -> Directives:
     start = problem.start_directives
     _, places, operations, values = zip(*rows_for(rule), strict=True)
     steps = directives(codes.FORMULA, places, operations, values)
-    return combine([start[start["kind"] != codes.FORMULA], steps])
+    return combine([start[~np.isin(start["kind"], (codes.FORMULA, codes.NETWORK))], steps])
 
 
 class DayWindow:

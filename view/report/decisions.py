@@ -50,6 +50,9 @@ def decision_tables(simulation: Simulation) -> dict[str, TextTable]:
         "Holding rule": TextTable(
             ("a train waits for another when",), [[given.hold_when]] if given.hold_when else []
         ),
+        "Neural hold": TextTable(
+            ("the network has",), [[given.network.describe()]] if given.network else []
+        ),
         "Policy's parameters": TextTable(
             ("parameter", ">value"),
             [[name, f"{value:g}"] for name, value in parameter_numbers(given).items()],

@@ -22,6 +22,8 @@ def policy_sections(search: "SearchResult") -> list[ReportSection]:
     if source := search.policy_source:
         parts += ["This is the rule in policy.py. Use it with --policy policy.py:evolved."]
         parts += [Listing(source)]
+    if network := search.plan.network:
+        parts += [f"The network has {network.describe()}. Use it with --plan plan.json."]
     parts += policy_tables(search)
     parts += [Picture("How the search went", plot_convergence(search.history))]
     return [ReportSection("Evolved rule" if search.method == "gp" else "Tuned policy", parts)]
@@ -29,7 +31,8 @@ def policy_sections(search: "SearchResult") -> list[ReportSection]:
 
 def policy_tables(search: "SearchResult") -> list[TextTable]:
     """Those that apply of: the tuned values, the gain by class, and that on other scenarios."""
-    tables = [_values(search)] if search.method != "gp" and "policy" in search.vary else []
+    is_tuned = search.method != "gp" and "policy" in search.vary
+    tables = [_values(search)] if is_tuned and search.simulation.setup.parameters else []
     if search.by_class is not None:
         tables.append(_classes(search.by_class.to_dict("records")))
     if others := search.details.get("other_scenarios"):

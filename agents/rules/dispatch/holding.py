@@ -8,6 +8,7 @@ from ..waiting.directives import wait_for
 from .contenders import list_contenders
 from .facts import gather_contender, gather_facts
 from .formula import formula_holds
+from .neural import network_output
 
 #: A hold hears of the trains due within this time, or within so many runs if that is longer.
 WITHIN_S, WITHIN_RUNS = 3600.0, 3.0
@@ -46,8 +47,7 @@ def recheck_s(rail: Rail, train: TrainState) -> float:
 @shared
 def choose_contender(rail: Rail, train: TrainState) -> int:
     """The call of the soonest contender that the hold says to wait for, or `NOBODY`."""
-    by_formula = rail.dispatch.formula_end > 0  # A plan's formula takes the place of the hold.
-    if not (by_formula or rail.dispatch.holding):
+    if not (rail.dispatch.formula_end > 0 or rail.dispatch.holding):
         return NOBODY
     if train.fixed or train.excused or rail.day.now < rail.day.meets_from_s:
         return NOBODY
@@ -56,13 +56,27 @@ def choose_contender(rail: Rail, train: TrainState) -> int:
         gather_facts(rail, train, train.call, rail.facts)
     for index in range(contenders):
         gather_contender(rail, train, index)
-        if formula_holds(rail, rail.facts, rail.other) if by_formula else ask_user_hold(rail):
+        if _says_wait(rail):
             return rail.contenders[index].call
     return NOBODY
 
 
 @shared
+def _says_wait(rail: Rail) -> bool:
+    """A plan's formula or network takes the place of the policy's hold."""
+    dispatch = rail.dispatch
+    if dispatch.formula_end > 0:
+        return formula_holds(rail, rail.facts, rail.other)
+    is_planned = dispatch.network_first != NOBODY
+    if not (is_planned or dispatch.neural):
+        return ask_user_hold(rail)
+    weights, first = (rail.directives, dispatch.network_first) if is_planned else (rail.network, 0)
+    return network_output(weights, first, rail.stack, rail.facts, rail.other) > 0
+
+
+@shared
 def window_s(rail: Rail, train: TrainState) -> float:
     """How soon another train must be due, for a hold to be asked about it."""
-    within_s = WITHIN_S if rail.dispatch.formula_end > 0 else rail.dispatch.within_s
+    is_planned = rail.dispatch.formula_end > 0 or rail.dispatch.network_first != NOBODY
+    within_s = WITHIN_S if is_planned else rail.dispatch.within_s
     return max(within_s, WITHIN_RUNS * rail.outlooks[train.call].to_loop_s)

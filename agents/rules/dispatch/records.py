@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields
 
 from ..state.codes import NEVER, NOBODY
-from ..state.records import Amount
+from ..state.records import Amount, Directive
 
 #: The longest tuple that a compiled rule may return.
 KEY_PARTS = 4
@@ -34,6 +34,8 @@ class DispatchState:
     usual: int = NOBODY  # The contender that the hold would wait for, at the look-ahead's choice.
     formula_first: int = 0  # The directives that hold a plan's `hold_when`, step by step.
     formula_end: int = 0
+    network_first: int = NOBODY  # The first directive of a plan's `network`.
+    neural: bool = False  # The policy's hold is `Rail.network`.
     failed: bool = False  # A user's compiled function gave no answer, so the agents must run.
 
 
@@ -127,5 +129,6 @@ class DispatchTables:
     contenders: list[Alternative]
     keys: list[Amount]  # By train: its rank, then what breaks ties.
     parameters: list[Amount]  # A policy's tunable numbers.
-    stack: list[Amount]  # Scratch for working out a formula.
+    network: list[Directive]  # The weights of a neural hold.
+    stack: list[Amount]  # Scratch for working out a formula or a network.
     shortlist: list[int]  # Scratch for ranking requests.

@@ -12,6 +12,7 @@ from ..state.codes import (
     HOLD_UNTIL,
     MEET,
     MEETS_FROM,
+    NETWORK,
     NEVER,
     NOBODY,
     PATIENCE,
@@ -57,6 +58,9 @@ def obey(rail: Rail, first: int, end: int) -> None:
             if directive.target == 0:
                 rail.dispatch.formula_first = index
             rail.dispatch.formula_end = index + 1
+        elif directive.kind == NETWORK:
+            if directive.target == 0:
+                rail.dispatch.network_first, rail.dispatch.holding = index, True
         elif directive.kind == ALLOW_DELAY:
             rail.trains[directive.target].allowed_delay_s = directive.value
         elif directive.kind == DELAY:

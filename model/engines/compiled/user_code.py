@@ -23,7 +23,7 @@ def addresses(setup: Setup) -> dict[str, int]:
     policies, found = setup.policies, {}
     for kind, policy, compile_ in (
         ("rule", policies.dispatch, compile_rule),
-        ("hold", policies.holding, compile_hold),
+        ("hold", None if policies.network else policies.holding, compile_hold),
     ):
         try:
             if isinstance(policy, Tunable):

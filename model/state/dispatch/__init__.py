@@ -4,12 +4,16 @@ import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from ....agents.rules.dispatch import records
 from ....agents.rules.dispatch.holding import WITHIN_S
 from ....agents.rules.dispatch.priority import USER_RULE
-from ....agents.rules.state.records import Amount
+from ....agents.rules.state.codes import NOBODY
+from ....agents.rules.state.records import Amount, Directive
 from ....scenario import RULES, Distribution, Section
-from ..tables import Table, table
+from ....scenario.records.neural import INPUTS, MOST_UNITS
+from ..tables import Table, dtype_of, table
 from .outlooks import outlook_tables
 
 if TYPE_CHECKING:  # The engine is compiled afresh whenever a module that it imports changes.
@@ -39,12 +43,14 @@ class Dispatching(NamedTuple):
             records.DispatchState,
             1,
             holding=holding is not None,
+            neural=self.policies.network is not None,
             within_s=holding.within_s if holding else WITHIN_S,
             entry_delay_s=max(_mean(entry_shift), 0.0) * others["settings"]["disturbed"]
             + scenario.realised_day.mean_entry_shift_s,
             looking_ahead=bool(self.look_ahead),
             **self.look_ahead,
         )
+        weights = [(*row, NOBODY) for row in self.policies.network_rows]
         values = [parameter.default for parameter in self.policies.elements.values()]
         return {
             "dispatch": state,
@@ -52,7 +58,8 @@ class Dispatching(NamedTuple):
             "other": table(records.Facts, 1),
             "contenders": table(records.Alternative, records.MOST_CONTENDERS),
             "keys": table(Amount, len(others["trains"]) * records.KEY_PARTS),
-            "stack": table(Amount, 32),
+            "stack": table(Amount, len(INPUTS) + MOST_UNITS),
+            "network": np.array(weights, dtype_of(Directive)),
             # A compiled function is handed the first row, even if it has no parameters.
             "parameters": table(Amount, len(values) or 1, value=values or 0.0),
             **outlook_tables(scenario, others["trains"], others["calls"]),

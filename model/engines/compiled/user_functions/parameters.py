@@ -4,7 +4,7 @@ import math
 import operator
 from collections.abc import Callable
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -40,7 +40,7 @@ def apply(code: Code, operation: Callable[..., Any], *values: Value) -> Value:
         if operation is not sum:
             return operations.apply(code, operation, Items(parts))
         # Python makes up for rounding in a sum of its own floats, but not in one of NumPy's.
-        return reduce(lambda a, b: operations.apply(code, operator.add, a, b), parts, Known(0))
+        return reduce(partial(operations.apply, code, operator.add), (Known(0), *parts))
     raise NotCompilable(f"it uses {operation.__name__!r} on a whole Param")
 
 
