@@ -21,6 +21,7 @@ nav:
   - How-to guides:
       - how-to/policies.md
       - how-to/evolve.md
+      - how-to/networks.md
       - how-to/reinforcement-learning.md
       - how-to/search.md
       - how-to/meets.md

@@ -68,9 +68,8 @@ class CMA(Method):
 
     def _new(self, centre: Sequence[float], **more: Any) -> cma.Strategy:
         usual = max(int(4 + 3 * math.log(len(centre))), _LEAST_POPULATION)
-        size = self.parameters.population or (
-            _NETWORK_POPULATION if self._trains_network else usual
-        )
+        usual = _NETWORK_POPULATION if self._trains_network else usual
+        size = self.parameters.population or usual
         return cma.Strategy(centre, self.parameters.sigma, lambda_=size, **more)
 
     def _values(self, position: Sequence[float]) -> list[float]:

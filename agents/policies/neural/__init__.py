@@ -16,7 +16,7 @@ from ...rules.dispatch.neural import inputs_of, network_output
 from ...rules.state.records import Amount, Directive
 from ..holding import HoldingRule
 from ..views import TrainView
-from .files import FORMAT, read_arrays, write_arrays
+from .files import read_network, write_network
 from .weights import network_rows
 
 Array = NDArray[np.float64]
@@ -68,22 +68,16 @@ class NeuralHold(HoldingRule):
 
     @classmethod
     def load(cls, path: str | Path, **options: Any) -> Self:
-        """From the arrays in a `.npz` file, in their order. `options` are those of the class."""
-        arrays = read_arrays(path)
+        """From a `plan.json`, or the arrays of a `.npz` file. `options` are those of the class."""
         try:
-            if (number := np.asarray(arrays.pop("format", FORMAT)).tolist()) != FORMAT:
-                raise InputError(f"this Meetpass reads network format {FORMAT}, not {number}")
-            for key in {"inputs", "activation"} & arrays.keys():
-                stored = arrays.pop(key).tolist()
-                if np.asarray(options.setdefault(key, stored)).tolist() != stored:
-                    raise InputError(f"it has the {key} {stored!r}, not {options[key]!r}")
-            return cls(arrays, **options)
+            weights, options = read_network(Path(path), options)
+            return cls(weights, **options)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
 
     def save(self, path: str | Path) -> None:
-        """Write a `.npz` file that `load` reads."""
-        write_arrays(path, self.network)
+        """Write a `.npz` file, or a plan as `.json`."""
+        write_network(Path(path), self.network)
 
     @property
     def weights(self) -> list[tuple[Array, Array]]:
@@ -147,6 +141,8 @@ def _untrained(hidden: Any, inputs: Sequence[str]) -> list[tuple[Array, Array]]:
 
 def _pairs(weights: Any) -> Iterator[tuple[Array, Array]]:
     wanted = "a network's weights must be a matrix and a vector of biases for each layer"
+    if isinstance(weights, str | Path):
+        raise InputError(f"{wanted}; NeuralHold.load reads a file")
     try:
         parts = [*(weights.values() if isinstance(weights, Mapping) else weights)]
         if parts and all(_is_pair(part) for part in parts):

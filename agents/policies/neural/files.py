@@ -1,13 +1,14 @@
-"""A network's arrays in a NumPy `.npz` file, which is read without running any code."""
+"""A network in a NumPy `.npz` file or a `plan.json`. Reading either runs no code."""
 
 import io
+import json
 import zipfile
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ....scenario import InputError
+from ....scenario import InputError, Plan
 from ....scenario.files import write_atomically
 from ....scenario.records.neural import NeuralNetwork
 
@@ -15,32 +16,48 @@ FORMAT = 1
 _MOST_BYTES = 10_000_000
 
 
-def read_arrays(path: str | Path) -> dict[str, Any]:
-    """By name, in the order in which they were saved."""
+def read_network(path: Path, options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """The weights for a `NeuralHold`, and its options with those that the file has."""
+    is_plan = path.suffix.lower() == ".json"
     try:
-        with zipfile.ZipFile(path) as archive:
-            if sum(member.file_size for member in archive.infolist()) > _MOST_BYTES:
-                raise ValueError("it is far larger than any network that a hold may have")
-            return {
-                name.removesuffix(".npy"): _array(archive.read(name)) for name in archive.namelist()
-            }
-    except zipfile.BadZipFile:
-        cause = "it is no .npz file; for a plan, use NeuralHold(load_plan(path))"
+        if is_plan:
+            return Plan.from_dict(json.loads(path.read_bytes())), options
+        arrays = _arrays(path)
     except OSError as error:
-        cause = error.strerror or str(error)
+        raise InputError(error.strerror or str(error)) from None
+    except InputError:
+        raise
     except Exception as error:  # Damaged archives and arrays raise errors of many types.
-        cause = str(error)
-    raise InputError(f"cannot read a network from {path}: {cause}")
+        raise InputError(f"it is no {'plan' if is_plan else '.npz file'}: {error}") from None
+    if (number := np.asarray(arrays.pop("format", FORMAT)).tolist()) != FORMAT:
+        raise InputError(f"this Meetpass reads network format {FORMAT}, not {number}")
+    stored = {key: arrays.pop(key).tolist() for key in ("inputs", "activation") if key in arrays}
+    for key in stored.keys() & options.keys():
+        if np.asarray(options[key]).tolist() != stored[key]:
+            raise InputError(f"it has the {key} {stored[key]!r}, not {options[key]!r}")
+    return arrays, options | stored
 
 
-def _array(data: bytes) -> Any:
-    return np.lib.format.read_array(io.BytesIO(data), allow_pickle=False)
+def _arrays(path: Path) -> dict[str, Any]:
+    """By name, in the order in which they were saved."""
+    with zipfile.ZipFile(path) as archive:
+        if sum(member.file_size for member in archive.infolist()) > _MOST_BYTES:
+            raise InputError("it is far larger than any network that a hold may have")
+        return {
+            name.removesuffix(".npy"): np.lib.format.read_array(
+                io.BytesIO(archive.read(name)), allow_pickle=False
+            )
+            for name in archive.namelist()
+        }
 
 
-def write_arrays(path: str | Path, network: NeuralNetwork) -> None:
-    """Each layer's weights and biases, with the names of the inputs and of the activation."""
-    if Path(path).suffix.lower() != ".npz":
-        raise InputError(f"{path}: a network is saved as .npz")
+def write_network(path: Path, network: NeuralNetwork) -> None:
+    """As arrays, with the names of the inputs and of the activation, or as a plan."""
+    if path.suffix.lower() == ".json":
+        write_atomically(path, json.dumps(Plan(network=network).to_dict()) + "\n")
+        return
+    if path.suffix.lower() != ".npz":
+        raise InputError(f"{path}: a network is saved as .npz or .json")
     arrays: dict[str, Any] = {"format": FORMAT, "inputs": network.inputs}
     arrays["activation"] = network.activation
     for number, layer in enumerate(network.layers):
