@@ -49,8 +49,8 @@ class SearchResult(Result):
         ranking, holding = own.get("dispatch", setup.rule), own.get("holding")
         holding = policy_of(self._rule) if self._rule else holding
         if self.plan.network:
-            named = {"name": holding.name} if isinstance(holding, NeuralHold) else {}
-            holding = NeuralHold(self.plan, **named)
+            name = holding.name if isinstance(holding, NeuralHold) else "neural"
+            holding = NeuralHold(self.plan, name=name)
         ranking, holding = self._tuned(ranking), self._tuned(holding)
         if setup.look_ahead:
             return replace(setup.look_ahead, rule=ranking, hold=holding)
