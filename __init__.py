@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .agents.policies import NeuralHold, Param, PolicyError, hold, least_delay, rule
     from .calibration import forecast, validate
     from .formats import load, load_plan, load_state, save, save_plan
+    from .formats.experiments import load_experiment
     from .model import DeadlockError, LookAhead, Railway, compare, robustness, simulate
     from .model.checker import check
     from .optimize import Problem, experiment, search
@@ -50,6 +51,7 @@ __all__ = [
     "insert",
     "least_delay",
     "load",
+    "load_experiment",
     "load_plan",
     "load_state",
     "publish",
@@ -73,6 +75,7 @@ _HOMES = {
     "optimize": ("Problem", "experiment", "search"),
     "rl": ("DispatchEnv", "MultiAgentDispatchEnv"),
     "formats": ("load", "load_plan", "load_state", "save", "save_plan"),
+    "formats.experiments": ("load_experiment",),
     "optimize.reschedule": ("reschedule",),
     "planning": ("capacity", "insert", "publish", "punctuality", "upgrades"),
     "calibration": ("forecast", "validate"),

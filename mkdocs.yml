@@ -27,6 +27,7 @@ nav:
       - how-to/meets.md
       - how-to/exact.md
       - how-to/deap.md
+      - how-to/experiments.md
       - how-to/displib.md
       - how-to/gtfs.md
       - how-to/printed-timetables.md

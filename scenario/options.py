@@ -30,7 +30,7 @@ def checks_options(*further: Callable[..., Any] | str) -> Callable[[Function], F
             function.__init__ = decorate(function.__init__)  # type: ignore[method-assign]
             return function
         own = _parameters(function)
-        known = {*own}.union(*map(_keywords, further)) - {"self"}
+        known = {*own}.union(*map(keywords_of, further)) - {"self"}
         title = function.__qualname__.removesuffix(".__init__")
 
         @wraps(function)
@@ -56,7 +56,7 @@ def _parameters(function: Callable[..., Any]) -> list[str]:
     return [one.name for one in every if one.kind not in (one.VAR_POSITIONAL, one.VAR_KEYWORD)]
 
 
-def _keywords(source: Any) -> set[str]:
+def keywords_of(source: Any) -> set[str]:
     """What can be passed on: all but the positional parameters, which the caller fills itself."""
     if isinstance(source, str):
         return {source}

@@ -26,7 +26,7 @@ class Result:
 
     def plot(self, **options: Any) -> "Figure":
         """The result's picture. A train graph takes the options of `plot_train_graph`."""
-        figure: Figure = _presenters().plot(self, **options)
+        figure: Figure = presenters().plot(self, **options)
         return figure
 
     @checks_options()
@@ -38,10 +38,10 @@ class Result:
         `command` is shown in the report, and `route` names the two ends of the train graph.
         A published timetable takes the name of a scenario file, and gives that of its page.
         """
-        return _presenters().save(self, Path(path), command, route)
+        return presenters().save(self, Path(path), command, route)
 
     def _repr_html_(self) -> Any:
-        return _presenters().html(self)
+        return presenters().html(self)
 
 
 class PlanningResult(Result):
@@ -49,7 +49,7 @@ class PlanningResult(Result):
 
     def answer(self, rows: int = 12) -> Any:
         """The `headline` in a sentence, and the `details` with at most so many rows to a table."""
-        return _presenters().answer(self, rows)
+        return presenters().answer(self, rows)
 
 
 def frame_rows(frame: "pd.DataFrame") -> list[Sequence[Any]]:
@@ -62,5 +62,6 @@ def records(frame: "pd.DataFrame") -> list[dict[str, Any]]:
     return [dict(zip(frame.columns, row, strict=True)) for row in frame_rows(frame)]
 
 
-def _presenters() -> Any:
+def presenters() -> Any:
+    """`view/presenters/`, loaded on first use."""
     return import_module("..view.presenters", __package__)

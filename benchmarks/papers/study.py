@@ -32,5 +32,8 @@ def write_convergence(history: pd.DataFrame, path: Path) -> None:
 
 
 def spread(values: pd.Series, form: str = ",.0f") -> str:
-    """The median, and the range."""
+    """The median, and the range if there is one. Of no values there is only a dash."""
+    values = values.dropna()
+    if len(values) < 2:
+        return f"{values.iloc[0]:{form}}" if len(values) else "–"
     return f"{values.median():{form}} ({values.min():{form}} to {values.max():{form}})"

@@ -18,9 +18,15 @@ def _user_modules() -> list[ModuleType]:
         module
         for name, module in list(sys.modules.items())
         if type(module) is ModuleType and vars(module).get("__name__") == name
-        if (file := vars(module).get("__file__") or "").endswith(".py")
-        if not file.startswith(_INSTALLED) and name.partition(".")[0] != "meetpass"
+        if (vars(module).get("__file__") or "").endswith(".py") and is_users(name)
     ]
+
+
+def is_users(name: str | None) -> bool:
+    """Whether a module is neither ours, nor Python's, nor an installed library's."""
+    file = getattr(sys.modules.get(name or ""), "__file__", None) or ""
+    is_ours = (name or "").partition(".")[0] in ("meetpass", *sys.builtin_module_names)
+    return not (is_ours or file.startswith(_INSTALLED))
 
 
 def edits() -> list[float]:

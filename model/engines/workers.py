@@ -5,7 +5,7 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import pairwise, starmap
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
@@ -59,11 +59,15 @@ def process_pool(count: int) -> Executor:
 
 
 def gather(
-    executor: Executor | None, task: Callable[..., _Result], calls: Iterable[Sequence[Any]]
+    executor: Executor | None,
+    task: Callable[..., _Result],
+    calls: Iterable[Sequence[Any]],
+    on_done: Callable[[_Result], object] | None = None,
 ) -> Iterator[_Result]:
     """The task's result for each list of arguments, in order; without an executor, one by one.
 
     If the workers fail, or there are none, the error says so. What has not begun is cancelled.
+    `on_done` hears of an executor's results as they come, out of order and from any thread.
     """
     if executor is None:
         yield from starmap(task, calls)
@@ -71,7 +75,10 @@ def gather(
     failures: tuple[type[Exception], ...] = (BrokenExecutor, CancelledError, *cluster_failures())
     futures: list[Future[_Result]] = []
     try:
-        futures.extend(executor.submit(task, *arguments) for arguments in calls)
+        for arguments in calls:
+            futures.append(executor.submit(task, *arguments))
+            if on_done:
+                futures[-1].add_done_callback(partial(_tell, on_done))
         for future in futures:
             watch_cluster(future, executor)
             yield future.result()
@@ -83,6 +90,11 @@ def gather(
     finally:
         for future in futures:
             future.cancel()
+
+
+def _tell(on_done: Callable[[_Result], object], future: "Future[_Result]") -> None:
+    if not future.cancelled() and future.exception() is None:
+        on_done(future.result())
 
 
 def pickled(setup: object) -> bytes:

@@ -28,6 +28,11 @@ class Checkpoint:
         self._due = -math.inf
 
     @property
+    def exists(self) -> bool:
+        """Whether there is a file to go on from."""
+        return up_to_date(self.path).exists()
+
+    @property
     def is_due(self) -> bool:
         """About once a second, or less often if writing is slow."""
         return time.perf_counter() >= self._due
@@ -49,7 +54,7 @@ class Checkpoint:
 
     def load(self) -> dict[str, Any] | None:
         """The saved state; none if the search was killed before it saved any."""
-        if not up_to_date(self.path).exists():
+        if not self.exists:
             message = "No checkpoint at %s: starting from the beginning."
             logging.getLogger("meetpass").warning(message, self.path)
             return None
@@ -62,7 +67,7 @@ class Checkpoint:
 
     def stored(self, setting: str) -> Any:
         """What the file has for a setting, if there is a file."""
-        return self._read()["settings"].get(setting) if up_to_date(self.path).exists() else None
+        return self._read()["settings"].get(setting) if self.exists else None
 
     def _read(self) -> dict[str, Any]:
         try:

@@ -37,7 +37,7 @@ _BOUND_S = 30.0
 @checks_options(Problem)
 def search(
     scenario: Scenario | Sequence[Scenario],
-    method: str = "auto",
+    method: str | type[Method] = "auto",
     vary: str | Sequence[str] | None = None,
     *,
     policy: Any = None,
@@ -63,6 +63,7 @@ def search(
     """A plan that is no worse than the starting `plan` on the days it was fitted to.
 
     - `scenario`: one, or for the method gp a list of them to train on.
+    - `method`: a name, or a subclass of `Method`.
     - `vary`: any of rules, departures, prayers, policy and meets; the default suits the method.
     - `tolerance_s`: how far any train may move; `math.inf` for anywhere in its day.
     - `step_s`: departures move by whole multiples of this.
@@ -77,6 +78,7 @@ def search(
     - `parameters`: the method's own. The other options are those of `simulate`.
     """
     kind = method_named(method, vary)
+    method = method if isinstance(method, str) else kind.__name__
     settings = kind.Parameters.of(method, parameters)
     deadline = Deadline(time_limit_s)
     limits = Limits(time_limit_s, max_evaluations, generations, stall)

@@ -1,7 +1,7 @@
 """Judging a plan on days that the search never saw."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np
@@ -32,17 +32,22 @@ class Validation:
     gain: float
     ci95: float
     is_clear_of_zero: bool
+    #: The plan's value on each day.
+    values: tuple[float, ...] = field(default=(), repr=False, compare=False)
 
     @classmethod
     def of(cls, baseline: NDArray[np.float64], best: NDArray[np.float64]) -> Self:
         """From the two plans' values on the same days."""
         gain = estimate(baseline - best)
         means = float(baseline.mean()), float(best.mean())
-        return cls(len(best), *means, gain.mean, gain.ci95, gain.is_clear_of_zero)
+        return cls(
+            len(best), *means, gain.mean, gain.ci95, gain.is_clear_of_zero, (*best.tolist(),)
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON."""
-        return asdict(self) | {"ci95": known(self.ci95)}
+        figures = {name: value for name, value in vars(self).items() if name != "values"}
+        return figures | {"ci95": known(self.ci95)}
 
 
 def default_days(setup: Setup) -> int:

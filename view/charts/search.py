@@ -26,29 +26,44 @@ def plot_convergence(history: pd.DataFrame) -> Figure:
     Each `label`, or else each `method`, gets a line. Over several `seed`s that is the median,
     in a band from the best seed to the worst. A search's history has the `objective` and the
     `baseline` among its `attrs`, and these name the axis and rule a line across.
+
+    Several `line`s have different scales, so each is shown as a share of its value in
+    `attrs["baselines"]`, with its seeds averaged. The band then holds the middle half of the lines.
     """
     _require(history, "history", ["evaluations", "best"])
     objective, baseline = history.attrs.get("objective"), history.attrs.get("baseline", np.nan)
-    unit = 60 if objective in OBJECTIVES else 1
+    lines = history["line"].nunique() if "line" in history else 1
+    unit = 60 if objective in OBJECTIVES and lines == 1 else 1
     name = next((column for column in ("label", "method") if column in history), None)
     series = (
         list(history.groupby(name, sort=False, dropna=False))
         if name
         else [("best so far", history)]
     )
-    curves = {str(label): _curves(own) / unit for label, own in series}
+    curves = {str(label): _curves(own) / unit for label, own in series if lines == 1}
+    if lines > 1:
+        firsts = history.groupby("line")["best"].first().to_dict()
+        starts = pd.Series(firsts | history.attrs.get("baselines", {})).abs().replace(0, 1)
+        curves = {str(label): _by_line(own, starts) for label, own in series}
     title = "Convergence"
     if len(curves) > MAX_SERIES:
         title += f" of the best {MAX_SERIES} of {len(curves):,}"
         ranked = sorted(curves, key=lambda label: curves[label].tail(1).median(axis=1).sum())
         curves = {label: curves[label] for label in ranked[:MAX_SERIES]}
     figure, (axes,) = new_chart(title, 290 + 6 * len(curves))
-    legend = [(_draw_curves(axes, own, n), label) for n, (label, own) in enumerate(curves.items())]
+    tail = 0.25 if lines > 1 else 0.0
+    legend = [
+        (_draw_curves(axes, own, n, tail), label) for n, (label, own) in enumerate(curves.items())
+    ]
     seeds = any(own.shape[1] > 1 for own in curves.values())
     quantity = (
         objective_words(objective) + ", in minutes" * (unit > 1) if objective else "best so far"
     )
-    _frame(axes, "evaluations" + "; the median and the range of the seeds" * seeds, quantity)
+    band = "; the median and the range of the seeds" * seeds
+    if lines > 1:
+        band = f"; the median and the middle half of {lines:,} lines"
+        quantity += ", in % of the first method's start"
+    _frame(axes, f"evaluations{band}", quantity)
     if np.isfinite(baseline):
         start = axes.axhline(baseline / unit, color=MUTED, lw=0.9, ls=(0, (5, 3)), label="baseline")
         legend.append((start, f"before the search: {amount(objective or '', baseline)}"))
@@ -90,15 +105,26 @@ def _curves(history: pd.DataFrame) -> pd.DataFrame:
     """A column for each seed, at common evaluations. One that stops early keeps its last value."""
     seeds: Any = history["seed"].to_numpy() if "seed" in history else np.zeros(len(history))
     best = history["best"].where(np.isfinite(history["best"]))
-    curves = best.groupby([history["evaluations"].to_numpy(), seeds]).last().unstack().ffill()
+    return _thinned(
+        best.groupby([history["evaluations"].to_numpy(), seeds]).last().unstack().ffill()
+    )
+
+
+def _by_line(history: pd.DataFrame, starts: "pd.Series[float]") -> pd.DataFrame:
+    """A column for each line, in percent of its start."""
+    means = {line: _curves(own).mean(axis=1) for line, own in history.groupby("line")}
+    return _thinned(100 * (pd.DataFrame(means).sort_index().ffill() / starts[list(means)]))
+
+
+def _thinned(curves: pd.DataFrame) -> pd.DataFrame:
     kept = np.unique(np.linspace(0, len(curves) - 1, _MOST_STEPS).round().astype(int))
     return curves.iloc[kept].dropna()
 
 
-def _draw_curves(axes: Axes, curves: pd.DataFrame, number: int) -> Artist:
+def _draw_curves(axes: Axes, curves: pd.DataFrame, number: int, tail: float) -> Artist:
     colour, dashes = SERIES_COLOURS[number % len(SERIES_COLOURS)], _DASHES[number % len(_DASHES)]
     if curves.shape[1] > 1:
-        band = curves.min(axis=1), curves.max(axis=1)
+        band = curves.quantile(tail, axis=1), curves.quantile(1 - tail, axis=1)
         axes.fill_between(curves.index, *band, step="post", color=colour, alpha=0.12, linewidth=0)
     end: dict[str, Any] = {"marker": "o", "markersize": 3.5, "markevery": slice(-1, None)}
     median = curves.median(axis=1)

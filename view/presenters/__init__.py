@@ -14,7 +14,7 @@ from ...model import Simulation
 from ...model.checker import Conflicts
 from ...model.results.comparison import Comparison, Robustness
 from ...optimize import SearchResult
-from ...optimize.control.experiments import Experiment
+from ...optimize.experiments import Experiment
 from ...optimize.reschedule import Rescheduling
 from ...rl.rendering import DaySoFar
 from ...scenario.result import PlanningResult, Result
@@ -24,6 +24,7 @@ from ..planning import answers
 from ..planning.working_timetable import working_timetable_html
 from ..report import answer_html
 from ..report.tables import MAX_ROWS
+from ..text.experiments import experiment_table as experiment_table
 from .files import Report, files_of
 
 if TYPE_CHECKING:
@@ -72,7 +73,11 @@ def plot(result: Result, **options: Any) -> "Figure":
         case Conflicts():
             return view.plot_timetable(result.scenario, result.timetable, result, **options)
         case Experiment():
-            return view.plot_convergence(result.history)
+            if not (options.get("changes") or result.history.empty):
+                return view.plot_convergence(result.history)
+            from ..charts.experiments import plot_changes
+
+            return plot_changes(result, options.get("baseline"))
         case DaySoFar():
             return _plot_so_far(result, **options)
     from ..charts.tables import plot_comparison, plot_robustness

@@ -1,5 +1,6 @@
 """What each kind of result saves beside its summary and its diagram."""
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -7,10 +8,11 @@ import pandas as pd
 import tomli_w
 
 from ... import calibration, formats, planning, view
+from ...formats import experiments
 from ...model import Simulation
 from ...model.results.comparison import Comparison, Robustness
 from ...optimize import SearchResult
-from ...optimize.control.experiments import Experiment
+from ...optimize.experiments import Experiment
 from ...optimize.reschedule import Rescheduling
 from ...scenario import Scenario
 from ...scenario.result import PlanningResult, Result
@@ -91,7 +93,7 @@ def files_of(result: Result, report: Report) -> Files:
         case Robustness():
             return {"robustness.csv": result}
         case Experiment():
-            return {"experiment.csv": result.drop(columns="plan"), "history.csv": result.history}
+            return _experiment(result)
     return {}
 
 
@@ -115,6 +117,19 @@ def _search(search: SearchResult, report: Report) -> Files:
         files["front.csv"] = search.front.assign(plan=names)
         files["front.svg"] = view.figure_bytes(view.plot_front(search.front), "svg")
     return files
+
+
+def _experiment(runs: Experiment) -> Files:
+    return {
+        experiments.FILE: experiments.experiment_json(runs),
+        "experiment.csv": runs.drop(columns="plan"),
+        "history.csv": runs.history,
+        "ranks.csv": runs.ranks().replace(math.inf, math.nan),
+        "tests.csv": runs.tests().replace(math.inf, math.nan),
+        "experiment.md": runs.table("markdown"),
+        "experiment.tex": runs.table("latex"),
+        "changes.svg": view.figure_bytes(runs.plot_changes(), "svg"),
+    }
 
 
 def _changed(scenario: Scenario | None) -> Files:

@@ -6,7 +6,7 @@ import pytest
 from support.searches import crossing, mixed_traffic, outcome
 
 from meetpass.model.engines.workers import dask_executor
-from meetpass.optimize import Problem, experiment, search
+from meetpass.optimize import Problem, VectorMethod, experiment, search
 from meetpass.scenario import example
 
 
@@ -79,3 +79,22 @@ def test_dask_at_work_draws_nothing_from_the_operators_generator(dask):
     before = random.getstate()
     problem.evaluate([[a, b, 1, 1] for a in range(1, 7) for b in range(1, 7)])
     assert random.getstate() == before
+
+
+def test_a_cluster_compares_policies_and_a_users_methods_across_lines(dask, tmp_path):
+    def sampling(problem, size=2):
+        problem.evaluate(problem.toolbox().population(n=size))
+
+    class Guessing(VectorMethod):
+        def step(self):
+            self.assess([self.toolbox.individual()])
+
+    def runs(**options):
+        lines = {"a": mixed_traffic(), "b": mixed_traffic(light=3)}
+        methods = ["least-delay", sampling, Guessing, lambda line, max_evaluations: "lcfs"]
+        options |= {"max_evaluations": 4, "days": 2, "test_days": 3, "engine": "agents"}
+        table = experiment(lines, methods, seeds=2, **options)
+        return table.drop(columns="elapsed_s").to_csv(), table.days.to_csv()
+
+    path = tmp_path / "runs.json"
+    assert runs(executor=dask, checkpoint=path) == runs() == runs(checkpoint=path)
