@@ -20,7 +20,7 @@ from ...scenario.options import checks_options
 from ..control.driver import search
 from ..control.progress import progress_bar
 from ..methods import method_named
-from .entries import DAY_OPTIONS, Entry, Options, entries_of
+from .entries import DAY_OPTIONS, ExperimentEntry, Options, entries_of
 from .result import Design, Experiment
 from .resuming import FinishedTrials
 from .trials import USUAL_TEST_DAYS, Line, Outcome, Trial, run_trial, tested_line
@@ -126,7 +126,7 @@ def _seeds(seeds: int | Iterable[int]) -> list[int]:
     return [check_seed(seed) for seed in seeds]
 
 
-def _check_training_sets(lines: Mapping[str, Line], entries: Sequence[Entry]) -> None:
+def _check_training_sets(lines: Mapping[str, Line], entries: Sequence[ExperimentEntry]) -> None:
     searches = [method_named(one.method) for one in entries if one.kind == "search"]
     may_train = searches and all(kind.takes_several_scenarios for kind in searches)
     if not may_train and any(isinstance(line, list) for line in lines.values()):
@@ -136,7 +136,9 @@ def _check_training_sets(lines: Mapping[str, Line], entries: Sequence[Entry]) ->
         )
 
 
-def _test_days(given: int | None, entries: Sequence[Entry], options: Options) -> int | None:
+def _test_days(
+    given: int | None, entries: Sequence[ExperimentEntry], options: Options
+) -> int | None:
     """None where every entry is a search, whose own validation then supplies the days."""
     names = ["validation_days"]
     if all(entry.kind == "policy" for entry in entries):
@@ -164,7 +166,7 @@ def _judging(line: Line, options: Options) -> Setup:
 def _run_all(
     trials: Sequence[Trial],
     lines: Mapping[str, Line],
-    entries: Mapping[str, Entry],
+    entries: Mapping[str, ExperimentEntry],
     test_days: int | None,
     executor: Executor | None,
     finished: FinishedTrials,

@@ -34,7 +34,7 @@ _JUDGING = ("objective", "disturbances")
 _LIMITS = ("time_limit_s", "max_evaluations", "generations", "stall")
 
 
-class Entry(NamedTuple):
+class ExperimentEntry(NamedTuple):
     """One of the things that are compared. `options` has the shared ones too."""
 
     label: str
@@ -94,7 +94,7 @@ def _plain(value: Any) -> Any:
 
 def entries_of(
     methods: Any, policies: Any, grid: Mapping[str, Any], shared: Options, line: Scenario
-) -> list[Entry]:
+) -> list[ExperimentEntry]:
     """The policies, and then each method with each combination of the `grid` that it takes."""
     given = [(name, _policy_options(one)) for name, one in _named(policies)]
     given += [(name, _method_options(one)) for name, one in _named(methods)]
@@ -186,7 +186,7 @@ def _method_options(given: Any) -> Options:
     return {"method": given}
 
 
-def _entry(name: str, given: Options, shared: Options, line: Scenario) -> Entry:
+def _entry(name: str, given: Options, shared: Options, line: Scenario) -> ExperimentEntry:
     usual = {second: first for first, second in SYNONYMS}
     own = {usual.get(key, key): value for key, value in given.items()}
     method, parameters = own.pop("method", None), dict(own.pop("parameters", None) or {})
@@ -205,10 +205,12 @@ def _entry(name: str, given: Options, shared: Options, line: Scenario) -> Entry:
             *(key for key in own if key not in DAY_OPTIONS or key in _JUDGING),
         ]:
             raise InputError(f"{name!r} is a policy with no method, so it takes no {idle[0]}")
-        return Entry(name, "policy", None, {}, test, test, getattr(setup, "is_yardstick", False))
+        return ExperimentEntry(
+            name, "policy", None, {}, test, test, getattr(setup, "is_yardstick", False)
+        )
     Limits(**_only(options, _LIMITS))
     is_search = isinstance(method, str) or is_method(method)
-    entry = Entry(
+    entry = ExperimentEntry(
         name, "search" if is_search else "function", method, parameters, options, test, False
     )
     if is_search and options.get("vary") is not None:
@@ -226,7 +228,7 @@ def _only(options: Options, names: Iterable[str]) -> Options:
     return {name: options[name] for name in names if name in options}
 
 
-def _open_parameters(entry: Entry) -> Sequence[str]:
+def _open_parameters(entry: ExperimentEntry) -> Sequence[str]:
     """Those that the entry takes, and has not set itself."""
     names: Iterable[str] = ()
     if entry.kind == "search":
@@ -236,7 +238,7 @@ def _open_parameters(entry: Entry) -> Sequence[str]:
     return [name for name in names if name not in entry.parameters]
 
 
-def _check_parameters(entry: Entry) -> None:
+def _check_parameters(entry: ExperimentEntry) -> None:
     if entry.kind == "search":
         kind = method_named(entry.method).Parameters
         for name in entry.parameters:

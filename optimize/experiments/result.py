@@ -37,7 +37,7 @@ class Design:
     is_disturbed: bool
     #: False if the searches were judged on the days that they were fitted to.
     is_tested: bool
-    #: By label, as `Entry.to_dict` gives them.
+    #: By label, as `ExperimentEntry.to_dict` gives them.
     entries: dict[str, dict[str, Any]]
     seeds: list[int]
     versions: dict[str, str]
@@ -119,7 +119,7 @@ class Experiment(ResultTable):
     @property
     def yardsticks(self) -> list[str]:
         """The entries that know the day beforehand. The others are measured against the first."""
-        labels = list(self.scores())
+        labels = list(self.scores().columns)
         found = [label for label in labels if self.design.entries[label]["yardstick"]]
         return found if len(found) < len(labels) else []
 
@@ -153,12 +153,12 @@ class Experiment(ResultTable):
         lines = [line for line in self.design.lines if line in table.index.unique("line")]
         if len(lines) > 1:
             return table.groupby("line").mean().loc[lines]
-        is_trained = any(self.design.entries[label]["kind"] != "policy" for label in table)
+        is_trained = any(self.design.entries[label]["kind"] != "policy" for label in table.columns)
         if len(table) > 1 and is_trained:
             return table.droplevel("line")
         parts = []
         for line, seed in table.index:
-            daily = [self._outcomes[Trial(line, label, seed)].values for label in table]
+            daily = [self._outcomes[Trial(line, label, seed)].values for label in table.columns]
             parts.append(np.column_stack(np.broadcast_arrays(*daily)))
         return pd.DataFrame(np.vstack(parts), columns=table.columns).rename_axis("day")
 
@@ -187,10 +187,10 @@ class Experiment(ResultTable):
         "holm" or "bh". `change` is a share of what the entry is set `against`; below 0 is better.
         """
         scores, yardsticks = self.scores(), self.yardsticks
-        rivals = [label for label in scores if label not in yardsticks]
+        rivals = [label for label in scores.columns if label not in yardsticks]
         pairs = [(later, earlier) for earlier, later in combinations(rivals, 2)]
         if baseline is not None:
-            known_name("entry", str(baseline), tuple(scores))
+            known_name("entry", str(baseline), tuple(scores.columns))
             pairs = [(label, str(baseline)) for label in rivals if label != str(baseline)]
         unit = scores.index.name
         test = known_name("test", test or ("t" if unit == "day" else "wilcoxon"), statistics.TESTS)
@@ -222,7 +222,7 @@ class Experiment(ResultTable):
             "seeds": design.seeds,
             "versions": design.versions,
             "complete": self.is_complete,
-            **tests.attrs,
+            **{str(name): fact for name, fact in tests.attrs.items()},
             "ranks": records(self.ranks().replace(np.inf, np.nan)),
             "tests": records(tests.replace(np.inf, np.nan)),
         }

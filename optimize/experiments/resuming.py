@@ -11,7 +11,7 @@ from typing import Any
 from ...scenario import InputError
 from ...scenario.files import up_to_date
 from ..control.checkpoint import Checkpoint
-from .entries import Entry
+from .entries import ExperimentEntry
 from .fingerprints import fingerprint
 from .trials import Line, Outcome, Trial
 
@@ -59,7 +59,7 @@ class FinishedTrials:
         path: str | Path,
         resume: bool | None,
         lines: Mapping[str, Line],
-        entries: Iterable[Entry],
+        entries: Iterable[ExperimentEntry],
         test_days: int | None,
     ) -> None:
         """Take up what the file has, unless `resume` is False, and keep it up to date."""
@@ -124,7 +124,7 @@ class FinishedTrials:
             self._file.save(self._design | {"runs": runs_as_data(self.outcomes)})
 
 
-def _fingerprints(entry: Entry) -> dict[str, str]:
+def _fingerprints(entry: ExperimentEntry) -> dict[str, str]:
     judging = {f"{name} on the test days": value for name, value in entry.test_options.items()}
     parts = {"method": entry.method, "parameters": entry.parameters, **entry.options, **judging}
     return {

@@ -17,7 +17,7 @@ from ..control.result import SearchResult
 from ..control.seeding import keep_dask_apart, random_borrowed, seed_numpy
 from ..control.validation import FIRST_FRESH_DAY, default_days
 from ..problem import THESIS_DAYS
-from .entries import Entry, Options
+from .entries import ExperimentEntry, Options
 from .functions import call
 
 #: A list is a set of lines for `gp` to train on. The first of them is the one that is tested.
@@ -63,7 +63,7 @@ def tested_line(line: Line) -> Scenario:
     return line if isinstance(line, Scenario) else line[0]
 
 
-def run_trial(line: Line, entry: Entry, seed: int, test_days: int | None) -> Outcome:
+def run_trial(line: Line, entry: ExperimentEntry, seed: int, test_days: int | None) -> Outcome:
     """Without `test_days`, a search's own validation supplies them. They are the same days."""
     started_s = now_s()
     keep_dask_apart()
@@ -72,7 +72,7 @@ def run_trial(line: Line, entry: Entry, seed: int, test_days: int | None) -> Out
         seed_numpy(seed, 0)
         if entry.kind == "search":
             return _searched(line, entry, seed, test_days)
-        options, figures, history = dict(entry.test_options), {}, {}
+        options, figures, history = dict(entry.test_options), Options(), Options()
         if entry.kind == "function":
             options, figures, history = _called(line, entry, seed)
         with suppress(TypeError):  # What a policy remembers of one trial must not reach the next.
@@ -82,8 +82,8 @@ def run_trial(line: Line, entry: Entry, seed: int, test_days: int | None) -> Out
     return Outcome(figures, options.get("plan") or Plan(), history, values)
 
 
-def _searched(line: Line, entry: Entry, seed: int, test_days: int | None) -> Outcome:
-    options = entry.options | ({"validation_days": 0} if test_days else {})
+def _searched(line: Line, entry: ExperimentEntry, seed: int, test_days: int | None) -> Outcome:
+    options: Options = entry.options | ({"validation_days": 0} if test_days else {})
     result = search(line, entry.method, seed=seed, parameters=entry.parameters, **options)
     figures: dict[str, Any] = {"baseline": result.baseline, "best": result.best}
     figures["gain"] = result.gain
@@ -102,7 +102,9 @@ def _searched(line: Line, entry: Entry, seed: int, test_days: int | None) -> Out
     return Outcome(figures, result.plan, _history(result), values)
 
 
-def _called(line: Line, entry: Entry, seed: int) -> tuple[Options, dict[str, Any], dict[str, Any]]:
+def _called(
+    line: Line, entry: ExperimentEntry, seed: int
+) -> tuple[Options, dict[str, Any], dict[str, Any]]:
     """The options that run a function's answer, its figures and its history."""
     answer = call(entry.method, line, entry.parameters, entry.options | {"seed": seed})
     course, history = {}, {}

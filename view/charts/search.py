@@ -113,7 +113,7 @@ def _curves(history: pd.DataFrame) -> pd.DataFrame:
 def _by_line(history: pd.DataFrame, starts: "pd.Series[float]") -> pd.DataFrame:
     """A column for each line, in percent of its start."""
     means = {line: _curves(own).mean(axis=1) for line, own in history.groupby("line")}
-    return _thinned(100 * (pd.DataFrame(means).sort_index().ffill() / starts[list(means)]))
+    return _thinned(100 * (pd.DataFrame(means).sort_index().ffill() / starts.reindex(list(means))))
 
 
 def _thinned(curves: pd.DataFrame) -> pd.DataFrame:

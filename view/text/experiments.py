@@ -64,7 +64,7 @@ def _rows(experiment: "Experiment", tests: "pd.DataFrame") -> list[list[str]]:
     largest = scores.mean().abs().max()
     decimals = max(3 - math.floor(math.log10(largest)), 0) if largest else 0
     rows = []
-    for label in scores:
+    for label in scores.columns:
         row = {"Method": label + " (yardstick)" * (label in yardsticks)}
         if len(set(experiment.design.objectives)) == 1:
             row[mean] = f"{scores[label].mean():z,.{decimals}f}".replace("-", "−")
