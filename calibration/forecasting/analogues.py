@@ -120,10 +120,10 @@ def _steps(run: RecordedRun, days_s: Seconds, weights: Seconds) -> tuple[Seconds
         carried_s = _carried(run, before_s, event)
         step_s = days_s[:, event] - carried_s
         known = ~np.isnan(step_s)
-        if not known.all():
-            step_s[~known] = (
-                quantiles(step_s[known, None], weights[known], 0.5) if known.any() else 0
-            )
+        if not known.any():
+            step_s[:] = 0
+        elif not known.all():
+            step_s[~known] = quantiles(step_s[known, None], weights[known], 0.5).item()
         steps_s[:, event], before_s = step_s, carried_s + step_s
         late_s[:, event] = before_s
     return late_s, steps_s
