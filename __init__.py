@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 from .rl.registration import register as _register_environments
 
 if TYPE_CHECKING:
-    from .agents.policies import NeuralHold, Param, PolicyError, hold, least_delay, rule
+    from .agents.policies import NeuralHold, Param, PolicyError, SlowDown, hold, least_delay, rule
     from .calibration import forecast, validate
     from .formats import load, load_plan, load_state, save, save_plan
     from .formats.experiments import load_experiment
@@ -40,6 +40,7 @@ __all__ = [
     "Problem",
     "Railway",
     "Scenario",
+    "SlowDown",
     "capacity",
     "check",
     "compare",
@@ -69,7 +70,7 @@ __all__ = [
 
 _HOMES = {
     "scenario": ("InputError", "Plan", "Scenario", "example_names", "generate_line"),
-    "agents.policies": ("NeuralHold", "Param", "PolicyError", "hold", "least_delay", "rule"),
+    "agents.policies": ("NeuralHold", "Param", "PolicyError", "SlowDown", "hold", "least_delay", "rule"),
     "model": ("DeadlockError", "LookAhead", "Railway", "compare", "robustness", "simulate"),
     "model.checker": ("check",),
     "optimize": ("Problem", "experiment", "search"),

@@ -15,7 +15,7 @@ from . import connection, deadlock, dispatch, maintenance, motion, prayer
 from .built_in import is_built_in
 from .connection import ConnectionPolicy, ConnectionView
 from .deadlock import DeadlockPolicy
-from .dispatch import DispatchPolicy
+from .dispatch import DispatchPolicy, SlowDown
 from .errors import PolicyError, describe_exception, name_of
 from .holding import Asker, HoldingRule, Rule, hold, rule
 from .least_delay import least_delay
@@ -43,6 +43,7 @@ __all__ = [
     "PrayerChance",
     "PrayerPolicy",
     "RailwayView",
+    "SlowDown",
     "TrainView",
     "hold",
     "least_delay",

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from numbers import Real
-from typing import TYPE_CHECKING, Any, Protocol, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
 
 import numpy as np
 
@@ -11,9 +11,11 @@ from ...scenario import RULES, InputError, Section
 from ...scenario.notation.clock import DAY_S
 from ..rules.dispatch import holding, ranking
 from ..rules.dispatch.priority import USER_RULE, rule_key
+from ..rules.motion import advice
 from ..rules.shared import REPLACEABLE
 from ..rules.state.codes import GRANTED, HELD, NEVER, NOBODY, Verdict
 from ..rules.state.rail import Rail
+from ..rules.state.records import TrainState
 from ..rules.waiting.directives import wait_for
 from .built_in import AskingTrain, BuiltIn, note_refusal
 from .errors import consult, fault, seconds
@@ -27,6 +29,18 @@ LONGEST_HOLD_S = 7 * DAY_S
 MOST_HOLDS = 50_000
 
 
+class SlowDown(NamedTuple):
+    """A hold's answer: the train goes now, but slowly, in place of standing at the next station.
+
+    It runs at `speed_kmh`, or takes `run_s` through the section. With neither, it arrives just as
+    the opposing train `other` has cleared its way. An `@hold` function need not name `other`.
+    """
+
+    speed_kmh: float | None = None
+    run_s: float | None = None
+    other: TrainView | None = None
+
+
 class DispatchPolicy(Protocol):
     """Ranks requests, holds trains, or both; either method may be left out.
 
@@ -37,12 +51,15 @@ class DispatchPolicy(Protocol):
         """A key: a number or a tuple. The lowest goes first; ties go by table order."""
         ...
 
-    def hold(self, train: TrainView, railway: RailwayView) -> bool | float | TrainView | None:
+    def hold(
+        self, train: TrainView, railway: RailwayView
+    ) -> bool | float | TrainView | SlowDown | None:
         """Asked of a train that could safely go now.
 
         `None` or `False` lets it go. A number holds it so many seconds at most. `True` holds
         it until another train moves. Another train holds it until that one has entered the
         section, unless that one cannot come. The policy is asked again after every move.
+        `SlowDown` lets it go at a lower speed.
         """
         ...
 
@@ -107,6 +124,8 @@ def rank_requests(
 
 def check_hold(policy: DispatchPolicy, rail: Rail, train: "Train") -> Verdict:
     """Whether the policy keeps a train that could go."""
+    if not rail.dispatch.holding:  # A holding rule withdraws its own advice.
+        train.advised_s = -NEVER
     verdict = _holding_rule(rail, train)
     if verdict[0] or train.fixed or not hasattr(policy, "hold"):
         return cast(Verdict, verdict)
@@ -115,6 +134,9 @@ def check_hold(policy: DispatchPolicy, rail: Rail, train: "Train") -> Verdict:
         verdict = _hold_for(policy, train, answer)
         if answer is view._built_in_answer:
             verdict = verdict[0], verdict[1], holding.recheck_s(rail, train)
+    elif isinstance(answer, SlowDown):
+        exit_s = advised_exit(rail, train, answer, partial(fault, policy, train))
+        advice.advise(train, exit_s, answer.other.train_index if answer.other else NOBODY)
     elif answer is None or isinstance(answer, bool | np.bool_):
         verdict = (HELD, NOBODY, NEVER) if answer else GRANTED
     elif not isinstance(answer, Real):
@@ -130,6 +152,31 @@ def check_hold(policy: DispatchPolicy, rail: Rail, train: "Train") -> Verdict:
             raise fault(policy, train, "holds it for ever")
         note_refusal(view, verdict[0], answer, ask)
     return verdict
+
+
+def advised_exit(
+    rail: Rail, train: TrainState, answer: SlowDown, blame: Callable[[str], Exception]
+) -> float:
+    """The rule of this name, for advice that may make no sense."""
+    speed_kmh, run_s, other = answer
+    given = [number for number in (speed_kmh, run_s) if number is not None]
+    if len(given) > 1 or not all(isinstance(one, Real) and -NEVER < one < NEVER for one in given):
+        raise blame(f"answered {answer!r}; give a finite speed_kmh or run_s, and not both")
+    if not (other is None or (isinstance(other, TrainView) and other.train_index != train.number)):
+        raise blame(f"answered {answer!r}, where `other` must be another train")
+    users = rail.users[rail.calls[train.call].section]
+    at = next((at for at in users if other and rail.calls[at].train == other.train_index), NOBODY)
+    if at == NOBODY and not given:
+        raise blame(f"answered {answer!r}, which needs a speed, a time or a user of that section")
+    figures = (NEVER if number is None else float(number) for number in (speed_kmh, run_s))
+    exit_s = advice.advised_exit(rail, train, at, *figures)
+    if exit_s < advice.IMPOSSIBLE:
+        return exit_s
+    if rail.settings.cellular:
+        raise blame("advised a speed, which cellular motion cannot follow")
+    if speed_kmh and not rail.sections[rail.calls[train.call].section].length_m > 0:
+        raise blame("advised a speed on a section without a length; give run_s")
+    raise blame(f"answered {answer!r}, which would add more than a day to its run")
 
 
 def _ask_hold(policy: DispatchPolicy, view: AskingTrain) -> object:

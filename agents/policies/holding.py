@@ -12,11 +12,13 @@ from ...scenario.options import checks_options
 from ..rules.dispatch.facts import gather_facts
 from ..rules.dispatch.holding import WITHIN_S
 from ..rules.dispatch.records import Facts
+from ..rules.motion.advice import advise
+from ..rules.state.codes import NEVER
 from ..rules.state.rail import Rail
 from ..rules.state.records import TrainState
 from .built_in import noted
-from .dispatch import rank_requests
-from .errors import PolicyError, describe_exception, fault_at
+from .dispatch import SlowDown, advised_exit, rank_requests
+from .errors import PolicyError, describe_exception, fault, fault_at
 from .parameters import Param, Tunable, places_of
 from .views import RailwayView, TrainView
 
@@ -44,10 +46,20 @@ class HoldingRule(Tunable):
             raise InputError(f"within_s must be a time of 0 or more, not {within_s!r}")
         self.within_s: float = float(within_s)
 
-    def hold(self, train: TrainView, railway: RailwayView) -> TrainView | None:
+    def hold(self, train: TrainView, railway: RailwayView) -> TrainView | SlowDown | None:
         """What the rule would do with the train, as an answer for a policy object's `hold`."""
-        pairs = partial(railway.pairs, train, self.within_s)
-        return noted(train, lambda: next((pair[1] for pair in pairs() if self(*pair)), None))
+        return noted(train, partial(self._first_answer, train, railway))
+
+    def _first_answer(self, train: TrainView, railway: RailwayView) -> TrainView | SlowDown | None:
+        blame = partial(fault, self, train._agent)
+        for own, other in railway.pairs(train, self.within_s):
+            if isinstance(answer := self(own, other), SlowDown):
+                answer = answer._replace(other=answer.other or other)
+                if advised_exit(train._rail, train._agent, answer, blame) > -NEVER:
+                    return answer
+            elif answer:
+                return other
+        return None
 
 
 @checks_options()
@@ -67,6 +79,7 @@ def hold(function: Callable[..., Any] | None = None, *, within_s: float = WITHIN
     When a train could go, the function is asked about each contender for the section ahead,
     soonest first. Those are the trains due there within `within_s`, or within three times the run
     to the next loop if that is longer. The train waits for the first that gets a yes.
+    With the answer `SlowDown`, it goes at a lower speed instead.
     """
     if function is None:
         return partial(HoldingRule, within_s=within_s)
@@ -83,8 +96,14 @@ class Asker:
         self._places = places_of(parameters)
 
     def holds(self, rail: Rail) -> bool:
-        """Whether `rail.facts` should wait for `rail.other`."""
+        """Whether `rail.facts` should wait for `rail.other`, or is now to slow down for it."""
         answer = self._call(rail, rail.facts, rail.other)
+        if isinstance(answer, SlowDown):
+            train = rail.trains[rail.facts.train_index]
+            other = answer.other or TrainView.of(rail.other, rail, self._scenario)
+            blame = partial(self._fault, rail, train)
+            exit_s = advised_exit(rail, train, answer._replace(other=other), blame)
+            return advise(train, exit_s, other.train_index)
         if not (answer is None or (isinstance(answer, Real | np.bool_) and answer == answer)):
             train = rail.trains[rail.facts.train_index]
             raise self._fault(rail, train, f"answered {answer!r}, which is neither yes nor no")

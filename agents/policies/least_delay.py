@@ -74,7 +74,7 @@ class LeastDelay(BuiltIn):
     def __init__(self, **values: float) -> None:
         self._rule = least_delay.with_values(**values)
 
-    def hold(self, train: TrainView, railway: RailwayView) -> TrainView | None:
+    def hold(self, train: TrainView, railway: RailwayView) -> Any:
         """The train to wait for, if any."""
         return self._rule.hold(train, railway)
 

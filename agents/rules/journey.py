@@ -5,7 +5,7 @@ from .disturbances.draws import CONSTANT, EXTRA_DWELL, entry_shift, extra_dwell,
 from .disturbances.failures import catch_up, failure_after, note_failure, set_failure
 from .links.connections import count_missed
 from .links.vehicles import hand_over
-from .motion import approach, cellular, running
+from .motion import advice, approach, cellular, running
 from .prayer import settle_duties, take_on_duties
 from .shared import inlined, replaceable, separate, shared
 from .state.codes import (
@@ -166,6 +166,8 @@ def depart(rail: Rail, train: TrainState) -> None:
         train.wrong_line = wrong_line_until(rail, train, section, call.line_way) > now
         way.wrong_line += train.wrong_line
         way.expected_exit_s = expected_exit(rail, train, section, call.line_way)
+        if train.advised_s > now:
+            advice.heed_possessions(rail, train, call.line_way)
     if not rail.settings.cellular:
         running.start_run(rail, train)
     way.last_in, way.entered_s, call.departure_s = train.number, now, now

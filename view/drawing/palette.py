@@ -56,6 +56,7 @@ CAUSES = {
     "vehicle": Fill(WINE),
     "connection": Fill(OLIVE, "||||"),
     "braking and starting": Fill(VERMILION, "xxxx"),
+    "advised speed": Fill(YELLOW, "////"),
 }
 
 

@@ -21,6 +21,16 @@ def expected_departure(rail: Rail, train: TrainState, at: int) -> float:
 
 
 @shared
+def expected_arrival(rail: Rail, train: TrainState, at: int) -> float:
+    """The same for its arrival at a call after its first."""
+    if train.call < at:
+        arrival_s = expected_departure(rail, train, at - 1) + rail.calls[at - 1].run_s
+    else:
+        arrival_s = _next_arrival(rail, train)
+    return max(arrival_s, rail.calls[at].arrive_s + known_shift(train))
+
+
+@shared
 def expected_vehicle(rail: Rail, train: TrainState) -> float:
     """When its turn-round will end. The trains before it are taken to have their own vehicles."""
     ready_s = -NEVER
@@ -42,7 +52,8 @@ def _next_arrival(rail: Rail, train: TrainState) -> float:
     if train.phase == EXPECTED or train.phase == QUEUED:
         return rail.day.now
     if train.phase == RUNNING:
-        return max(rail.day.now, rail.calls[train.call - 1].departure_s + train.run_s)
+        usual_s = rail.calls[train.call - 1].departure_s + train.run_s
+        return max(rail.day.now, usual_s, train.advised_s)
     return rail.calls[train.call].arrival_s
 
 
@@ -76,10 +87,4 @@ def expected_lateness(rail: Rail, train: TrainState) -> float:
 @shared
 def expected_overrun(rail: Rail, train: TrainState) -> float:
     """The same, but below zero if it will be early."""
-    last_run, shift_s = train.last_call - 1, known_shift(train)
-    if train.call < train.last_call:
-        arrival_s = expected_departure(rail, train, last_run) + rail.calls[last_run].run_s
-    else:
-        arrival_s = _next_arrival(rail, train)
-    arrival_s = max(arrival_s, rail.calls[train.last_call].arrive_s + shift_s)
-    return arrival_s - train.due_s - shift_s
+    return expected_arrival(rail, train, train.last_call) - train.due_s - known_shift(train)

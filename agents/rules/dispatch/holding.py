@@ -46,9 +46,13 @@ def recheck_s(rail: Rail, train: TrainState) -> float:
 
 @shared
 def choose_contender(rail: Rail, train: TrainState) -> int:
-    """The call of the soonest contender that the hold says to wait for, or `NOBODY`."""
+    """The call of the soonest contender that the hold says to wait for, or `NOBODY`.
+
+    A user's hold may advise a lower speed instead, and then the train waits for nobody.
+    """
     if not (rail.dispatch.formula_end > 0 or rail.dispatch.holding):
         return NOBODY
+    train.advised_s = -NEVER
     if train.fixed or train.excused or rail.day.now < rail.day.meets_from_s:
         return NOBODY
     contenders = list_contenders(rail, train, window_s(rail, train))
@@ -57,7 +61,7 @@ def choose_contender(rail: Rail, train: TrainState) -> int:
     for index in range(contenders):
         gather_contender(rail, train, index)
         if _says_wait(rail):
-            return rail.contenders[index].call
+            return rail.contenders[index].call if train.advised_s == -NEVER else NOBODY
     return NOBODY
 
 

@@ -9,6 +9,8 @@ from ..state.records import Amount, Directive
 KEY_PARTS = 4
 #: What a user's compiled function returns where only Python knows the answer.
 GAVE_UP = -1
+#: What a compiled hold returns for speed advice. It leaves the figures in `Rail.other`.
+ADVISES = 2
 #: The most contenders that a hold is asked about.
 MOST_CONTENDERS = 12
 

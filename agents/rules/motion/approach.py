@@ -101,6 +101,7 @@ def brake(rail: Rail, train: TrainState, cause: int) -> None:
         rail.requests[call.section].remove(train.number)
     train.rolling, train.phase, train.approach = False, RUNNING, BRAKING
     train.ready_s = call.arrival_s = NEVER
+    train.advised_s = -NEVER  # Any advice was for the run beyond.
     train.exit_s, train.exit_speed = rail.day.now + call.brake_s, 0
     train.run_s = train.exit_s - rail.calls[train.call - 1].departure_s
     _note_arrival(rail, train, train.exit_s)

@@ -9,7 +9,7 @@ import math
 from ..disturbances.draws import CONSTANT, SPEED_FACTOR, speed_factor
 from ..disturbances.failures import blocked_until, share_at
 from ..shared import inlined, shared
-from ..state.codes import FAILURE, FOLLOWING, GO, NEVER, NOBODY, ROUNDING_S, STOPPING_LOSS
+from ..state.codes import ADVISED, FAILURE, FOLLOWING, GO, NEVER, NOBODY, ROUNDING_S, STOPPING_LOSS
 from ..state.rail import Rail
 from ..state.records import SectionState, TrainState
 from ..track.admission import exit_gap, has_stood
@@ -68,6 +68,10 @@ def plan_run(
                 paced_s = arrive_s - (1 - share) * (arrive_s - call.departure_s)
                 if paced_s > end_s - ROUNDING_S:
                     run_s, end_s = paced_s - start_s, max(paced_s, now)
+            if train.advised_s > -NEVER:
+                advised_s = train.advised_s - (1 - share) * (train.advised_s - call.departure_s)
+                passage.slowed_s = max(advised_s - start_s - run_s, 0.0)
+                run_s, end_s = run_s + passage.slowed_s, max(end_s, advised_s)
             passage.run_s = run_s
             passage.end_s = end_s
             if (part == last or leader != NOBODY) and not section.block:
@@ -109,7 +113,7 @@ def _speed_factor(
     most = NEVER
     # A train that is keeping to its times shows nothing of how fast it could go.
     if elapsed_s > 0.0 and planned_s > 0.0 and rail.calls[train.call].arrive_s == -NEVER:
-        most = planned_s / elapsed_s
+        most = planned_s / elapsed_s if train.advised_s == -NEVER else NEVER
     return speed_factor(rail, train, train.call - 1, part, most)
 
 
@@ -148,6 +152,8 @@ def _passes(rail: Rail, train: TrainState, section: SectionState, share: float) 
 def account_run(rail: Rail, train: TrainState, section: SectionState) -> None:
     """Record the time that the train has lost inside the section."""
     at, train.exit_speed = train.call - 1, 1
+    if train.advised_s > -NEVER:
+        _account_advice(rail, train, section)
     if not train.hindered:
         return
     time_s = rail.calls[at].departure_s
@@ -161,3 +167,13 @@ def account_run(rail: Rail, train: TrainState, section: SectionState) -> None:
         time_s, own_end_s = passage.end_s, passage.start_s + passage.run_s
         if time_s > own_end_s + ROUNDING_S:
             record_wait(rail, FOLLOWING, at, passage.leader, own_end_s, time_s, math.nan)
+
+
+@shared
+def _account_advice(rail: Rail, train: TrainState, section: SectionState) -> None:
+    for part in range(section.parts):
+        passage = rail.passages[train.first_passage + part]
+        end_s = passage.start_s + passage.run_s
+        start_s = end_s - passage.slowed_s
+        record_wait(rail, ADVISED, train.call - 1, train.advised_for, start_s, end_s, math.nan)
+    train.advised_s = -NEVER

@@ -21,8 +21,8 @@ EN_ROUTE, BEHIND, OUTSIDE, ADMITTED, STARTING, BRAKING = range(6)
 
 # Why a train waits. The log uses these, and the four kinds after them.
 GO, OPPOSING, FOLLOWING, NO_TRACK, UNSAFE, MAINTENANCE, FAILURE, PRAYER, MEET, HELD = range(10)
-ARRIVAL_GAP, VEHICLE, CONNECTION, STOPPING_LOSS = range(10, 14)
-PRAYED, MISSED_PRAYER, FAILED_PART, SPEED = range(14, 18)
+ARRIVAL_GAP, VEHICLE, CONNECTION, STOPPING_LOSS, ADVISED = range(10, 15)
+PRAYED, MISSED_PRAYER, FAILED_PART, SPEED = range(15, 19)
 OWN_REASON = 100  # From here on, the reasons that a user's agents give.
 REASONS = (
     "",
@@ -39,6 +39,7 @@ REASONS = (
     "vehicle",
     "connection",
     "braking and starting",
+    "advised speed",
 )
 
 #: The answer to a request: a reason, the train that causes it, and when to ask again.

@@ -145,6 +145,8 @@ class TrainState:
     run_s: float = 0.0  # Planned, for the section that it is in or asks for.
     starting_s: float = 0.0  # The part of `run_s` that is lost in starting.
     hindered: bool = False  # Its run may have lost time to a failure or a leader.
+    advised_s: float = -NEVER  # A hold has advised it to reach the end of the section no sooner.
+    advised_for: int = NOBODY  # The train that it slows down for.
     halt_end_s: float = -NEVER  # It stands until then, short of a blockage.
     halt_share: float = 0.0
     exit_s: float = NEVER
@@ -347,6 +349,7 @@ class PartRun:
     run_s: float = 0.0
     end_s: float = NEVER
     halted_s: float = 0.0  # Spent standing short of a blockage.
+    slowed_s: float = 0.0  # The part of `run_s` that is lost by following advice.
     stood_for: int = GO
     leader: int = NOBODY
 

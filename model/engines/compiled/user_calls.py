@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from ....agents.rules.dispatch import holding, ranking
-from ....agents.rules.dispatch.records import GAVE_UP, KEY_PARTS
+from ....agents.rules.dispatch.records import ADVISES, GAVE_UP, KEY_PARTS
+from ....agents.rules.motion.advice import IMPOSSIBLE, advise, advised_exit
 from .pointers import call_address
 
 
@@ -15,7 +16,13 @@ def _call_user_rule(rail: Any, train: Any) -> Any:
 
 def _ask_user_hold(rail: Any) -> Any:
     answer = call_address(rail.dispatch.user_hold, (rail.facts, rail.other, rail.parameters[0]))
-    if answer == GAVE_UP:
+    if answer == ADVISES:
+        train, other = rail.trains[rail.facts.train_index], rail.other
+        at = rail.trains[other.train_index].call + other.stations_away
+        exit_s = advised_exit(rail, train, at, other.speed_kmh, other.run_s)
+        if exit_s < IMPOSSIBLE:
+            return advise(train, exit_s, other.train_index)
+    if answer in (GAVE_UP, ADVISES):
         rail.dispatch.failed = True
     return answer == 1
 

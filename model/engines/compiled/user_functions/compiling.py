@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from functools import cached_property, partial
 from typing import Any
 
+from .....agents.policies.dispatch import SlowDown
 from .....agents.policies.parameters import Param, Tunable, places_of
-from .....agents.rules.dispatch.records import KEY_PARTS, READABLE, Facts
-from .....agents.rules.state.codes import PHASES
+from .....agents.rules.dispatch.records import ADVISES, KEY_PARTS, READABLE, Facts
+from .....agents.rules.state.codes import NEVER, PHASES
 from .....scenario import Scenario
 from ....state.tables import dtype_of
 from .arithmetic import is_true
@@ -14,7 +15,7 @@ from .machine_code import FLOAT, WORD, Code
 from .operations import as_number, is_sequence, items_of, ranks, tabulate
 from .parameters import parameter
 from .translator import Return, translate
-from .values import Known, NotCompilable, Number, OneOf, TrainRecord, Value, WouldRaise
+from .values import Items, Known, NotCompilable, Number, OneOf, TrainRecord, Value, WouldRaise
 
 _FIELDS: Any = dtype_of(Facts).fields
 _TYPES = {"f": float, "i": int, "b": bool}
@@ -40,15 +41,39 @@ def compile_rule(rule: Tunable, scenario: Scenario, parameters: Mapping[str, Par
 
 
 def compile_hold(hold: Tunable, scenario: Scenario, parameters: Mapping[str, Param]) -> int:
-    """The address of a function that gives 1 if the train waits, and 0 if not."""
+    """The address of a function that gives 1 if the train waits, 0 if not, or `ADVISES`."""
     call = _Call(scenario)
     code = call.code
     for answer, block in call.run(hold, parameters, code.first, code.second):
         code.builder.position_at_end(block)
-        nothing = isinstance(answer, Known) and answer.value is None
-        number = FLOAT(0) if nothing else as_number(answer).register
+        if isinstance(answer, Known) and isinstance(answer.value, SlowDown):
+            answer = Items(tuple(map(Known, answer.value)), SlowDown)
+        if isinstance(answer, Items) and answer.type is SlowDown:
+            _advise(call, *answer.items)
+            continue
+        number = FLOAT(0) if _is_none(answer) else as_number(answer).register
         code.builder.ret(code.builder.zext(is_true(code, number), WORD))
     return code.load()
+
+
+def _advise(call: "_Call", speed_kmh: Value, run_s: Value, other: Value) -> None:
+    """Leave the figures in the contender's record, which is filled afresh for each question."""
+    code, figures = call.code, {"speed_kmh": speed_kmh, "run_s": run_s}
+    given = [name for name, figure in figures.items() if not _is_none(figure)]
+    if len(given) > 1 or not (_is_none(other) or other is call.trains[1]):
+        raise NotCompilable("its SlowDown has two figures, or names another train than `other`")
+    for name, figure in figures.items():
+        number = as_number(figure).register if name in given else FLOAT(NEVER)
+        if name in given:
+            code.require(
+                code.builder.fcmp_ordered("<", code.call("llvm.fabs.f64", number), FLOAT(NEVER))
+            )
+        code.write(code.second, _FIELDS[name][1], number)
+    code.builder.ret(WORD(ADVISES))
+
+
+def _is_none(value: Value) -> bool:
+    return isinstance(value, Known) and value.value is None
 
 
 class _Call:
@@ -59,14 +84,14 @@ class _Call:
 
     def run(self, policy: Tunable, parameters: Mapping[str, Param], *records: Any) -> list[Return]:
         code = self.code
-        trains: list[Value] = [TrainRecord(partial(self._read, record)) for record in records]
+        self.trains = [TrainRecord(partial(self._read, record)) for record in records]
         places = places_of(parameters)
         values = {
             name: parameter(code, one, places[name].start)
             for name, one in policy.parameters.items()
         }
         try:
-            return translate(code, policy.function, trains, values)
+            return translate(code, policy.function, [*self.trains], values)
         except WouldRaise:
             raise NotCompilable("it cannot be called with a train") from None
 

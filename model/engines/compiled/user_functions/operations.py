@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from .....agents.policies.dispatch import SlowDown
 from .arithmetic import COMPARISONS, calculate, widest
 from .machine_code import FLOAT, Code
 from .values import (
@@ -117,6 +118,8 @@ def attribute(code: Code, owner: Value, name: str) -> Value:
         return owner.read(name)
     if not isinstance(owner, Known) or _is_data(owner.value):
         return apply(code, getattr, owner, Known(name))
+    if isinstance(owner.value, ModuleType) and getattr(owner.value, name, None) is SlowDown:
+        return Known(SlowDown)
     stored = inspect.getattr_static(owner.value, name, _FAILED)
     if not (_is_data(stored) or isinstance(stored, FunctionType | ModuleType) or is_pure(stored)):
         raise NotCompilable(f"it uses {name!r}, which is Python code")

@@ -10,6 +10,7 @@ from functools import partial
 from types import FunctionType, MethodType
 from typing import Any
 
+from .....agents.policies.dispatch import SlowDown
 from .....agents.policies.parameters import Tunable
 from . import operations, parameters
 from .arithmetic import calculate, is_true, widest
@@ -163,6 +164,9 @@ class _Translator:
             return parameters.get(code, function, arguments)
         if not isinstance(function, Known):
             raise NotCompilable(f"it calls {describe(function)}")
+        if function.value is SlowDown:
+            given = _bind(SlowDown.__new__, [function, *arguments], keywords)
+            return Items(tuple(given[name] for name in SlowDown._fields), SlowDown)
         if operations.is_pure(function.value) and not keywords:
             return apply(code, function.value, *arguments)
         returns = translate(code, function.value, arguments, keywords, self._depth + 1)
