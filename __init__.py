@@ -70,7 +70,15 @@ __all__ = [
 
 _HOMES = {
     "scenario": ("InputError", "Plan", "Scenario", "example_names", "generate_line"),
-    "agents.policies": ("NeuralHold", "Param", "PolicyError", "SlowDown", "hold", "least_delay", "rule"),
+    "agents.policies": (
+        "NeuralHold",
+        "Param",
+        "PolicyError",
+        "SlowDown",
+        "hold",
+        "least_delay",
+        "rule",
+    ),
     "model": ("DeadlockError", "LookAhead", "Railway", "compare", "robustness", "simulate"),
     "model.checker": ("check",),
     "optimize": ("Problem", "experiment", "search"),

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from numbers import Real
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -126,9 +126,9 @@ def check_hold(policy: DispatchPolicy, rail: Rail, train: "Train") -> Verdict:
     """Whether the policy keeps a train that could go."""
     if not rail.dispatch.holding:  # A holding rule withdraws its own advice.
         train.advised_s = -NEVER
-    verdict = _holding_rule(rail, train)
+    verdict: Verdict = _holding_rule(rail, train)
     if verdict[0] or train.fixed or not hasattr(policy, "hold"):
-        return cast(Verdict, verdict)
+        return verdict
     now, view, ask = rail.day.now, AskingTrain(train), partial(_ask_hold, policy)
     if isinstance(answer := ask(view), TrainView):
         verdict = _hold_for(policy, train, answer)

@@ -106,8 +106,8 @@ def compare(
         for start in range(0, len(rows), len(policies))
         for label in distinct([row[0] for row in rows[start : start + len(policies)]])
     ]
-    for name, column in pd.DataFrame(own_figures).items():
-        frame[name] = column
+    for heading, column in pd.DataFrame(own_figures).items():
+        frame[heading] = column
     if mixed := len(set(objectives)) > 1:
         frame.insert(1, "objective", objectives)
     if several:

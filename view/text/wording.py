@@ -250,7 +250,7 @@ def comparison_table(frame: pd.DataFrame) -> TextTable:
         change = "+" * (difference > 0) + amount(own, difference, its_ci95)
         cells = amount(own, value, ci95), "" if verdict == "baseline" else change
         found.append([*map(printable, names), *cells, verdict])
-    metrics = [name for name in frame if f"{name}_ci95" in frame and name != "difference"]
+    metrics = [str(one) for one in frame if f"{one}_ci95" in frame and one != "difference"]
     for name in metrics:  # A user's model adds these.
         for row, figure in zip(found, rows(frame, name, f"{name}_ci95"), strict=True):
             row.append(amount(name, *figure))

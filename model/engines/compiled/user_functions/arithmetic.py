@@ -91,10 +91,10 @@ def _unary(code: Code, operation: Callable[..., Any], number: Any) -> Any:
     if operation is operator.not_:
         return builder.not_(is_true(code, number))
     if operation in (math.isfinite, math.isinf):
-        finite = _is_below(code, number, math.inf)
+        finite = is_below(code, number, math.inf)
         return finite if operation is math.isfinite else builder.not_(finite)
     if operation in _ROUNDINGS:
-        code.require(_is_below(code, number, EXACT_LIMIT))
+        code.require(is_below(code, number, EXACT_LIMIT))
         return code.call(f"llvm.{_ROUNDINGS[operation]}.f64", number)
     if operation in _FROM_LIBRARY:
         return _finite(code, code.call(_FROM_LIBRARY[operation], number))
@@ -132,28 +132,29 @@ def _divide(code: Code, operation: Callable[..., Any], left: Any, right: Any) ->
         return builder.select(differs, builder.fadd(remainder, right), remainder)
     quotient = builder.fdiv(builder.fsub(left, remainder), right)
     quotient = builder.fsub(quotient, builder.uitofp(differs, FLOAT))
-    code.require(_is_below(code, quotient, EXACT_LIMIT / 8))  # So it is all but whole.
+    code.require(is_below(code, quotient, EXACT_LIMIT / 8))  # So it is all but whole.
     return code.call("llvm.rint.f64", quotient)
 
 
-def _is_below(code: Code, number: Any, limit: float) -> Any:
+def is_below(code: Code, number: Any, limit: float) -> Any:
+    """Whether the number's size is below the limit. That of NaN is not."""
     return code.builder.fcmp_ordered("<", code.call("llvm.fabs.f64", number), FLOAT(limit))
 
 
 def _finite(code: Code, result: Any) -> Any:
     """Where C gives an infinity or NaN, Python raises an error."""
-    code.require(_is_below(code, result, math.inf))
+    code.require(is_below(code, result, math.inf))
     return result
 
 
 def _exact(code: Code, result: Any, *operands: Any) -> Any:
     """Give up on NaN, and on a large result of whole numbers, which Python would not round."""
     builder = code.builder
-    with builder.if_then(builder.not_(_is_below(code, result, EXACT_LIMIT)), likely=False):
+    with builder.if_then(builder.not_(is_below(code, result, EXACT_LIMIT)), likely=False):
         code.require(builder.fcmp_ordered("==", result, result))
         whole = [
             builder.and_(
-                _is_below(code, operand, EXACT_LIMIT),
+                is_below(code, operand, EXACT_LIMIT),
                 builder.fcmp_ordered("==", operand, code.call("llvm.floor.f64", operand)),
             )
             for operand in operands

@@ -10,7 +10,7 @@ from .....agents.rules.dispatch.records import ADVISES, KEY_PARTS, READABLE, Fac
 from .....agents.rules.state.codes import NEVER, PHASES
 from .....scenario import Scenario
 from ....state.tables import dtype_of
-from .arithmetic import is_true
+from .arithmetic import is_below, is_true
 from .machine_code import FLOAT, WORD, Code
 from .operations import as_number, is_sequence, items_of, ranks, tabulate
 from .parameters import parameter
@@ -65,9 +65,7 @@ def _advise(call: "_Call", speed_kmh: Value, run_s: Value, other: Value) -> None
     for name, figure in figures.items():
         number = as_number(figure).register if name in given else FLOAT(NEVER)
         if name in given:
-            code.require(
-                code.builder.fcmp_ordered("<", code.call("llvm.fabs.f64", number), FLOAT(NEVER))
-            )
+            code.require(is_below(code, number, NEVER))
         code.write(code.second, _FIELDS[name][1], number)
     code.builder.ret(WORD(ADVISES))
 

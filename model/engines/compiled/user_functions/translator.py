@@ -165,7 +165,7 @@ class _Translator:
         if not isinstance(function, Known):
             raise NotCompilable(f"it calls {describe(function)}")
         if function.value is SlowDown:
-            given = _bind(SlowDown.__new__, [function, *arguments], keywords)
+            given = _bind(vars(SlowDown)["__new__"].__func__, [function, *arguments], keywords)
             return Items(tuple(given[name] for name in SlowDown._fields), SlowDown)
         if operations.is_pure(function.value) and not keywords:
             return apply(code, function.value, *arguments)
