@@ -32,6 +32,7 @@ nav:
       - how-to/gtfs.md
       - how-to/printed-timetables.md
       - how-to/planning.md
+      - how-to/real-running.md
       - how-to/reschedule.md
       - how-to/figures.md
       - how-to/app.md

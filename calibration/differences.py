@@ -32,11 +32,12 @@ class Sample(NamedTuple):
         """The figures of all the calls and of each group, with a `verdict` where they differ."""
         rows = [{"by": "all", "name": "all", **self._compared(1)}]
         for by, names in groups.items():
-            members = pd.Series(names.codes).groupby(names.codes).indices
-            for code, at in sorted(members.items()):
-                own = Sample(*(values[..., at] for values in self))
+            present = np.unique(names.codes).tolist()
+            for code in present:
+                at = np.flatnonzero(names.codes == code)
+                own = Sample._make(values[..., at] for values in self)
                 rows.append(
-                    {"by": by, "name": names.categories[code], **own._compared(len(members))}
+                    {"by": by, "name": names.categories[code], **own._compared(len(present))}
                 )
         return pd.DataFrame(rows)
 

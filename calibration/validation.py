@@ -104,7 +104,7 @@ def validate(
     sample = Sample(
         calls["late_s"].to_numpy().clip(0),
         late_s.clip(0),
-        calls["train_id"].map(limits).to_numpy(float),
+        np.array(calls["train_id"].map(limits), dtype=float),
         pd.factorize(calls["date"])[0],
     )
     fitted = len(set(dates) & set(scenario.calibration.dates))
@@ -137,7 +137,8 @@ def _compared(matched: Matched, observed: Observed) -> tuple[pd.DataFrame, pd.Da
         for event in ("arrival", "departure")
     )
     departs = ~calls["station"].isin(calls.loc[arrival_s.notna(), "station"].unique())
-    departs &= arrival_s.isna().all() | (calls["visit"] > 0) & calls["planned_arrival_s"].isna()
+    if arrival_s.notna().any():
+        departs &= calls["visit"] > 0
     calls = calls.assign(
         departs=departs,
         late_s=arrival_s.mask(departs, departure_s),

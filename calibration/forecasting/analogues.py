@@ -138,9 +138,9 @@ def _replayed(run: RecordedRun, steps_s: Seconds) -> Seconds:
 
 def _silence(run: RecordedRun, days_s: Seconds, passed: NDArray[np.bool_], today: float) -> Seconds:
     """The chance that no report has come since the last, if each row's events had passed."""
-    events = [event for event in np.flatnonzero(run.exists) if event > run.last]
+    events = run.awaited
     missing = (np.isnan(days_s[:, events]).sum(axis=0) + today) / (len(days_s) + 1)
     # Reports go missing in spells, so the least likely gap counts and each further one a little.
     again = np.cumprod(np.r_[1, np.maximum(missing[1:], _MISSING_AGAIN)])
     chances: Seconds = np.r_[1, np.minimum.accumulate(missing) * again]
-    return chances[passed[:, events].sum(axis=1)]
+    return np.asarray(chances[passed[:, events].sum(axis=1)])

@@ -17,7 +17,7 @@ from .runs import RecordedRun, Seconds
 #: Older days say less about today, and would only slow a forecast down.
 MOST_DAYS = 90
 #: So many runs of other trains stand in for a train's own.
-_MOST_OTHERS = 60
+_MOST_OTHERS = 80
 _UNREPORTED = math.nan, math.nan
 
 #: The lateness of one run's arrival and departure at each station, in the order of the journey.
@@ -29,6 +29,7 @@ class RunningHistory:
     """Runs by the train's name in the records, and by date."""
 
     trains: dict[str, dict[Hashable, PastRun]] = field(default_factory=dict)
+    _same_way: dict[tuple[str, ...], list[tuple[str, Hashable]]] = field(default_factory=dict)
 
     @classmethod
     def of_calls(cls, calls: pd.DataFrame) -> "RunningHistory":
@@ -90,17 +91,24 @@ class RunningHistory:
 
         The run's own date is left out, since it would tell the future.
         """
-        place = {station: at for at, station in enumerate(run.stations)}
-        own, others = [], []
+        runs = self.trains.get(run.name, {})
+        own = [runs[date] for date in sorted(runs, key=str) if date != run.date][-MOST_DAYS:]
+        if run.stations not in self._same_way:
+            self._same_way[run.stations] = self._going_through(run.stations)
+        alike = self._same_way[run.stations]
+        others = [
+            self.trains[name][date] for name, date in alike if name != run.name and date != run.date
+        ]
+        return _by_event(own, run), _by_event(others, run)
+
+    def _going_through(self, stations: tuple[str, ...]) -> list[tuple[str, Hashable]]:
+        """An even sample of the runs that pass some of these stations in this order."""
+        place, found = {station: at for at, station in enumerate(stations)}, []
         for name, runs in sorted(self.trains.items()):
-            days = [runs[date] for date in sorted(runs, key=str) if date != run.date]
-            if name == run.name:
-                own = days[-MOST_DAYS:]
-            elif days:
-                way = [place[station] for station in max(days, key=len) if station in place]
-                others += days if way and way[0] < way[-1] else []
-        step = max(math.ceil(len(others) / _MOST_OTHERS), 1)
-        return _by_event(own, run), _by_event(others[::step], run)
+            way = [place[station] for station in max(runs.values(), key=len) if station in place]
+            if way and way[0] < way[-1]:
+                found += [(name, date) for date in sorted(runs, key=str)]
+        return found[:: max(math.ceil(len(found) / _MOST_OTHERS), 1)]
 
 
 def _by_event(days: list[PastRun], run: RecordedRun) -> Seconds:

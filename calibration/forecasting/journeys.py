@@ -1,6 +1,7 @@
 """What is left of a recorded run, as a scenario's rows: today's planned times, on its track."""
 
 import math
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -78,56 +79,56 @@ def remainder(
     A published time is the earliest for the engines, so it also keeps an overdue train from
     doing in the past what it has not done.
     """
-    waiting = np.flatnonzero((past.likely_s > now_s) & (np.arange(len(run.exists)) > run.last))
-    if not len(waiting):
+    ahead = np.arange(len(run.exists)) > run.last
+    if not len(waiting := np.flatnonzero(ahead & (past.likely_s > now_s))):
         return None
-    pending, earliest_s = int(waiting[0]), run.planned_s.copy()
-    is_overdue = past.due_s[pending] <= now_s
+    pending, earliest_s = int(waiting[0]), run.planned_s.copy()  # What it has yet to do.
     earliest_s[pending:] = np.maximum(earliest_s[pending:], now_s)
-    if is_overdue:
+    if past.due_s[pending] <= now_s:
         earliest_s[pending] = max(earliest_s[pending], past.likely_s[pending])
     route = route_of(scenario, run)
     recorded = [at for at, stop in enumerate(route) if stop.event is not None]
     reached = sum((route[at].event or 0) < pending for at in recorded)
-    starts = recorded[max(reached - 1, 0) + skipped : -1]
-    if not starts:
+    if not (starts := recorded[max(reached - 1, 0) + skipped : -1]):
         return None
     stops = route[starts[0] :]
     first = stops[0].event or 0
-    known_s = np.where(np.arange(len(earliest_s)) <= run.last, run.actual_s, past.likely_s)
-    depart_s = earliest_s[1]
-    if run.last >= 0 or first > 0 or pending > 1:
-        depart_s = known_s[first + 1]
-    stood_s = depart_s - known_s[first] if first >= pending - 1 and first > 0 else 0.0
-    calls = _calls(scenario, run, name, stops, earliest_s + clock_s)
-    calls[0] = Call(train=name, station=stops[0].station, dwell_s=max(0.0, stood_s))
-    columns = {
-        "id": name,
-        "from_": stops[0].station,
-        "to": stops[-1].station,
-        "via": () if scenario.network.is_tree else tuple(stop.station for stop in stops[1:-1]),
-        "depart": max(depart_s + clock_s, 0.0),
-        "due": max(run.planned_s[stops[-1].event or 0] + clock_s, 0.0),
-        "stops": tuple(call.station for call in calls[1:-1] if call.dwell_s),
-        "after": (),
-        "fixed": False,
-    }
+    arrive_s, depart_s = np.where(ahead, past.likely_s, run.actual_s)[first : first + 2]
+    if run.last < 0 and pending <= 1:  # The simulation draws how late it starts.
+        depart_s = earliest_s[first + 1]
+    is_standing = first >= max(pending - 1, 1)
+    stood_s = max(depart_s - arrive_s, 0.0) if is_standing else 0.0
+    calls = [Call(train=name, station=stops[0].station, dwell_s=stood_s)]
+    calls += _calls(scenario, run, name, stops, earliest_s + clock_s)
+    train = _train(scenario, run, calls, max(depart_s + clock_s, 0.0))
+    return Remainder(run, train, calls, stops)
+
+
+def _train(scenario: Scenario, run: RecordedRun, calls: list[Call], depart_s: float) -> Train:
+    """The scenario's train if there is one, without its links to others."""
     like = next((row for row in scenario.trains if row.id == run.train_id), None)
-    kept = {"class_": run.class_} if like is None else like.model_dump(exclude_unset=True)
-    if like is not None and like.stops:
-        served = (stop.station for stop in stops[1:-1])
-        columns["stops"] = tuple(id_ for id_ in served if id_ in {*like.stops, *columns["stops"]})  # type: ignore[misc]
-    return Remainder(run, Train(**kept | columns | {"service": None}), calls, stops)
+    kept = like.model_dump(exclude_unset=True) if like else {"class_": run.class_}
+    first, *between, last = calls
+    served = kept.get("stops") or ()
+    own = {
+        "id": first.train,
+        "from_": first.station,
+        "to": last.station,
+        "via": () if scenario.network.is_tree else [call.station for call in between],
+        "depart": depart_s,
+        "due": last.arrive,
+        "stops": [call.station for call in between if call.dwell_s or call.station in served],
+    }
+    return Train(**kept | own | {"after": (), "service": None, "fixed": False})
 
 
 def _calls(
     scenario: Scenario, run: RecordedRun, name: str, stops: list[RouteStop], earliest_s: Seconds
-) -> list[Call]:
-    """Running and dwell times are the scenario's if it has them, but no more than today's plan."""
+) -> Iterator[Call]:
+    """After the first. Runs and dwells are the scenario's, but no longer than today's plan."""
     visits = scenario.itineraries.get(run.train_id or "", ())
     own: dict[tuple[str, str], Visit] = {(a.station, b.station): b for a, b in pairwise(visits)}
     planned_s = at_stops(run.planned_s, stops)
-    calls = [Call(train=name, station=stops[0].station)]
     for at, (before, stop) in enumerate(pairwise(stops), 1):
         visit, (arrive_s, depart_s) = own.get((before.station, stop.station)), planned_s[at]
         run_s, dwell_s = max(arrive_s - planned_s[at - 1, 1], 1.0), max(depart_s - arrive_s, 0.0)
@@ -145,5 +146,4 @@ def _calls(
                 times["depart"] = max(earliest_s[stop.event + 1], times["arrive"])
         if scenario.motion.model != "cellular":
             times["run_s"] = run_s
-        calls.append(Call(train=name, station=stop.station, dwell_s=dwell_s, **times))
-    return calls
+        yield Call(train=name, station=stop.station, dwell_s=dwell_s, **times)

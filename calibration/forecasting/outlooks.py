@@ -61,9 +61,8 @@ def outlooks(
 
 
 def blended(past_s: Seconds, simulated_s: Seconds, blend: Blend) -> Seconds:
-    """The weighted mean of each level. The band also grows where the two disagree."""
-    share = blend.simulation_share
-    low_s, middle_s, high_s = past_s + share * (simulated_s - past_s)
-    doubt_s = _LEAST_MARGIN_S + share * (1 - share) * np.abs(simulated_s[1] - past_s[1])
-    margins_s = np.array([low_s - middle_s - doubt_s, 0 * middle_s, high_s - middle_s + doubt_s])
-    return np.asarray(middle_s + blend.band_factor * margins_s)
+    """The weighted mean of the two, in the mean of their bands, which grows where they disagree."""
+    apart_s = simulated_s[1] - past_s[1]
+    margins_s = (past_s - past_s[1] + simulated_s - simulated_s[1]) / 2
+    margins_s += np.outer((-1, 0, 1), _LEAST_MARGIN_S + np.abs(apart_s) / 4)
+    return np.asarray(past_s[1] + blend.simulation_share * apart_s + blend.band_factor * margins_s)

@@ -145,8 +145,8 @@ def forecast(
 
 def _levels(scenario: Scenario, outlook: TrainOutlook, now_s: float) -> Seconds:
     """No call comes before now, or after the one that follows it."""
-    fitted, run = scenario.calibration, outlook.run
-    blend = fitted.under_way if run.last >= 0 else fitted.not_started
+    run = outlook.run
+    blend = getattr(scenario.calibration, run.state)
     levels_s = np.maximum(blended(*outlook.sources_s, blend), now_s)
     arrivals = run.to_come[~np.isnan(levels_s[1, run.to_come])][::-1]
     levels_s[1, arrivals] = np.minimum.accumulate(levels_s[1, arrivals])

@@ -3,8 +3,6 @@
 from collections.abc import Iterator, Sequence
 from itertools import combinations, pairwise
 
-import numpy as np
-
 from ...scenario import Scenario
 from ...scenario.errors import first_few
 from ...scenario.notation.clock import DAY_S, duration, format_clock
@@ -51,9 +49,9 @@ def _in_one_section(scenario: Scenario, outlooks: Sequence[TrainOutlook]) -> Ite
         for stop, ahead in pairwise(route):
             # Beyond a station that never reports, it could be in either of two sections.
             if stop.event == run.last - 1 and ahead.event is not None:
-                section = scenario.network.section_between(stop.station, ahead.station) or 0
+                number = scenario.network.section_between(stop.station, ahead.station) or 0
                 entry = run.actual_s[run.last], run.name, stop.station, outlook
-                inside.setdefault(section, []).append(entry)
+                inside.setdefault(number, []).append(entry)
     for number, entries in inside.items():
         section = scenario.network.sections[number]
         for first, second in combinations(sorted(entries, key=lambda entry: entry[:2]), 2):
@@ -81,7 +79,7 @@ def _in_the_way(scenario: Scenario, clash: Contradiction) -> Note:
 
 def _overdue(outlook: TrainOutlook, now_s: float) -> Note | None:
     run, past = outlook.run, outlook.past
-    awaited = [event for event in np.flatnonzero(run.exists) if event > run.last]
+    awaited = run.awaited.tolist()
     first, overdue_s = awaited[0], now_s - past.due_s[awaited[0]]
     if overdue_s < _OVERDUE_S:
         return None

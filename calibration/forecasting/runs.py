@@ -40,11 +40,20 @@ class RecordedRun:
         """Its lateness at that report."""
         return float((self.actual_s - self.planned_s)[self.last]) if self.last >= 0 else 0.0
 
+    @property
+    def state(self) -> str:
+        """Which of a calibration's blends is for it."""
+        return "not_started" if self.last < 0 else "late" if self.late_s >= 60 else "on_time"
+
     @cached_property
     def to_come(self) -> NDArray[np.intp]:
         """The arrivals after that report."""
-        events = np.flatnonzero(self.exists)
-        return events[(events > self.last) & (events % 2 == 0)]
+        return self.awaited.compress(self.awaited % 2 == 0)
+
+    @cached_property
+    def awaited(self) -> NDArray[np.intp]:
+        """The arrivals and the departures after it."""
+        return np.flatnonzero(self.exists[self.last + 1 :]) + self.last + 1
 
 
 def recorded_runs(calls: pd.DataFrame, today: datetime.date) -> list[RecordedRun]:

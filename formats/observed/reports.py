@@ -89,7 +89,9 @@ class _Cells:
             refuse([raw.fault(str(error))])
         self.reader = TimeReader(day_first, NumberStyle(raw.separator))
 
-    def _read(self, name: str, read: Callable[[Any], Any], blank: Any) -> Any:
+    def _read(
+        self, name: str, read: Callable[[Any], Any], blank: Any
+    ) -> tuple[list[Any], NDArray[np.intp], NDArray[np.bool_]]:
         absent = pd.Series(np.full(len(self.raw.rows), np.nan))
         return read_each(self.raw.cells.get(name, absent), read, blank)
 
@@ -100,12 +102,12 @@ class _Cells:
         for at, count in enumerate(np.bincount(codes[codes >= 0])):
             counts[values[at]] += count
         usual = {folded(text): text for text, _ in reversed(counts.most_common()) if text}
-        return np.array([text and usual[folded(text)] for text in values], dtype=object)[codes]
+        return np.array([text and usual[folded(text)] for text in values], dtype=object).take(codes)
 
     def days(self) -> Floats:
         """The ordinals in the column `date`."""
         values, codes, _ = self._read("date", self.reader.day, np.nan)
-        return np.array(values, dtype=float)[codes]
+        return np.array(values, dtype=float).take(codes)
 
     def times(self, stem: str) -> Any:
         """A `Time` of arrays, from whichever spellings of the column there are."""
@@ -115,7 +117,7 @@ class _Cells:
                 continue
             unit = "s" if name.endswith("_s") else "min"
             values, codes, failed = self._read(name, partial(self.reader.time, unit=unit), Time())
-            read = np.array(values, dtype=float)[codes]
+            read: Floats = np.array(values, dtype=float)[codes]
             read[:, -1] *= 1 if unit == "s" else 60
             if "delay" in stem:  # 00:03:00 is a delay too.
                 failed |= ~np.isnan(read[:, 1])

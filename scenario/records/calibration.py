@@ -23,8 +23,9 @@ class Fitted(Record):
 
     #: The days that were fitted, on which a comparison with the records flatters the model.
     dates: tuple[datetime.date, ...] = ()
-    #: For the forecast of a train that has been reported, and of one that has not.
-    under_way: Blend = Blend()
+    #: For the forecast of a train by its last report: under a minute late, later, or none yet.
+    on_time: Blend = Blend()
+    late: Blend = Blend()
     not_started: Blend = Blend()
 
 

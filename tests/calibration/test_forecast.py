@@ -109,7 +109,7 @@ def test_a_train_that_fell_silent_hours_ago_is_given_up():
 def test_history_is_blended_in_by_the_scenarios_share():
     records = pd.concat([*earlier_days(["8:00", "8:10", "8:11", "8:29"]), day(["8:00"], ["8:00"])])
     for share, minute in ((0, 29), (0.25, 27), (1, 21)):
-        scenario = crossing(calibration={"under_way": {"simulation_share": share}})
+        scenario = crossing(calibration={"on_time": {"simulation_share": share}})
         assert minutes(forecast(records, "8:05", scenario))["east8 C"] == minute
 
 
@@ -162,11 +162,11 @@ def test_any_reports_give_an_ordered_forecast():
 
 
 def test_what_is_learnt_is_saved_and_never_tells_a_day_its_own_future(tmp_path, monkeypatch):
-    monkeypatch.setattr(learning, "_FEWEST_ARRIVALS", 5)
+    monkeypatch.setattr(learning, "_FEWEST_ARRIVALS", 3)
     # The model knows nothing of the 8 minutes that east8 always loses.
     usual = earlier_days(["8:00", "8:10", "8:11", "8:29"], 3)
     learnt = with_forecasting(crossing(), read_observed(pd.concat(usual)), engine="agents")
-    assert learnt.calibration.under_way.simulation_share == 0
+    assert learnt.calibration.on_time.simulation_share == 0
     for name in ("line.toml", "line.xlsx", "line"):
         mp.save(learnt, tmp_path / name)
         assert mp.load(tmp_path / name) == learnt
@@ -179,7 +179,7 @@ def test_what_is_learnt_is_saved_and_never_tells_a_day_its_own_future(tmp_path, 
 
 def test_the_band_is_stretched_until_it_holds_eight_arrivals_in_ten():
     levels_s = np.tile([[-45.0], [0.0], [45.0]], 101)  # With the least margin, a minute each way.
-    blend = learning._best([learning._Trial(True, levels_s, levels_s, np.arange(101) * 3.0)])
+    blend = learning._best([learning._Trial("late", levels_s, levels_s, np.arange(101) * 3.0)])
     assert blend.band_factor == 4
 
 

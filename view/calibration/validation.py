@@ -121,7 +121,8 @@ def plot_validation(result: ModelValidation) -> "Figure":
     style(axes, grid="both")
     minutes, legend = result.distribution["late_s"] / 60, []
     for side, look in _SIDES.items():
-        (line,) = axes.plot(minutes, result.distribution[side], **look | {"marker": ""}, label=side)
+        (line,) = axes.plot(minutes, result.distribution[side], label=side, **look)
+        line.set(marker="")
         legend.append((line, side))
     axes.set(xlim=(0, minutes.max()), ylim=(0, 1.02))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
@@ -140,7 +141,8 @@ def _plot_groups(result: ModelValidation, by: str) -> "Figure":
     figure, axes = rows_chart(f"Punctuality by {by}", names)
     for side, look in _SIDES.items():
         shares = part[f"{side}_punctuality"]
-        (points,) = axes.plot(shares, np.arange(len(part)), **look | {"ls": "none", "ms": 5})
+        (points,) = axes.plot(shares, np.arange(len(part)), ms=5, **look)
+        points.set(linestyle="none")
         legend.append((points, side))
     axes.set_xlim(-0.02, 1.02)
     axes.xaxis.set_major_formatter(PercentFormatter(1))
