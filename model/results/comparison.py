@@ -35,7 +35,7 @@ class Comparison(ResultTable):
 
     def __repr__(self) -> str:
         # Pandas would hide the difference to fit 80 characters.
-        return self.to_string(float_format="{:,.6g}".format)
+        return self.to_string(float_format="{:,.6g}".format, na_rep="–")
 
 
 class Robustness(ResultTable):

@@ -141,7 +141,7 @@ def _latex(rows: list[list[str]], caption: str, made_by: str) -> str:
         """Headings on two lines keep the table within a page."""
         first, _, rest = text.partition(" ")
         return (
-            rf"\shortstack[r]{{{first}\\\strut {rest}}}"
+            rf"\shortstack[r]{{\strut {first}\\\strut {rest}}}"
             if rest
             else rf"\shortstack{{\strut {first}}}"
         )

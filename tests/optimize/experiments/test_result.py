@@ -125,7 +125,7 @@ def test_ties_and_tiny_samples_give_no_nan_and_no_significance(values):
 def test_names_stay_text_in_the_tables():
     runs = on_lines(**{"a_b & 5%": [1, 2], "[x]|<b>\n\\input{y}": [2, 3]})
     latex, markdown = runs.table("latex"), runs.table()
-    assert r"{Against\\\strut a\_b \& 5\% (\%)}" in latex
+    assert r"{\strut Against\\\strut a\_b \& 5\% (\%)}" in latex
     assert r"{[}x]\textbar{}\textless{}b\textgreater{} \textbackslash{}input\{y\}" in latex
     assert r"| \[x\]\|&lt;b> \\input{y} |" in markdown and "+75.0 ± 317.7" in markdown
     assert "With only 2 lines, none can be below 0.05." in markdown
