@@ -45,12 +45,17 @@ def route_of(scenario: Scenario, run: RecordedRun) -> list[RouteStop]:
             break
         if not {stop.station for stop in route}.isdisjoint(way[1:]) or a == b:
             break
-        sections = (network.sections[network.section_between(*ends) or 0] for ends in pairwise(way))
-        km = np.cumsum([section.length_km or 1.0 for section in sections])
+        km = np.cumsum(_lengths_km(scenario, way))
         places = (first + (last - first) * km / km[-1]).tolist()
         route += [RouteStop(id_, None, at) for id_, at in zip(way[1:-1], places, strict=False)]
         route.append(RouteStop(b, 2 * last, last))
     return route
+
+
+def _lengths_km(scenario: Scenario, way: list[str]) -> list[float]:
+    sections = scenario.network.sections
+    numbers = (scenario.network.section_between(*ends) or 0 for ends in pairwise(way))
+    return [sections[number].length_km or 1.0 for number in numbers]
 
 
 def at_stops(times_s: Seconds, stops: list[RouteStop]) -> Seconds:
@@ -101,6 +106,11 @@ def remainder(
     calls = [Call(train=name, station=stops[0].station, dwell_s=stood_s)]
     calls += _calls(scenario, run, name, stops, earliest_s + clock_s)
     train = _train(scenario, run, calls, max(depart_s + clock_s, 0.0))
+    if scenario.motion.model == "cellular" and not train.speed_kmh:  # It takes no running times.
+        planned_s = at_stops(run.planned_s, stops)
+        hours = max((planned_s[1:, 0] - planned_s[:-1, 1]).sum(), 1.0) / 3600
+        km = sum(_lengths_km(scenario, [stop.station for stop in stops]))
+        train = train.model_copy(update={"speed_kmh": float(km / hours)})
     return Remainder(run, train, calls, stops)
 
 

@@ -15,11 +15,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...agents.rules.state.codes import NOBODY
-from ...model.engines.simulator import Simulator
+from ...model.engines.simulator import ENGINES, Simulator
 from ...model.results.day import Recording
+from ...model.results.punctuality import waits_for_trains
+from ...model.state.dispatch_choice import known_name
 from ...model.state.layout import Layout
+from ...model.state.setup import Setup
 from ...model.state.tables import Snapshot
-from ...scenario import InputWarning, Scenario, ScenarioError
+from ...scenario import InputError, InputWarning, Scenario
 from ...scenario.notation.clock import DAY_S
 from ..matching import for_trains
 from .analogues import Analogues
@@ -59,6 +62,11 @@ class RestOfDay:
     seed: int
     options: Mapping[str, Any]
 
+    def __post_init__(self) -> None:
+        """Refuse a wrong option, even if no train turns out to be left."""
+        Setup.of(self.scenario, self.options.get("policy"))
+        known_name("engine", str(self.options.get("engine", "auto")), ENGINES)
+
     def run(self, pasts: Mapping[RecordedRun, Analogues], now_s: float) -> Futures:
         """Simulate the trains that have probably not finished."""
         skipped, found = dict.fromkeys(pasts, 0), list[Contradiction]()
@@ -93,19 +101,19 @@ class RestOfDay:
         return Futures(by_event, found, days > 1)
 
     def _simulator(self, trains: Sequence[Remainder], placed: list[int]) -> Simulator:
-        rows = [one.train for one in trains], [call for one in trains for call in one.calls]
+        calls = [call for one in trains for call in one.calls]
         start = partial(_with_trains_placed, placed)
+
+        def simulator_of(**traffic: Any) -> Simulator:
+            scenario = for_trains(self.scenario, calls=calls, **traffic)
+            return Simulator(scenario, resumption=start, workers=1, **self.options)
+
         with warnings.catch_warnings():
-            warnings.simplefilter(
-                "ignore", InputWarning
-            )  # They would be of rows that nobody typed.
+            warnings.simplefilter("ignore", InputWarning)  # Nobody typed these rows.
             try:
-                scenario = for_trains(
-                    self.scenario, **_linked(self.scenario, trains), calls=rows[1]
-                )
-            except ScenarioError:  # Today's times do not allow the links.
-                scenario = for_trains(self.scenario, trains=rows[0], calls=rows[1])
-        simulator = Simulator(scenario, resumption=start, workers=1, **self.options)
+                simulator = simulator_of(**_linked(self.scenario, trains))
+            except InputError:  # Today's trains cannot keep the links.
+                simulator = simulator_of(trains=[one.train for one in trains])
         simulator.prepare(self.days if simulator.setup.may_vary else 1)
         return simulator
 
@@ -173,8 +181,8 @@ def _held(
     layout: Layout, day: Recording, trains: Sequence[Remainder], number: int, clock_s: float
 ) -> Contradiction | None:
     one, call = trains[number], layout.trains["first_call"][number]
-    waits = day.log[(day.log["subject"] == call) & (day.log["place"] == 0)]
-    causes = waits["other"][waits["other"] != NOBODY]
+    waits = waits_for_trains(day)
+    causes = waits["other"][(waits["subject"] == call) & (waits["other"] != NOBODY)]
     other = trains[causes[0]].run if len(causes) else None
     for is_departure, given_s, time_s in (
         (True, one.train.depart, day.departure_s[call]),

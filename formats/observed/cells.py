@@ -24,6 +24,11 @@ from ..sheets.grid import Unreadable
 _BLANKS = {"", "-", "--", "–", "—", "--:--", "?", "na", "n/a", "nan", "nat", "null", "none", "\\n"}
 _YEAR_FIRST = r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)"
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)\b")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH_NAMED = re.compile(
+    r"(?:(?P<before>[a-z]+) )?(?P<day>\d\d?)[-., ]+(?:(?P<after>[a-z]+)[-., ]+)?(?P<year>\d{4})",
+    re.IGNORECASE,
+)
 _TIMESTAMP = re.compile(
     r"(\d+[-/.] ?\d+[-/.] ?\d+)[T, ]+(.+?) ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?", re.IGNORECASE
 )
@@ -97,6 +102,9 @@ class TimeReader(NamedTuple):
         elif match := _YEAR_LAST.match(text):
             day, month = (int(match[at]) for at in ((1, 3) if self.day_first else (3, 1)))
             year = int(match[4]) + (2000 if len(match[4]) == 2 else 0)
+        elif match := _MONTH_NAMED.fullmatch(text):
+            month = _MONTHS.index((match["before"] or match["after"] or "")[:3].lower()) + 1
+            year, day = int(match["year"]), int(match["day"])
         else:
             raise ValueError(f"{text!r} is not a date")
         return datetime.date(year, month, day).toordinal()

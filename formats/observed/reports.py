@@ -55,7 +55,7 @@ def read_reports(raw: RawColumns) -> tuple[pd.DataFrame, pd.DataFrame]:
     unusable = {
         "the row has more cells than there are headings": rows["row"].isin(raw.overflowing),
         "the row names no train or no station": rows["train"].isna() | rows["station"].isna(),
-        "the row has no date that can be read": rows["date"].isna(),
+        "the row has no date such as 2025-10-08": rows["date"].isna(),
         "the row has no planned time that can be read": rows[PLANNED].isna().all(axis=1),
     }
     kept, dropped = np.ones(len(rows), dtype=bool), []

@@ -42,7 +42,7 @@ def punctuality_table(layout: Layout, days: Sequence[Recording]) -> pd.DataFrame
     by_train, by_station = np.zeros(len(layout.trains)), np.zeros(len(layout.stations))
     waited_s = np.zeros_like(late_s)
     for row, day in zip(waited_s, days, strict=True):
-        waits = _waits_for_trains(day)
+        waits = waits_for_trains(day)
         lasted_s, blamed = waits["end_s"] - waits["start_s"], waits["other"] != codes.NOBODY
         row[:] = _waited_before(layout, points, waits, lasted_s)
         np.add.at(by_train, waits["other"][blamed], lasted_s[blamed] / len(days))
@@ -81,7 +81,7 @@ def _lateness(calls: Table, points: Numbers, day: Recording) -> Seconds:
     return np.where(np.isfinite(late_s), np.where(late_s > _ROUNDING_S, late_s, 0.0), np.nan)
 
 
-def _waits_for_trains(day: Recording) -> NDArray[np.void]:
+def waits_for_trains(day: Recording) -> NDArray[np.void]:
     """Possessions, failures, prayers and holds until a set time are no other train's doing."""
     kind, other = day.log["kind"], day.log["other"]
     own = np.isin(kind, (codes.MAINTENANCE, codes.FAILURE, codes.PRAYER))

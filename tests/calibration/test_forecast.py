@@ -72,6 +72,11 @@ def test_a_train_that_the_scenario_lacks_runs_among_the_others():
     assert kinds(result) == [("unknown train", "x"), ("unknown station", None)]
 
 
+def test_under_cellular_motion_such_a_train_gets_the_speed_of_its_plan():
+    scenario = line((2, 2, 2), [train("t", "AC")], motion="cellular")
+    assert minutes(forecast(day(["8:06"])[:3], "8:07", scenario))["east8 B"] == 17
+
+
 def test_two_trains_in_one_section_are_both_believed():
     result = forecast(day(["8:08"], ["8:00", "8:10", "8:11"]), "8:12")
     assert minutes(result) == {"east8 B": 18, "east8 C": 29, "west8 A": 21}

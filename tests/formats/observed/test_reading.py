@@ -39,6 +39,7 @@ def is_the_night_train(observed):
         table(*(row.replace("24:", "00:") for row in reversed(NIGHT))),
         table(*(row.replace("2025-03-13", "13.03.2025") for row in NIGHT)),
         table(*(row.replace("2025-03-13", "3/13/2025") for row in NIGHT)),
+        table(*NIGHT).assign(date=["13 Mar 2025", "March 13, 2025", "13-MAR-2025"]),
         table(*NIGHT).assign(date=pd.Timestamp("2025-03-13"), train=7.0).replace("", "N/A"),
         table(*NIGHT).set_index(["date", "train"]),
         table(
