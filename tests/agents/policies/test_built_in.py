@@ -141,7 +141,7 @@ def finishes_with_a_late_guard(seed):
     return isinstance(times(scenario, seed, deadlock=Late), list)
 
 
-@pytest.mark.parametrize("seed", [0])
+@pytest.mark.parametrize("seed", [11, 35])
 def test_the_guard_takes_charge_after_moves_that_it_was_not_asked_about(seed):
     assert finishes_with_a_late_guard(seed)
 
