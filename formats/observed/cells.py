@@ -7,6 +7,7 @@ import datetime
 import math
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -29,6 +30,7 @@ _MONTH_NAMED = re.compile(
     r"(?:(?P<before>[a-z]+) )?(?P<day>\d\d?)[-., ]+(?:(?P<after>[a-z]+)[-., ]+)?(?P<year>\d{4})",
     re.IGNORECASE,
 )
+_ISO_TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d")
 _TIMESTAMP = re.compile(
     r"(\d+[-/.] ?\d+[-/.] ?\d+)[T, ]+(.+?) ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?", re.IGNORECASE
 )
@@ -111,6 +113,9 @@ class TimeReader(NamedTuple):
 
     def time(self, cell: Any, unit: str = "min") -> Time | None:
         """A clock time, a timestamp, or a number of this unit."""
+        if isinstance(cell, str) and _ISO_TIMESTAMP.match(cell):
+            with suppress(ValueError):  # Timestamps seldom repeat, so they need a quick way.
+                cell = datetime.datetime.fromisoformat(cell)
         if isinstance(cell, datetime.datetime):
             offset = cell.utcoffset()
             seconds = cell.hour * 3600 + cell.minute * 60 + cell.second + cell.microsecond / 1e6

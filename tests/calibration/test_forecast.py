@@ -56,6 +56,15 @@ def test_only_a_train_that_has_not_started_can_start_late():
     assert (found["east8 C"], found["east9 C"]) == (21, 85)
 
 
+def test_a_train_waits_for_its_vehicle_and_its_connection():
+    trains = [train("out", "AB", "8:00"), train("back", "BA", "8:20", after="out", turn_s=300)]
+    trains.append(train("on", "BC", "8:12"))
+    scenario = line((2, 3, 2), trains, connections=[{"from": "out", "to": "on", "station": "B"}])
+    records = recorded(scenario).assign(actual_arrival_s=np.nan, actual_departure_s=np.nan)
+    records.loc[0, "actual_departure_s"] = 8 * 3600 + 9 * 60
+    assert minutes(forecast(records, "8:10", scenario)) == {"out B": 19, "back A": 34, "on C": 29}
+
+
 def test_the_records_say_which_trains_run_and_when():
     records = day(["8:06"], ["8:00"])
     assert minutes(forecast(records[3:], "8:07")) == {"west8 B": 10, "west8 A": 21}
@@ -98,6 +107,10 @@ def earlier_days(east, count=8):
 def test_an_overdue_train_is_held_up_unless_that_report_is_often_missing():
     today = day(["8:00"], ["8:00", "8:10"])
     reliable = forecast(pd.concat([*earlier_days(["8:00", "8:10", "8:11", "8:21"]), today]), "8:15")
+    # Even by simulation alone, it does not come the moment that the forecast is made.
+    simulated = crossing(calibration={"on_time": {"simulation_share": 1}})
+    records = pd.concat([*earlier_days(["8:00", "8:10", "8:11", "8:21"]), today])
+    assert minutes(forecast(records, "8:15", simulated))["east8 B"] > 16
     assert minutes(reliable)["east8 B"] > 15 and minutes(reliable)["east8 C"] > 26
     assert ("overdue", "east8") in kinds(reliable) and "held up" in reliable.notes[0]
     silent = forecast(pd.concat([*earlier_days(["8:00", "", "", "8:21"]), today]), "8:15")
