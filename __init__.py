@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from .model import DeadlockError, LookAhead, Railway, compare, robustness, simulate
     from .model.checker import check
     from .optimize import Problem, experiment, search
+    from .optimize.planners import Hindsight, Replan
     from .optimize.reschedule import reschedule
     from .planning import capacity, insert, publish, punctuality, upgrades
     from .rl import DispatchEnv as DispatchEnv
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "DeadlockError",
+    "Hindsight",
     "InputError",
     "LookAhead",
     "NeuralHold",
@@ -39,6 +41,7 @@ __all__ = [
     "PolicyError",
     "Problem",
     "Railway",
+    "Replan",
     "Scenario",
     "SlowDown",
     "capacity",
@@ -85,6 +88,7 @@ _HOMES = {
     "rl": ("DispatchEnv", "MultiAgentDispatchEnv"),
     "formats": ("load", "load_plan", "load_state", "save", "save_plan"),
     "formats.experiments": ("load_experiment",),
+    "optimize.planners": ("Hindsight", "Replan"),
     "optimize.reschedule": ("reschedule",),
     "planning": ("capacity", "insert", "publish", "punctuality", "upgrades"),
     "calibration": ("forecast", "validate"),

@@ -7,7 +7,8 @@ from typer import Argument, Option
 
 POLICIES = (
     "fcfs, lcfs, shortest-travel, longest-travel, shortest-remaining, longest-remaining, "
-    "weight, least-delay, look-ahead, neural (to train), weights.npz, or file.py:name. "
+    "weight, least-delay, look-ahead, replan, hindsight, neural (to train), "
+    "weights.npz, or file.py:name. "
     "RULE+HOLD combines two."
 )
 #: Pairs of flags that mean the same.

@@ -57,6 +57,11 @@ class Problem:
         keep_dask_apart()
         self.simulator = Simulator(scenario, policy, **options)
         setup = self.simulator.setup
+        if setup.planner:
+            raise InputError(
+                f"{setup.policy_name} searches every day itself, so no search can run on it; "
+                "search with least-delay, and compare the result under it"
+            )
         self.vary, self.seed = encodings.parse_vary(vary), check_seed(seed)
         usual = POLICY_DAYS if "policy" in self.vary else THESIS_DAYS
         wanted = usual if days is None else check_days(days)

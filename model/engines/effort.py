@@ -65,6 +65,8 @@ def parts_left() -> float:
 def agent_seconds(setup: Setup) -> float:
     """One day in Python."""
     calls = len(setup.layout.calls)
+    if setup.planner:
+        return calls * _AGENT_CALL_S + setup.planner.day_seconds(setup)
     futures = int(setup.layout.start.tables["dispatch"]["futures"][0])
     if setup.look_ahead and setup.look_ahead.chooser:
         futures = 0

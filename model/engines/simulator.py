@@ -65,8 +65,8 @@ class Simulator:
         self._remotes: dict[str, pools.Remote] = {}
         self._warm: Executor | None = None
         self._day_s = agent_seconds(self.setup)
-        if self.setup.model:
-            if engine == "compiled":
+        if self.setup.model or self.setup.planner:  # A planner's own work is compiled anyway.
+            if engine == "compiled" and self.setup.model:
                 self._notice("a model of your own cannot be compiled")
             self._wanted = "agents"
 

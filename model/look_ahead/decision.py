@@ -85,8 +85,9 @@ class LookAhead:
     ) -> dict[str, float]:
         """Its fields of `DispatchState`."""
         visits = [visit for journey in scenario.itineraries.values() for visit in journey]
-        journey_s = sum(visit.run_s + visit.dwell_s for visit in visits) / len(scenario.trains)
-        usual_s = min(max(1.5 * journey_s, 2 * 3600), 6 * 3600) if disturbed else DAY_S
+        usual_s = (
+            min(max(1.5 * mean_journey_s(scenario), 2 * 3600), 6 * 3600) if disturbed else DAY_S
+        )
         by_delays = scenario.objective in DELAY_OBJECTIVES and not own_objective
         # A large railway has more choices and dearer futures, so it is quicker to judge.
         fewest = min(max(1800 // len(visits), 4), 12)
@@ -100,6 +101,12 @@ class LookAhead:
             "reach": self.reach,
             "skips_hopeless": by_delays and thrifty,
         }
+
+
+def mean_journey_s(scenario: "Scenario") -> float:
+    """How long a train runs and dwells, on average."""
+    visits = (visit for journey in scenario.itineraries.values() for visit in journey)
+    return sum(visit.run_s + visit.dwell_s for visit in visits) / len(scenario.trains)
 
 
 def cost_in_future(rail: Rail, rollout: Rollout, train: int, contender: int, future: int) -> float:

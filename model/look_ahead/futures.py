@@ -12,10 +12,14 @@ from ...agents.rules.state.events import LATER, schedule
 from ...agents.rules.state.rail import Rail
 from ...agents.rules.state.records import SectionState, TrainState
 from ...agents.rules.track.admission import bring_up_to_date
+from ...agents.rules.waiting.directives import obey_from_now
 from ...agents.rules.waiting.reasons import set_reason, wake
 from ..engines.event_loop import FAILED, advance
 from ..results.objectives import STOP_LATENESS, objective_value
 from .contenders import occupation_s
+
+#: Seeds end here, so no day that is simulated has the draws of a number from here on.
+IMAGINED = 2**62
 
 
 @shared
@@ -34,7 +38,10 @@ def let_go_first(rail: Rail, train: TrainState, contender: int) -> None:
 
 @shared
 def play_out(rollout: Rail, number: int, contender: int, future: int) -> float:
-    """The cost of one decision in one future, with the rule and the hold alone from then on."""
+    """The cost of one decision in one future, with the rule and the hold alone from then on.
+
+    With no train, the decision is to follow the directives that `rollout.dispatch` names.
+    """
     day = rollout.day
     rollout.dispatch.looking_ahead = day.logging_speeds = False
     if day.events == 0:  # A copy made from the agents comes without its calendar.
@@ -43,7 +50,10 @@ def play_out(rollout: Rail, number: int, contender: int, future: int) -> float:
             schedule(rollout, train, train.event_s, train.event_order)
     if rollout.settings.disturbed:
         reimagine(rollout, mix(mix(0, rollout.dispatch.choices), future))
-    let_go_first(rollout, rollout.trains[number], contender)
+    if number == NOBODY:
+        obey_from_now(rollout, rollout.dispatch.plan_first, rollout.dispatch.plan_end)
+    else:
+        let_go_first(rollout, rollout.trains[number], contender)
     until_s = day.now + rollout.dispatch.horizon_s
     outcome = advance(rollout, until_s)
     if outcome == LATER:

@@ -1,17 +1,21 @@
-"""Lets the look-ahead copy the agents' state and run on from the copy."""
+"""Lets a dispatcher copy the agents' state and run on from the copy."""
 
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from ...agents.rules.deadlock.planned_order import has_order
+from ...agents.rules.state.codes import NOBODY
 from ...agents.rules.state.rail import Rail
 from ..engines.clock import uncounted
 from ..engines.effort import agent_seconds, compiling_pays
 from ..engines.engine import judge
 from ..results.day import Recording
+from ..state.directives import Directives, combine
 from ..state.setup import Setup
-from ..state.tables import Snapshot
+from ..state.tables import Snapshot, Table
 from .futures import play_out
 
 
@@ -21,10 +25,15 @@ class Rollouts:
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
         self._workspace = None
-        if not setup.user_objective and compiling_pays(agent_seconds(setup)):
+        self._rollout: Rail | None = None
+        #: False if Numba is switched off.
+        self.can_compile = False
+        if not setup.user_objective and (setup.planner or compiling_pays(agent_seconds(setup))):
             from ..engines.compiled import kernel, memory, user_code
 
             with suppress(user_code.NotCompilable), uncounted(not kernel.is_ready()):
+                user_code.check_switched_on()
+                self.can_compile = True
                 self._addresses = user_code.addresses(setup)
                 self._workspace = memory.Workspace(setup.layout)
                 self._run_future = kernel.entry_points().run_future
@@ -38,14 +47,33 @@ class Rollouts:
             for name, address in self._addresses.items():
                 self._workspace.start.tables["dispatch"][name] = address
             self._workspace.obey(self._state.tables["directives"])
-        self._log = rail.log
+        self._log, self._given = rail.log, self._state.tables["directives"]
+
+    def follow(self, plan: Directives, horizon_s: float, futures: Iterable[int]) -> Iterator[float]:
+        """The cost of some meets and holds in each of these futures, added to the given plan."""
+        directives = combine([self._given, plan])
+        self._state = replace(self._state, tables={**self._state.tables, "directives": directives})
+        if self._workspace:
+            self._workspace.obey(directives)
+        for start in (self._state, *([self._workspace.start] if self._workspace else [])):
+            fields = start.tables["dispatch"][["plan_first", "plan_end", "horizon_s"]]
+            fields[0] = len(self._given), len(directives), horizon_s
+        return (self(NOBODY, NOBODY, future) for future in futures)
+
+    def reached(self) -> Mapping[str, Table]:
+        """The tables as the last future left them. The next one may overwrite them."""
+        if self._workspace and not self._rollout:
+            return self._workspace.rail.tables
+        assert self._rollout
+        return Snapshot.of(self._rollout).tables
 
     def __call__(self, train: int, contender: int, future: int) -> float:
+        self._rollout = None
         if self._workspace:
             cost = self._run_future(self._workspace.addresses, train, contender, future)
-            if not self._workspace.rollout.tables["dispatch"]["failed"][0]:
+            if not self._workspace.rail.tables["dispatch"]["failed"][0]:
                 return cost
-        rollout = self._state.rail()
+        rollout = self._rollout = self._state.rail()
         rollout.replaced = self._setup.policies.replacements_in_futures()
         rollout.day.logging = self._setup.user_objective is not None
         cost = play_out(rollout, train, contender, future)

@@ -16,8 +16,6 @@ from ...agents.rules.state.rail import Rail
 from ..state.layout import Layout
 from ..state.tables import Table
 
-_MOVE_WITH_A_TRAIN = ("arrive_s", "pace_s", "due_s", "not_before_s")
-
 
 def with_draws(layout: Layout) -> Layout:
     """The layout with the day's own entries, dwells and runs. It is for reading, not running."""
@@ -25,12 +23,8 @@ def with_draws(layout: Layout) -> Layout:
         return layout
     rail, trains, calls = layout.railway, layout.trains.copy(), layout.calls.copy()
     late_s = np.where(trains["published"], trains["entry_shift_s"], 0.0)
-    shift_s = entry_shifts_s(layout)
-    for name in ("appear_s", "due_s"):
-        trains[name] += shift_s
+    move_trains(trains, calls, entry_shifts_s(layout))
     trains["enter_after_s"] = np.where(late_s > 0, trains["appear_s"] + late_s, 0.0)
-    for name in _MOVE_WITH_A_TRAIN:
-        calls[name] += shift_s[calls["train"]]
     calls["dwell_s"] += calls["extra_dwell_s"]
     for at in np.flatnonzero(calls["first_factor"] >= 0).tolist():
         calls["run_s"][at] = sum(part_runs_s(rail, at))
@@ -43,6 +37,14 @@ def with_draws(layout: Layout) -> Layout:
     known.start = replace(layout.start, tables={**layout.start.tables, **changed})
     vars(known).update(changed, railway=known.start.rail())
     return known
+
+
+def move_trains(trains: Table, calls: Table, shift_s: np.ndarray) -> None:
+    """Add each train's shift to the times that move with it."""
+    for name in ("appear_s", "due_s"):
+        trains[name] += shift_s
+    for name in ("arrive_s", "pace_s", "due_s", "not_before_s"):
+        calls[name] += shift_s[calls["train"]]
 
 
 def entry_shifts_s(layout: Layout) -> np.ndarray:

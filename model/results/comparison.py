@@ -24,6 +24,7 @@ from .table import ResultTable
 
 #: A line that is realigned keeps its length to within this share.
 _REALIGNED = 0.25
+_DISTANCES = ["distance", "distance_ci95", "distance_share"]
 
 
 class Comparison(ResultTable):
@@ -63,7 +64,8 @@ def compare(
     (negative is better) with `difference_ci95`, and a `verdict`. A mapping names the rows.
     A `Plan` in place of a policy compares that plan. Several scenarios add a column `scenario`,
     and each runs under every policy. Variants of one line share a baseline, and each other line
-    has its own. A model's own metrics add columns. Options are those of `simulate`.
+    has its own. A model's own metrics add columns. With "hindsight" among the policies, each row
+    has its paired `distance` above that yardstick. Options are those of `simulate`.
     """
     several = isinstance(scenario, Sequence | Mapping) and not isinstance(scenario, str)
     scenarios = _named(scenario if several else [scenario])
@@ -83,6 +85,7 @@ def compare(
             raise InputError(f"the scenarios' objectives differ ({both}); name one")
     random = any(simulator.setup.may_vary for simulator in simulators)
     rows, baseline_values = [], dict[int, Any]()
+    yardsticks, daily = [simulator.setup.is_yardstick for simulator in simulators], []
     own_figures: list[dict[str, float]] = []
     for row, (_, (name, policy)) in enumerate(cases):
         simulator, is_plan = simulators.pop(0), isinstance(policy, Plan)
@@ -96,6 +99,8 @@ def compare(
         difference = estimate(values - base, len(values) + len(base) > 2 or (random and days < 2))
         verdict = "better" if difference.mean < 0 else "worse"
         verdict = verdict if difference.is_clear_of_zero else "not distinguishable"
+        verdict = "yardstick" if setup.is_yardstick else verdict
+        daily.append(values)
         verdict = "baseline" if row == baselines[row] else verdict
         name = name or ("plan" if is_plan else setup.policy_name)
         rows.append((name, *estimate(values, setup.may_vary), *difference, verdict))
@@ -106,6 +111,9 @@ def compare(
         for start in range(0, len(rows), len(policies))
         for label in distinct([row[0] for row in rows[start : start + len(policies)]])
     ]
+    if any(yardsticks):
+        frame["yardstick"] = yardsticks
+        frame[_DISTANCES] = _distances(daily, yardsticks, len(policies), random and days < 2)
     for heading, column in pd.DataFrame(own_figures).items():
         frame[heading] = column
     if mixed := len(set(objectives)) > 1:
@@ -117,6 +125,18 @@ def compare(
     facts: dict[Any, Any] = {"objective": objective, "days": days if random else 1, "seed": seed}
     frame.attrs, frame._facts = facts, {"scenario": scenarios[0][1].name, **facts}
     return frame
+
+
+def _distances(
+    daily: Sequence[np.ndarray], yardsticks: list[bool], policies: int, is_too_short: bool
+) -> list[tuple[float, float, float]]:
+    """By row: how far it is above its own scenario's yardstick, the interval, and as a share."""
+    found = []
+    for row, values in enumerate(daily):
+        best = daily[row - row % policies + yardsticks.index(True)]
+        above = estimate(values - best, len(values) + len(best) > 2 or is_too_short)
+        found.append((*above, above.mean / best.mean() if best.mean() else np.nan))
+    return found
 
 
 def _baselines(scenarios: Sequence[Scenario]) -> list[int]:

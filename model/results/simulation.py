@@ -125,6 +125,7 @@ class Simulation(Result):
             "scenario": self.scenario.name,
             "objective": self.setup.objective_name,
             "policy": self.setup.policy_name,
+            **({"yardstick": True} if self.setup.is_yardstick else {}),
             **means,
             "ci95_s": known(estimate(self.days["mean_travel_time_s"], random).ci95),
             "value_ci95": known(estimate(self.days["value"], random).ci95),
@@ -143,7 +144,8 @@ class Simulation(Result):
 
     def __repr__(self) -> str:
         name, days = self.setup.objective_name, len(self.days)
-        return f"<Simulation of {self.scenario.name!r}: {name} {self.value:,.1f} s, days: {days}>"
+        about = f"days: {days}" + ", a yardstick" * self.setup.is_yardstick
+        return f"<Simulation of {self.scenario.name!r}: {name} {self.value:,.1f} s, {about}>"
 
 
 def check_days(days: int) -> int:

@@ -43,6 +43,7 @@ def directives(
     | SET_PARAMETER | parameter |                  | number  |
     | PATIENCE      | 0         |                  | seconds |
     | MEETS_FROM    | 0         |                  | time    |
+    | HOLDS_FROM    | 0         |                  | time    |
     """
     return table(Directive, np.size(targets), kind=kind, target=targets, other=other, value=value)
 

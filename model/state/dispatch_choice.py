@@ -2,6 +2,7 @@
 
 import inspect
 from contextlib import suppress
+from importlib import import_module
 from typing import Any, NamedTuple
 
 from ...agents.policies.built_in import is_built_in
@@ -13,38 +14,43 @@ from ...agents.policies.neural import NeuralHold
 from ...scenario import RULES
 from ...scenario.errors import InputError, suggestion
 from ..look_ahead.decision import DELAY_OBJECTIVES, LookAhead
+from ..look_ahead.planner import Planner
 
-POLICY_NAMES = (*RULES, "least-delay", "neural", "look-ahead")
+_PLANNERS = {"replan": "Replan", "hindsight": "Hindsight"}
+POLICY_NAMES = (*RULES, "least-delay", "neural", "look-ahead", *_PLANNERS)
+#: The policies that lead a rule and a hold.
+_LEADERS = LookAhead, Planner
 
 
 class DispatchChoice(NamedTuple):
-    """The three parts of dispatching, any of which may be missing."""
+    """The parts of dispatching, any of which may be missing."""
 
     ranking: Any = None  # A built-in rule's name, a `Rule`, or a user's object.
     holding: HoldingRule | None = None
     look_ahead: LookAhead | None = None
+    planner: Planner | None = None
 
 
 def choose_dispatch(policy: Any, objective: str | None) -> DispatchChoice:
     """`objective` is None if it is a user's own."""
     parts = _parts(policy)
-    look_ahead = _only_one([part for part in parts if isinstance(part, LookAhead)], "look ahead")
-    if look_ahead:
-        parts += _parts(look_ahead.rule)
-        if look_ahead.hold != "auto":
-            parts += _parts(look_ahead.hold, as_hold=True)
+    if leader := _only_one([part for part in parts if isinstance(part, _LEADERS)], "look ahead"):
+        parts += _parts(leader.rule)
+        if leader.hold != "auto":
+            parts += _parts(leader.hold, as_hold=True)
         elif objective in DELAY_OBJECTIVES and not any(isinstance(p, HoldingRule) for p in parts):
             parts.append(least_delay)
-        _only_one([part for part in parts if isinstance(part, LookAhead)], "look ahead")
+        _only_one([part for part in parts if isinstance(part, _LEADERS)], "look ahead")
     holding = _only_one([part for part in parts if isinstance(part, HoldingRule)], "hold trains")
-    others = [part for part in parts if not isinstance(part, HoldingRule | LookAhead)]
+    others = [part for part in parts if not isinstance(part, (HoldingRule, *_LEADERS))]
     ranking = _only_one(others, "rank trains")
-    if look_ahead and not isinstance(ranking, str | Rule | None):
+    look_ahead, planner = (leader if isinstance(leader, kind) else None for kind in _LEADERS)
+    if leader and not isinstance(ranking, str | Rule | None):
         raise InputError(
-            f"the look-ahead cannot copy {name_of(ranking)!r} into its futures; give it "
+            f"{_called(leader)} cannot copy {name_of(ranking)!r} into its futures; give it "
             "functions made with `rule` or `hold`"
         )
-    return DispatchChoice(ranking, holding, look_ahead)
+    return DispatchChoice(ranking, holding, look_ahead, planner)
 
 
 def known_name(kind: str, name: str, names: tuple[str, ...]) -> str:
@@ -68,15 +74,26 @@ def _parts(policy: Any, as_hold: bool = False) -> list[Any]:
     if isinstance(policy, tuple | list) and not hasattr(policy, "_fields"):
         return [part for one in policy for part in _parts(one)]
     if isinstance(policy, str):
-        named = {"least-delay": least_delay, "look-ahead": LookAhead()}
         names = [known_name("policy", name.strip(), POLICY_NAMES) for name in policy.split("+")]
-        return [NeuralHold() if name == "neural" else named.get(name, name) for name in names]
-    if isinstance(policy, LookAhead | HoldingRule | Rule):
+        return list(map(_named, names))
+    if isinstance(policy, (*_LEADERS, HoldingRule, Rule)):
         return [policy]
     if callable(policy) and not hasattr(policy, "rank") and not hasattr(policy, "hold"):
         return [HoldingRule(policy) if as_hold or _takes_two(policy) else Rule(policy)]
     check_methods(policy, "policy", ("rank", "hold"))
     return [policy]
+
+
+def _named(name: str) -> Any:
+    if name in _PLANNERS:  # They search, so they live in a later layer.
+        return getattr(import_module("...optimize.planners", __package__), _PLANNERS[name])()
+    if name == "neural":
+        return NeuralHold()
+    return {"least-delay": least_delay, "look-ahead": LookAhead()}.get(name, name)
+
+
+def _called(leader: LookAhead | Planner) -> str:
+    return "the look-ahead" if isinstance(leader, LookAhead) else leader.name
 
 
 def _takes_two(function: Any) -> bool:

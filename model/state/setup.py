@@ -22,6 +22,7 @@ from ...scenario import OBJECTIVES, Motion, Scenario
 from ...scenario.checks.counts import check_seed as check_seed
 from ...scenario.errors import InputError, InputWarning
 from ..look_ahead.decision import LookAhead
+from ..look_ahead.planner import Planner
 from ..results.own_metrics import OwnMetric
 from .dispatch import Dispatching
 from .dispatch_choice import POLICY_NAMES, choose_dispatch, known_name
@@ -47,6 +48,7 @@ class Setup:
     user_objective: Objective | None
     model: Callable[..., Any] | None = None  # A subclass of Railway, or a function that makes one.
     resumption: Callable[[Layout], Snapshot] | None = None  # Gives the tables of a day under way.
+    planner: Planner | None = None
 
     @classmethod
     def of(
@@ -87,7 +89,7 @@ class Setup:
             warnings.warn(message, InputWarning, stacklevel=2)
         guarded = deadlock == "safe" or deadlock is True
         switched_off = deadlock is None or deadlock is False or deadlock == "off"
-        ranking, holding, look_ahead = choose_dispatch(
+        ranking, holding, look_ahead, planner = choose_dispatch(
             policy, None if objective else scenario.objective
         )
         if look_ahead and not look_ahead.chooser and isinstance(objective, OwnMetric):
@@ -115,9 +117,11 @@ class Setup:
                 scenario = scenario.replace(prayer=dict(scenario.prayer) | named)
         guarded = isinstance(policies.deadlock, DeadlockGuard)
         disturbed = disturbances and scenario.is_disturbed
-        return cls(
-            scenario, policies, rule, look_ahead, guarded, disturbed, objective, model, resumption
-        )
+        chosen = policies, rule, look_ahead, guarded, disturbed, objective, model, resumption
+        setup = cls(scenario, *chosen, planner)
+        if planner:
+            planner.check(setup)
+        return setup
 
     @cached_property
     def layout(self) -> Layout:
@@ -150,8 +154,8 @@ class Setup:
     @property
     def policy_name(self) -> str:
         """What dispatches."""
-        if self.look_ahead:
-            return self.look_ahead.name
+        if searching := self.look_ahead or self.planner:
+            return searching.name
         own = self.policies.own
         names = [
             self.rule,
@@ -159,6 +163,11 @@ class Setup:
         ]
         own_rules = any(section.rule for section in self.scenario.sections)
         return "+".join(filter(None, names)) or ("section rules" if own_rules else "fcfs")
+
+    @property
+    def is_yardstick(self) -> bool:
+        """Whether the policy knows the future, so that its value is only a measure for others."""
+        return bool(self.planner and self.planner.is_yardstick)
 
     @property
     def parameters(self) -> dict[str, Param]:

@@ -14,6 +14,8 @@ from ..text.wording import objective_words
 
 MAX_DWELLS = 20
 
+_ROLES = "baseline", "yardstick"
+
 
 def plot_comparison(table: pd.DataFrame) -> Figure:
     """Each row's difference from its baseline, with its interval."""
@@ -37,7 +39,7 @@ def _compared(table: pd.DataFrame) -> list[str]:
     columns = [own for _, own in labels.items() if own.nunique() > 1] or [labels["policy"]]
     shorts = [own.map(legible_names(own, 44 // len(columns))) for own in columns]
     return [
-        "\u200e" + "\u200e, ".join(names) + "\u200e (baseline)" * (verdict == "baseline")
+        "\u200e" + "\u200e, ".join(names) + f"\u200e ({verdict})" * (verdict in _ROLES)
         for verdict, *names in zip(table["verdict"], *shorts, strict=True)
     ]
 

@@ -23,6 +23,8 @@ _OBJECTIVES = {
     "stop_lateness": "weighted lateness at stops",
 }
 NO_HOLDS = "No train need be held."
+_YARDSTICK = "Hindsight is a yardstick: it knows each day beforehand, as no dispatcher can."
+_DISTANCES = "yardstick", "distance", "distance_ci95", "distance_share"
 _INTERVAL = "± marks the 95% interval."
 _UNREPEATABLE_STOPS = {
     "time": "The clock decided where it stopped",
@@ -212,7 +214,7 @@ def circumstances(simulation: Simulation) -> str:
         words += f" Figures are means per day. {_INTERVAL}"
     elif disturbed:
         words += " One day says little about the next: simulate more for an interval."
-    return words
+    return f"{words} {_YARDSTICK}" if simulation.setup.is_yardstick else words
 
 
 def search_circumstances(search: "SearchResult") -> str:
@@ -250,7 +252,11 @@ def comparison_table(frame: pd.DataFrame) -> TextTable:
         change = "+" * (difference > 0) + amount(own, difference, its_ci95)
         cells = amount(own, value, ci95), "" if verdict == "baseline" else change
         found.append([*map(printable, names), *cells, verdict])
-    metrics = [str(one) for one in frame if f"{one}_ci95" in frame and one != "difference"]
+    own_columns = "difference", "distance"
+    metrics = [str(one) for one in frame if f"{one}_ci95" in frame and one not in own_columns]
+    if has_yardstick := "distance" in frame:
+        for row, figures in zip(found, rows(frame, *_DISTANCES), strict=True):
+            row.append(_distance(objective, *figures))
     for name in metrics:  # A user's model adds these.
         for row, figure in zip(found, rows(frame, name, f"{name}_ci95"), strict=True):
             row.append(amount(name, *figure))
@@ -258,7 +264,17 @@ def comparison_table(frame: pd.DataFrame) -> TextTable:
     if (days := frame.attrs.get("days", 1)) > 1:
         note = f"The same {days:,} days for each, seed {frame.attrs['seed']}. {_INTERVAL}"
     headings = *labels, f">{objective_words(objective)}", ">difference", "verdict"
+    if has_yardstick:
+        headings, note = (*headings, ">above hindsight"), f"{note} {_YARDSTICK}".lstrip()
     return TextTable((*headings, *(f">{printable(name)}" for name in metrics)), found, note)
+
+
+def _distance(objective: str, is_yardstick: bool, above: float, ci95: float, share: float) -> str:
+    if is_yardstick or above != above:
+        return ""
+    return amount(objective, above, ci95) + (
+        f" ({share:z.1%})".replace("-", "−") * (share == share)
+    )
 
 
 def missed_prayers_table(day: Day, limit: int) -> TextTable:

@@ -55,6 +55,8 @@ def choose_contender(rail: Rail, train: TrainState) -> int:
     train.advised_s = -NEVER
     if train.fixed or train.excused or rail.day.now < rail.day.meets_from_s:
         return NOBODY
+    if rail.day.now < rail.dispatch.holds_from_s:
+        return NOBODY
     contenders = list_contenders(rail, train, window_s(rail, train))
     if contenders > 0:
         gather_facts(rail, train, train.call, rail.facts)

@@ -32,6 +32,9 @@ class DispatchState:
     looking_ahead: bool = False
     skips_hopeless: bool = False  # The look-ahead does not try waits that cost far too much.
     choices: int = 0
+    holds_from_s: float = -NEVER  # Until then a plan takes the place of the hold.
+    plan_first: int = 0  # The directives that a future is to try.
+    plan_end: int = 0
     contenders: int = 0
     usual: int = NOBODY  # The contender that the hold would wait for, at the look-ahead's choice.
     formula_first: int = 0  # The directives that hold a plan's `hold_when`, step by step.

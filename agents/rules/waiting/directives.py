@@ -10,6 +10,7 @@ from ..state.codes import (
     GRANTED,
     HELD,
     HOLD_UNTIL,
+    HOLDS_FROM,
     MEET,
     MEETS_FROM,
     NETWORK,
@@ -25,6 +26,7 @@ from ..state.codes import (
 )
 from ..state.rail import Rail
 from ..state.records import TrainState
+from .reasons import wake
 
 
 @shared
@@ -43,6 +45,8 @@ def obey(rail: Rail, first: int, end: int) -> None:
             rail.day.patience_s = directive.value
         elif directive.kind == MEETS_FROM:
             rail.day.meets_from_s = directive.value
+        elif directive.kind == HOLDS_FROM:
+            rail.dispatch.holds_from_s = directive.value
         elif directive.kind == PLAN_PRAYER:
             call = rail.calls[directive.target]
             call.planned_prayers |= 1 << directive.other
@@ -65,6 +69,17 @@ def obey(rail: Rail, first: int, end: int) -> None:
             rail.trains[directive.target].allowed_delay_s = directive.value
         elif directive.kind == DELAY:
             rail.calls[directive.target].delay_s += directive.value
+
+
+@shared
+def obey_from_now(rail: Rail, first: int, end: int) -> None:
+    """The same in mid-day, for meets and holds. Trains that were being held ask again."""
+    obey(rail, first, end)
+    for number in range(rail.settings.trains):
+        train = rail.trains[number]
+        if train.reason == MEET or train.reason == HELD:
+            train.awaits = NOBODY
+            wake(rail, train)
 
 
 @shared

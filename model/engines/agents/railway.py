@@ -23,7 +23,7 @@ from ....agents.segment import Segment
 from ....agents.station import Station
 from ....agents.train import Train
 from ....agents.world import Message
-from ....scenario import InputError, Plan, Scenario
+from ....scenario import InputError, Plan, Scenario, State
 from ....scenario.options import checks_options
 from ...look_ahead.contenders import faces_choice
 from ...look_ahead.decision import decide
@@ -33,7 +33,7 @@ from ...results.own_metrics import extended
 from ...state.directives import Directives, encode
 from ...state.setup import Setup, own_objective
 from ..engine import judge
-from . import live, mesa_private, objections, overrides, reporters
+from . import live, mesa_private, moments, objections, overrides, reporters
 from .arguments import setup_for, take_seed
 from .rehearsals import give_plan
 from .space import Space
@@ -88,16 +88,24 @@ class Railway(Model):
         self.refusals_passed_on: dict[Train, Callable[[], bool]] = {}
         self.objections: dict[tuple[int, float], str] = {}
         self.lengthened_dwells: list[live.AddedDelay] = []
+        self.blocked_until_s: dict[int, float] = {}
+        #: Whether `fork` made it. A model that looks ahead by forking must not do so in a fork.
+        self.is_fork = False
+        self._acting = codes.NOBODY
         self._callbacks: list[tuple[float, int, Callable[..., object], tuple[Any, ...]]] = []
         self.chooser_memory: Any = None  # What a trained agent remembers of this day.
         self._callbacks_made = self._agents_made = 0
         self._advancing = self._measuring = False
         self._space: Space | None = None
         self._make_agents()
-        give_plan(self.rail, self.setup.layout, encode(self.setup.layout, plan))
+        planner, given = self.setup.planner, encode(self.setup.layout, plan)
+        given = planner.plan_day(self.setup, given, self.seed, self.day) if planner else given
+        give_plan(self.rail, self.setup.layout, given)
         self.rail.day.logging = True
         obey(self.rail, 0, len(self.rail.directives))
         journey.start_day(self.rail, self.seed, self.day)
+        if planner:
+            planner.take_charge(self)
         self.policies.announce("start_day", self)
 
     def _make_agents(self) -> None:
@@ -197,11 +205,13 @@ class Railway(Model):
             calling = callbacks and callbacks[0][0] <= time_s
             until_s = math.nextafter(callbacks[0][0], -math.inf) if calling else time_s
             if (number := next_event(rail, until_s)) >= 0:
+                self._acting = number
                 trains[number].act()
             elif number == LATER and not calling:
                 rail.day.now = max(rail.day.now, time_s)
                 return
             elif number == LATER:
+                self._acting = codes.NOBODY
                 rail.day.now, _, callback, arguments = heappop(callbacks)
                 callback(*arguments)
                 self._reconsider()
@@ -275,9 +285,14 @@ class Railway(Model):
     def block(self, from_: str, to: str, duration_s: float) -> None:
         """Have the section between two stations fail now. Trains short of its middle stop."""
         segment = live.segment_between(self, from_, to)
-        self._intervene(partial(block_section, self.rail), segment, duration_s)
+        self._intervene(self._block, segment, duration_s)
         if not self._advancing:
             self.advance_to(self.now_s)  # The trains that it stops learn of it at once.
+
+    def _block(self, segment: Segment, duration_s: float) -> None:
+        block_section(self.rail, segment, duration_s)
+        before_s = self.blocked_until_s.get(segment.number, 0.0)
+        self.blocked_until_s[segment.number] = max(before_s, self.now_s + duration_s)
 
     def delay(self, train: str, duration_s: float) -> None:
         """Lengthen a train's present dwell, or else its next one."""
@@ -295,6 +310,22 @@ class Railway(Model):
             self.at(self.now_s, change, agent, long_s)
         elif long_s > 0:
             change(agent, long_s)
+
+    def state(self) -> State:
+        """What a dispatcher knows now, for `reschedule`. It has no draw that is still hidden."""
+        return moments.state_of(self)
+
+    def fork(self, seed: int | None = 0) -> Self:
+        """A copy with the same past and a new future. A deep copy would know the true one.
+
+        The same seed gives the same future, and `None` draws a seed.
+        """
+        if self.setup.is_yardstick:
+            raise InputError(f"{self.setup.policy_name} has planned for this day's own future")
+        seed, other = take_seed({"seed": seed}), deepcopy(self)
+        other.is_fork, other._advancing = True, False
+        moments.draw_new_future(other, seed, self._acting if self._advancing else codes.NOBODY)
+        return other
 
     def recording(self) -> Recording:
         """The day so far, as arrays."""

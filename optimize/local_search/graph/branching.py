@@ -121,7 +121,7 @@ def _appraise(graph: Graph, number: int, first: int, second: int, guided: bool) 
         if following:
             exit_s = graph.events[leader.releases].guide_s + waiter.headway_s
             option.rank = max(option.rank, exit_s - graph.events[waiter.releases].guide_s)
-        agrees = option.rank < ROUNDING_S
+        agrees = option.rank < ROUNDING_S or graph.tally[0].loose_guide
         option.rank += ROUNDING_S * uniform(graph)  # The guide does not say how ties were settled.
         return agrees
     wait_s = max(awaited.time_s + gap_s - takes.time_s, 0.0)

@@ -3,9 +3,9 @@
 `model/occupation/features.toml` says which of a railway's features the graph only approximates.
 """
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,6 @@ from ....agents.rules.state.codes import NEVER, NOBODY
 from ....agents.rules.state.rail import Rail
 from ....model.occupation.resources import is_backward, possessions_of
 from ....model.occupation.separation import on_one_track
-from ....model.results.day import Recording
 from ....model.state.layout import Layout
 from ....model.state.tables import Table, table, table_of
 from ..candidate import Row
@@ -29,16 +28,31 @@ ENTERS, DEPARTS, ARRIVES, LEAVES = range(4)
 OBJECTIVES = ("lateness", "travel_time")
 
 
+class EventTimes(Protocol):
+    """When trains come and go, by call."""
+
+    @property
+    def arrival_s(self) -> NDArray[np.float64]: ...
+    @property
+    def departure_s(self) -> NDArray[np.float64]: ...
+
+
 class GraphTables:
     """The graph without precedences, in which every train runs as if it were alone.
 
     `kept` is a plan without its meets. What happens on `day` before the plan may hold a train
     stays as it is, and no fixed train may be later than on that day. If the day is already under
-    way, a train's chain starts where the train is.
+    way, a train's chain starts where the train is. `start` may stand in for the layout's own.
     """
 
-    def __init__(self, layout: Layout, kept: Sequence[Row], day: Recording) -> None:
-        builder = _Builder(layout, kept)
+    def __init__(
+        self,
+        layout: Layout,
+        kept: Sequence[Row],
+        day: EventTimes,
+        start: Mapping[str, Table] | None = None,
+    ) -> None:
+        builder = _Builder(layout, kept, start or layout.start.tables)
         #: Each event's call, and what happens there.
         self.calls, self.kinds = builder.meanings()
         events = builder.events(day)
@@ -55,7 +69,7 @@ class GraphTables:
         #: A cost is so many times the objective's value.
         self.scale = len(trains) if layout.scenario.objective == "travel_time" else 1
 
-    def times_on(self, day: Recording) -> NDArray[np.float64]:
+    def times_on(self, day: EventTimes) -> NDArray[np.float64]:
         """When each event happened."""
         arriving = (self.kinds == ENTERS) | (self.kinds == ARRIVES)
         return np.where(arriving, day.arrival_s[self.calls], day.departure_s[self.calls])
@@ -101,9 +115,8 @@ class _Builder:
     and of the line ahead.
     """
 
-    def __init__(self, layout: Layout, kept: Sequence[Row]) -> None:
-        self._layout, self._kept = layout, kept
-        tables = layout.start.tables
+    def __init__(self, layout: Layout, kept: Sequence[Row], tables: Mapping[str, Table]) -> None:
+        self._layout, self._kept, self._calls = layout, kept, tables["calls"]
         self._now_s, self._trains = float(tables["day"]["now"][0]), tables["trains"]
         trains, train = self._trains, layout.calls["train"]
         standing_at = trains["call"] - (trains["phase"] == codes.RUNNING)
@@ -141,8 +154,8 @@ class _Builder:
         departure = np.where(self._is_last, LEAVES, DEPARTS)
         return self._by_event(self._at, self._at), self._by_event(arrival, departure)
 
-    def events(self, day: Recording) -> Table:
-        at, calls, runs = self._at, self._layout.start.tables["calls"], self._runs
+    def events(self, day: EventTimes) -> Table:
+        at, calls, runs = self._at, self._calls, self._runs
         from_s = max(self._given(codes.MEETS_FROM, 1, 0.0)[0], self._now_s)
         happened_s = np.maximum(self._by_event(day.arrival_s[at], day.departure_s[at]), 0.0)
         reported_s = self._by_event(calls["arrival_s"][at], calls["departure_s"][at])
@@ -164,7 +177,7 @@ class _Builder:
         return events
 
     def _not_before_s(self) -> NDArray[np.float64]:
-        trains, calls, train = self._trains, self._layout.calls, self._train
+        trains, calls, train = self._trains, self._calls, self._train
         is_expected = trains["phase"] == codes.EXPECTED
         due_s = trains["ready_s"] if self._now_s else trains["appear_s"] + self._shift_s
         due_s = np.maximum(due_s, trains["enter_after_s"] + self._shift_s)
@@ -181,7 +194,7 @@ class _Builder:
 
     def _after_s(self) -> NDArray[np.float64]:
         run_s = np.roll(self._run_s, 1)
-        dwell_s = np.where(self._has_come(), 0.0, self._layout.calls["dwell_s"][self._at])
+        dwell_s = np.where(self._has_come(), 0.0, self._calls["dwell_s"][self._at])
         return self._by_event(
             np.where(self._is_first, -NEVER, np.maximum(run_s, TICK_S)),
             np.maximum(np.where(self._arrives, 0.0, run_s) + dwell_s, TICK_S),
@@ -225,7 +238,7 @@ class _Builder:
 
     def chains(self, events: Table) -> Table:
         """The trains. Each one's costed event gets its price."""
-        trains, by_arrival = self._trains, self._layout.scenario.objective == "lateness"
+        trains, by_arrival = self._trains, self._layout.scenario.objective != "travel_time"
         first, last = self._departure[self._is_first] - 1, self._departure[self._is_last]
         costed = last - by_arrival
         weight = trains["weight"] if by_arrival else 1.0

@@ -158,6 +158,7 @@ class Tally:
     found: int = 0
     best: int = 0
     random: int = 1
+    loose_guide: bool = False  # The guide's runs take other times, so it may not be met.
     journey_s: float = 0.0  # The mean length of a journey.
 
 

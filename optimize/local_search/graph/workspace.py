@@ -9,10 +9,9 @@ from numpy.typing import NDArray
 
 from ....agents.rules.state.codes import NEVER
 from ....model.engines.compiled import COMPANIONS
-from ....model.results.day import Recording
 from ....model.state.tables import table
 from . import changes, records
-from .building import ENTERS, GraphTables
+from .building import ENTERS, EventTimes, GraphTables
 from .records import Graph, Precedences
 
 _DEEPEST = 512
@@ -79,8 +78,12 @@ class GraphWorkspace:
         self._graph = Graph(**members)
         self._everyone = np.arange(trains)
 
-    def copy(self, day: Recording) -> Ordering | None:
-        """Order the trains as on a simulated day. None runs later than it did there."""
+    def copy(self, day: EventTimes, loosely: bool = False) -> Ordering | None:
+        """Order the trains as on a simulated day. None runs later than it did there.
+
+        A day whose runs took other times can be copied only `loosely`, as nearly as may be.
+        """
+        self._write("tally", "loose_guide", np.array([loosely]))
         self._write("events", "guide_s", self._tables.times_on(day))
         nodes = _NODES_PER_EVENT * len(self._graph.events) + _DEEPEST
         for seed in range(1, _COPY_TRIES + 1):

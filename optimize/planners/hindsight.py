@@ -1,0 +1,73 @@
+"""The yardstick for dispatchers: the best plan that a search finds for a day that it knows."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from ...agents.rules.state import codes
+from ...model.engines.effort import COMPILED_SPEED_UP, compiling_pays
+from ...model.look_ahead.planner import Planner
+from ...model.state.directives import Directives, combine, directives
+from ...model.state.setup import Setup
+from ...scenario.options import checks_options
+from ..control.driver import search_within
+from ..control.stopping import Limits
+from ..methods.auto import Auto
+from ..problem import Problem
+
+_EVALUATION_S = 40e-6
+_STALL = 12
+
+
+@checks_options()
+@dataclass(frozen=True)
+class Hindsight(Planner):
+    """Searches each day with its draws known, for at most `max_evaluations`.
+
+    No real dispatcher knows so much, so it shows how much a policy leaves to gain. It is a search,
+    not a proof: `exact` gives a bound for a `realised` day.
+    """
+
+    name: ClassVar[str] = "hindsight"
+    is_yardstick: ClassVar[bool] = True
+
+    max_evaluations: int = 50_000
+
+    def __post_init__(self) -> None:
+        Limits(max_evaluations=self.max_evaluations)
+
+    def day_seconds(self, setup: Setup) -> float:
+        return self.max_evaluations * _EVALUATION_S
+
+    def plan_day(self, setup: Setup, given: Directives, seed: int, day: int) -> Directives:
+        scenario, policies = setup.scenario, setup.policies
+        pays = compiling_pays(self.day_seconds(setup) * COMPILED_SPEED_UP)
+        problem = Problem(
+            scenario.realised(seed, day) if setup.disturbed else scenario,
+            ["meets", "prayers"] if scenario.prayer_windows else ["meets"],
+            policy=[policies.dispatch, policies.holding],
+            disturbances=False,
+            objective=setup.user_objective,
+            model=setup.model,
+            engine="auto" if pays else "agents",
+            workers=1,
+            **{kind: getattr(policies, kind) for kind in _OTHER_POLICIES},
+        )
+        problem.simulator.prepare()
+        starts = [given]
+        if scenario.meets:  # It need not wait for a late train because the timetable says so.
+            starts.append(combine([given, directives(codes.PATIENCE, [0])]))
+        values = problem.values(starts)
+        problem = problem.narrowed(problem.vary, starts[values.index(min(values))])
+        limits = Limits(max_evaluations=self.max_evaluations, stall=_STALL)
+        run, stopped_by = search_within(Auto, problem, limits, Auto.Parameters())
+        if stopped_by == "interrupted":
+            raise KeyboardInterrupt
+        return run.best.directives
+
+    def take_charge(self, model: Any) -> None:
+        for directive in model.rail.directives:
+            if directive.kind == codes.WAIT_FOR:
+                directive.value = codes.NEVER  # Patience counts from then, so never runs out.
+
+
+_OTHER_POLICIES = ("deadlock", "prayer", "maintenance", "motion", "connection")
