@@ -17,7 +17,7 @@ from .rl.registration import register as _register_environments
 
 if TYPE_CHECKING:
     from .agents.policies import NeuralHold, Param, PolicyError, SlowDown, hold, least_delay, rule
-    from .calibration import forecast, validate
+    from .calibration import calibrate, forecast, validate
     from .formats import load, load_plan, load_state, save, save_plan
     from .formats.experiments import load_experiment
     from .model import DeadlockError, LookAhead, Railway, compare, robustness, simulate
@@ -44,6 +44,7 @@ __all__ = [
     "Replan",
     "Scenario",
     "SlowDown",
+    "calibrate",
     "capacity",
     "check",
     "compare",
@@ -91,7 +92,7 @@ _HOMES = {
     "optimize.planners": ("Hindsight", "Replan"),
     "optimize.reschedule": ("reschedule",),
     "planning": ("capacity", "insert", "publish", "punctuality", "upgrades"),
-    "calibration": ("forecast", "validate"),
+    "calibration": ("calibrate", "forecast", "validate"),
 }
 
 

@@ -2,7 +2,7 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
@@ -14,6 +14,7 @@ from ..formats.observed import Observed
 from ..scenario import InputError, Scenario
 from ..scenario.notation.text import folded, squashed
 from ..scenario.routes.itinerary import planned_times
+from ..scenario.routes.network import Network
 
 #: A run's stations, as the scenario's ids, each with a planned time.
 Timings = tuple[tuple[str, float], ...]
@@ -44,13 +45,16 @@ class Matched:
         return list(self.calls.loc[self.calls["station_id"].isna(), "station"].unique())
 
 
-def match(scenario: Scenario, observed: Observed) -> Matched:
+def match(
+    scenario: Scenario, observed: Observed, aliases: Mapping[str, str] | None = None
+) -> Matched:
     """Stations are found by id or name, and trains by id, number or service.
 
-    Of several trains with one number, a run is the one whose planned times are nearest.
+    Of several trains with one number, a run is the one whose planned times are nearest. `aliases`
+    gives the scenario's name for a recorded one.
     """
     calls = observed.calls
-    ids = station_ids(scenario, calls["station"].unique())
+    ids = station_ids(scenario.network, calls["station"].unique())
     stations = [ids[name] for name in calls["station"].tolist()]
     due_s = calls["planned_departure_s"].fillna(calls["planned_arrival_s"]).tolist()
     trains, visits = np.full(len(calls), None), np.full(len(calls), -1)
@@ -58,7 +62,7 @@ def match(scenario: Scenario, observed: Observed) -> Matched:
     nearest = cache(timetable.nearest)
     for name, rows in runs_of(calls):
         timings = tuple((station, due_s[row]) for row in rows if (station := stations[row]))
-        if train := nearest(name, timings):
+        if train := nearest((aliases or {}).get(name, name), timings):
             trains[rows], place = train, timetable.places(train)
             visits[rows] = [place.get(stations[row] or "", -1) for row in rows]
     found = {"train_id": trains, "station_id": stations}
@@ -80,11 +84,11 @@ def runs_of(calls: pd.DataFrame) -> list[tuple[str, range]]:
     return [(trains[start], range(start, end)) for start, end in bounds if end > start]
 
 
-def station_ids(scenario: Scenario, names: Iterable[str]) -> dict[str, str | None]:
+def station_ids(network: Network, names: Iterable[str]) -> dict[str, str | None]:
     """The id for each name, however it is spelt, unless two stations could be meant."""
     spellings: dict[tuple[int, str], set[str]] = defaultdict(set)
     ways = [(column, spell) for spell in (str, folded, squashed) for column in ("id", "name")]
-    for station in scenario.stations:
+    for station in network.stations.values():
         for way, (column, spell) in enumerate(ways):
             spellings[way, spell(getattr(station, column) or "")].add(station.id)
 

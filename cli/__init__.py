@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from .calibrating import calibrate
 from .exchanging import convert, exporters, importers, new
 from .optimizing import INTERRUPTED, demo, optimize, reschedule
 from .options import SYNONYMS
@@ -41,6 +42,7 @@ for _command in (
     capacity,
     upgrades,
     reschedule,
+    calibrate,
     validate,
     forecast,
     serve,

@@ -46,6 +46,7 @@ _REPORTS = {
     "robustness.csv": rb"\Atrain,station,own_delay_s,",
     "sections.csv": rb"\A.*,share_of_day,",
     "validation.csv": rb"\Aby,name,calls,observed_",
+    "fit.csv": rb"\Aby,name,calls,observed_",
     "left-out.csv": rb"\Arow,date,train,station,column,reason",
     "arrivals.csv": rb"\Atrain,station,arrival_s,low_s,",
     "upgrades.csv": rb"\Aupgrade,kind,",

@@ -15,7 +15,7 @@ from .sheets.grid import csv_text
 if TYPE_CHECKING:
     import pandas as pd
 
-_BESIDE_A_CHANGED_SCENARIO = ("paths.csv", "upgrades.csv", "scenario-timetable.html")
+_BESIDE_A_CHANGED_SCENARIO = ("paths.csv", "upgrades.csv", "fit.csv", "scenario-timetable.html")
 
 
 def table_csv(frame: "pd.DataFrame") -> str:

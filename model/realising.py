@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from numbers import Integral
 
-from ..agents.rules.disturbances import draws
+from ..agents.rules.disturbances import delays, draws
 from ..agents.rules.disturbances.failures import failure_after
 from ..agents.rules.journey import start_day
 from ..agents.rules.state.codes import NEVER
@@ -36,6 +36,7 @@ def realise(scenario: Scenario, seed: int, day: int) -> Scenario:
     sound = {"mtbf_s": None, "repair_s": None}
     return scenario.replace(
         disturbances=Disturbances(),
+        delays=(),
         sections=[row.model_copy(update=sound) for row in scenario.sections],
         draws=list(_draws(simulator.layout, rail)),
         failures=failures,
@@ -49,9 +50,11 @@ def _draws(layout: Layout, rail: Rail) -> Iterator[Draw]:
     for at, call in enumerate(rail.calls):
         train, drawn = rail.trains[call.train], dict[str, object]()
         if at == train.first_call and not rail.earlier[train.number]:
-            drawn["entry_shift_s"] = draws.entry_shift(rail, train, -NEVER)
-        if call.stops:
-            drawn["extra_dwell_s"] = draws.extra_dwell(rail, train, at, 0.0)
+            drawn["entry_shift_s"] = delays.entry_delay(rail, train, -NEVER)
+        drawn["extra_dwell_s"] = delays.dwell_delay(rail, train, at, -NEVER)
+        if at > train.first_call and rail.settings.has_delays:
+            delays.draw_run_delay(rail, train, at - 1, -NEVER)
+            drawn["extra_run_s"] = rail.calls[at - 1].extra_run_s
         if at > train.first_call:
             parts = range(rail.sections[rail.calls[at - 1].section].parts)
             factors = [draws.speed_factor(rail, train, at - 1, part, NEVER) for part in parts]

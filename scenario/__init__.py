@@ -4,6 +4,7 @@ from .errors import InputError, InputWarning, ScenarioError
 from .examples import example, example_names
 from .generator import generate_line
 from .plan import Hold, Meet, Plan, PrayerStop, SectionRule, Shift
+from .records.delays import Delay
 from .records.fields import OBJECTIVES, RULES
 from .records.settings import Distribution, Disturbances, Motion, Prayer
 from .records.tables import Maintenance, PrayerTime, Section, Station
@@ -18,6 +19,7 @@ __all__ = [
     "Blockage",
     "Call",
     "Connection",
+    "Delay",
     "Distribution",
     "Disturbances",
     "Hold",

@@ -9,6 +9,7 @@ from typing import Any, Self
 from pydantic import PrivateAttr, ValidationError, field_validator
 
 from .checks import limits, validation
+from .checks.delays import delay_problems
 from .checks.plausibility import warn_of_slips
 from .checks.possessions import possession_problems
 from .checks.realised import realised_problems
@@ -18,6 +19,7 @@ from .notation.notebook import outline_html
 from .plan import Meet
 from .prayer import prayer_windows
 from .records.calibration import Fitted, PastCall
+from .records.delays import Delay
 from .records.fields import Duration, Name, ObjectiveName, Record, Share, Text
 from .records.realised import Draw, RealisedDay, TrackFailure
 from .records.settings import Disturbances, Motion, Prayer, Publication
@@ -66,6 +68,7 @@ class Scenario(Record):
     meets: tuple[Meet, ...] = ()
     maintenance: tuple[Maintenance, ...] = ()
     prayer_times: tuple[PrayerTime, ...] = ()
+    delays: tuple[Delay, ...] = ()
     draws: tuple[Draw, ...] = ()
     failures: tuple[TrackFailure, ...] = ()
     past_calls: tuple[PastCall, ...] = ()
@@ -96,6 +99,7 @@ class Scenario(Record):
         # Resolving these finds the remaining faults now, not in the middle of a run.
         _ = self.prayer_windows
         refuse(possession_problems(self))
+        refuse(delay_problems(self))
         refuse(realised_problems(self))
 
     @field_validator("format")
@@ -248,6 +252,7 @@ class Scenario(Record):
         slows = self.motion.model == "cellular" and self.motion.slowing_probability > 0
         return (
             self.disturbances != Disturbances()
+            or bool(self.delays)
             or any(section.mtbf_s for section in self.sections)
             or (slows and self.realised_day.seed is None)
         )

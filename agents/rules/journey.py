@@ -1,7 +1,8 @@
 """What changes on the railway at each stage of a train's journey, in the order they come."""
 
 from .deadlock.guard import note_move
-from .disturbances.draws import CONSTANT, EXTRA_DWELL, entry_shift, extra_dwell, mix
+from .disturbances.delays import draw_day_factor, dwell_delay, entry_delay
+from .disturbances.draws import CONSTANT, EXTRA_DWELL, mix
 from .disturbances.failures import catch_up, failure_after, note_failure, set_failure
 from .links.connections import count_missed
 from .links.vehicles import hand_over
@@ -39,6 +40,8 @@ def start_day(rail: Rail, seed: int, day: int) -> None:
     if rail.settings.seed != NOBODY:
         seed, day = rail.settings.seed, rail.settings.day
     stream = rail.day.stream = mix(mix(0, seed), day)
+    if rail.settings.has_delays:
+        draw_day_factor(rail, stream)
     for number in range(rail.settings.sections):
         section = rail.sections[number]
         section.stream = mix(stream, section.key)
@@ -61,7 +64,7 @@ def expect(rail: Rail, train: TrainState) -> None:
         least_s = (
             now - planned_s if now > 0 and not (train.published and now < planned_s) else -NEVER
         )
-        shift_s = entry_shift(rail, train, least_s)
+        shift_s = entry_delay(rail, train, least_s)
     if train.published:
         shift_s, late_s = 0.0, max(shift_s, 0.0)
     train.shift_s = max(train.plan_shift_s + shift_s, -train.appear_s)
@@ -137,10 +140,11 @@ def dwell(rail: Rail, train: TrainState) -> None:
     if train.call == train.first_call and train.vehicle_s > -NEVER:
         # The dwell is part of the turn-round, so it does not make a late train later still.
         ready_s = max(train.vehicle_s, min(ready_s - call.delay_s, not_before_s)) + call.delay_s
-    if call.stops and (rail.variates[EXTRA_DWELL].kind != CONSTANT or rail.settings.realised):
+    overruns = call.stops and rail.variates[EXTRA_DWELL].kind != CONSTANT
+    if overruns or rail.settings.has_delays or rail.settings.realised:
         # A train that has only just come shows nothing yet, even if its turn-round is over.
-        least_s = now - ready_s if not_before_s <= now and call.arrival_s < now else 0.0
-        ready_s += extra_dwell(rail, train, train.call, least_s)
+        least_s = now - ready_s if not_before_s <= now and call.arrival_s < now else -NEVER
+        ready_s += dwell_delay(rail, train, train.call, least_s)
     if ready_s < not_before_s or ready_s < now:
         ready_s = max(not_before_s, now)
     train.ready_s = ready_s

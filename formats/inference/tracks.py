@@ -17,7 +17,7 @@ from ...scenario.routes.network import Network
 from .runs import DailyRuns, Point, SectionUse
 
 #: Following trains are kept this far apart, unless the timetable has them closer.
-_USUAL_HEADWAY_S = 120
+USUAL_HEADWAY_S = 120
 
 
 class _Stay(NamedTuple):
@@ -58,7 +58,7 @@ def section_track(through: Sequence[SectionUse]) -> dict[str, Any] | None:
             if all(a.exit_s <= b.entry_s for a, b in pairs):
                 return {"tracks": tracks}
             gaps = (min(b.entry_s - a.entry_s, b.exit_s - a.exit_s) for a, b in pairs)
-            headway_s = min(_USUAL_HEADWAY_S, *gaps)
+            headway_s = min(USUAL_HEADWAY_S, *gaps)
             return {"tracks": tracks, "following": "headway", "headway_s": headway_s}
     return None
 

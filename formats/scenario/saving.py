@@ -43,6 +43,12 @@ def save(scenario: Scenario, path: str | Path) -> None:
         )
 
 
+def with_table_beside(scenario: Scenario, table: str) -> tuple[str, bytes]:
+    """A TOML file that names a CSV file for one of its tables, and that file, for a spreadsheet."""
+    data = scenario.to_dict()
+    return tomli_w.dumps(data | {table: f"{table}.csv"}), _csv_file(_tables(data)[table])
+
+
 def plan_json(plan: Plan) -> str:
     """The text of `plan.json`."""
     return _json(plan.to_dict())
@@ -71,13 +77,14 @@ def _json(data: dict[str, Any]) -> str:
 def _save_folder(data: dict[str, Any], folder: Path) -> None:
     if folder.is_dir() and (file := main_file(folder)):
         raise InputError(f"{folder}: CSV files here would be hidden by {file.name}; save to that")
-    files = {}
     # Empty tables too, so that none survives from an earlier scenario.
-    for name, (header, *rows) in _tables(data).items():
-        text = csv_text(header, rows)
-        # Without the mark, Excel takes UTF-8 for the local code page.
-        files[f"{name}.csv"] = text.encode("ascii" if text.isascii() else "utf-8-sig")
-    write_together(folder, files)
+    write_together(folder, {f"{name}.csv": _csv_file(rows) for name, rows in _tables(data).items()})
+
+
+def _csv_file(table: list[Row]) -> bytes:
+    text = csv_text(table[0], table[1:])
+    # Without the mark, Excel takes UTF-8 for the local code page.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
 def _tables(data: dict[str, Any]) -> dict[str, list[Row]]:

@@ -23,7 +23,7 @@ def timing_conflicts(
         else:
             shift_s = shifts.get(train.id, 0.0) + drawn_s
         yield from _fast_runs(journey, leeway)
-        yield from _short_dwells(journey, leeway.slack_s)
+        yield from _short_dwells(journey, leeway)
         yield from _early_departures(journey, shift_s, leeway.slack_s)
         yield from _early_arrivals(journey, shift_s, leeway.slack_s)
 
@@ -52,11 +52,11 @@ def _fast_runs(journey: Journey, leeway: Leeway) -> Iterator[Conflict]:
             yield Conflict("running-time", (name,), ends, entry_s, exit_s, message)
 
 
-def _short_dwells(journey: Journey, slack_s: float) -> Iterator[Conflict]:
+def _short_dwells(journey: Journey, leeway: Leeway) -> Iterator[Conflict]:
     name = journey.train.id
     # Timetables differ on when a train counts as being at its origin, so that dwell is free.
     for visit, arrival_s, departure_s in journey.stays[1:]:
-        if departure_s - arrival_s < visit.dwell_s - slack_s:
+        if departure_s - arrival_s < leeway.least_dwell_s(name, visit) - leeway.slack_s:
             message = (
                 f"{name} stands {duration(departure_s - arrival_s)} at {visit.station}, "
                 f"but its dwell is {duration(visit.dwell_s)}"

@@ -33,6 +33,7 @@ def needs_rehearsal(rail: Rail, first: int, end: int) -> bool:
 def _start_undisturbed(rail: Rail, first: int, end: int) -> None:
     rail.settings.disturbed, rail.settings.slowing_probability = False, 0.0
     rail.day.patience_s, rail.day.logging, rail.settings.realised = NEVER, False, False
+    rail.settings.has_delays = False
     for purpose in range(SPEED_FACTOR + 1):
         rail.variates[purpose].kind = CONSTANT
         rail.variates[purpose].a = 1.0 if purpose == SPEED_FACTOR else 0.0

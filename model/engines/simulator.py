@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from ...scenario import InputError, Plan, Scenario
+from ...scenario import Delay, InputError, Plan, Scenario
 from ...scenario.options import checks_options
 from ..results.day import Day, Recording
 from ..results.own_metrics import check_same
@@ -101,6 +101,14 @@ class Simulator:
     def plain(self, policy: str) -> "Simulator":
         """The same railway on the same engine, undisturbed and under built-in policies alone."""
         return self._for(self.setup.plain(policy))
+
+    def with_delays(self, delays: Sequence[Delay], day_spread: float) -> "Simulator":
+        """The same on this core, with other figures in the same rows of the table of delays."""
+        setup = replace(self.setup)
+        vars(setup)["layout"] = self.layout.with_delays(delays, day_spread)
+        other = self._for(setup)
+        other.workers, other.executor = 1, None  # Another process would lay out the old figures.
+        return other
 
     def _for(self, setup: Setup) -> "Simulator":
         other = Simulator.__new__(Simulator)

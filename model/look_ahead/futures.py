@@ -3,6 +3,7 @@
 from ...agents.rules import journey
 from ...agents.rules.dispatch.estimates import expected_vehicle
 from ...agents.rules.dispatch.holding import WHILE_HELD
+from ...agents.rules.disturbances.delays import draw_day_factor, redraw_run_delay
 from ...agents.rules.disturbances.draws import mix
 from ...agents.rules.disturbances.failures import failure_after, repair_time, set_failure
 from ...agents.rules.shared import shared
@@ -65,6 +66,8 @@ def play_out(rollout: Rail, number: int, contender: int, future: int) -> float:
 def reimagine(rail: Rail, stream: int) -> None:
     """Draw afresh all that has not yet shown itself, given all that has."""
     rail.dispatch.earliest_shift_s = NEVER
+    if rail.settings.has_delays:
+        draw_day_factor(rail, stream)
     for number in range(rail.settings.sections):
         bring_up_to_date(rail, rail.sections[number])
     for number in range(rail.settings.trains):
@@ -79,7 +82,8 @@ def _reimagine_train(rail: Rail, train: TrainState, stream: int) -> None:
     if train.phase == codes.EXPECTED:
         journey.expect(rail, train)
     elif train.phase == codes.RUNNING or train.phase == codes.GONE:
-        return
+        if rail.settings.has_delays and train.phase == codes.RUNNING:
+            redraw_run_delay(rail, train)
     elif train.ready_s <= rail.day.now:
         wake(rail, train)  # It was to ask again at a time that nobody could know.
     elif train.prayer_end_s <= rail.day.now:

@@ -26,7 +26,7 @@ def with_draws(layout: Layout) -> Layout:
     move_trains(trains, calls, entry_shifts_s(layout))
     trains["enter_after_s"] = np.where(late_s > 0, trains["appear_s"] + late_s, 0.0)
     calls["dwell_s"] += calls["extra_dwell_s"]
-    for at in np.flatnonzero(calls["first_factor"] >= 0).tolist():
+    for at in np.flatnonzero((calls["first_factor"] >= 0) | (calls["extra_run_s"] != 0)).tolist():
         calls["run_s"][at] = sum(part_runs_s(rail, at))
     calls["planned_s"] = _unhindered_departures_s(trains, calls)
     # The engines keep a spacing by planned speeds and part by part, which no fixed time can say.
@@ -58,7 +58,7 @@ def part_runs_s(rail: Rail, at: int) -> list[float]:
     call = rail.calls[at]
     section, train = rail.sections[call.section], rail.trains[call.train]
     shares = [share_at(rail, section, call.way, done) for done in range(section.parts + 1)]
-    running_s = call.run_s - call.start_s - call.stop_s
+    running_s = call.run_s - call.start_s - call.stop_s + call.extra_run_s
     runs_s = [
         running_s * share / speed_factor(rail, train, at, part, NEVER)
         for part, share in enumerate(np.diff(shares).tolist())

@@ -1,6 +1,6 @@
 """A scenario as the tables that the engines run on, and the way from names to row numbers."""
 
-import hashlib
+from collections.abc import Sequence
 from copy import copy
 from functools import cached_property
 
@@ -10,10 +10,11 @@ from ...agents.rules.state import records
 from ...agents.rules.state.codes import NEVER, NOBODY, REASONS
 from ...agents.rules.state.rail import Rail
 from ...agents.rules.waiting.reasons import WATCH_BITS
-from ...scenario import Plan, Scenario
+from ...scenario import Delay, Plan, Scenario
 from ...scenario.garbage import without_cycle_collection
 from . import links
 from .dispatch import Dispatching
+from .disturbances.delays import Exposures, day_sigma
 from .disturbances.realised import realised_tables
 from .sections import section_tables
 from .settings import prayer_names, prayer_tables, settings_tables
@@ -25,7 +26,7 @@ from .steps import (
     step_tables,
     timetabled_steps,
 )
-from .tables import ROSTERS, Snapshot, Table, table
+from .tables import ROSTERS, Snapshot, Table, key_of, table
 from .traffic import traffic_tables
 
 _WATCH_WORDS = 16
@@ -56,10 +57,14 @@ class Layout:
         tables |= station_tables(scenario, self.calls, tables["sections"])
         tables |= prayer_tables(scenario, self.prayer_names, self.station_number)
         self.sections, self.stations = tables["sections"], tables["stations"]
-        self.trains["key"] = [_key("train", name) for name in self.train_ids]
+        self.trains["key"] = [key_of("train", name) for name in self.train_ids]
         self.sections["key"] = [
-            _key("section", *sorted((row.from_, row.to))) for row in scenario.network.sections
+            key_of("section", *sorted((row.from_, row.to))) for row in scenario.network.sections
         ]
+        tables["exposures"] = table(records.Exposure, 0)
+        if tables["settings"]["has_delays"][0]:
+            self._exposures = Exposures(scenario)
+            tables["exposures"] = self._exposures.table(scenario.delays, self.trains, self.calls)
         tables |= self._working_tables(tables)
         self._add_dispatching(dispatching, Snapshot(tables, self._rosters(tables)))
         if guarded:
@@ -70,6 +75,16 @@ class Layout:
         other = copy(self)
         vars(other).pop("railway", None)
         other._add_dispatching(dispatching, self._empty)
+        return other
+
+    def with_delays(self, delays: Sequence[Delay], day_spread: float) -> "Layout":
+        """The empty railway with other figures in the same rows of `delays`, which is as quick."""
+        other, tables = copy(self), dict(self._empty.tables)
+        vars(other).pop("railway", None)
+        tables["exposures"] = self._exposures.table(delays, self.trains, self.calls)
+        tables["settings"] = tables["settings"].copy()
+        tables["settings"]["day_sigma"] = day_sigma(day_spread)
+        other._add_dispatching(self.dispatching, Snapshot(tables, self._empty.rosters))
         return other
 
     def _add_dispatching(self, dispatching: Dispatching, railway: Snapshot) -> None:
@@ -148,7 +163,3 @@ class Layout:
         """The train and the station of a row of `calls`."""
         row = self.calls[call]
         return self.train_ids[row["train"]], self.station_ids[row["station"]]
-
-
-def _key(*names: str) -> int:
-    return int.from_bytes(hashlib.blake2b(repr(names).encode(), digest_size=7).digest())

@@ -10,6 +10,7 @@ from ...agents.rules.prayer import FIRST_MOSQUE, WAIT_ANYWAY
 from ...agents.rules.state import records
 from ...agents.rules.state.codes import NOBODY
 from ...scenario import OBJECTIVES, Distribution, Disturbances, InputError, Scenario
+from .disturbances.delays import day_sigma
 from .tables import Table, table
 
 MOST_PRAYERS = 32  # Sets of prayers are bits in one number.
@@ -29,6 +30,8 @@ def settings_tables(
         objective=OBJECTIVES.index(scenario.objective),
         following_weight=scenario.following_weight,
         disturbed=disturbed,
+        has_delays=disturbed and bool(scenario.delays),
+        day_sigma=day_sigma(scenario.disturbances.day_spread),
         realised=scenario.is_realised,
         seed=NOBODY if day.seed is None else int(day.seed) % 2**62,
         day=day.day,

@@ -1,5 +1,6 @@
 """A `Rail` as NumPy tables, and back. Both engines start each day from the same tables."""
 
+import hashlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from functools import cache, cached_property
@@ -33,6 +34,7 @@ FIXED_TABLES = (
     "failures",
     "windows",
     "samples",
+    "exposures",
     "lines",
     "connections",
     "published_meets",
@@ -57,6 +59,11 @@ def table(record: type, rows: int, **columns: Any) -> Table:
     for name, values in columns.items():
         array[name] = values
     return array
+
+
+def key_of(*names: str) -> int:
+    """The number that ties random draws to these names, whatever else the scenario holds."""
+    return int.from_bytes(hashlib.blake2b(repr(names).encode(), digest_size=7).digest())
 
 
 def table_of(record: type, rows: list[Any]) -> Table:

@@ -22,6 +22,7 @@ MAX_ROWS = {
     "calls": 5_000_000,
     "maintenance": 100_000,
     "prayer_times": 100_000,
+    "delays": 100_000,
     "draws": 5_000_000,
     "failures": 1_000_000,
     "past_calls": 1_000_000,

@@ -10,6 +10,7 @@ from ..errors import Fault, InputWarning
 from ..notation.clock import DAY_S, format_clock
 from ..notation.text import squashed
 from ..routes.itinerary import planned_times
+from .delays import delay_slips
 from .validation import misspelt_classes, rows_of
 
 if TYPE_CHECKING:
@@ -48,6 +49,7 @@ def likely_slips(scenario: "Scenario", given: Mapping[str, Any]) -> Iterator[Fau
     yield from _turns_too_tight(scenario)
     yield from _runs_too_fast(scenario)
     yield from _times_against_calls(scenario)
+    yield from delay_slips(scenario)
 
 
 def _bare_hours(trains: Any) -> Iterator[Fault]:

@@ -39,8 +39,16 @@ def _draw_problems(scenario: "Scenario", row: Draw, is_linked: bool) -> Iterator
         yield f"{row.train!r} enters at {visits[0].station!r}, not here", "entry_shift_s"
     elif row.entry_shift_s and is_linked:
         yield f"{row.train!r} enters when its vehicle comes", "entry_shift_s"
-    if row.extra_dwell_s and not visit.stops:
+    if row.extra_dwell_s and not (visit.stops or (is_linked and visit.section is None)):
         yield f"{row.train!r} has no stop at {row.station!r}", "extra_dwell_s"
+    elif row.extra_dwell_s < -visit.dwell_s:
+        yield f"it cannot save more than its dwell of {visit.dwell_s:g} s", "extra_dwell_s"
+    if row.extra_run_s and visit.section is None:
+        yield f"no run of {row.train!r} ends at its origin", "extra_run_s"
+    elif row.extra_run_s and scenario.motion.model == "cellular":
+        yield "cellular motion works out running times itself; remove it", "extra_run_s"
+    elif row.extra_run_s < 0 and row.extra_run_s <= -visit.run_s:
+        yield f"it cannot save the whole of its run of {visit.run_s:g} s", "extra_run_s"
     if not row.speed_factors:
         return
     if visit.section is None:

@@ -38,6 +38,7 @@ _REFERRING = {
     "meets": ("train", "station", "after", "leaves"),
     "maintenance": ("from", "to"),
     "prayer_times": ("station",),
+    "delays": ("station", "from", "to"),
     "draws": ("train", "station"),
     "failures": ("from", "to"),
 }

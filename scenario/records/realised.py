@@ -14,7 +14,9 @@ class Draw(Record):
     train: Name
     station: Name
     entry_shift_s: Offset = 0.0
-    extra_dwell_s: Duration = 0.0
+    #: These two are negative where a late train can make up time.
+    extra_dwell_s: Offset = 0.0
+    extra_run_s: Offset = 0.0
     #: One for each part of the section, in the order in which the train runs over them.
     speed_factors: tuple[Positive, ...] = ()
 

@@ -59,6 +59,8 @@ class Disturbances(Record):
     entry_shift_s: Distribution | None = None
     extra_dwell_s: Distribution | None = None
     speed_factor: Distribution | None = None
+    #: The standard deviation of a factor, with mean 1, that all of a day's `delays` share.
+    day_spread: Annotated[Number, Field(ge=0, le=10)] = 0.0
 
     @field_validator("entry_shift_s", "extra_dwell_s")
     @classmethod

@@ -18,6 +18,7 @@ from ...optimize.experiments import Experiment
 from ...optimize.reschedule import Rescheduling
 from ...rl.rendering import DaySoFar
 from ...scenario.result import PlanningResult, Result
+from ..calibration.fitting import calibration_answer
 from ..calibration.forecast import forecast_answer, plot_forecast
 from ..calibration.validation import plot_validation, validation_answer
 from ..planning import answers
@@ -36,11 +37,17 @@ _WORDS: dict[type, Callable[[Any, int], answers.Findings]] = {
     planning.Insertion: answers.insertion_answer,
     planning.Capacity: answers.capacity_answer,
     planning.Upgrades: answers.upgrades_answer,
+    calibration.Calibration: calibration_answer,
     calibration.ModelValidation: validation_answer,
     calibration.Forecast: forecast_answer,
 }
 #: Those whose picture is no train graph.
-_WITHOUT_ROUTE = (planning.Capacity, planning.Upgrades, calibration.ModelValidation)
+_WITHOUT_ROUTE = (
+    planning.Capacity,
+    planning.Upgrades,
+    calibration.Calibration,
+    calibration.ModelValidation,
+)
 #: Where a result has the first file, the others of an earlier run might pass for its own.
 _OUTDATED = {
     "timetable.csv": ("plan.json", "front.csv", "instructions.txt"),
@@ -66,6 +73,8 @@ def plot(result: Result, **options: Any) -> "Figure":
             return view.plot_capacity(result, **options)
         case planning.Upgrades():
             return view.plot_upgrades(result, **options)
+        case calibration.Calibration():
+            return plot(result.fit, **options)
         case calibration.ModelValidation():
             return plot_validation(result, **options)
         case calibration.Forecast():

@@ -9,6 +9,7 @@ import tomli_w
 
 from ... import calibration, formats, planning, view
 from ...formats import experiments
+from ...formats.scenario.saving import with_table_beside
 from ...model import Simulation
 from ...model.results.comparison import Comparison, Robustness
 from ...optimize import SearchResult
@@ -16,6 +17,7 @@ from ...optimize.experiments import Experiment
 from ...optimize.reschedule import Rescheduling
 from ...scenario import Scenario
 from ...scenario.result import PlanningResult, Result
+from ..calibration.fitting import calibration_report
 from ..calibration.forecast import forecast_report
 from ..calibration.validation import validation_report
 from ..report import Picture, ReportSection, render_page
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Files = dict[str, str | bytes | pd.DataFrame]
+CALIBRATION_FILES = ("report.html", "scenario.toml", "delays.csv", "fit.csv", "left-out.csv")
 
 
 class Report(NamedTuple):
@@ -79,6 +82,11 @@ def files_of(result: Result, report: Report) -> Files:
             parts = report.opening(result, "Where to build", "Gains")
             files = {"report.html": render_page("page.html", result.today, report.command, **parts)}
             return files | {"upgrades.csv": result.upgrades} | _changed(result.scenario)
+        case calibration.Calibration(scenario=scenario, fit=fit):
+            parts = calibration_report(result, report.diagram)
+            page = render_page("page.html", scenario, report.command, **parts)
+            contents = page, *with_table_beside(scenario, "delays"), fit.table, fit.left_out
+            return dict(zip(CALIBRATION_FILES, contents, strict=True))
         case calibration.ModelValidation():
             parts = validation_report(result, report.diagram)
             page = render_page("page.html", result.scenario, report.command, **parts)

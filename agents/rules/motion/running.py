@@ -6,6 +6,7 @@ speeds, the section's failures and its leader's times. Nothing behind it can cha
 
 import math
 
+from ..disturbances.delays import draw_run_delay
 from ..disturbances.draws import CONSTANT, SPEED_FACTOR, speed_factor
 from ..disturbances.failures import blocked_until, share_at
 from ..shared import inlined, shared
@@ -21,6 +22,8 @@ def start_run(rail: Rail, train: TrainState) -> None:
     """The train is about to depart. After an unplanned stop it loses the time of starting."""
     now, call = rail.day.now, rail.calls[train.call]
     train.starting_s = call.start_s
+    if rail.settings.has_delays:
+        draw_run_delay(rail, train, train.call, -NEVER)
     if call.restart_s > 0.0 and has_stood(rail, train):
         train.run_s, train.starting_s = train.run_s + call.restart_s, call.restart_s
         record_wait(
@@ -40,6 +43,8 @@ def plan_run(
     varies = rail.variates[SPEED_FACTOR].kind != CONSTANT or call.first_factor != NOBODY
     # The day's speed scales the running, but not the losses at the two ends.
     running_s = train.run_s - train.starting_s - call.stop_s
+    if call.extra_run_s != 0.0 and (rail.settings.has_delays or rail.settings.realised):
+        running_s += call.extra_run_s
     for part in range(section.parts):
         passage = rail.passages[train.first_passage + part]
         share = 1.0 if part == last else share_at(rail, section, call.line_way, part + 1)

@@ -33,6 +33,7 @@ class Rail(DispatchTables):
     windows: list[records.PrayerWindow]  # By station, then prayer.
     duties: list[records.DutyState]  # By train, then prayer.
     variates: list[records.Variate]  # By purpose.
+    exposures: list[records.Exposure]  # By call: for standing there, then for running on.
     samples: list[records.Amount]  # The values of empirical distributions, and realised speeds.
     waited: list[records.Amount]  # Seconds, by reason.
     watches: list[records.Bits]  # By train: the stations that its refusal as unsafe hangs on.

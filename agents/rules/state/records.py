@@ -19,6 +19,8 @@ class Settings:
     following_weight: float = 0.0
     planned_dwell_s: float = 0.0
     disturbed: bool = False
+    has_delays: bool = False  # Those of a scenario's table, in `Rail.exposures`.
+    day_sigma: float = 0.0  # The standard deviation of the logarithm of `DayState.factor`.
     realised: bool = False  # The day's draws and failures are listed.
     seed: int = NOBODY  # With `day`, the realised one, whichever day is asked for.
     day: int = 0
@@ -51,6 +53,7 @@ class DayState:
 
     now: float = 0.0
     stream: int = 0
+    factor: float = 1.0  # Scales the day's everyday delays, and its chance of incidents.
     patience_s: float = NEVER  # How long a train waits to keep a planned meet.
     meets_from_s: float = 0.0
     unfinished: int = 0
@@ -211,6 +214,7 @@ class CallState:
     delay_s: float = 0.0
     extra_dwell_s: float = 0.0  # On a realised day, as are the run's speeds in `Rail.samples`.
     first_factor: int = NOBODY
+    extra_run_s: float = 0.0  # Drawn as the train departs. It is negative if time is made up.
     arrival_s: float = NEVER
     departure_s: float = NEVER
     track: int = NOBODY
@@ -414,6 +418,21 @@ class Variate:
     a: float = 0.0
     b: float = 0.0
     c: float = 0.0
+
+
+@dataclass(slots=True)
+class Exposure:
+    """The row of a scenario's delays that one entry, dwell or run is subject to."""
+
+    key: int = 0  # A hash of its place, so that a new station changes no other draw.
+    chance: float = 0.0
+    scale_s: float = 0.0  # This and 1 / shape are those of a Weibull distribution.
+    power: float = 0.0
+    incident_chance: float = 0.0
+    incident_s: float = 0.0
+    start: float = 0.0  # The part of the row's stretch that this section is, as shares.
+    end: float = 1.0
+    saves_s: float = 0.0  # What a late train makes up here.
 
 
 @dataclass(slots=True)

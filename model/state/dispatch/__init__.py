@@ -13,6 +13,7 @@ from ....agents.rules.state.codes import NOBODY
 from ....agents.rules.state.records import Amount, Directive
 from ....scenario import RULES, Distribution, Section
 from ....scenario.records.neural import INPUTS, MOST_UNITS
+from ..disturbances.delays import mean_entry_delay_s
 from ..tables import Table, dtype_of, table
 from .outlooks import outlook_tables
 
@@ -46,6 +47,7 @@ class Dispatching(NamedTuple):
             neural=self.policies.network is not None,
             within_s=holding.within_s if holding else WITHIN_S,
             entry_delay_s=max(_mean(entry_shift), 0.0) * others["settings"]["disturbed"]
+            + mean_entry_delay_s(scenario, others["exposures"], others["trains"])
             + scenario.realised_day.mean_entry_shift_s,
             looking_ahead=bool(self.look_ahead),
             **self.look_ahead,

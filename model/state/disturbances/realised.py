@@ -19,6 +19,7 @@ def realised_tables(
         at = call_number[row.train, row.station]
         trains["entry_shift_s"][calls["train"][at]] += row.entry_shift_s
         calls["extra_dwell_s"][at] = row.extra_dwell_s
+        calls["extra_run_s"][at - 1] += row.extra_run_s
         if row.speed_factors:
             calls["first_factor"][at - 1] = len(samples)
             samples += row.speed_factors

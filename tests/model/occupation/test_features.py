@@ -23,7 +23,7 @@ NO_FEATURE = {
     "connections": "from_ to station transfer_s max_wait_s penalty_s",
     "meets": "train station after leaves",
     "prayer_times": "station prayer opens closes",
-    "disturbances": "entry_shift_s extra_dwell_s speed_factor",
+    "disturbances": "entry_shift_s extra_dwell_s speed_factor day_spread",
 }
 
 

@@ -1,0 +1,177 @@
+"""Direct estimates of the table of delays, by maximum likelihood.
+
+Each kind is fitted to all its records first. A class or a place then starts from that, and moves
+away only as far as its own records warrant.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.optimize import minimize
+from scipy.special import expit
+
+from ...model.state.disturbances.delays import weibull_spread
+from ...scenario import Delay
+
+#: A class or a place with fewer records has no row of its own.
+LEAST_RECORDS = 10
+#: The chance, for each second of a step, of a report that is plain wrong: too soon, and too late.
+_TOO_SOON, _TOO_LATE = 4e-6, 1e-9
+#: More delay and more recovery explain the records about as well as less of both. So each second
+#: that a record can save counts this much against the figures.
+_COST_OF_SAVING = 0.0005
+#: The rounding of the earlier of two times, as shares of a step.
+_ROUNDINGS = np.array([[-3 / 8], [-1 / 8], [1 / 8], [3 / 8]])
+
+Vector = NDArray[np.float64]
+
+
+class _Figures(NamedTuple):
+    """A row's figures, each on a scale on which a step means much the same everywhere."""
+
+    chance_logit: float
+    mean_log: float
+    power_log: float  # Weibull's 1 / shape.
+    incident_logit: float
+    incident_log: float
+    margin: float  # A run's `recovery`, or a dwell's `least_dwell_s` in units of `_DWELL_UNIT_S`.
+
+
+_DWELL_UNIT_S = 600.0
+_USUAL = _Figures(0.0, math.log(60), 0.0, -5.0, math.log(900), 0.0)
+#: How far a line may be expected to lie from `_USUAL`, and a class or a place from its line.
+_BETWEEN_LINES = np.array(_Figures(3.0, 2.0, 0.7, 2.0, 0.7, 0.2))
+_WITHIN_A_LINE = np.array(_Figures(1.5, 0.7, 0.3, 0.8, 0.3, 0.06))
+_LOWEST = _Figures(-9.0, 0.0, -2.0, -12.0, math.log(600), 0.0)
+_HIGHEST = _Figures(6.0, math.log(3600), 0.5, -2.2, math.log(7200), 0.5)
+
+
+class EstimatedRow(NamedTuple):
+    """A row of the table, and the number of records behind it."""
+
+    row: Delay
+    records: int
+
+
+def estimates(evidence: pd.DataFrame, step_s: float) -> list[EstimatedRow]:
+    """For each kind the pooled row, then those of the classes and the places."""
+    rounded = (evidence[["planned_s", "over_s"]] / step_s * 2).round() * step_s / 2
+    evidence = evidence.assign(**rounded)
+    return [
+        estimate
+        for kind, own in evidence.groupby("kind", sort=False)
+        for estimate in _of_kind(str(kind), own, step_s)
+    ]
+
+
+def _of_kind(kind: str, records: pd.DataFrame, step_s: float) -> Iterator[EstimatedRow]:
+    def fitted(own: pd.DataFrame, prior: Vector) -> Vector:
+        return _Likelihood(kind, own, step_s).best(prior, _WITHIN_A_LINE)
+
+    def groups(of: pd.DataFrame, by: str) -> Iterator[tuple[Any, pd.DataFrame]]:
+        every = of.groupby(by, sort=False)
+        return ((key, own) for key, own in every if key and len(own) >= LEAST_RECORDS)
+
+    usual = np.array(_USUAL)
+    if kind == "dwell":
+        usual[-1] = min(records["planned_s"].median() / _DWELL_UNIT_S, _HIGHEST.margin)
+    pooled = _Likelihood(kind, records, step_s).best(usual, _BETWEEN_LINES)
+    yield EstimatedRow(_row(kind, None, (), pooled), len(records))
+    by_class = {}
+    for class_, own in groups(records, "class"):
+        if len(own) < len(records):
+            by_class[class_] = fitted(own, pooled)
+            yield EstimatedRow(_row(kind, class_, (), by_class[class_]), len(own))
+    for place, there in groups(records, "place"):
+        here = fitted(there, pooled)
+        yield EstimatedRow(_row(kind, None, place, here), len(there))
+        for class_, own in groups(there, "class"):
+            if len(own) < len(there):
+                figures = fitted(own, here + by_class[class_] - pooled)
+                yield EstimatedRow(_row(kind, class_, place, figures), len(own))
+
+
+class _Likelihood:
+    """How well a row's figures explain some records. Records that are alike are counted once."""
+
+    def __init__(self, kind: str, records: pd.DataFrame, step_s: float) -> None:
+        counts = records[["planned_s", "over_s", "is_limit"]].value_counts(sort=False)
+        self._kind, self._step_s, self._counts = kind, step_s, counts.to_numpy()
+        self._planned_s, self._over_s, self._is_limit = (
+            counts.index.get_level_values(level).to_numpy() for level in range(3)
+        )
+
+    def best(self, prior: Vector, leeway: Vector) -> Vector:
+        """The likeliest figures, given that they lie about `leeway` from `prior`."""
+
+        def cost(steps: Vector) -> float:
+            figures = _Figures(*(prior + steps * leeway).tolist())
+            return float(steps @ steps / 2) + self._cost(figures)
+
+        lowest, highest = ((np.array(limit) - prior) / leeway for limit in (_LOWEST, _HIGHEST))
+        bounds = list(zip(lowest, highest, strict=True))
+        found = (
+            minimize(cost, start.clip(lowest, highest), method="L-BFGS-B", bounds=bounds, tol=1e-7)
+            for start in self._starts(prior, leeway)
+        )
+        return np.asarray(prior + min(found, key=lambda result: result.fun).x * leeway)
+
+    def _starts(self, prior: Vector, leeway: Vector) -> Iterator[Vector]:
+        """A small margin with few delays can look like a large one with many, so both are tried."""
+        yield np.zeros(len(prior))
+        exact = ~self._is_limit
+        if self._kind != "entry" and exact.any():
+            planned_s, over_s = self._planned_s[exact], self._over_s[exact]
+            is_run = self._kind == "run"
+            margins = (
+                -over_s / planned_s.clip(1) if is_run else (planned_s + over_s) / _DWELL_UNIT_S
+            )
+            margin = np.quantile(margins.repeat(self._counts[exact]), 0.9 if is_run else 0.1)
+            yield np.array([0, 0, 0, 0, 0, margin - prior[-1]]) / leeway
+
+    def _cost(self, figures: _Figures) -> float:
+        if self._kind == "run":
+            saves_s = figures.margin * self._planned_s
+        else:
+            saves_s = (self._planned_s - figures.margin * _DWELL_UNIT_S).clip(0)
+        delay_s, step_s = self._over_s + saves_s, self._step_s
+        below = self._up_to(figures, np.concatenate([delay_s + step_s / 2, delay_s - step_s / 2]))
+        chances = below[: len(delay_s)] - below[len(delay_s) :] * ~self._is_limit
+        chances += np.where(self._over_s > 0, _TOO_LATE, _TOO_SOON) * step_s
+        return float(self._counts @ (_COST_OF_SAVING * saves_s * ~self._is_limit - np.log(chances)))
+
+    def _up_to(self, figures: _Figures, limit_s: Vector) -> Vector:
+        """The chance that a delay, blurred by rounding, is at most so long."""
+        chance, incident = expit(figures.chance_logit), expit(figures.incident_logit)
+        power = math.exp(figures.power_log)
+        scale_s = math.exp(figures.mean_log) / math.gamma(1 + power)
+        blurred_s = (limit_s + _ROUNDINGS * self._step_s).clip(0)
+        everyday = 1 - np.exp(-((blurred_s / scale_s) ** (1 / power))).mean(axis=0)
+        none = (limit_s / self._step_s + 0.5).clip(0, 1)
+        incidents = -np.expm1(-np.sqrt(2 * limit_s.clip(0) / math.exp(figures.incident_log)))
+        routine = chance * everyday + (1 - chance) * none
+        return np.asarray((1 - incident) * routine + incident * incidents)
+
+
+def _row(kind: str, class_: str | None, place: tuple[str, ...], vector: Vector) -> Delay:
+    figures = _Figures(*vector.tolist())
+    mean_s = math.exp(figures.mean_log)
+    columns: dict[str, Any] = {
+        "chance": expit(figures.chance_logit),
+        "mean_s": mean_s,
+        "sd_s": mean_s * weibull_spread(math.exp(figures.power_log)),
+        "incident_chance": expit(figures.incident_logit),
+        "incident_s": math.exp(figures.incident_log),
+    }
+    margin = max(figures.margin, 0.0)
+    if kind == "run":
+        columns |= dict(zip(("from", "to"), place, strict=False), recovery=margin)
+    else:
+        columns |= dict(zip(("station",), place, strict=False))
+    if kind == "dwell":
+        columns["least_dwell_s"] = margin * _DWELL_UNIT_S
+    return Delay.model_validate({"kind": kind, "class": class_, **columns})

@@ -1,0 +1,76 @@
+"""From single entries, runs and dwells to the direct estimates."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from support.observed import crossing, table
+
+from meetpass.calibration.fitting.estimates import estimates
+from meetpass.calibration.fitting.evidence import evidence
+from meetpass.calibration.fitting.movements import movements
+from meetpass.formats.observed import read_observed
+
+
+def evidence_of(*rows):
+    network = crossing().network
+    moves = movements(read_observed(table(*(f"2025-03-03,{row}" for row in rows))).calls, network)
+    moves = moves.assign(run_s=600.0, dwell_s=60.0, stops=True, turned_s=-np.inf)
+    found = evidence(moves, network, 60.0)
+    return {(r.kind, *r.place): (r.over_s, r.is_limit) for r in found.itertuples()}
+
+
+EAST = "east,A,,,8:00,8:02", "east,B,8:10,8:13,8:11,8:21", "east,C,8:21,8:30,,"
+
+
+def test_a_late_train_alone_shows_each_delay_and_what_it_made_up():
+    assert evidence_of(*EAST) == {
+        ("entry", "A"): (120, False),
+        ("run", "A", "B"): (60, False),
+        ("dwell", "B"): (420, False),
+        ("run", "B", "C"): (-60, False),
+    }
+
+
+@pytest.mark.parametrize(("came", "is_limit"), [("8:20", True), ("8:15", False)])
+def test_a_wait_that_ends_as_the_opposing_train_comes_is_only_a_limit(came, is_limit):
+    west = "west,C,,,8:00,8:05", f"west,B,8:10,{came},,"
+    assert evidence_of(*EAST, *west)["dwell", "B"] == (420, is_limit)
+
+
+def test_an_early_train_counts_as_on_time_and_may_have_had_time_in_hand():
+    found = evidence_of("east,A,,,8:00,8:00", "east,B,8:10,8:06,8:11,8:12", "east,C,8:21,,,")
+    assert (found["run", "A", "B"], found["dwell", "B"]) == ((0, True), (60, False))
+
+
+def records(kind, over_s, planned_s=0.0, is_limit=False, place=("A",), class_=None):
+    columns = {"kind": kind, "class": class_, "place": [place] * len(over_s)}
+    return pd.DataFrame(columns | {"planned_s": planned_s, "over_s": over_s, "is_limit": is_limit})
+
+
+def test_waits_for_other_trains_are_not_taken_for_primary_delay():
+    chance = np.random.default_rng(0)
+    own_s, held_s = chance.exponential(60, 1500), chance.choice([0, 400], 1500)
+    found = records("entry", np.maximum(own_s, held_s), is_limit=held_s > own_s)
+    assert estimates(found, 10.0)[0].row.expected_s == pytest.approx(60, rel=0.1)
+
+
+def test_recovery_and_the_least_dwell_are_told_from_the_delays():
+    delays_s = np.random.default_rng(0).choice([0, 0, 40, 80], 600)
+    runs = records("run", delays_s - 60.0, 600.0, place=("A", "B"))
+    dwells = records("dwell", delays_s - 210.0, 300.0)
+    run, _, dwell, _ = (one.row for one in estimates(pd.concat([runs, dwells]), 10.0))
+    assert (run.recovery, dwell.least_dwell_s) == pytest.approx((0.1, 90), rel=0.1)
+    assert (run.expected_s, dwell.expected_s) == pytest.approx((30, 30), rel=0.2)
+
+
+def test_only_a_class_or_a_place_with_enough_records_gets_a_row():
+    chance = np.random.default_rng(0)
+    parts = [("A", "fast", 30, 200), ("A", "slow", 300, 200), ("B", "fast", 30, 9)]
+    found = pd.concat(
+        records("entry", chance.exponential(mean_s, count), place=(station,), class_=class_)
+        for station, class_, mean_s, count in parts
+    )
+    rows = {(one.row.class_, one.row.station): one.row for one in estimates(found, 10.0)}
+    assert set(rows) == {(c, s) for c in (None, "fast", "slow") for s in (None, "A")}
+    means_s = [rows[class_, "A"].expected_s for class_ in ("fast", "slow")]
+    assert means_s == pytest.approx([30, 300], rel=0.3)
