@@ -3,6 +3,7 @@
 ./run python benchmarks/calibration.py real RECORDS.csv...   # fitted and judged on halves
 ./run python benchmarks/calibration.py simulated             # against a known truth
 ./run python benchmarks/calibration.py speed
+    ./run python benchmarks/calibration.py example               # writes the bundled one anew
 """
 
 import argparse
@@ -138,9 +139,21 @@ def speed() -> None:
         print(f"| {len(records):,} records | {time.process_time() - started_s:.0f} s of CPU |")
 
 
+def example() -> None:
+    records = Path(__file__).parents[1] / "scenario" / "examples" / "maynooth-sligo.csv"
+    notes = (
+        "Calibrated to Irish Rail's live train reports of 18 September to 15 October 2025, as "
+        "collected in benfoxall/irish-rail-data (MIT licence). Planned times were rebuilt from the "
+        "reports. The track is inferred, its lengths are guesses, and it lacks Kilcock and "
+        "Collooney, which have no reports."
+    )
+    scenario = mp.calibrate(records).scenario.replace(name="Maynooth–Sligo", notes=notes)
+    mp.save(scenario, records.with_suffix(".json"))
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=["real", "simulated", "speed"])
+    parser.add_argument("part", choices=["real", "simulated", "speed", "example"])
     parser.add_argument("records", nargs="*", type=Path)
     parser.add_argument("--days", type=int, default=60, help="of simulated records")
     parser.add_argument("--seed", type=int, default=1, help="of simulated records")
@@ -150,5 +163,7 @@ if __name__ == "__main__":
         real(given.records)
     elif given.part == "simulated":
         simulated(given.days, given.seed)
-    else:
+    elif given.part == "speed":
         speed()
+    else:
+        example()

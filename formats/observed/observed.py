@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from ...scenario.errors import InputError
+from ...scenario.examples import example_records
 from ...scenario.garbage import without_cycle_collection
 from ...scenario.notation.clock import DAY_S
 from .cleaning import cleaned
@@ -81,9 +82,14 @@ ObservedSource = str | Path | pd.DataFrame | Observed
 
 @without_cycle_collection()
 def read_observed(source: ObservedSource) -> Observed:
-    """Records from a CSV file, a workbook or a DataFrame. What cannot be used is in `left_out`."""
+    """Records from a CSV file, a workbook, a DataFrame or a bundled example's name.
+
+    What cannot be used is in `left_out`.
+    """
     if isinstance(source, Observed):
         return source
     if not isinstance(source, str | PathLike | pd.DataFrame):
         raise InputError(f"observed must be a path or a DataFrame, not {type(source).__name__}")
+    if not isinstance(source, pd.DataFrame) and (bundled := example_records(str(source))):
+        source = source if Path(source).is_file() else bundled
     return Observed(*read_reports(raw_columns(source)))

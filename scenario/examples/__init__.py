@@ -2,6 +2,7 @@
 
 import json
 from importlib.resources import files
+from pathlib import Path
 
 from ..errors import InputError, suggestion
 from ..scenario import Scenario
@@ -11,6 +12,12 @@ def example_names() -> list[str]:
     """The names that `example` takes."""
     names = (path.name for path in files(__name__).iterdir())
     return sorted(name.removesuffix(".json") for name in names if name.endswith(".json"))
+
+
+def example_records(name: str) -> Path | None:
+    """The bundled records of real running to which an example was calibrated, if it has any."""
+    path = Path(__file__).with_name(f"{name}.csv") if name in example_names() else None
+    return path if path and path.is_file() else None
 
 
 def example(name: str) -> Scenario:

@@ -1,0 +1,71 @@
+import json
+
+import pytest
+from support.observed import LATE_STARTS, crossing, recorded, table
+
+import meetpass as mp
+from meetpass.calibration.fitting.adjusting import adjusted
+from meetpass.calibration.fitting.meets import with_meets_if_kept
+from meetpass.calibration.fitting.targets import Targets
+from meetpass.calibration.matching import match
+from meetpass.cli import main
+from meetpass.formats.observed import read_observed
+from meetpass.scenario import InputError, InputWarning
+
+MEETS = [
+    {"train": train, "station": "B", "after": other}
+    for train, other in (("east8", "west8"), ("west8", "east8"))
+]
+
+
+def command(*words):
+    with pytest.raises(SystemExit) as ending:
+        main(["calibrate", *map(str, words), "--max-evaluations", "0", "--engine", "agents"])
+    return ending.value.code
+
+
+def test_the_folder_is_a_scenario_whose_delays_can_be_edited(tmp_path, capsys):
+    records = recorded(crossing(disturbances=LATE_STARTS), days=3).replace("B", "<b>=B")
+    records.to_csv(path := tmp_path / "real.csv", index=False)
+    assert command(path, "--out", out := tmp_path / "fitted", "--json") == 0
+    summary, scenario = json.loads(capsys.readouterr().out), mp.load(out)
+    assert (summary["trains"], summary["dates"], scenario.name) == (2, 3, "real")
+    assert [row["mean_s"] for row in summary["delays"]] == [row.mean_s for row in scenario.delays]
+    page = (out / "report.html").read_text("utf-8")
+    assert "&lt;b&gt;=B" in page and "<b>=B" not in page
+    with pytest.warns(InputWarning, match="fitted to 3 of these 3 days"):
+        mp.validate(scenario, path, days=1, engine="agents")
+    (out / "delays.csv").write_text("kind,mean_min,sd_min\nentry,7,0\n")
+    assert [row.expected_s for row in mp.load(out).delays] == [420]
+    assert command(path, "--line", out, "--out", out) == 2
+    assert "would replace the scenario itself" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        (["T,A,,,8:00,8:01"], "no train with planned times at two stations"),
+        (["T,A,,,8:00,8:01", "T,B,8:10,,,"], "an actual time beyond a train's origin"),
+    ],
+)
+def test_records_that_show_nothing_are_refused(rows, message):
+    with pytest.raises(InputError, match=message):
+        mp.calibrate(table(*(f"2025-03-03,{row}" for row in rows)), engine="agents")
+
+
+def test_the_loop_corrects_estimates_that_are_too_large_and_repeats_for_a_seed():
+    truth = crossing(delays=[{"kind": "entry", "mean_s": 200, "sd_s": 20}])
+    guess = truth.replace(delays=[{"kind": "entry", "mean_s": 270, "sd_s": 27}])
+    targets = Targets(guess, match(guess, read_observed(recorded(truth, 20))), 0, engine="compiled")
+    factors, evaluations = adjusted(guess.delays, targets, 1, 100, print)
+    assert (factors.entry, evaluations) == (pytest.approx(200 / 270, rel=0.08), 100)
+    first, again, other = (adjusted(guess.delays, targets, seed, 10, print) for seed in (1, 1, 2))
+    assert first == again != other
+
+
+@pytest.mark.parametrize("meets", [[], MEETS])
+def test_the_meets_are_published_only_if_the_real_trains_kept_them(meets):
+    free = crossing(delays=[{"kind": "entry", "station": "C", "mean_s": 700, "sd_s": 60}])
+    free = free.replace(stations=[row.model_copy(update={"tracks": 3}) for row in free.stations])
+    matched = match(free, read_observed(recorded(free.replace(meets=meets), 5)))
+    assert bool(with_meets_if_kept(free, matched, 0, 0, "compiled").meets) == bool(meets)
