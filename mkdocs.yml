@@ -18,6 +18,7 @@ nav:
       - tutorials/first-line.md
       - tutorials/holding-policies.md
       - tutorials/planning-a-service.md
+      - tutorials/from-records-to-a-loop.md
   - How-to guides:
       - how-to/policies.md
       - how-to/evolve.md
@@ -33,6 +34,7 @@ nav:
       - how-to/printed-timetables.md
       - how-to/planning.md
       - how-to/real-running.md
+      - how-to/calibrate.md
       - how-to/reschedule.md
       - how-to/figures.md
       - how-to/app.md

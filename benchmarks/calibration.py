@@ -19,7 +19,7 @@ import meetpass as mp
 from meetpass.formats.observed import read_observed
 from meetpass.model import Simulator
 from meetpass.model.results.statistics import estimate
-from meetpass.planning.upgrading.changes import built, candidates
+from meetpass.planning.upgrading.changes import Upgrade, built, candidates
 from meetpass.scenario import Disturbances, InputWarning, Scenario
 
 DAYS = 2000
@@ -49,7 +49,7 @@ TRUTHS: dict[str, dict[str, object]] = {
 }
 
 
-def real(paths: list[Path]) -> None:
+def real(paths: list[str]) -> None:
     print("| Line | Fitted on | On time: fitted, others, model, `punctuality` | Mean lateness |")
     for path in paths:
         observed = read_observed(path)
@@ -68,7 +68,7 @@ def real(paths: list[Path]) -> None:
                 f"{x:.1%}" for x in [*(side["punctuality"] for side in sides), whole]
             )
             means = ", ".join(f"{side['mean_lateness_s']:.0f} s" for side in sides)
-            print(f"| {path.stem} | {name} | {shares} | {means} |", flush=True)
+            print(f"| {Path(path).stem} | {name} | {shares} | {means} |", flush=True)
 
 
 def records_of(scenario: Scenario, days: int, seed: int, step_s: float = 1.0) -> pd.DataFrame:
@@ -96,43 +96,42 @@ def primary_s(scenario: Scenario) -> float:
     return float(np.average(classes["primary_s"], weights=classes["calls"]))
 
 
-def loop_gains(scenario: Scenario, like: Scenario, days: int) -> np.ndarray:
-    """On each day, what the lateness falls by with the loop that does most for `like`."""
-
-    def values(own: Scenario, *upgrades: object) -> np.ndarray:
-        railway = built(own.replace(meets=()), upgrades)
-        return (
-            mp.simulate(railway, objective="lateness", days=days, seed=5).days["value"].to_numpy()
-        )
-
-    loops = [upgrade for upgrade in candidates(like) if upgrade.kind == "loop"]
-    best = min(loops, key=lambda loop: values(like, loop).mean())
-    return values(scenario) - values(scenario, best)
+def lateness_s(scenario: Scenario, upgrades: list[Upgrade], days: int) -> np.ndarray:
+    """On each day, run as `upgrades` runs it."""
+    railway = built(scenario.replace(meets=()), upgrades)
+    return mp.simulate(railway, "least-delay", days=days, seed=5).days["value"].to_numpy()
 
 
-def simulated(days: int, seed: int) -> None:
-    print("| Truth | Given | Primary delay: true, fitted | A loop's gain: true, predicted |")
-    line = published()
-    for name, settings in TRUTHS.items():
-        truth = line.replace(**settings)
-        true_s, gain = primary_s(truth), loop_gains(truth, truth, DAYS).mean()
-        for given, own, step_s in (("the line", line, 1), ("the line, whole minutes", line, 60)):
-            fitted = mp.calibrate(records_of(truth, days, seed, step_s), own).scenario
-            # `upgrades` gives its interval from 200 days.
-            predicted = estimate(loop_gains(fitted, truth, 200))
-            print(
-                f"| {name} | {given} | {true_s:.0f} s, {primary_s(fitted):.0f} s | "
-                f"{gain:.0f} s, {predicted.mean:.0f} ± {predicted.ci95:.0f} s |",
-                flush=True,
-            )
+def simulated(names: list[str], days: int, seed: int) -> None:
+    print("| Line | Truth | Records | Primary delay: true, fitted | Loop: true gain, predicted |")
+    for name in names:
+        line = published(name)
+        for words, settings in TRUTHS.items():
+            truth = line.replace(**settings)
+            loops = [upgrade for upgrade in candidates(truth) if upgrade.kind == "loop"]
+            best = min(loops, key=lambda loop: lateness_s(truth, [loop], 200).mean())
+            gain_s = (lateness_s(truth, [], DAYS) - lateness_s(truth, [best], DAYS)).mean()
+            for records, step_s in (("seconds", 1), ("minutes", 60)):
+                fitted = mp.calibrate(records_of(truth, days, seed, step_s), line).scenario
+                # `upgrades` gives its interval from 200 days.
+                predicted = estimate(lateness_s(fitted, [], 200) - lateness_s(fitted, [best], 200))
+                print(
+                    f"| {name} | {words} | {records} | {primary_s(truth):.0f} s, "
+                    f"{primary_s(fitted):.0f} s | {gain_s:.0f} s, {predicted.mean:.0f} ± "
+                    f"{predicted.ci95:.0f} s |",
+                    flush=True,
+                )
 
 
-def published() -> Scenario:
-    return mp.publish(mp.load("hourly-service").replace(disturbances=Disturbances())).scenario
+def published(name: str) -> Scenario:
+    plain = mp.load(name).replace(disturbances=Disturbances(), delays=())
+    if plain.calls:
+        return plain
+    return mp.publish(plain.replace(supplement=0.05), policy="least-delay").scenario
 
 
 def speed() -> None:
-    truth = published().replace(**TRUTHS["a table of delays"])
+    truth = published("hourly-service").replace(**TRUTHS["a table of delays"])
     for days in (30, 300):
         records, started_s = records_of(truth, days, 1), time.process_time()
         mp.calibrate(records)
@@ -154,15 +153,15 @@ def example() -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=["real", "simulated", "speed", "example"])
-    parser.add_argument("records", nargs="*", type=Path)
+    parser.add_argument("sources", nargs="*", help="files of records, or names of examples")
     parser.add_argument("--days", type=int, default=60, help="of simulated records")
     parser.add_argument("--seed", type=int, default=1, help="of simulated records")
     given = parser.parse_args()
     warnings.simplefilter("ignore", InputWarning)
     if given.part == "real":
-        real(given.records)
+        real(given.sources or ["maynooth-sligo"])
     elif given.part == "simulated":
-        simulated(given.days, given.seed)
+        simulated(given.sources or ["maynooth-sligo", "busy-line"], given.days, given.seed)
     elif given.part == "speed":
         speed()
     else:

@@ -23,8 +23,8 @@ Source = Annotated[
     Argument(
         metavar="SCENARIO",
         help="A .toml, .json or .xlsx file, a folder of CSV files, or a bundled example: "
-        "busy-line, corridor, corridor-disturbed, hourly-service, mixed-speed-21, tehran-mashhad, "
-        "tehran-razi, trondheim-bodo.",
+        "busy-line, corridor, corridor-disturbed, hourly-service, maynooth-sligo, mixed-speed-21, "
+        "tehran-mashhad, tehran-razi, trondheim-bodo.",
     ),
 ]
 PlanFile = Annotated[

@@ -48,7 +48,7 @@ class Adjustment(NamedTuple):
 
 
 #: How far each may be expected to lie from its default, as a logarithm.
-_LEEWAY = np.array(Adjustment(0.25, 0.08, 0.15, 0.5, 0.3, 1.0))
+_LEEWAY = np.array(Adjustment(0.25, 0.08, 0.15, 0.7, 0.3, 1.0))
 _FURTHEST = 3.0
 
 

@@ -126,7 +126,7 @@ def calibrate(
 def _direct_estimates(railway: FittedRailway, step_s: float) -> list[EstimatedRow]:
     scenario, calls = railway.scenario, railway.matched.calls
     moves = movements(calls.assign(station=calls["station_id"]), scenario.network)
-    found = estimates(evidence(_with_least_times(moves, railway), scenario.network, step_s), step_s)
+    found = estimates(evidence(_with_least_times(moves, railway), scenario, step_s), step_s)
     if not found:
         raise InputError("the records have no actual times to set beside the planned ones")
     return found

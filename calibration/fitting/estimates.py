@@ -38,16 +38,24 @@ class _Figures(NamedTuple):
     power_log: float  # Weibull's 1 / shape.
     incident_logit: float
     incident_log: float
-    margin: float  # A run's `recovery`, or a dwell's `least_dwell_s` in units of `_DWELL_UNIT_S`.
+    margin: float  # A run's `recovery`, or a dwell's `least_dwell_s` as `_as_margin` has it.
 
 
-_DWELL_UNIT_S = 600.0
 _USUAL = _Figures(0.0, math.log(60), 0.0, -5.0, math.log(900), 0.0)
 #: How far a line may be expected to lie from `_USUAL`, and a class or a place from its line.
 _BETWEEN_LINES = np.array(_Figures(3.0, 2.0, 0.7, 2.0, 0.7, 0.2))
 _WITHIN_A_LINE = np.array(_Figures(1.5, 0.7, 0.3, 0.8, 0.3, 0.06))
 _LOWEST = _Figures(-9.0, 0.0, -2.0, -12.0, math.log(600), 0.0)
 _HIGHEST = _Figures(6.0, math.log(3600), 0.5, -2.2, math.log(7200), 0.5)
+
+
+def _as_margin(dwell_s: Any) -> Any:
+    """On a scale from 0 to 0.5, which is over two hours."""
+    return np.log1p(np.maximum(dwell_s, 0) / 60) / 10
+
+
+def _least_dwell_s(margin: float) -> float:
+    return 60 * math.expm1(10 * margin)
 
 
 class EstimatedRow(NamedTuple):
@@ -78,7 +86,7 @@ def _of_kind(kind: str, records: pd.DataFrame, step_s: float) -> Iterator[Estima
 
     usual = np.array(_USUAL)
     if kind == "dwell":
-        usual[-1] = min(records["planned_s"].median() / _DWELL_UNIT_S, _HIGHEST.margin)
+        usual[-1] = min(_as_margin(records["planned_s"].median()), _HIGHEST.margin)
     pooled = _Likelihood(kind, records, step_s).best(usual, _BETWEEN_LINES)
     yield EstimatedRow(_row(kind, None, (), pooled), len(records))
     by_class = {}
@@ -127,17 +135,17 @@ class _Likelihood:
         if self._kind != "entry" and exact.any():
             planned_s, over_s = self._planned_s[exact], self._over_s[exact]
             is_run = self._kind == "run"
-            margins = (
-                -over_s / planned_s.clip(1) if is_run else (planned_s + over_s) / _DWELL_UNIT_S
-            )
+            margins = -over_s / planned_s.clip(1) if is_run else _as_margin(planned_s + over_s)
             margin = np.quantile(margins.repeat(self._counts[exact]), 0.9 if is_run else 0.1)
             yield np.array([0, 0, 0, 0, 0, margin - prior[-1]]) / leeway
+        if self._kind == "dwell":  # No dwell is ever cut.
+            yield np.array([0, 0, 0, 0, 0, _as_margin(self._planned_s.max()) - prior[-1]]) / leeway
 
     def _cost(self, figures: _Figures) -> float:
         if self._kind == "run":
             saves_s = figures.margin * self._planned_s
         else:
-            saves_s = (self._planned_s - figures.margin * _DWELL_UNIT_S).clip(0)
+            saves_s = (self._planned_s - _least_dwell_s(figures.margin)).clip(0)
         delay_s, step_s = self._over_s + saves_s, self._step_s
         below = self._up_to(figures, np.concatenate([delay_s + step_s / 2, delay_s - step_s / 2]))
         chances = below[: len(delay_s)] - below[len(delay_s) :] * ~self._is_limit
@@ -173,5 +181,5 @@ def _row(kind: str, class_: str | None, place: tuple[str, ...], vector: Vector) 
     else:
         columns |= dict(zip(("station",), place, strict=False))
     if kind == "dwell":
-        columns["least_dwell_s"] = margin * _DWELL_UNIT_S
+        columns["least_dwell_s"] = _least_dwell_s(margin)
     return Delay.model_validate({"kind": kind, "class": class_, **columns})

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ...scenario import Connection, Scenario
 from ...scenario.routes.network import Network
 
 #: A train that was waiting moves off within this time of its way being clear.
@@ -23,7 +24,7 @@ Times = NDArray[np.float64]
 _Approach = tuple[str, str]
 
 
-def evidence(moves: pd.DataFrame, network: Network, step_s: float) -> pd.DataFrame:
+def evidence(moves: pd.DataFrame, scenario: Scenario, step_s: float) -> pd.DataFrame:
     """A row for each entry, run and dwell: its `kind`, `class` and `place`, and three figures.
 
     It took `over_s` longer than the `planned_s` that it needs, or at most that if it `is_limit`.
@@ -36,13 +37,14 @@ def evidence(moves: pd.DataFrame, network: Network, step_s: float) -> pd.DataFra
     # The model's trains are never early, so neither are these.
     late = _both(late).clip(0)
     came_s, left_s = (planned + late + moves[["day_s"]].to_numpy()).T
-    clearings = _Clearings(moves, network, came_s, left_s)
+    clearings = _Clearings(moves, scenario.network, came_s, left_s)
     ready_s = np.fmax(came_s + moves["dwell_s"].to_numpy(), left_s - late[:, 1])
     is_first = moves["before"].isna().to_numpy()
     ready_s = np.where(is_first | lacks_arrival, left_s - late[:, 1], ready_s)
     turned_s = (moves["turned_s"] + moves["day_s"]).to_numpy()
     turns, ready_s = turned_s != -np.inf, np.maximum(ready_s, turned_s)
     was_held = clearings.may_have_held(ready_s, step_s)
+    was_held |= clearings.may_have_connected(scenario.connections, ready_s, step_s)
     is_on_time, goes_on = late < step_s / 2, moves["goes_to"].notna().to_numpy()
     here = [(station,) for station in moves["station"]]
 
@@ -127,6 +129,19 @@ class _Clearings:
                 opposing = self._times([(station, ahead)], self._came_s)
                 held[rows] |= _any_between(opposing, since_s, left_s + step_s)
         return held
+
+    def may_have_connected(
+        self, connections: Iterable[Connection], ready_s: Times, step_s: float
+    ) -> NDArray[np.bool_]:
+        """By call, whether it left soon after the passengers of another train had come."""
+        waited = np.zeros(len(ready_s), dtype=bool)
+        calls = self._moves.groupby(["train_id", "station"]).indices if connections else {}
+        for row in connections:
+            rows, feeding = (calls.get((train, row.station), []) for train in (row.to, row.from_))
+            left_s, aboard_s = self._left_s[rows], self._came_s[feeding] + row.transfer_s
+            since_s = np.maximum(ready_s[rows], left_s - _REACTION_S)
+            waited[rows] |= _any_between(aboard_s, since_s, left_s + step_s)
+        return waited
 
     def _turnings(self) -> Iterator[tuple[str, str, str]]:
         rows = self._moves[["came_from", "station", "goes_to"]].dropna().drop_duplicates()

@@ -56,7 +56,8 @@ class Targets:
         figures = sums.sum(axis=1) / self._counts
         # The calls of one day are late together, so the noise is judged from whole days.
         errors = np.sqrt(((sums - figures[:, None] * counts) ** 2).sum(axis=1)) / self._counts
-        least = np.where(np.arange(len(figures)) <= len(_LEVELS_S), 0.002, 2.0)
+        runs = events.groupby(["date", "train"]).ngroups  # One more could always have been late.
+        least = np.where(np.arange(len(figures)) <= len(_LEVELS_S), 1 / runs, 2.0)
         errors = np.maximum(errors, _LEAST_ERROR * figures + least)
         errors[[0, len(_LEVELS_S) + 1]] /= _HEADLINE_WEIGHT**0.5
         calls = np.bincount(dates, groups[0])

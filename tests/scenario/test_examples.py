@@ -20,6 +20,7 @@ from meetpass.scenario.notation.clock import parse_clock
         ("tehran-mashhad", 50, 10, "total_delay", "Bahramian"),
         ("mixed-speed-21", 21, 20, "unplanned_stops", "Gholamian"),
         ("tehran-razi", 56, 46, "unplanned_stops", "Gholamian"),
+        ("maynooth-sligo", 11, 21, "lateness", "irish-rail-data"),
         ("trondheim-bodo", 58, 42, "travel_time", "rail_graph"),
     ],
 )

@@ -73,6 +73,7 @@ def run_commands(text):
         match shlex.split(line.removeprefix("./run "), comments=True):
             case ["meetpass", command, *arguments] if command != "serve":
                 brief = ["--time-limit", "0.5"] if command in TIMED_COMMANDS else []
+                brief = ["--max-evaluations", "10"] if command == "calibrate" else brief
                 with pytest.raises(SystemExit) as ended:
                     main([command, *arguments, *brief])
                 assert ended.value.code == 0, line

@@ -85,7 +85,7 @@ def draw_run_delay(rail: Rail, train: TrainState, at: int, least_s: float) -> No
 def redraw_run_delay(rail: Rail, train: TrainState) -> None:
     """The same for a run under way. Only a train that nothing else may hold shows its delay."""
     call, now = rail.calls[train.call - 1], rail.day.now
-    is_overdue = now > rail.calls[train.call].pace_s + train.shift_s
+    is_overdue = now > max(rail.calls[train.call].pace_s + train.shift_s, train.advised_s)
     is_free = rail.inside[call.line_way][0] == train.number
     shows = is_overdue and is_free and rail.sections[call.section].mtbf_s == 0
     least_s = now - call.departure_s - train.run_s if shows else -NEVER

@@ -27,7 +27,8 @@ def command(*words):
 def test_the_folder_is_a_scenario_whose_delays_can_be_edited(tmp_path, capsys):
     records = recorded(crossing(disturbances=LATE_STARTS), days=3).replace("B", "<b>=B")
     records.to_csv(path := tmp_path / "real.csv", index=False)
-    assert command(path, "--out", out := tmp_path / "fitted", "--json") == 0
+    out = tmp_path / "fitted"
+    assert command(path, "--out", out, "--json") == 0
     summary, scenario = json.loads(capsys.readouterr().out), mp.load(out)
     assert (summary["trains"], summary["dates"], scenario.name) == (2, 3, "real")
     assert [row["mean_s"] for row in summary["delays"]] == [row.mean_s for row in scenario.delays]

@@ -15,7 +15,7 @@ def evidence_of(*rows):
     network = crossing().network
     moves = movements(read_observed(table(*(f"2025-03-03,{row}" for row in rows))).calls, network)
     moves = moves.assign(run_s=600.0, dwell_s=60.0, stops=True, turned_s=-np.inf)
-    found = evidence(moves, network, 60.0)
+    found = evidence(moves, crossing(), 60.0)
     return {(r.kind, *r.place): (r.over_s, r.is_limit) for r in found.itertuples()}
 
 

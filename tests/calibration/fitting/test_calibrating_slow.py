@@ -1,0 +1,37 @@
+"""Whole calibrations, judged on days that were not fitted."""
+
+import numpy as np
+import pytest
+from support.observed import crossing, recorded
+
+import meetpass as mp
+from meetpass.formats.observed import read_observed
+
+pytestmark = pytest.mark.filterwarnings("ignore::meetpass.scenario.InputWarning")
+
+
+def test_half_of_the_sligo_days_predict_the_others():
+    observed = read_observed("maynooth-sligo")
+    scenario = mp.calibrate(observed.on(observed.dates[::2])).scenario
+    summary = mp.validate(scenario, observed.on(observed.dates[1::2])).summary()
+    real, model = summary["observed"], summary["simulated"]
+    assert model["punctuality"] == pytest.approx(real["punctuality"], abs=0.05)
+    assert model["mean_lateness_s"] == pytest.approx(real["mean_lateness_s"], rel=0.25)
+    whole = mp.punctuality(scenario, days=1000).summary()["punctuality"]
+    assert whole == pytest.approx(real["punctuality"], abs=0.05)
+    loops = {row.id for row in scenario.stations if row.tracks > 1}
+    assert loops >= {"Killucan", "Mullingar", "Edgeworthstown", "Dromod", "Boyle"}
+
+
+def test_the_primary_delays_of_our_own_simulation_come_back_without_their_knock_on():
+    sizes = {"entry_shift_s": 240, "extra_dwell_s": 60}
+    given = {name: {"dist": "exponential", "mean": mean} for name, mean in sizes.items()}
+    truth = crossing(hours=range(6, 22), disturbances=given)
+    fitted = mp.calibrate(recorded(truth, days=30), max_evaluations=120).scenario
+    pooled = {row.kind: row.expected_s for row in fitted.delays if not row.place}
+    assert (pooled["entry"], pooled["dwell"]) == pytest.approx((240, 60), rel=0.15)
+    true, found = (
+        np.array(mp.punctuality(own, days=300).punctuality.loc[0, ["primary_s", "knock_on_s"]])
+        for own in (truth, fitted)
+    )
+    assert found == pytest.approx(true, rel=0.15)
