@@ -23,7 +23,7 @@ LINE = one_meet()
 RECORDED = crossing(disturbances=LATE_STARTS)
 AGENTS = {"engine": "agents"}
 BRIEF = {"max_evaluations": 3, **AGENTS}
-WITHOUT_OPTIONS = {"example_names", "least_delay", "Plan", "Scenario"}
+WITHOUT_OPTIONS = {"example_names", "least_delay", "Plan", "Scenario", "SlowDown"}
 RESULTS = {
     "simulate": lambda: mp.simulate(LINE, **AGENTS),
     "search": lambda: mp.search(LINE, "random", **BRIEF),

@@ -1,14 +1,12 @@
 """What the engines know of a dispatch policy that searches. The searches live in `optimize/`."""
 
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
-if TYPE_CHECKING:
-    from ..state.directives import Directives
-    from ..state.setup import Setup
+from ..state.tables import Table
 
 
 class Planner:
-    """A policy that makes plans for the day. The agents run its days."""
+    """A policy that makes plans for the day. The agents run its days; `setup` is their `Setup`."""
 
     name: ClassVar[str]
     #: Whether it knows the future, so that no real dispatcher could do as it does.
@@ -17,15 +15,15 @@ class Planner:
     hold: Any = None
     rule: Any = None
 
-    def check(self, setup: "Setup") -> None:
+    def check(self, setup: Any) -> None:
         """Raise an `InputError` for a setup that it cannot dispatch."""
 
-    def day_seconds(self, setup: "Setup") -> float:
+    def day_seconds(self, setup: Any) -> float:
         """A rough guess at how long it thinks in a day."""
         raise NotImplementedError
 
-    def plan_day(self, setup: "Setup", given: "Directives", seed: int, day: int) -> "Directives":
-        """The plan with which a day starts."""
+    def plan_day(self, setup: Any, given: Table, seed: int, day: int) -> Table:
+        """The directives with which a day starts."""
         return given
 
     def take_charge(self, model: Any) -> None:

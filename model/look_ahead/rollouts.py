@@ -53,10 +53,12 @@ class Rollouts:
         """The cost of some meets and holds in each of these futures, added to the given plan."""
         directives = combine([self._given, plan])
         self._state = replace(self._state, tables={**self._state.tables, "directives": directives})
+        starts = [self._state.tables]
         if self._workspace:
             self._workspace.obey(directives)
-        for start in (self._state, *([self._workspace.start] if self._workspace else [])):
-            fields = start.tables["dispatch"][["plan_first", "plan_end", "horizon_s"]]
+            starts.append(self._workspace.start.tables)
+        for tables in starts:
+            fields = tables["dispatch"][["plan_first", "plan_end", "horizon_s"]]
             fields[0] = len(self._given), len(directives), horizon_s
         return (self(NOBODY, NOBODY, future) for future in futures)
 

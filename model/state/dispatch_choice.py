@@ -44,13 +44,14 @@ def choose_dispatch(policy: Any, objective: str | None) -> DispatchChoice:
     holding = _only_one([part for part in parts if isinstance(part, HoldingRule)], "hold trains")
     others = [part for part in parts if not isinstance(part, (HoldingRule, *_LEADERS))]
     ranking = _only_one(others, "rank trains")
-    look_ahead, planner = (leader if isinstance(leader, kind) else None for kind in _LEADERS)
     if leader and not isinstance(ranking, str | Rule | None):
         raise InputError(
             f"{_called(leader)} cannot copy {name_of(ranking)!r} into its futures; give it "
             "functions made with `rule` or `hold`"
         )
-    return DispatchChoice(ranking, holding, look_ahead, planner)
+    if isinstance(leader, Planner):
+        return DispatchChoice(ranking, holding, planner=leader)
+    return DispatchChoice(ranking, holding, leader)
 
 
 def known_name(kind: str, name: str, names: tuple[str, ...]) -> str:

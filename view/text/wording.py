@@ -270,11 +270,10 @@ def comparison_table(frame: pd.DataFrame) -> TextTable:
 
 
 def _distance(objective: str, is_yardstick: bool, above: float, ci95: float, share: float) -> str:
-    if is_yardstick or above != above:
+    if is_yardstick or pd.isna(above):
         return ""
-    return amount(objective, above, ci95) + (
-        f" ({share:z.1%})".replace("-", "−") * (share == share)
-    )
+    in_per_cent = "" if pd.isna(share) else f" ({share:z.1%})".replace("-", "−")
+    return amount(objective, above, ci95) + in_per_cent
 
 
 def missed_prayers_table(day: Day, limit: int) -> TextTable:

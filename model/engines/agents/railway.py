@@ -88,7 +88,7 @@ class Railway(Model):
         self.refusals_passed_on: dict[Train, Callable[[], bool]] = {}
         self.objections: dict[tuple[int, float], str] = {}
         self.lengthened_dwells: list[live.AddedDelay] = []
-        self.blocked_until_s: dict[int, float] = {}
+        self._blocked_until_s: dict[int, float] = {}
         #: Whether `fork` made it. A model that looks ahead by forking must not do so in a fork.
         self.is_fork = False
         self._acting = codes.NOBODY
@@ -291,8 +291,8 @@ class Railway(Model):
 
     def _block(self, segment: Segment, duration_s: float) -> None:
         block_section(self.rail, segment, duration_s)
-        before_s = self.blocked_until_s.get(segment.number, 0.0)
-        self.blocked_until_s[segment.number] = max(before_s, self.now_s + duration_s)
+        before_s = self._blocked_until_s.get(segment.number, 0.0)
+        self._blocked_until_s[segment.number] = max(before_s, self.now_s + duration_s)
 
     def delay(self, train: str, duration_s: float) -> None:
         """Lengthen a train's present dwell, or else its next one."""
@@ -313,7 +313,7 @@ class Railway(Model):
 
     def state(self) -> State:
         """What a dispatcher knows now, for `reschedule`. It has no draw that is still hidden."""
-        return moments.state_of(self)
+        return moments.state_of(self, self.result(), self._blocked_until_s)
 
     def fork(self, seed: int | None = 0) -> Self:
         """A copy with the same past and a new future. A deep copy would know the true one.
@@ -324,7 +324,11 @@ class Railway(Model):
             raise InputError(f"{self.setup.policy_name} has planned for this day's own future")
         seed, other = take_seed({"seed": seed}), deepcopy(self)
         other.is_fork, other._advancing = True, False
-        moments.draw_new_future(other, seed, self._acting if self._advancing else codes.NOBODY)
+        acting = self._acting if self._advancing else codes.NOBODY
+        moments.draw_new_future(other.rail, seed, acting, self._blocked_until_s)
+        other.rng = np.random.default_rng([other.rail.day.stream, 1])
+        other.random.seed(other.rail.day.stream)
+        other.__dict__.pop("policy_rng", None)
         return other
 
     def recording(self) -> Recording:

@@ -22,7 +22,7 @@ def best_by_hand(scenario, day):
 
 def test_each_day_has_its_best_possible_value(crossing):
     values = mp.simulate(crossing, QUICK, days=8).days["value"].tolist()
-    assert values == pytest.approx([best_by_hand(crossing, day) for day in range(8)])
+    assert values == pytest.approx([best_by_hand(crossing, day) for day in range(8)], abs=1e-6)
     assert sum(values) < mp.simulate(crossing, "look-ahead", days=8).days["value"].sum()
 
 

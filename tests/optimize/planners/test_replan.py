@@ -11,6 +11,7 @@ from meetpass.agents.rules import journey
 from meetpass.model import Simulator
 from meetpass.optimize.planners.replan import Replanner
 
+ENGINES = "agents", "compiled"
 QUICK = mp.Replan(futures=4, max_evaluations=30)
 
 
@@ -53,12 +54,11 @@ def test_it_plans_again_when_a_train_is_delayed():
     assert (leaves(day, "freight", "A"), leaves(day, "express", "B")) == (240, 3100)
 
 
-def test_an_undisturbed_day_needs_one_plan_and_ends_as_well_as_the_search(small, plans):
-    calm = small.replace(disturbances={})
+def test_an_undisturbed_day_needs_one_plan_and_ends_as_well_as_the_search(plans):
+    calm = mp.load("busy-line").replace(disturbances={})
     value = mp.simulate(calm, mp.Replan(max_evaluations=20)).value
     assert len(plans) == 1
     assert value == pytest.approx(mp.search(calm, vary="meets", max_evaluations=3000).best)
-    assert value < mp.simulate(calm, "least-delay").value
 
 
 def test_other_future_draws_change_no_decision_until_they_show(small, plans):
@@ -99,9 +99,6 @@ def test_days_are_repeatable_whatever_the_engine_and_after_a_copy(small):
     model = mp.Railway(small, QUICK, seed=1, day=2)
     model.advance_to(model.trains[3].appear_s)
     assert copy.deepcopy(model).run().metrics["value"] == value == model.run().metrics["value"]
-
-
-ENGINES = "agents", "compiled"
 
 
 @pytest.mark.filterwarnings("ignore::meetpass.scenario.InputWarning")

@@ -25,8 +25,8 @@ def test_a_state_says_where_every_train_is():
     state = model.state().model_dump(exclude_defaults=True)
     assert state["trains"] == (
         {"train": "gone", "status": "finished"},
-        {"train": "runs", "from_": "C", "to": "B", "left": 500, "expected": 1100, "track": 2},
-        {"train": "waits", "at": "B", "since": 800, "track": 1, "delay_s": 50},
+        {"train": "runs", "from_": "C", "to": "B", "left": 500, "expected": 1100, "track": 1},
+        {"train": "waits", "at": "B", "since": 800, "track": 2, "delay_s": 50},
         {"train": "later", "status": "not-started"},
     )
     assert state["blocked"] == ({"from_": "A", "to": "B", "until": 1200},)
