@@ -134,9 +134,10 @@ def test_all_the_holding_at_one_station_is_one_hold_and_counts_once_the_train_ha
     scenario = held_twice()
     scenario = scenario.replace(trains=[*scenario.trains, train("last", "CB", 4000)])
     waits = mp.simulate(scenario, patient, engine="agents").first_day.waits
-    assert [seen[now_s] for now_s in (0, 650, 1900, 2600)] == [
+    assert [seen[now_s] for now_s in (0, 650, 700, 1900, 2600)] == [
         ("A", 0, 0),
         ("A", 50, 0),  # The 600 s behind X in the section are no holding.
+        ("A", 100, 0),  # The wait for Y is still under way.
         ("B", 100, 1),
         ("B", 200, 1),
     ]
