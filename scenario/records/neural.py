@@ -22,19 +22,21 @@ Weight = Annotated[Number, Field(ge=-1e6, le=1e6)]
 class Layer(Record):
     """For each unit, a row of `weights` with one for each unit of the layer before, and a bias."""
 
-    weights: tuple[tuple[Weight, ...], ...] = Field(min_length=1)
+    weights: tuple[tuple[Weight, ...], ...]
     biases: tuple[Weight, ...]
 
 
 class NeuralNetwork(Record):
     """The train waits if the last layer's one unit, which has no activation, is above 0."""
 
-    inputs: tuple[str, ...] = Field(min_length=1)
+    inputs: tuple[str, ...]
     activation: Literal["relu", "tanh"]
-    layers: tuple[Layer, ...] = Field(min_length=1)
+    layers: tuple[Layer, ...]
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
+        if not (self.inputs and self.layers and all(layer.weights for layer in self.layers)):
+            raise ValueError("it needs an input and a layer, and each layer needs a unit")
         for name in self.inputs:
             if name not in INPUTS:
                 hint = suggestion(name, INPUTS) or f"; choose from {', '.join(INPUTS)}"

@@ -55,6 +55,8 @@ class NeuralHold(HoldingRule):
             raise InputError("a plan's network has its own inputs and activation")
         if not isinstance(weights, Plan):
             names = INPUTS if inputs is None else inputs
+            if not isinstance(names, list | tuple):
+                raise InputError(f"a network's inputs must be a list of names, not {inputs!r}")
             pairs = _untrained(hidden, names) if weights is None else _pairs(weights)
             layers = [{"weights": rows.tolist(), "biases": more.tolist()} for rows, more in pairs]
             given = {"inputs": names, "activation": activation or "relu", "layers": layers}

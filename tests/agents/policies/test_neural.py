@@ -183,6 +183,8 @@ def test_weights_come_in_pairs_in_a_row_by_name_or_from_a_file(tmp_path):
         ({"hidden": 0}, "counts of units"),
         ({"inputs": ["cots"]}, "unknown input 'cots'.*'cost'"),
         ({"inputs": ["cost", "cost"]}, "listed twice"),
+        ({"inputs": 3}, "list of names"),
+        ({"inputs": []}, "needs an input"),
         ({"activation": "gelu"}, "activation"),
     ],
 )
