@@ -205,9 +205,7 @@ def _entry(name: str, given: Options, shared: Options, line: Scenario) -> Experi
             *(key for key in own if key not in DAY_OPTIONS or key in _JUDGING),
         ]:
             raise InputError(f"{name!r} is a policy with no method, so it takes no {idle[0]}")
-        return ExperimentEntry(
-            name, "policy", None, {}, test, test, getattr(setup, "is_yardstick", False)
-        )
+        return ExperimentEntry(name, "policy", None, {}, test, test, setup.is_yardstick)
     Limits(**_only(options, _LIMITS))
     is_search = isinstance(method, str) or is_method(method)
     entry = ExperimentEntry(

@@ -165,7 +165,7 @@ class Experiment(ResultTable):
     def ranks(self) -> pd.DataFrame:
         """A row for each entry but the yardsticks, best first.
 
-        It has the `mean_rank`, the `wins` and the mean `value`. With a yardstick, `distance` is
+        It has the `mean_rank`, the `wins` and the mean `value`. With a yardstick, `distance_share` is
         the share by which the entry is above it.
         """
         scores, yardsticks = self.scores(), self.yardsticks
@@ -174,7 +174,7 @@ class Experiment(ResultTable):
         if yardsticks:
             base, by_line = scores[yardsticks[0]].to_numpy(), scores.index.name == "line"
             found = [statistics.change(rivals[one].to_numpy(), base, by_line) for one in rivals]
-            frame[["distance", "distance_ci95"]] = np.array(found)
+            frame[["distance_share", "distance_share_ci95"]] = np.array(found)
         return frame.sort_values("mean_rank", kind="stable").rename_axis("label").reset_index()
 
     @checks_options()

@@ -74,7 +74,9 @@ def _rows(experiment: "Experiment", tests: "pd.DataFrame") -> list[list[str]]:
             row[change] = _percent(test["change"], test["change_ci95"]) if test else _NOTHING
             row["p"] = _probability(test["p_adjusted"]) if test else _NOTHING
         if yardsticks:
-            row[distance] = _percent(rank["distance"], rank["distance_ci95"]) if rank else _NOTHING
+            row[distance] = (
+                _percent(rank["distance_share"], rank["distance_share_ci95"]) if rank else _NOTHING
+            )
         rows.append(row)
     return [[*rows[0]], *([*row.values()] for row in rows)]
 

@@ -10,6 +10,7 @@ import meetpass as mp
 from meetpass.model.engines.simulator import Simulator
 from meetpass.optimize import Method, VectorMethod
 from meetpass.optimize.control.validation import FIRST_FRESH_DAY
+from meetpass.optimize.experiments.entries import entries_of
 
 AGENTS = {"engine": "agents", "workers": 1}
 BRIEF = {"vary": "departures", "max_evaluations": 6, **AGENTS}
@@ -155,3 +156,8 @@ def test_a_bad_design_is_refused_before_a_day_runs(arguments, message):
             **{"scenario": crossing(), "methods": "ga", "objective": watch} | AGENTS | arguments
         )
     assert watch.days == []
+
+
+def test_only_hindsight_is_a_yardstick():
+    entries = entries_of(["hindsight", "replan", mp.Hindsight(), "ga"], None, {}, {}, crossing())
+    assert [entry.is_yardstick for entry in entries] == [True, False, True, False]

@@ -53,7 +53,7 @@ def test_lines_count_alike_whatever_their_scale_and_ties_share_a_rank():
     ranks = runs.ranks().set_index("label")
     assert ranks["mean_rank"].to_dict() == pytest.approx({"b": 5.5 / 3, "c": 2, "a": 6.5 / 3})
     assert ranks["wins"].to_dict() == {"b": 2, "c": 2, "a": 1} and ranks.index[0] == "b"
-    assert ranks["distance"]["a"] == pytest.approx((1 + 3 + 1) / 3)
+    assert ranks["distance_share"]["a"] == pytest.approx((1 + 3 + 1) / 3)
     test = runs.tests().iloc[0]
     assert test[["label", "against", "wins", "ties", "losses"]].tolist() == ["b", "a", 2, 0, 1]
     assert test["change"] == pytest.approx(-0.3)
