@@ -165,8 +165,8 @@ class Experiment(ResultTable):
     def ranks(self) -> pd.DataFrame:
         """A row for each entry but the yardsticks, best first.
 
-        It has the `mean_rank`, the `wins` and the mean `value`. With a yardstick, `distance_share` is
-        the share by which the entry is above it.
+        It has the `mean_rank`, the `wins` and the mean `value`. With a yardstick,
+        `distance_share` says how far the entry is above it.
         """
         scores, yardsticks = self.scores(), self.yardsticks
         rivals = scores.drop(columns=yardsticks)
