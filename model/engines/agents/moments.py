@@ -58,8 +58,10 @@ def _report(model: "World", train: "Train", track: int, prayed: list[str]) -> di
             "delay_s": delay_s,
         }
     is_hidden = rail.settings.disturbed or rail.settings.realised
-    if not is_hidden or train.exit_s <= now_s:
-        report["expected"] = max(train.exit_s, now_s)
+    if not is_hidden or train.approach != codes.EN_ROUTE:
+        line = rail.inside[behind.line_way]
+        queue = line[: line.index(train.number) + 1]  # It cannot come in before those ahead.
+        report["expected"] = max(now_s, *(rail.trains[number].exit_s for number in queue))
     ends = {"from_": stations[behind.station].id, "to": stations[call.station].id}
     return report | ends | {"left": behind.departure_s, "delay_s": call.delay_s}
 
