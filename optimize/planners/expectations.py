@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...agents.rules.disturbances.draws import extra_dwell
+from ...agents.rules.disturbances.delays import draw_run_delay, dwell_delay
 from ...agents.rules.journey import start_day
 from ...agents.rules.state import codes
 from ...model.look_ahead.futures import IMAGINED
@@ -91,16 +91,18 @@ class Expectations:
 
 @lru_cache(maxsize=1)
 def _typical_times_s(layout: Layout) -> NDArray[np.float64]:
-    """By call, the mean run from it and the mean dwell at it, on days that are never simulated."""
+    """By call, the median run from it and dwell at it, on days that are never simulated."""
     rail = layout.start.rail()
     days = []
     for day in range(_TYPICAL_DAYS if rail.settings.disturbed else 1):
         start_day(rail, IMAGINED, day)
         runs_s, dwells_s = np.zeros(len(rail.calls)), layout.calls["dwell_s"].copy()
         for at, call in enumerate(rail.calls):
+            train = rail.trains[call.train]
             if call.section != codes.NOBODY:
+                if rail.settings.has_delays:
+                    draw_run_delay(rail, train, at, -codes.NEVER)
                 runs_s[at] = sum(part_runs_s(rail, at))
-            if call.stops:
-                dwells_s[at] += extra_dwell(rail, rail.trains[call.train], at, 0.0)
+            dwells_s[at] += dwell_delay(rail, train, at, -codes.NEVER)
         days.append((runs_s, dwells_s))
-    return np.asarray(np.mean(days, axis=0))
+    return np.asarray(np.median(days, axis=0))
