@@ -23,6 +23,7 @@ nav:
       - how-to/policies.md
       - how-to/evolve.md
       - how-to/networks.md
+      - how-to/replanning.md
       - how-to/reinforcement-learning.md
       - how-to/search.md
       - how-to/meets.md

@@ -11,7 +11,7 @@ import meetpass as mp
 def main(lines=10, days=20, generations=30, out="policy-study", **sizes):
     railways = {f"line {seed}": mp.generate_line(seed=seed, **sizes) for seed in range(lines)}
     # Effort is counted, not timed, so every run of this program gives the same table.
-    training = {"generations": generations, "validation_days": 0}
+    training = {"generations": generations}
     entries = {
         "fcfs": "fcfs",
         "least-delay": "least-delay",
