@@ -78,8 +78,8 @@ def calibrate(
     """A published scenario whose trains are late as those of the records were.
 
     `line` is a scenario with the real track, which needs no trains; otherwise the track is
-    inferred. `max_evaluations` limits the candidates that CMA-ES tries, and with 0 the direct
-    estimates stand.
+    inferred. `max_evaluations` limits the candidates that CMA-ES tries, and the forecasts
+    from which the blend is learnt. With 0, the direct estimates and the default blend stand.
     """
     seed = check_seed(seed)
     if max_evaluations < 0:
@@ -105,10 +105,16 @@ def calibrate(
             targets,
             seed,
             max_evaluations,
-            lambda share: tell(0.25 + 0.6 * share, "adjusting the delays"),
+            lambda share: tell(0.25 + 0.45 * share, "adjusting the delays"),
         )
-        tell(0.85, "learning to forecast")
-        scenario = with_forecasting(_with(scenario, factors), read, seed, engine=engine)
+        scenario = with_forecasting(
+            _with(scenario, factors),
+            read,
+            seed,
+            max_evaluations,
+            lambda share, words: tell(0.7 + 0.2 * share, words),
+            engine=engine,
+        )
         tell(0.9, "checking the fit")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", InputWarning)  # That these are the fitted days.
