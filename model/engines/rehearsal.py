@@ -13,7 +13,7 @@ from ...agents.rules.shared import separate, shared
 from ...agents.rules.state.codes import NEVER, WAIT_FOR
 from ...agents.rules.state.events import LATER
 from ...agents.rules.state.rail import Rail
-from ...agents.rules.waiting.directives import obey
+from ...agents.rules.waiting.directives import may_give_up_meets, obey
 from .event_loop import FINISHED, advance
 
 # A deadlock need not stop the other trains, so it is looked for now and then.
@@ -24,7 +24,7 @@ _LOOK_EVERY_S, _NEAREST = 3600.0, 4
 def needs_rehearsal(rail: Rail, first: int, end: int) -> bool:
     """Whether this run of directives has meets that a train might give up."""
     meets = 0
-    for index in range(first, end if rail.settings.disturbed else first):
+    for index in range(first, end if may_give_up_meets(rail) else first):
         meets += rail.directives[index].kind == WAIT_FOR
     return meets > 0
 

@@ -28,4 +28,3 @@ class Planner:
 
     def take_charge(self, model: Any) -> None:
         """Called once a `Railway` has started its day."""
-        raise NotImplementedError

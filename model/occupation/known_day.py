@@ -11,8 +11,10 @@ import numpy as np
 
 from ...agents.rules.disturbances.draws import speed_factor
 from ...agents.rules.disturbances.failures import share_at
-from ...agents.rules.state.codes import NEVER
+from ...agents.rules.state.codes import NEVER, PATIENCE
 from ...agents.rules.state.rail import Rail
+from ...scenario.checks.limits import HORIZON_S
+from ..state.directives import Directives, directives
 from ..state.layout import Layout
 from ..state.tables import Table
 
@@ -37,6 +39,11 @@ def with_draws(layout: Layout) -> Layout:
     known.start = replace(layout.start, tables={**layout.start.tables, **changed})
     vars(known).update(changed, railway=known.start.rail())
     return known
+
+
+def keeping_every_meet(layout: Layout) -> Directives:
+    """What a plan must say on a realised day, so that no train tires of waiting for another."""
+    return directives(PATIENCE, [0] * layout.scenario.is_realised, value=HORIZON_S)
 
 
 def move_trains(trains: Table, calls: Table, shift_s: np.ndarray) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...agents.rules.state import codes
 from ...agents.rules.state.rail import Rail
-from ...model.occupation.known_day import with_draws
+from ...model.occupation.known_day import keeping_every_meet, with_draws
 from ...model.occupation.resources import is_backward, lines_of, reserves_on_entry
 from ...model.occupation.separation import can_hinder, share_a_track
 from ...model.state.directives import Directives, combine, directives
@@ -38,6 +38,7 @@ def plan_for(layout: Layout, schedule: Schedule) -> Directives:
     stops = np.nonzero(prayers[:, None] >> np.arange(rail.settings.prayers) & 1)
     plan = combine(
         [
+            keeping_every_meet(layout),
             directives(codes.SHIFT, moved, value=shift_s[moved]),
             directives(codes.PLAN_PRAYER, *stops),
             directives(codes.WAIT_FOR, followers, leaders),
@@ -47,7 +48,7 @@ def plan_for(layout: Layout, schedule: Schedule) -> Directives:
     )
     by_train = np.isin(plan["kind"], (codes.SHIFT, codes.ENTER_AFTER))
     owners = np.where(by_train, plan["target"], calls["train"][plan["target"]])
-    return np.delete(plan, trains["fixed"][owners])
+    return np.delete(plan, trains["fixed"][owners] & (plan["kind"] != codes.PATIENCE))
 
 
 def simplified(problem: Problem, plan: Directives, time_limit_s: float) -> Directives:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...agents.rules.state import codes
+from ...agents.rules.waiting.directives import may_give_up_meets
 from ...model.results.day import Recording
 from ...model.state.directives import Directives
 from ...model.state.setup import Setup
@@ -79,7 +80,7 @@ class Evaluator:
         if row[0] == codes.SHIFT:
             return row[1] in self.movable or row[1] in self._followers
         problem = self.run.problem
-        matters = row[0] != codes.PATIENCE or problem.simulator.setup.disturbed
+        matters = row[0] != codes.PATIENCE or may_give_up_meets(problem.layout.railway)
         return matters and _ENCODINGS.get(row[0]) in problem.vary
 
     @cached_property

@@ -1,7 +1,7 @@
 """The yardstick for dispatchers: the best plan that a search finds for a day that it knows."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from ...agents.rules.state import codes
 from ...model.engines.effort import COMPILED_SPEED_UP, compiling_pays
@@ -16,6 +16,7 @@ from ..problem import Problem
 
 _EVALUATION_S = 40e-6
 _STALL = 12
+_OTHER_POLICIES = ("deadlock", "prayer", "maintenance", "motion", "connection")
 
 
 @checks_options()
@@ -63,11 +64,3 @@ class Hindsight(Planner):
         if stopped_by == "interrupted":
             raise KeyboardInterrupt
         return run.best.directives
-
-    def take_charge(self, model: Any) -> None:
-        for directive in model.rail.directives:
-            if directive.kind == codes.WAIT_FOR:
-                directive.value = codes.NEVER  # Patience counts from then, so never runs out.
-
-
-_OTHER_POLICIES = ("deadlock", "prayer", "maintenance", "motion", "connection")

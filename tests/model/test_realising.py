@@ -1,14 +1,14 @@
 import pytest
 from support.exact import exact_faults
 from support.railways import at, line, run, train
-from support.real_railways import real_railway
+from support.real_railways import real_plan, real_railway
 
 import meetpass as mp
 from meetpass.model import Simulator
 
 
-def day_of(scenario, policy=None, seed=0, day=0, engine="compiled"):
-    return Simulator(scenario, policy, engine=engine).day(None, seed, day)
+def day_of(scenario, policy=None, seed=0, day=0, engine="compiled", plan=None):
+    return Simulator(scenario, policy, engine=engine).day(plan, seed, day)
 
 
 @pytest.mark.filterwarnings("ignore::meetpass.scenario.InputWarning")
@@ -17,11 +17,13 @@ def test_a_realised_day_runs_as_that_day_did_whichever_day_is_asked_for(seed):
     scenario = real_railway(seed, disturbed=True)
     fixed = mp.Scenario.from_dict(scenario.realised(seed, 3).to_dict())
     assert not fixed.is_disturbed
+    plan = real_plan(scenario, seed) if seed % 2 else mp.Plan()
     for policy, engine in (("fcfs", "agents"), ("least-delay", "compiled")):
-        true, again = day_of(scenario, policy, seed, 3), day_of(fixed, policy, 7, 1, engine)
+        true = day_of(scenario, policy, seed, 3, plan=plan)
+        again = day_of(fixed, policy, 7, 1, engine, plan)
         assert again.metrics == true.metrics
         assert again.timetable.equals(true.timetable)
-    conflicts = mp.check(fixed, again.timetable, plan=mp.Plan())
+    conflicts = mp.check(fixed, again.timetable, plan=plan)
     assert [one for one in conflicts if one.kind not in ("prayer", "connection")] == []
 
 
@@ -47,6 +49,17 @@ def test_draws_and_a_failure_that_were_typed_in():
     assert at(day, "t", "B").arrival_s == 100 + 600 + 300
     assert at(day, "t", "B").departure_s == 1000 + 60 + 30
     assert at(day, "t", "C").arrival_s == 2000 + 300
+
+
+def test_a_plan_loses_patience_as_on_that_day_and_a_search_makes_one_that_does_not():
+    trains = [train("freight", "AB", speed_kmh=1), train("express", "BA", weight=10)]
+    late = [{"train": "express", "station": "B", "entry_shift_s": 5000}]
+    scenario = line([2, 2], trains, objective="lateness", draws=late)
+    meet = mp.Plan(meets=[{"train": "freight", "station": "A", "after": "express"}])
+    assert at(run(scenario, plan=meet), "freight", "A").departure_s == 1800
+    for method in ("auto", "exact"):
+        result = mp.search(scenario, method, "meets", max_evaluations=50, workers=1)
+        assert mp.simulate(scenario, plan=result.plan).value == result.best == 5600
 
 
 def test_a_late_start_does_not_lengthen_the_extra_dwell_of_a_turn_round():

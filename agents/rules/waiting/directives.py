@@ -30,6 +30,12 @@ from .reasons import wake
 
 
 @shared
+def may_give_up_meets(rail: Rail) -> bool:
+    """Patience runs out only on a day on which something goes wrong, drawn or listed."""
+    return rail.settings.disturbed or rail.settings.realised
+
+
+@shared
 def obey(rail: Rail, first: int, end: int) -> None:
     """Write a run of `rail.directives` into the railway, before the day starts."""
     for index in range(first, end):
@@ -41,7 +47,7 @@ def obey(rail: Rail, first: int, end: int) -> None:
             train.plan_shift_s = max(directive.value, -train.appear_s)
         elif directive.kind == ENTER_AFTER:
             rail.trains[directive.target].enter_after_s = directive.value
-        elif directive.kind == PATIENCE and (rail.settings.disturbed or rail.settings.realised):
+        elif directive.kind == PATIENCE and may_give_up_meets(rail):
             rail.day.patience_s = directive.value
         elif directive.kind == MEETS_FROM:
             rail.day.meets_from_s = directive.value
@@ -130,9 +136,7 @@ def check_directives(rail: Rail, train: TrainState) -> Verdict:
     meet = call.first_meet
     while meet != NOBODY:
         directive = rail.directives[meet]
-        # A plan can know all of a realised day, so it has no cause to give up a meet there.
-        planned_end_s = NEVER if rail.settings.realised else directive.value
-        verdict = _keep_meet(rail, train, directive.other, planned_end_s)
+        verdict = _keep_meet(rail, train, directive.other, directive.value)
         if verdict[0]:
             return verdict
         meet = directive.next_meet

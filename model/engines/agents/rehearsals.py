@@ -10,6 +10,7 @@ from ....agents.rules.deadlock.planned_order import mend_timetable, set_order
 from ....agents.rules.state.codes import WAIT_FOR
 from ....agents.rules.state.rail import Rail
 from ....agents.rules.state.records import DayState, Directive
+from ....agents.rules.waiting.directives import may_give_up_meets
 from ...state.directives import Directives
 from ...state.layout import Layout
 from ...state.tables import dtype_of
@@ -19,7 +20,7 @@ from ..rehearsal import needs_order, rehearse, runs_unguarded
 def give_plan(rail: Rail, layout: Layout, plan: Directives) -> None:
     """The directives get the times at which their waits are meant to end."""
     _give(rail, layout, plan.tobytes())
-    if rail.settings.disturbed and (plan["kind"] == WAIT_FOR).any():
+    if may_give_up_meets(rail) and (plan["kind"] == WAIT_FOR).any():
         for directive, value in zip(rail.directives, _times(layout, plan.tobytes()), strict=True):
             directive.value = value
 

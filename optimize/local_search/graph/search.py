@@ -12,7 +12,7 @@ import numpy as np
 from ....agents.rules.state.codes import ENTER_AFTER, HOLD_UNTIL, WAIT_FOR
 from ....model.engines.workers import thread_pool
 from ....model.occupation.features import approximations, refused
-from ....model.occupation.known_day import with_draws
+from ....model.occupation.known_day import keeping_every_meet, with_draws
 from ....model.results.day import Recording
 from ...control.stopping import Stopped
 from ...problem import Problem
@@ -159,6 +159,7 @@ class GraphSearch:
         # A hold's time would be out of date as soon as a departure moved.
         lasting = (row for row in rows if row[0] == WAIT_FOR or not evaluator.movable)
         meets = evaluator.candidate(row for row in lasting if evaluator.routes.allows(row))
+        meets |= evaluator.candidate(row[:4] for row in keeping_every_meet(problem.layout).tolist())
         candidate = _without_meets(origin.candidate) | meets
         plan = evaluator.directives(candidate)
         (value,) = problem.values([plan])
