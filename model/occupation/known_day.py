@@ -6,6 +6,7 @@ of them only as they happen. A search knows them all, so here they are part of t
 
 from copy import copy
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -67,8 +68,8 @@ def part_runs_s(rail: Rail, at: int) -> list[float]:
     shares = [share_at(rail, section, call.way, done) for done in range(section.parts + 1)]
     running_s = call.run_s - call.start_s - call.stop_s + call.extra_run_s
     runs_s = [
-        running_s * share / speed_factor(rail, train, at, part, NEVER)
-        for part, share in enumerate(np.diff(shares).tolist())
+        running_s * (end - start) / speed_factor(rail, train, at, part, NEVER)
+        for part, (start, end) in enumerate(pairwise(shares))
     ]
     runs_s[0] += call.start_s
     runs_s[-1] += call.stop_s

@@ -20,7 +20,7 @@ from ...model.state.directives import Directives, combine
 from ...model.state.layout import Layout
 from ...model.state.tables import Table
 
-_SAMPLES, _TYPICAL_DAYS = 15, 16
+_SAMPLES, _TYPICAL_DAYS = 15, 11
 _UNKNOWN = "ready_s", "shift_s", "exit_s"
 
 

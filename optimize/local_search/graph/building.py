@@ -13,13 +13,13 @@ from numpy.typing import NDArray
 from ....agents.rules.state import codes
 from ....agents.rules.state.codes import NEVER, NOBODY
 from ....agents.rules.state.rail import Rail
-from ....model.occupation.resources import is_backward, possessions_of
+from ....model.occupation.resources import possessions_of
 from ....model.occupation.separation import on_one_track
 from ....model.state.layout import Layout
 from ....model.state.tables import Table, table, table_of
 from ..candidate import Row
 from .records import ROUNDING_S, TICK_S, Chain, Occupation, Resource, ResourceUser, TimedEvent
-from .resources import section_tracks, station_tracks
+from .resources import track_sets
 from .times import cost_at, when_open
 
 _Item = TypeVar("_Item", bound=Hashable)
@@ -128,7 +128,10 @@ class _Builder:
         self._arrive_s = tables["calls"]["arrive_s"][at] + self._shift_s[train]
 
         self._run_s = tables["calls"]["run_s"][at]
-        runs = zip(layout.calls["section"][at].tolist(), self._run_s.tolist(), strict=True)
+        section = layout.calls["section"][at]
+        # Only a spacing makes a section ask different things of fast and slow trains.
+        is_spaced = np.append(layout.sections["spacing_m"] > 0, False)[section]
+        runs = zip(section.tolist(), (self._run_s * is_spaced).tolist(), strict=True)
         distinct, which = _numbered(runs)
         self._runs = table_of(_Run, [_run_through(layout.railway, *run) for run in distinct])[which]
 
@@ -207,17 +210,16 @@ class _Builder:
     def occupations(self, events: Table) -> tuple[Table, Table, Table]:
         """With their resources and those resources' users. The events learn of them too."""
         layout, runs, departure = self._layout, self._runs, self._departure
-        stations, lines, calls = station_tracks(layout), section_tracks(layout), self._at.tolist()
-        tracks = [one for at in calls for one in (stations[at], lines.get(at))]
+        by_call, capacities = track_sets(layout)
+        tracks = by_call[self._at]
         is_away = np.isin(self._trains["phase"], (codes.RUNNING, codes.GONE))[self._train]
-        for index in np.flatnonzero(self._is_first & is_away).tolist():
-            tracks[2 * index] = None
-        is_used = np.array([one is not None for one in tracks])
-        resources, resource = _numbered(one for one in tracks if one is not None)
+        tracks[self._is_first & is_away, 0] = NOBODY
+        is_used = tracks.ravel() != NOBODY
+        resources, resource = _numbered(tracks.ravel()[is_used].tolist())
 
         on_arrival = self._is_first | np.roll(runs["waits_outside"], 1)
         ends_run = np.roll(self._arrives, -1)
-        forward = [not is_backward(layout.railway.calls[at]) for at in calls]
+        forward = layout.calls["way"][self._at] % 2 == 0
         columns = {
             "takes": (np.where(on_arrival, departure - 1, np.roll(departure, 1)), departure),
             "releases": (departure, departure + ends_run),
@@ -233,8 +235,8 @@ class _Builder:
         events["first_occupation"] = events["end_occupation"] = before[self._is_event]
         for event in (used["takes"], used["releases"]):
             np.maximum.at(events["end_occupation"], event, np.arange(len(event)) + 1)
-        capacities = [capacity for _, capacity in resources]
-        return occupations, *_list_users(occupations, capacities, events["time_s"])
+        counts = [capacities[number] for number in resources]
+        return occupations, *_list_users(occupations, counts, events["time_s"])
 
     def chains(self, events: Table) -> Table:
         """The trains. Each one's costed event gets its price."""

@@ -4,6 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable
 from functools import lru_cache
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ....agents.rules.state.codes import NOBODY
 from ....model.occupation.resources import is_backward, lines_of, suitable_tracks, track_count
 from ....model.occupation.separation import can_hinder, share_a_track
@@ -14,6 +17,16 @@ TrackSet = tuple[Hashable, int]
 
 
 @lru_cache(maxsize=1)  # The graph is built again whenever a departure moves.
+def track_sets(layout: Layout) -> tuple[NDArray[np.int64], list[int]]:
+    """By call, the numbers of its station's set and the next line's; and each set's capacity."""
+    stations, lines, numbers = station_tracks(layout), section_tracks(layout), dict[TrackSet, int]()
+    found = [
+        [numbers.setdefault(one, len(numbers)) if one else NOBODY for one in (own, lines.get(at))]
+        for at, own in enumerate(stations)
+    ]
+    return np.array(found, np.int64), [capacity for _, capacity in numbers]
+
+
 def station_tracks(layout: Layout) -> list[TrackSet | None]:
     """By call, unless there is a track for every train that comes.
 
@@ -33,7 +46,6 @@ def station_tracks(layout: Layout) -> list[TrackSet | None]:
     return [found[need] for need in needs]
 
 
-@lru_cache(maxsize=1)
 def section_tracks(layout: Layout) -> dict[int, TrackSet]:
     """By the call that a run starts from, where one train can hinder another."""
     rail, found = layout.railway, dict[int, TrackSet]()
