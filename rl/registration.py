@@ -5,8 +5,8 @@ once, and the other as soon as something else imports it.
 """
 
 import sys
-from collections.abc import Sequence
 from importlib.machinery import ModuleSpec
+from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
@@ -38,14 +38,17 @@ def _tell(module: ModuleType) -> None:
 class _ImportWatcher:
     """Leaves the finding and loading to Python, and tells a library once it has loaded."""
 
-    def find_spec(
-        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
-    ) -> ModuleSpec | None:
-        if name not in _LIBRARIES:
+    def __init__(self) -> None:
+        self._finding: set[str] = set()
+
+    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
+        if name not in _LIBRARIES or name in self._finding:
             return None
-        later = sys.meta_path[sys.meta_path.index(self) + 1 :]
-        specs = (one.find_spec(name, path, target) for one in later if hasattr(one, "find_spec"))
-        spec = next(filter(None, specs), None)
+        self._finding.add(name)  # The search comes by here again, also through other hooks.
+        try:
+            spec = find_spec(name)
+        finally:
+            self._finding.remove(name)
         if spec and spec.loader:
             load = spec.loader.exec_module
 

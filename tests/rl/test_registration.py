@@ -29,6 +29,20 @@ def test_the_id_is_known_whichever_is_imported_first(imports, name):
     assert printed_by(f"import {imports}; print({found})") == "meetpass.rl:DispatchEnv"
 
 
+def test_another_import_hook_may_ask_ours():
+    program = """
+import sys
+class Tracer:
+    def find_spec(self, *arguments):
+        specs = (one.find_spec(*arguments) for one in sys.meta_path if one is not self)
+        return next(filter(None, specs), None)
+sys.meta_path.insert(0, Tracer())
+import meetpass, gymnasium
+print("meetpass/Dispatch-v0" in gymnasium.registry)
+"""
+    assert printed_by(program) == "True"
+
+
 def test_importing_meetpass_loads_neither_library_and_needs_neither():
     program = """
 import sys, meetpass
