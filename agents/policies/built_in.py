@@ -55,13 +55,14 @@ def note_refusal(
     """
     train = view._agent
     if view._built_in_answer is answer:
-        train.model.refusals_passed_on[train] = partial(_is_overruled, train, reason, answer, ask)
+        train.model.refusals_passed_on[train] = partial(_is_overruled, view, reason, answer, ask)
     else:
         train.model.refusals_passed_on.pop(train, None)
         train.model.refused_by_policy[train.number] = train
 
 
 def _is_overruled(
-    train: "Train", reason: int, answer: object, ask: Callable[[AskingTrain], object]
+    view: AskingTrain, reason: int, answer: object, ask: Callable[[AskingTrain], object]
 ) -> bool:
-    return train.reason == reason and ask(AskingTrain(train, answer)) is not answer
+    train = view._agent
+    return train.reason == reason and ask(type(view)(train, answer)) is not answer

@@ -26,14 +26,24 @@ class DeadlockPolicy(Protocol):
         ...
 
 
+class _MovingTrain(AskingTrain):
+    """The train that the deadlock policy is asked about, as opposed to any other policy."""
+
+
 class DeadlockGuard(BuiltIn):
     """The default, "safe": allows a move only if the railway can still be emptied afterwards."""
 
     def allows(self, train: TrainView, railway: RailwayView) -> bool:
         """Whether the move that the train asks for is safe."""
-        if not isinstance(train, AskingTrain):
-            raise InputError("DeadlockGuard judges only the train that `allows` is asked about")
-        return noted(train, partial(_is_safe, train._rail, train._agent))
+        rail, agent = train._rail, train._agent
+        if isinstance(train, _MovingTrain):
+            return noted(train, partial(_is_safe, rail, agent))
+        # Where the guard must search, it needs a move that is on offer.
+        if rail.settings.ordinary or (rail.settings.guarded and isinstance(train, AskingTrain)):
+            return is_safe(rail, agent)
+        raise InputError(
+            "on this railway, DeadlockGuard judges only the train that `allows` is asked about"
+        )
 
 
 class NoGuard(BuiltIn):
@@ -46,13 +56,11 @@ class NoGuard(BuiltIn):
 
 def allows_move(policy: DeadlockPolicy, rail: Rail, train: "Train") -> bool:
     """A user's policy in place of the rule of this name."""
-    view, ask = AskingTrain(train), partial(_ask, policy)
+    view, ask = _MovingTrain(train), partial(_ask, policy)
     if not (allowed := ask(view)):
         note_refusal(view, UNSAFE, allowed, ask)
-    elif (
-        view._built_in_answer is not True
-    ):  # The guard's clearing sequence may not survive this move.
-        rail.settings.guarded = False
+    elif view._built_in_answer is not True:
+        rail.settings.guarded = False  # The guard's clearing sequence may not survive this move.
     return allowed
 
 

@@ -5,6 +5,7 @@ that is clearly not worth waiting for, or clearly is.
 """
 
 import math
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
@@ -14,7 +15,7 @@ from ...agents.rules.shared import shared
 from ...agents.rules.state.codes import NEVER, NOBODY
 from ...agents.rules.state.rail import Rail
 from ...agents.rules.state.records import TrainState
-from ...scenario.errors import InputError
+from ...scenario.errors import InputError, InputWarning
 from ...scenario.notation.clock import DAY_S
 from ...scenario.options import checks_options
 from .futures import let_go_first
@@ -56,7 +57,8 @@ class LookAhead:
     def __init_subclass__(cls) -> None:
         # Otherwise the fields' defaults would hide what a subclass sets under their names.
         if hasattr(cls, "rank"):
-            raise InputError(f"{cls.__name__} cannot have a method 'rank'; call it 'rule'")
+            message = f"the look-ahead never asks {cls.__name__}.rank; to be asked, call it 'rule'"
+            warnings.warn(message, InputWarning, stacklevel=2)
         own = {one.name: vars(cls)[one.name] for one in fields(cls) if one.name in vars(cls)}
         inherited = cls.__init__
 

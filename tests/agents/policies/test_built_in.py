@@ -146,13 +146,31 @@ def test_the_guard_takes_charge_after_moves_that_it_was_not_asked_about(seed):
     assert finishes_with_a_late_guard(seed)
 
 
-def test_the_guard_judges_only_the_train_that_asks():
-    class Nosy:
-        def allows(self, train, railway):
-            return all(DeadlockGuard().allows(other, railway) for other in railway.trains)
+class Nosy(DeadlockGuard):
+    """Asks about the train as `railway.trains` shows it."""
 
+    def allows(self, train, railway):
+        return super().allows(next((t for t in railway.trains if t.id == train.id), train), railway)
+
+
+CROWDED = line((2, 2, 2, 2), [train(f"t{n}", ("AD", "DA")[n % 2], 0) for n in range(8)])
+
+
+def test_on_an_ordinary_railway_the_guard_judges_any_train():
+    assert times(CROWDED, deadlock=Nosy) == times(CROWDED) != times(CROWDED, deadlock="off")
+
+
+def test_elsewhere_the_guard_judges_only_the_train_that_asks():
     with pytest.raises(mp.PolicyError, match="judges only the train that `allows` is asked about"):
-        mp.Railway(QUEUE, deadlock=Nosy).run()
+        mp.Railway(line((2, 1, 2), [train("east", "AC")]), deadlock=Nosy).run()
+
+
+def test_a_hold_that_asks_the_guard_does_not_switch_it_on():
+    class Curious:
+        def hold(self, train, railway):
+            DeadlockGuard().allows(train, railway)
+
+    assert times(CROWDED, policy=Curious, deadlock="off") == times(CROWDED, deadlock="off")
 
 
 def test_a_subclass_of_the_look_ahead_sets_its_settings():
@@ -166,5 +184,5 @@ def test_a_subclass_of_the_look_ahead_sets_its_settings():
     assert at(run(QUEUE, Mine(hold=None)), "b", "A").departure_s == 600
     assert at(run(QUEUE, mp.LookAhead(reach=0.001, hold=None)), "b", "A").departure_s == 1200
     assert times(QUEUE, policy=heir(mp.LookAhead)) == times(QUEUE, policy="look-ahead")
-    with pytest.raises(mp.InputError, match="call it 'rule'"):
+    with pytest.warns(UserWarning, match="call it 'rule'"):
         heir(mp.LookAhead, rank=lambda self, train: 0)
