@@ -11,7 +11,7 @@ from ...agents.policies.errors import describe_exception
 from ...scenario import InputError
 from ..results.day import Day, Recording
 from ..results.objectives import Metrics
-from ..results.own_metrics import OwnMetric, check_same
+from ..results.own_metrics import OwnMetric, made_alike
 from ..state.directives import Directives
 from ..state.setup import Setup
 from ..state.tables import Table, dtype_of
@@ -28,9 +28,8 @@ class Engine(ABC):
     def evaluate(self, population: Sequence[Directives], seed: int, days: Sequence[int]) -> Table:
         """The `Metrics` of each plan (rows) on each day (columns)."""
         metrics = [self.record(plan, seed, day).metrics for plan in population for day in days]
+        metrics = made_alike(metrics)
         kind = metrics[0].dtype if metrics else dtype_of(Metrics)
-        for day in metrics:
-            check_same(kind, day.dtype)
         return np.array(metrics, kind).reshape(len(population), len(days))
 
     def record(

@@ -12,7 +12,6 @@ from typing import Any
 from ...scenario import Delay, InputError, Plan, Scenario
 from ...scenario.options import checks_options
 from ..results.day import Day, Recording
-from ..results.own_metrics import check_same
 from ..state.directives import Directives, encode
 from ..state.dispatch_choice import known_name
 from ..state.setup import Setup, check_seed
@@ -60,7 +59,6 @@ class Simulator:
         self.simulation_s = 0.0
         self._days_run, self._days_expected, self._workload = 0, 0.0, workload()
         self._wanted = engine
-        self._figures: Any = None  # The type of the first days' metrics.
         self._compiled: Engine | None = None
         self._remotes: dict[str, pools.Remote] = {}
         self._warm: Executor | None = None
@@ -173,8 +171,6 @@ class Simulator:
         else:
             metrics = pools.spread(executor, evaluate, tasks, population, check_seed(seed), days)
         self.note_days(runs, now_s() - started_s)
-        self._figures = self._figures or metrics.dtype
-        check_same(self._figures, metrics.dtype)
         return metrics
 
     def note_days(self, count: int, seconds: float) -> None:

@@ -15,7 +15,7 @@ import numpy as np
 
 from ...scenario import InputError
 from ..results.objectives import Metrics
-from ..results.own_metrics import check_same
+from ..results.own_metrics import made_alike
 from ..state.directives import Directives
 from ..state.setup import Setup
 from ..state.tables import Table, dtype_of
@@ -162,12 +162,11 @@ def spread(
         for plans in _slices(len(population), -(-tasks // by_day))
         for stretch in _slices(len(days), by_day)
     ]
-    metrics = np.empty((0, 0), dtype_of(Metrics))
     calls = ((population[plans], seed, days[stretch]) for plans, stretch in pieces)
-    for piece, found in zip(pieces, gather(executor, evaluate, calls), strict=True):
-        if not metrics.size:  # A user's model may have added figures.
-            metrics = np.empty((len(population), len(days)), found.dtype)
-        check_same(metrics.dtype, found.dtype)
+    tables = made_alike(list(gather(executor, evaluate, calls)))  # A user's model may add figures.
+    kind = tables[0].dtype if tables else dtype_of(Metrics)
+    metrics = np.empty((len(population), len(days)), kind)
+    for piece, found in zip(pieces, tables, strict=True):
         metrics[piece] = found
     return metrics
 

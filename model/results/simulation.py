@@ -1,6 +1,5 @@
 """Simulating a scenario over one or more days."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -25,7 +24,7 @@ from ..engines.workers import engine_named
 from ..state.directives import encode
 from ..state.setup import Setup, check_seed
 from .day import Day, Recording
-from .own_metrics import check_same, own_names
+from .own_metrics import in_common, own_names
 from .punctuality import punctuality_table
 from .statistics import estimate, known
 
@@ -65,7 +64,7 @@ class Simulation(Result):
     @property
     def own_metrics(self) -> list[str]:
         """The columns of `days` that a user's model has added."""
-        return own_names(self.first_day.metrics)
+        return [name for name in own_names(self.first_day.metrics) if name in self.days]
 
     @cached_property
     def speeds(self) -> pd.DataFrame:
@@ -193,11 +192,10 @@ def run_simulation(simulator: Simulator, plan: Plan | None, days: int, seed: int
         simulator.note_days(1, now_s() - traced_s)
     else:
         first, trace = simulator.record(plan, seed, 0), None
-    kind = first.metrics.dtype
-    columns = {name: np.full(days, first.metrics[name]) for name in kind.names or ()}
+    columns = {name: np.full(days, first.metrics[name]) for name in first.metrics.dtype.names or ()}
     for batch in _batches(range(1, days)):
         metrics = simulator.evaluate([plan], seed, batch)[0]
-        check_same(kind, metrics.dtype)
+        columns = {name: columns[name] for name in in_common(columns, metrics.dtype.names)}
         for name, column in columns.items():
             column[batch.start : batch.stop] = metrics[name]
     return Simulation(
@@ -232,11 +230,12 @@ def daily_figures(
 ) -> dict[str, NDArray[np.float64]]:
     """The same under "value", beside any metrics of a user's model."""
     simulator.prepare(len(days))
-    parts = defaultdict(list)
+    parts: dict[str, list[Any]] = {}
     for batch in _batches(days):
         metrics = simulator.evaluate([plan], seed, batch)[0]
-        for name in ("value", *own_names(metrics.dtype.names)):
-            parts[name].append(metrics[name].copy())
+        names = ["value", *own_names(metrics.dtype.names)]
+        kept = in_common(parts or names, names)
+        parts = {name: [*parts.get(name, ()), metrics[name].copy()] for name in kept}
     return {name: np.concatenate(own) for name, own in parts.items()}
 
 

@@ -80,6 +80,24 @@ def test_an_attribute_called_bid_is_no_bid():
     assert order(railway_with(Train, bid=5)(QUEUE)) == ["first", *"abc"]
 
 
+@pytest.mark.parametrize(
+    ("base", "name", "method", "words"),
+    [
+        (Train, "bid", lambda self: 1 / 0, r"Own.bid is never asked.* bid\(segment\)"),
+        (Train, "bid", staticmethod(lambda price, tax: 1 / 0), "Own.bid is never asked"),
+        (Station, "choose_track", lambda self, train: 1 / 0, r"\(train, tracks\)"),
+    ],
+)
+def test_a_method_with_other_arguments_is_the_users_own_affair(base, name, method, words):
+    with pytest.warns(UserWarning, match=words):
+        assert order(railway_with(base, **{name: method})(QUEUE)) == ["first", *"abc"]
+
+
+def test_a_bid_may_be_a_static_method():
+    with pytest.raises(mp.PolicyError, match="answered 'much'"):
+        order(railway_with(Train, bid=staticmethod(lambda segment: "much"))(QUEUE))
+
+
 def test_a_station_chooses_among_the_tracks_that_are_free_and_suit():
     offers = {}
 

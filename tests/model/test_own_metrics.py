@@ -64,23 +64,55 @@ def test_a_search_minimises_one():
     assert problem.measure([[1], [2]], ["wait_of_b"]) == [(1080,), (480,)]
 
 
-@pytest.mark.parametrize(
-    ("metrics", "words"),
-    [
-        (lambda self: 3, r"Mine.metrics\(\) gave 3, not a mapping"),
-        (lambda self: {1: 2}, "the name 1, where text is needed"),
-        (lambda self: {"value": 2}, "the name 'value', which results use"),
-        (lambda self: {"days": 2}, "the name 'days', which results use"),
-        (lambda self: {"x": "2"}, "'2' for 'x', not a finite number"),
-        (lambda self: {"x": float("nan")}, "nan for 'x'"),
-        (lambda self: {}["x"], "raised KeyError in .*, line"),
-        (lambda self: {"x": 1} if self.day == 0 else {}, "'x' on some days only"),
-        (lambda self: {"x": 1} if self.day == 2 else {}, "'x' on some days only"),
-    ],
-)
-def test_bad_metrics_are_named(metrics, words):
+BAD = [
+    (lambda self: [3], r"Mine.metrics\(\) gave a list, not a mapping"),
+    (lambda self: {1: 2}, "the name 1, where text is needed"),
+    (lambda self: {"value": 2}, "the name 'value', which results use"),
+    (lambda self: {"days": 2}, "the name 'days', which results use"),
+    (lambda self: {"distance": 2}, "the name 'distance', which results use"),
+    (lambda self: {"x": "2"}, "no finite number for 'x'"),
+    (lambda self: {"x": float("nan")}, "no finite number for 'x'"),
+    (lambda self: {}["x"], "raised KeyError in .*, line"),
+]
+
+
+@pytest.mark.parametrize(("metrics", "words"), BAD)
+def test_bad_metrics_are_refused_as_an_objective(metrics, words):
     with pytest.raises(mp.PolicyError, match=words):
-        mp.simulate(QUEUE, model=giving(metrics), days=3)
+        mp.simulate(QUEUE, model=giving(metrics), objective="x")
+
+
+@pytest.mark.parametrize(
+    ("metrics", "words"), [*BAD, (lambda self, kind: {"x": 1}, "Mine.metrics is never asked")]
+)
+def test_a_method_that_was_written_for_another_purpose_stops_no_run(metrics, words):
+    with pytest.warns(UserWarning, match=words):
+        result = mp.simulate(QUEUE, model=giving(metrics), days=2)
+    assert (result.value, result.own_metrics) == (mp.simulate(QUEUE).value, [])
+
+
+@pytest.mark.parametrize("odd_day", [0, 2, 3])
+def test_only_the_figures_that_every_day_has_are_kept(odd_day):
+    def metrics(self):
+        return {"n": self.day, "note": "fine"} | ({"a": 1} if self.day == odd_day else {"z": 2})
+
+    with pytest.warns(UserWarning) as caught, ThreadPoolExecutor(2) as pool:
+        results = [
+            mp.simulate(QUEUE, model=giving(metrics), days=4, executor=one) for one in (None, pool)
+        ]
+        table = mp.compare(QUEUE, ["fcfs", "lcfs"], model=giving(metrics), days=4)
+    assert any("'z' on some days only" in str(one.message) for one in caught)
+    for result in results:
+        assert result.own_metrics == ["n"] and result.days.n.tolist() == [0, 1, 2, 3]
+        assert result.summary()["n"] == 1.5
+    assert list(table)[-2:] == ["n", "n_ci95"] and table.n[0] == 1.5
+
+
+def test_a_figure_of_only_some_batches_of_days_is_left_out_of_a_comparison(monkeypatch):
+    monkeypatch.setattr("meetpass.model.results.simulation._FIRST_BATCH_DAYS", 2)
+    model = giving(lambda self: {"x": 1} if self.day < 2 else {"y": 1})
+    with pytest.warns(UserWarning, match="on some days only"):
+        assert not {"x", "y"} & set(mp.compare(QUEUE, ["fcfs", "lcfs"], model=model, days=4))
 
 
 def test_an_objective_that_cannot_be_had_is_refused():

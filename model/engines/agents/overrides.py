@@ -1,5 +1,7 @@
 """Finds which decisions a user's classes have taken over, so that the others cost nothing."""
 
+import inspect
+import warnings
 from functools import partial
 from typing import ClassVar, Protocol
 
@@ -12,6 +14,7 @@ from ....agents.segment import Segment
 from ....agents.station import Station
 from ....agents.train import Train
 from ....agents.world import World
+from ....scenario.errors import InputWarning
 from ...state.stations import track_counts
 from ...state.tables import Snapshot
 from . import objections
@@ -24,9 +27,20 @@ class _Model(World, Protocol):
 
 
 def overrides(kind: type, base: type, method: str) -> bool:
-    """Whether a class has a method of its own under this name, and not just an attribute."""
-    own = getattr(kind, method)
-    return callable(own) and own is not getattr(base, method)
+    """Whether a class has its own version of this method, and not something else of that name."""
+    own, ours = getattr(kind, method), getattr(base, method)
+    if own is ours or not callable(own):
+        return False
+    arguments = list(inspect.signature(ours).parameters)
+    takes_self = not isinstance(inspect.getattr_static(kind, method), staticmethod | classmethod)
+    try:
+        inspect.signature(own).bind(*arguments[0 if takes_self and inspect.isroutine(own) else 1 :])
+    except (TypeError, ValueError):
+        wanted = f"{method}({', '.join(arguments[1:])})"
+        message = f"{kind.__name__}.{method} is never asked, as it cannot be called as {wanted}"
+        warnings.warn(message, InputWarning, stacklevel=1)
+        return False
+    return True
 
 
 def replace_rules(model: _Model) -> None:
