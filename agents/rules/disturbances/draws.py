@@ -105,4 +105,7 @@ def speed_factor(rail: Rail, train: TrainState, at: int, part: int, most: float)
     if rail.settings.realised:
         first = rail.calls[at].first_factor
         return 1.0 if first == NOBODY else rail.samples[first + part].value
-    return draw_between(rail, SPEED_FACTOR, train_bits(train, SPEED_FACTOR, at, part), 0.0, most)
+    bits = train_bits(train, SPEED_FACTOR, at, part)
+    if most == NEVER:  # The usual case, and on the agents every call costs time.
+        return draw(rail, SPEED_FACTOR, bits)
+    return draw_between(rail, SPEED_FACTOR, bits, 0.0, most)

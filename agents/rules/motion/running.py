@@ -64,7 +64,9 @@ def plan_run(
                 lost_s += call.stop_s
             run_s = running_s * (share - done) if running_s > 0.0 else 0.0
             if varies:
-                run_s /= _speed_factor(rail, train, part, run_s, now - start_s - lost_s)
+                elapsed_s = now - start_s - lost_s
+                most = _fastest(rail, train, run_s, elapsed_s) if elapsed_s > 0.0 else NEVER
+                run_s /= speed_factor(rail, train, train.call - 1, part, most)
             run_s += lost_s
             end_s = start_s + run_s
             if end_s < now:
@@ -111,15 +113,11 @@ def _wait_before(
 
 
 @inlined
-def _speed_factor(
-    rail: Rail, train: TrainState, part: int, planned_s: float, elapsed_s: float
-) -> float:
-    """The day's speed over a part, given that the train has not finished it in `elapsed_s`."""
-    most = NEVER
+def _fastest(rail: Rail, train: TrainState, planned_s: float, elapsed_s: float) -> float:
+    """The most that the day's speed can be over a part that is not finished in `elapsed_s`."""
     # A train that is keeping to its times shows nothing of how fast it could go.
-    if elapsed_s > 0.0 and planned_s > 0.0 and rail.calls[train.call].arrive_s == -NEVER:
-        most = planned_s / elapsed_s if train.advised_s == -NEVER else NEVER
-    return speed_factor(rail, train, train.call - 1, part, most)
+    is_free = rail.calls[train.call].arrive_s == -NEVER and train.advised_s == -NEVER
+    return planned_s / elapsed_s if is_free and planned_s > 0.0 else NEVER
 
 
 @shared
