@@ -54,6 +54,8 @@ def _way_clear_s(rail: Rail, train: TrainState, at: int, usual_s: float) -> floa
         return -NEVER
     if other.call < at and expected_departure(rail, other, at - 1) > usual_s:
         return -NEVER  # This train would be in that section first.
+    if other.call == at and other.advised_s > -NEVER and other.advised_for == train.number:
+        return -NEVER  # The other is slowing down to find this train there.
     apart_s = max(
         rail.sections[ahead.section].clearance_s, rail.stations[ahead.station].arrival_gap_s
     )

@@ -44,6 +44,16 @@ def test_a_train_that_would_stand_for_a_meet_rolls_through():
     assert rolled.metrics["total_delay_s"] == stood.metrics["total_delay_s"] + 361
 
 
+def test_two_trains_do_not_slow_down_for_each_other():
+    east, west = (
+        train("east", "AC", stops=(), **LOSSES),
+        train("west", "CA", 300, stops=(), **LOSSES),
+    )
+    day = run(line((2, 2, 2), [east, west]), glide)
+    assert at(day, "west", "B").arrival_s == 300 + 120 + 600 + 60
+    assert at(day, "east", "B").arrival_s == at(day, "east", "B").departure_s == 1081
+
+
 @pytest.mark.parametrize(
     ("advice", "arrival_s"),
     [
