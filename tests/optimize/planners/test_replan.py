@@ -22,13 +22,15 @@ def small():
 
 @pytest.fixture
 def plans(monkeypatch):
-    """Each plan that is adopted: its time and its directives."""
+    """Each plan that is adopted: its time, its directives, and the times that were drafted."""
     made, plan = [], Replanner.plan
 
     def recorded(self):
         plan(self)
         rail = self._model.rail
-        made.append((rail.day.now, copy.deepcopy(rail.directives)))
+        made.append(
+            (rail.day.now, copy.deepcopy(rail.directives), np.ravel(self._drafted).tolist())
+        )
 
     monkeypatch.setattr(Replanner, "plan", recorded)
     return made
@@ -91,7 +93,7 @@ def test_a_plan_depends_on_no_draw_that_is_under_way(plans):
         ((_, _, look, _),) = one._callbacks
         look.__self__.plan()
     assert plans[0] == plans[1] == plans[2]
-    assert len(plans[0][1]) > 2
+    assert np.isfinite(plans[0][2]).sum() > 20
 
 
 def test_days_are_repeatable_whatever_the_engine_and_after_a_copy(small):
