@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 from deap import base, tools
 
+from ..agents.policies import NeuralHold
 from ..model.engines.simulator import Simulator
 from ..model.results.day import Day
 from ..model.results.simulation import check_days
@@ -94,12 +95,17 @@ class Problem:
             # Every plan then has the network in it, even if none is better than the start.
             self.start = start = Plan(**dict(start) | {"network": setup.policies.network})
             self.start_directives = encode(self.layout, start)
+        holding = setup.policies.holding
         if not (setup.parameters or start.network or setup.policies.network):
+            if isinstance(holding, NeuralHold):
+                raise InputError(
+                    f"cannot vary policy: {type(holding).__name__} changes its network's answer, "
+                    "so train a plain NeuralHold, and give that plan to your class"
+                )
             raise InputError(
                 f"cannot vary policy: {setup.policy_name!r} has no Param to tune; give a policy "
                 "that has one, such as least-delay, or evolve a rule with the method gp"
             )
-        holding = setup.policies.holding
         if holding and (start.hold_when or (start.network and holding.parameters)):
             part = "hold_when" if start.hold_when else "network"
             raise InputError(f"cannot vary policy: the start's {part} takes the place of its hold")

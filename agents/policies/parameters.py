@@ -69,7 +69,13 @@ class Param:
             ends.append(dict.fromkeys(defaults, end) if isinstance(end, float) else flattened(end))
             if ends[-1].keys() != defaults.keys():
                 raise InputError(f"a Param's {name} must be one number, or {_form(self.default)}")
-        return {at: Param(one, ends[0][at], ends[1][at]) for at, one in defaults.items()}
+        found = {}
+        for at, one in defaults.items():
+            try:
+                found[at] = Param(one, ends[0][at], ends[1][at])
+            except InputError as error:
+                raise InputError(f"{error}, at {at}") from None
+        return found
 
     def elements(self, name: str) -> dict[str, "Param"]:
         """A `Param` for each of its numbers, under a name such as `w[0]` or `caution[freight]`."""

@@ -15,8 +15,9 @@ INPUTS = (
 )
 #: In all the hidden layers together. The engines keep room for so many.
 MOST_UNITS = 128
+MOST_WEIGHT = 1e6
 
-Weight = Annotated[Number, Field(ge=-1e6, le=1e6)]
+Weight = Annotated[Number, Field(ge=-MOST_WEIGHT, le=MOST_WEIGHT)]
 
 
 class Layer(Record):

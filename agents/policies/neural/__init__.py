@@ -1,7 +1,7 @@
 """`NeuralHold`: a holding rule that is a small neural network."""
 
 import pickle
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from numbers import Integral
 from pathlib import Path
 from typing import Any, Self
@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from ....scenario import InputError, Plan
 from ....scenario.options import checks_options
-from ....scenario.records.neural import INPUTS, MOST_UNITS, NeuralNetwork
+from ....scenario.records.neural import INPUTS, MOST_UNITS, MOST_WEIGHT, NeuralNetwork
 from ...rules.dispatch.neural import inputs_of, network_output
 from ...rules.state.records import Amount, Directive
 from ..holding import HoldingRule
 from ..views import TrainView
-from .files import read_network, write_network
+from .files import read_arrays, read_plan, write_network
 from .weights import network_rows
 
 Array = NDArray[np.float64]
@@ -31,7 +31,7 @@ class NeuralHold(HoldingRule):
     """A hold that is a small network. A search with `vary="policy"` trains it.
 
     - `weights`: a matrix and a vector of biases for each layer, with a row for each unit, as in
-      PyTorch. They may come in pairs, one after another, as a `state_dict`, or in a `Plan`.
+      PyTorch. They may come in pairs, in a list, as a `state_dict`, or as a `Plan` or its network.
     - `hidden`: without weights, the number of units in each hidden layer.
     - `inputs`: the names of those that it reads, by default all of `NeuralHold.INPUTS`.
     - `activation`: of the hidden layers, "relu" unless you say "tanh".
@@ -51,6 +51,7 @@ class NeuralHold(HoldingRule):
         super().__init__(self.__call__)
         if weights is not None and hidden is not None:
             raise InputError("give a network either weights or hidden, not both")
+        weights = Plan(network=weights) if isinstance(weights, NeuralNetwork) else weights
         if isinstance(weights, Plan) and (inputs, activation) != (None, None):
             raise InputError("a plan's network has its own inputs and activation")
         if not isinstance(weights, Plan):
@@ -70,15 +71,16 @@ class NeuralHold(HoldingRule):
 
     @classmethod
     def load(cls, path: str | Path, **options: Any) -> Self:
-        """From a `plan.json`, or the arrays of a `.npz` file. `options` are those of the class."""
+        """From a plan's file, or the arrays of a `.npz` file. `options` are those of the class."""
+        plan = read_plan(Path(path))
         try:
-            weights, options = read_network(Path(path), options)
+            weights, options = (plan, options) if plan else read_arrays(Path(path), options)
             return cls(weights, **options)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
 
     def save(self, path: str | Path) -> None:
-        """Write a `.npz` file, or a plan as `.json`."""
+        """Write a `.npz` file, or a plan as `.json` or `.toml`."""
         write_network(Path(path), self.network)
 
     @property
@@ -129,7 +131,7 @@ def _untrained(hidden: Any, inputs: Sequence[str]) -> list[tuple[Array, Array]]:
     """Two units of each layer pass on `cost`, one its excess and one its shortfall."""
     given = _USUAL_HIDDEN if hidden is None else hidden
     sizes = [*given] if isinstance(given, list | tuple) else [given]
-    if not all(isinstance(n, Integral) and int(n) > 0 for n in sizes) or sum(sizes) > MOST_UNITS:
+    if not _are_counts(sizes) or sum(sizes) > MOST_UNITS:
         raise InputError(f"hidden must be counts of units, {MOST_UNITS} at most, not {hidden!r}")
     layers = []
     reading = np.array([name == "cost" for name in inputs], float)
@@ -141,10 +143,17 @@ def _untrained(hidden: Any, inputs: Sequence[str]) -> list[tuple[Array, Array]]:
     return layers
 
 
-def _pairs(weights: Any) -> Iterator[tuple[Array, Array]]:
+def _are_counts(given: Any) -> bool:
+    sizes: Sequence[Any] = given if isinstance(given, list | tuple) else [given]
+    return all(n is not True and isinstance(n, Integral) and int(n) > 0 for n in sizes)
+
+
+def _pairs(weights: Any) -> list[tuple[Array, Array]]:
     wanted = "a network's weights must be a matrix and a vector of biases for each layer"
     if isinstance(weights, str | Path):
         raise InputError(f"{wanted}; NeuralHold.load reads a file")
+    if _are_counts(weights) and weights:
+        raise InputError(f"{wanted}; for the size of a new network, write hidden={weights!r}")
     try:
         parts = [*(weights.values() if isinstance(weights, Mapping) else weights)]
         if parts and all(_is_pair(part) for part in parts):
@@ -152,9 +161,18 @@ def _pairs(weights: Any) -> Iterator[tuple[Array, Array]]:
         arrays = [np.asarray(part).astype(float, casting="same_kind") for part in parts]
     except (TypeError, ValueError) as error:
         raise InputError(f"{wanted}: {error}") from None
-    if not arrays or [array.ndim for array in arrays] != [2, 1] * (len(arrays) // 2):
+    # Some libraries save by the alphabet, which puts each "bias" before its "weight".
+    matrices, biases = ([one for one in arrays if one.ndim == ndim] for ndim in (2, 1))
+    if not 0 < len(arrays) == 2 * len(matrices) == 2 * len(biases):
         raise InputError(f"{wanted}, not arrays of the shapes {[one.shape for one in arrays]}")
-    return zip(arrays[::2], arrays[1::2], strict=True)
+    pairs = list(zip(matrices, biases, strict=True))
+    for number, pair in enumerate(pairs, 1):
+        for part, array in zip(("weights", "biases"), pair, strict=True):
+            # Training that diverged spoils them all, and a plan would list every one.
+            if (wrong := array[~(abs(array) <= MOST_WEIGHT)]).size:
+                cause = f"that are not numbers within ±{MOST_WEIGHT:,.0f}, such as {wrong[0]:g}"
+                raise InputError(f"layer {number} has {part} {cause}")
+    return pairs
 
 
 def _is_pair(part: Any) -> bool:

@@ -1,9 +1,10 @@
-"""A network in a NumPy `.npz` file or a `plan.json`. Reading either runs no code."""
+"""A network in a NumPy `.npz` file or a plan's file. Reading either runs no code."""
 
 import io
-import json
 import zipfile
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -14,21 +15,28 @@ from ....scenario.records.neural import NeuralNetwork
 
 FORMAT = 1
 _MOST_BYTES = 10_000_000
+_PLAN_SUFFIXES = ".json", ".toml"
 
 
-def read_network(path: Path, options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+def _formats() -> ModuleType:
+    return import_module("....formats", __package__)  # It lies above the agents, and imports them.
+
+
+def read_plan(path: Path) -> Plan | None:
+    """The plan, if the file is named as one."""
+    return _formats().load_plan(path) if path.suffix.lower() in _PLAN_SUFFIXES else None
+
+
+def read_arrays(path: Path, options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
     """The weights for a `NeuralHold`, and its options with those that the file has."""
-    is_plan = path.suffix.lower() == ".json"
     try:
-        if is_plan:
-            return Plan.from_dict(json.loads(path.read_bytes())), options
         arrays = _arrays(path)
     except OSError as error:
         raise InputError(error.strerror or str(error)) from None
     except InputError:
         raise
     except Exception as error:  # Damaged archives and arrays raise errors of many types.
-        raise InputError(f"it is no {'plan' if is_plan else '.npz file'}: {error}") from None
+        raise InputError(f"it is no .npz file: {error}") from None
     if (number := np.asarray(arrays.pop("format", FORMAT)).tolist()) != FORMAT:
         raise InputError(f"this Meetpass reads network format {FORMAT}, not {number}")
     stored = {key: arrays.pop(key).tolist() for key in ("inputs", "activation") if key in arrays}
@@ -53,11 +61,11 @@ def _arrays(path: Path) -> dict[str, Any]:
 
 def write_network(path: Path, network: NeuralNetwork) -> None:
     """As arrays, with the names of the inputs and of the activation, or as a plan."""
-    if path.suffix.lower() == ".json":
-        write_atomically(path, json.dumps(Plan(network=network).to_dict()) + "\n")
+    if path.suffix.lower() in _PLAN_SUFFIXES:
+        _formats().save_plan(Plan(network=network), path)
         return
     if path.suffix.lower() != ".npz":
-        raise InputError(f"{path}: a network is saved as .npz or .json")
+        raise InputError(f"{path}: a network is saved as .npz, .json or .toml")
     arrays: dict[str, Any] = {"format": FORMAT, "inputs": network.inputs}
     arrays["activation"] = network.activation
     for number, layer in enumerate(network.layers):

@@ -109,6 +109,8 @@ def test_a_subclass_that_changes_the_answer_is_asked():
             return super().output(train, other) - 2
 
     assert value(Timid()) == value() != value(mp.NeuralHold())
+    with pytest.raises(mp.InputError, match="train a plain NeuralHold"):
+        mp.search(mixed_traffic(), "cma", vary="policy", policy=Timid())
     with pytest.raises(mp.InputError, match="would not call a NeuralHold's 'hold'"):
         type("Own", (mp.NeuralHold,), {"hold": None})
 
@@ -169,6 +171,26 @@ def test_weights_come_in_pairs_in_a_row_by_name_or_from_a_file(tmp_path):
         mp.NeuralHold.load(tmp_path / "ours.npz", activation="relu")
 
 
+def test_matrices_and_biases_need_only_be_in_order_among_themselves():
+    (w1, b1), (w2, b2) = pairs = random_weights(COUNT, 2)
+    network = mp.NeuralHold(pairs).network
+    by_alphabet = {"0.bias": b1, "0.weight": w1, "2.bias": b2, "2.weight": w2}
+    assert mp.NeuralHold(by_alphabet).network == network
+    assert mp.NeuralHold([w1, w2, b1, b2]).network == network
+
+
+def test_a_plans_network_makes_a_hold_and_its_file_is_read_as_any_plan_is(tmp_path):
+    plan = mp.Plan(network=mp.NeuralHold(hidden=2, inputs=["soon"], activation="tanh").network)
+    assert mp.NeuralHold(plan.network).network == plan.network
+    mp.save_plan(plan, tmp_path / "plan.toml")
+    assert mp.NeuralHold.load(tmp_path / "plan.toml").network == plan.network
+    text = json.dumps(plan.to_dict()).replace('"inputs"', '"activation": "relu", "inputs"')
+    (tmp_path / "twice.json").write_text(text)
+    with pytest.raises(mp.InputError, match=r"twice.json: .*activation") as refusal:
+        mp.NeuralHold.load(tmp_path / "twice.json")
+    assert str(refusal.value).count("twice.json") == 1
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -176,6 +198,11 @@ def test_weights_come_in_pairs_in_a_row_by_name_or_from_a_file(tmp_path):
         ({"weights": random_weights(COUNT, 3)[:1]}, "last layer must have one unit, not 3"),
         ({"weights": [np.ones((1, COUNT)), np.ones(2)]}, "needs 1 biases, not 2"),
         ({"weights": [np.ones((1, COUNT)), [np.nan]]}, "biases"),
+        ({"weights": [np.full((1, COUNT), np.nan), [0]]}, r"\Alayer 1 has weights .*nan\Z"),
+        ({"weights": [np.full((1, COUNT), -1e9), [0]]}, r"\Alayer 1 has weights .*-1e\+09\Z"),
+        ({"weights": 8}, "write hidden=8"),
+        ({"weights": (8, 4)}, r"write hidden=\(8, 4\)"),
+        ({"hidden": True}, "counts of units"),
         ({"weights": np.ones(61)}, "a matrix and a vector of biases"),
         ({"weights": "weights.npz"}, "NeuralHold.load"),
         ({"weights": random_weights(COUNT, 129)}, "limit of 128"),
