@@ -63,6 +63,12 @@ class Simulator:
         self._remotes: dict[str, pools.Remote] = {}
         self._warm: Executor | None = None
         self._day_s = agent_seconds(self.setup)
+        looks_ahead = self.setup.look_ahead or self.setup.planner
+        if self.scenario.is_realised and looks_ahead and not self.setup.is_yardstick:
+            logging.getLogger("meetpass").warning(
+                "A realised day has only one future, so %s knows every delay beforehand.",
+                self.setup.policy_name,
+            )
         if self.setup.model or self.setup.planner:  # A planner's own work is compiled anyway.
             if engine == "compiled" and self.setup.model:
                 self._notice("a model of your own cannot be compiled")

@@ -8,6 +8,7 @@ from ...model.engines.effort import COMPILED_SPEED_UP, compiling_pays
 from ...model.look_ahead.planner import Planner
 from ...model.state.directives import Directives, combine, directives
 from ...model.state.setup import Setup
+from ...scenario.checks.counts import check_count
 from ...scenario.options import checks_options
 from ..control.driver import search_within
 from ..control.stopping import Limits
@@ -34,7 +35,7 @@ class Hindsight(Planner):
     max_evaluations: int = 50_000
 
     def __post_init__(self) -> None:
-        Limits(max_evaluations=self.max_evaluations)
+        check_count("hindsight's max_evaluations", self.max_evaluations or 0, 1)
 
     def day_seconds(self, setup: Setup) -> float:
         return self.max_evaluations * _EVALUATION_S
@@ -54,13 +55,13 @@ class Hindsight(Planner):
             **{kind: getattr(policies, kind) for kind in _OTHER_POLICIES},
         )
         problem.simulator.prepare()
-        starts = [given]
-        if scenario.meets:  # It need not wait for a late train because the timetable says so.
-            starts.append(combine([given, directives(codes.PATIENCE, [0])]))
-        values = problem.values(starts)
-        problem = problem.narrowed(problem.vary, starts[values.index(min(values))])
+        (as_given,) = problem.values([given])
+        # It need not wait for a late train just because the timetable says so.
+        problem = problem.narrowed(
+            problem.vary, combine([given, directives(codes.HOLDS_FROM, [0])])
+        )
         limits = Limits(max_evaluations=self.max_evaluations, stall=_STALL)
         run, stopped_by = search_within(Auto, problem, limits, Auto.Parameters())
         if stopped_by == "interrupted":
             raise KeyboardInterrupt
-        return run.best.directives
+        return run.best.directives if run.best.value < as_given else given

@@ -63,10 +63,14 @@ class Replan(Planner):
 
     def __post_init__(self) -> None:
         for name in ("interval_s", "drift_s", "horizon_s"):
-            if (value := getattr(self, name)) is not None and not value > 0:
-                raise InputError(f"replan's {name} must be above 0, not {value}")
+            value = getattr(self, name)
+            if not (isinstance(value, int | float | np.number) and value > 0) and (name, value) != (
+                "horizon_s",
+                None,
+            ):
+                raise InputError(f"replan's {name} must be seconds above 0, not {value!r}")
         for name in ("max_evaluations", "futures"):
-            check_count(f"replan's {name}", getattr(self, name), 1, 10**9)
+            check_count(f"replan's {name}", getattr(self, name) or 0, 1)
 
     def check(self, setup: Setup) -> None:
         if setup.user_objective:

@@ -38,6 +38,14 @@ def test_it_is_saved_whole_with_its_failures(tmp_path, name):
     assert true.metrics["failure_wait_s"] > 0
 
 
+def test_it_has_the_failures_that_only_a_slower_dispatcher_would_meet():
+    scenario = line([2, 2], [train("t", "AB")], section={"mtbf_s": 600, "repair_s": 6000})
+    held = mp.Plan(holds=[{"train": "t", "station": "A", "until_s": 40_000}])
+    true, again = (day_of(one, plan=held) for one in (scenario, scenario.realised()))
+    assert again.metrics == true.metrics
+    assert true.metrics["failure_wait_s"] > 0
+
+
 def test_draws_and_a_failure_that_were_typed_in():
     draws = [
         {"train": "t", "station": "A", "entry_shift_s": 100},

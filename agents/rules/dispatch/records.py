@@ -32,7 +32,8 @@ class DispatchState:
     looking_ahead: bool = False
     skips_hopeless: bool = False  # The look-ahead does not try waits that cost far too much.
     choices: int = 0
-    holds_from_s: float = -NEVER  # Until then a plan takes the place of the hold.
+    # A planner's plan takes the place of the hold until then, and of all the scenario's own meets.
+    holds_from_s: float = -NEVER
     plan_first: int = 0  # The directives that a future is to try.
     plan_end: int = 0
     contenders: int = 0

@@ -124,7 +124,7 @@ def check_directives(rail: Rail, train: TrainState) -> Verdict:
     """Whether the plan, or an earlier decision of the dispatcher, keeps the train here."""
     call = rail.calls[train.call]
     meet = call.first_published_meet
-    while meet != NOBODY:
+    while meet != NOBODY and rail.dispatch.holds_from_s == -NEVER:
         directive = rail.published_meets[meet]
         other = rail.calls[directive.other]
         verdict = _keep_meet(

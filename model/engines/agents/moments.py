@@ -1,6 +1,8 @@
 """A model in mid-run as others may take it on: what is known of it, and nothing that is to come."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from inspect import getclosurevars
+from types import CellType, FunctionType
 from typing import TYPE_CHECKING, Any
 
 from ....agents.rules.disturbances.draws import mix
@@ -93,3 +95,20 @@ def draw_new_future(
             if until_s > rail.day.now:
                 rail.sections[number].repaired_s = until_s
                 replan_section(rail, rail.sections[number])
+
+
+def on_copies(callback: Callable[..., object], copies: Mapping[int, Any]) -> Callable[..., object]:
+    """A deep copy leaves a function as it is, so it would still act on the original model."""
+    if not isinstance(callback, FunctionType):
+        return callback
+    used = getclosurevars(callback).globals
+    named = {name: copies[id(value)] for name, value in used.items() if id(value) in copies}
+    cells = tuple(
+        CellType(copies[id(cell.cell_contents)]) if id(cell.cell_contents) in copies else cell
+        for cell in callback.__closure__ or ()
+    )
+    defaults = tuple(copies.get(id(value), value) for value in callback.__defaults__ or ())
+    names = callback.__globals__ | named if named else callback.__globals__
+    rebound = FunctionType(callback.__code__, names, callback.__name__, defaults, cells)
+    rebound.__kwdefaults__ = callback.__kwdefaults__
+    return rebound

@@ -322,7 +322,12 @@ class Railway(Model):
         """
         if self.setup.is_yardstick:
             raise InputError(f"{self.setup.policy_name} has planned for this day's own future")
-        seed, other = take_seed({"seed": seed}), deepcopy(self)
+        copies: dict[int, Any] = {}
+        seed, other = take_seed({"seed": seed}), deepcopy(self, copies)
+        other._callbacks = [
+            (time_s, number, moments.on_copies(callback, copies), arguments)
+            for time_s, number, callback, arguments in other._callbacks
+        ]
         other.is_fork, other._advancing = True, False
         acting = self._acting if self._advancing else codes.NOBODY
         moments.draw_new_future(other.rail, seed, acting, self._blocked_until_s)

@@ -56,6 +56,31 @@ def test_it_plans_again_when_a_train_is_delayed():
     assert (leaves(day, "freight", "A"), leaves(day, "express", "B")) == (240, 3100)
 
 
+def test_on_disturbed_days_it_follows_the_draft_that_does_best_in_the_futures():
+    shift = {"entry_shift_s": {"dist": "uniform", "low": 0, "high": 50}}
+    policy = mp.Replan(hold=None, futures=4)
+    assert mp.simulate(crossing(disturbances=shift), policy, days=3).days["value"].max() < 800
+
+
+def test_it_plans_again_at_its_interval_if_nothing_drifts(plans):
+    speed = {"speed_factor": {"dist": "uniform", "low": 0.999, "high": 1}}
+    lone = line([2] * 4, [train("t", "AD")], disturbances=speed)
+    mp.Railway(lone, mp.Replan(interval_s=600, futures=2)).run()
+    assert [plan[0] for plan in plans] == [0, 600, 1200, 1800]
+
+
+@pytest.mark.parametrize("policy", [mp.Replan(hold=None), mp.Hindsight(50)])
+def test_a_meet_of_the_timetable_gives_way_to_a_better_one(policy):
+    printed = crossing(meets=[{"train": "express", "station": "B", "after": "freight"}])
+    assert run(printed).metrics["value"] == pytest.approx(5000)
+    assert run(printed, policy).metrics["value"] == pytest.approx(700)
+
+
+def test_on_a_realised_day_it_is_said_to_know_the_future(small, caplog):
+    Simulator(small.realised(), "replan")
+    assert "replan knows every delay beforehand" in caplog.text
+
+
 def test_an_undisturbed_day_needs_one_plan_and_ends_as_well_as_the_search(plans):
     calm = mp.load("busy-line").replace(disturbances={})
     value = mp.simulate(calm, mp.Replan(max_evaluations=20)).value
@@ -113,7 +138,8 @@ def test_its_days_on_random_railways_break_no_rule(seed):
 
 
 @pytest.mark.parametrize(
-    "option", [{"interval_s": 0}, {"futures": 0}, {"horizon_s": -1}, {"drift_s": math.nan}]
+    "option",
+    [{"interval_s": 0}, {"futures": 0}, {"horizon_s": -1}, {"drift_s": math.nan}, {"drift_s": "9"}],
 )
 def test_bad_settings_are_named(option):
     with pytest.raises(mp.InputError, match=next(iter(option))):

@@ -100,3 +100,22 @@ def test_an_agent_can_fork_in_the_middle_of_its_turn(verb):
     scenario = line([2, 2, 2], [train("a", "AC"), train("b", "CA", 100)])
     assert Careful(scenario).run().metrics["value"] == 1250
     assert values == [1250] * 4
+
+
+def test_a_callback_of_a_fork_acts_on_the_fork():
+    model = mp.Railway(line([2, 2], [train("t", "AB", 1000)]))
+    model.at(500, lambda: model.delay("t", 300))
+    model.at(600, lambda own=model: own.delay("t", 20))
+    assert at(model.fork().run(), "t", "A").departure_s == 1320
+    assert at(model.run(), "t", "A").departure_s == 1320
+
+
+def test_a_state_names_the_prayers_that_a_train_has_made():
+    window = [{"prayer": "noon", "opens": 500, "closes": 1500}]
+    mosques = {name: {"mosque": True} for name in "BC"}
+    scenario = line(
+        [2] * 4, [train("t", "AD")], mosques, prayer_times=window, prayer={"stop_s": 100}
+    )
+    state = at_time(scenario, 800).state()
+    assert state.trains[0].prayed == ("noon",)
+    assert mp.reschedule(scenario, state, time_limit_s=0).timetable["arrival_s"].max() == 1900
