@@ -19,6 +19,9 @@ from ..sheets.workbook import Page, workbook_bytes
 from .layouts import TABLES, main_file
 from .settings_table import flattened
 
+#: Commands fill these tables, so a folder has no use for an empty one.
+_SELDOM_TYPED = ("delays", "draws", "failures", "past_calls")
+
 
 @checks_options()
 def save(scenario: Scenario, path: str | Path) -> None:
@@ -77,8 +80,13 @@ def _json(data: dict[str, Any]) -> str:
 def _save_folder(data: dict[str, Any], folder: Path) -> None:
     if folder.is_dir() and (file := main_file(folder)):
         raise InputError(f"{folder}: CSV files here would be hidden by {file.name}; save to that")
-    # Empty tables too, so that none survives from an earlier scenario.
-    write_together(folder, {f"{name}.csv": _csv_file(rows) for name, rows in _tables(data).items()})
+    # An empty table is there to be filled in, or so that none survives from an earlier scenario.
+    files = {
+        f"{name}.csv": _csv_file(rows)
+        for name, rows in _tables(data).items()
+        if rows[1:] or name not in _SELDOM_TYPED or (folder / f"{name}.csv").exists()
+    }
+    write_together(folder, files)
 
 
 def _csv_file(table: list[Row]) -> bytes:

@@ -180,3 +180,14 @@ def test_inferred_values_are_written_even_where_they_are_defaults(tmp_path, form
     written = ["tracks" in row.model_fields_set for row in (*again.stations, *again.sections)]
     assert written == [True, True, False, True, False]
     assert again == scenario and again.fingerprint == scenario.fingerprint
+
+
+def test_a_folder_gets_no_empty_file_for_a_table_that_commands_fill(tmp_path):
+    plain = through(["A", "B"])
+    save(plain, tmp_path)
+    names = {file.stem for file in tmp_path.iterdir()}
+    assert "calls" in names and names.isdisjoint({"delays", "draws", "failures", "past_calls"})
+    delayed = plain.replace(delays=[{"kind": "entry", "mean_s": 60}])
+    for scenario in (delayed, plain):
+        save(scenario, tmp_path)
+        assert load(tmp_path) == scenario
