@@ -101,6 +101,8 @@ def _student(differences: Values) -> tuple[float, float]:
     """A few like differences have no spread, but are no rarer than so many heads in a row."""
     from scipy import stats
 
-    least = min(2.0 ** (1 - int(np.count_nonzero(differences))), 1.0)
-    p = stats.ttest_1samp(differences, 0).pvalue if np.ptp(differences) > 1e-9 else 0.0
-    return max(float(p), least), float(differences.mean())
+    if np.ptp(differences) > 1e-9:
+        p = float(stats.ttest_1samp(differences, 0).pvalue)
+    else:
+        p = min(2.0 ** (1 - int(np.count_nonzero(differences))), 1.0)
+    return p, float(differences.mean())

@@ -113,7 +113,7 @@ def _caption(experiment: "Experiment", tests: "pd.DataFrame") -> str:
             f"{_TESTS[tests.attrs['test']]} against {tests.attrs['baseline']}"
             f"{', with Holm’s correction' * (len(tests) > 1)}."
         )
-        if len(tests) * 2.0 ** (1 - units) >= 0.05:
+        if tests.attrs["test"] == "wilcoxon" and len(tests) * 2.0 ** (1 - units) >= 0.05:
             sentences.append(f"With only {counted(units, unit)}, none can be below 0.05.")
     if unit == "day" and any(one["kind"] != "policy" for one in design.entries.values()):
         sentences.append("With one seed, this compares the plans found, and not the methods.")

@@ -85,6 +85,13 @@ def test_days_get_scipys_t_test_on_the_days_that_all_have_run():
     assert runs["value"][0] == pytest.approx(a.mean())
 
 
+def test_a_few_days_get_scipys_p_value_too():
+    a, b = [100, 120, 90, 105], [90, 111, 79, 95]
+    runs = made_up({"a": [[a]], "b": [[b]]})
+    assert runs.tests()["p"][0] == pytest.approx(stats.ttest_rel(a, b).pvalue)
+    assert runs.tests()["verdict"][0] == "better" and "none can be" not in runs.table()
+
+
 def test_many_comparisons_are_corrected():
     p = np.array([0.04, 0.01, 0.03, 0.6])
     assert adjusted(p, "holm") == pytest.approx([0.09, 0.04, 0.09, 0.6])
