@@ -19,6 +19,16 @@ _ROUNDING_S = 1e-6
 Seconds = NDArray[np.float64]
 
 
+def matters(figures: Any) -> bool:
+    """Whether a row of the table has a difference large enough to name, were it sure."""
+    points, gap_s = (abs(figures[f"simulated_{n}"] - figures[f"observed_{n}"]) for n in FIGURES[:2])
+    return bool(points > _POINTS or gap_s > _least_s(figures))
+
+
+def _least_s(figures: Any) -> float:
+    return float(max(_SHARE * figures["observed_mean_lateness_s"], _LEAST_S))
+
+
 class Sample(NamedTuple):
     """Lateness by call. `simulated_s` has a row for each time that the dates were run."""
 
@@ -59,7 +69,7 @@ class Sample(NamedTuple):
             on_time.append(late_s <= self.on_time_s + _ROUNDING_S)
             figures = on_time[-1].mean(), late_s.mean(), np.quantile(late_s, 0.9)
             found |= {f"{side}_{n}": float(x) for n, x in zip(FIGURES, figures, strict=True)}
-        least_s = max(_SHARE * found["observed_mean_lateness_s"], _LEAST_S)
+        least_s = _least_s(found)
         later = -self._excess(on_time[0], on_time[1], _POINTS, 2 * comparisons)
         later = later or self._excess(self.observed_s, self.simulated_s, least_s, 2 * comparisons)
         return found | {"verdict": TOO_LATE if later > 0 else TOO_PUNCTUAL if later < 0 else ""}

@@ -149,10 +149,12 @@ def _compared(matched: Matched, observed: Observed) -> tuple[pd.DataFrame, pd.Da
         "the scenario has no such station": calls["station_id"].isna(),
         "the scenario has no such train": calls["train_id"].isna(),
         "the station is not on the train's route in the scenario": calls["visit"] < 0,
+        "the train starts at that station in the scenario": (calls["visit"] == 0)
+        & ~calls["departs"],
     }
     reason = pd.Series(np.select(list(reasons.values()), list(reasons), ""), calls.index)
     strays = calls[["date", "train", "station"]].assign(reason=reason)[reason != ""]
-    kept = calls[(reason == "") & ((calls["visit"] > 0) | calls["departs"])]
+    kept = calls[reason == ""]
     if kept.empty:
         raise InputError(f"no reported call can be compared with the scenario{_lacking(matched)}")
     left_out = pd.concat([observed.left_out.astype({"row": "Int64"}), strays], ignore_index=True)
@@ -208,10 +210,11 @@ def _simulated(
 
 
 def _groups(scenario: Scenario, calls: pd.DataFrame) -> dict[str, pd.Categorical]:
-    classes = {train.id: train.class_ or "other" for train in scenario.trains}
+    classes = {train.id: train.class_ for train in scenario.trains}
+    named = calls["train_id"].map(classes).astype(object)
     hours = [f"{hour:02d}:00" for hour in (calls["planned_s"] // 3600 % 24).astype(int)]
     return {
-        "class": pd.Categorical(calls["train_id"].map(classes)),
+        "class": pd.Categorical(named.fillna(calls["class"]).fillna("other")),
         "station": pd.Categorical(calls["station_id"], list(scenario.network.stations)),
         "hour": pd.Categorical(hours),
     }

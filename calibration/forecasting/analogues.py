@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .history import RunningHistory
-from .runs import RecordedRun, Seconds
+from .runs import EARLY_S, RecordedRun, Seconds
 
 #: The low edge of the band, the forecast and the high edge.
 LEVELS = (0.1, 0.5, 0.9)
@@ -28,6 +28,8 @@ _INCIDENT_CHANCES = 0.03 * _INCIDENTS_S**-0.8 / (_INCIDENTS_S**-0.8).sum()
 #: The chance that a report is missing where nothing is known, and that the next one is too.
 _MISSING, _MISSING_AGAIN = 0.02, 0.7
 _GUESS_WEIGHS = 5
+#: A report that is missing more often than this has a cause of its own.
+_REGULAR = 0.2
 #: Two latenesses are alike if they differ by less than this, or else by their ratio.
 _ALIKE_S = 120.0
 
@@ -104,12 +106,12 @@ def quantiles(values: Seconds, weights: Seconds, levels: ArrayLike) -> Seconds:
     return np.where(below[-1] > 0, found, np.nan)
 
 
-def _carried(run: RecordedRun, late_s: Seconds, event: int) -> Seconds:
-    """Lateness at an event if nothing new happens. None leaves early, and a late one hurries."""
+def _carried(run: RecordedRun, late_s: Seconds, event: int, is_early: ArrayLike) -> Seconds:
+    """Lateness at an event if nothing new happens. Few leave early, and a late one hurries."""
     if event % 2 == 0:
         return late_s
     spare_s = max(run.planned_s[event] - run.planned_s[event - 1] - LEAST_DWELL_S, 0)
-    return np.maximum(late_s - spare_s, 0)
+    return np.maximum(late_s - spare_s, np.where(is_early, np.minimum(late_s, 0), 0))
 
 
 def _steps(run: RecordedRun, days_s: Seconds, weights: Seconds) -> tuple[Seconds, Seconds]:
@@ -117,7 +119,7 @@ def _steps(run: RecordedRun, days_s: Seconds, weights: Seconds) -> tuple[Seconds
     late_s, steps_s = days_s.copy(), np.zeros_like(days_s)
     before_s = np.zeros(len(days_s))
     for event in range(days_s.shape[1]):
-        carried_s = _carried(run, before_s, event)
+        carried_s = _carried(run, before_s, event, event > 1 and late_s[:, event - 2] < -EARLY_S)
         step_s = days_s[:, event] - carried_s
         known = ~np.isnan(step_s)
         if not known.any():
@@ -132,14 +134,18 @@ def _steps(run: RecordedRun, days_s: Seconds, weights: Seconds) -> tuple[Seconds
 def _replayed(run: RecordedRun, steps_s: Seconds) -> Seconds:
     late_s = np.full_like(steps_s, run.late_s)
     for event in range(run.last + 1, steps_s.shape[1]):
-        late_s[:, event] = _carried(run, late_s[:, event - 1], event) + steps_s[:, event]
+        left_s = late_s[:, event - 2] if event - 2 > run.last else -run.early_s
+        carried_s = _carried(run, late_s[:, event - 1], event, left_s < -EARLY_S)
+        late_s[:, event] = carried_s + steps_s[:, event]
     return late_s
 
 
 def _silence(run: RecordedRun, days_s: Seconds, passed: NDArray[np.bool_], today: float) -> Seconds:
     """The chance that no report has come since the last, if each row's events had passed."""
-    events = run.awaited
-    missing = (np.isnan(days_s[:, events]).sum(axis=0) + today) / (len(days_s) + 1)
+    events, missing = run.awaited, (np.isnan(days_s).sum(axis=0) + today) / (len(days_s) + 1)
+    # A few days without a gap do not make one report surer than the train's other regular ones.
+    regular = missing[run.exists & (missing < _REGULAR)]
+    missing = np.maximum(missing[events], regular.mean() if len(regular) else 0.0)
     # Reports go missing in spells, so the least likely gap counts and each further one a little.
     again = np.cumprod(np.r_[1, np.maximum(missing[1:], _MISSING_AGAIN)])
     chances: Seconds = np.r_[1, np.minimum.accumulate(missing) * again]

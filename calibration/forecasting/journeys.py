@@ -87,7 +87,7 @@ def remainder(
     ahead = np.arange(len(run.exists)) > run.last
     if not len(waiting := np.flatnonzero(ahead & (past.likely_s > now_s))):
         return None
-    pending, earliest_s = int(waiting[0]), run.planned_s.copy()  # What it has yet to do.
+    pending, earliest_s = int(waiting[0]), run.planned_s - run.early_s  # What it has yet to do.
     earliest_s[pending:] = np.maximum(earliest_s[pending:], now_s)
     if past.due_s[pending] <= now_s:
         earliest_s[pending] = max(earliest_s[pending], past.likely_s[pending])

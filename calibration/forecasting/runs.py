@@ -13,6 +13,9 @@ from ..matching import runs_of
 
 Seconds = NDArray[np.float64]
 
+#: A train that leaves a station earlier than this does not wait for its time at the next ones.
+EARLY_S = 300.0
+
 
 @dataclass(frozen=True, eq=False)
 class RecordedRun:
@@ -39,6 +42,13 @@ class RecordedRun:
     def late_s(self) -> float:
         """Its lateness at that report."""
         return float((self.actual_s - self.planned_s)[self.last]) if self.last >= 0 else 0.0
+
+    @cached_property
+    def early_s(self) -> float:
+        """How early it last left a station, if it is one that does not wait for its time."""
+        early_s = (self.planned_s - self.actual_s)[1::2]
+        last_s = float(np.r_[0.0, early_s[~np.isnan(early_s)]][-1])
+        return last_s if last_s > EARLY_S else 0.0
 
     @property
     def state(self) -> str:

@@ -22,7 +22,7 @@ _FRESH_S = 3600.0
 
 def moment(now: Any, observed: Observed) -> datetime.datetime:
     """`now` on the records' own clock. A time alone is on their last date."""
-    date, seconds = observed.dates[-1], np.nan
+    date, seconds, offset_s = observed.dates[-1], np.nan, np.nan
     if now is None:
         calls = observed.calls
         times_s = calls[["actual_arrival_s", "actual_departure_s"]].max(axis=1)
@@ -33,12 +33,11 @@ def moment(now: Any, observed: Observed) -> datetime.datetime:
     with suppress(ValueError, TypeError):
         given = pd.Timestamp(now) if isinstance(now, np.datetime64) else now
         if time := TimeReader(is_day_first([given])).time(given):
-            seconds = time.seconds
+            seconds, offset_s = time.seconds, time.utc_offset_s
             date = date if np.isnan(time.day) else datetime.date.fromordinal(int(time.day))
     with suppress(ValueError, OverflowError):
-        return datetime.datetime.combine(date, datetime.time()) + datetime.timedelta(
-            seconds=seconds
-        )
+        midnight = datetime.datetime.combine(date, datetime.time())
+        return observed.on_own_clock(midnight + datetime.timedelta(seconds=seconds), offset_s)
     raise InputError(f'now must be a date and a time, such as "2025-10-08 12:00", not {now!r}')
 
 
@@ -85,7 +84,8 @@ def _completed(
     for train in scenario.trains:
         visits, none = scenario.itineraries[train.id], np.zeros(0)
         run = recorded.get(train.id)
-        if run is None and train.depart < now_s:
+        # Where others are reported, a train that should have left and has no row does not run.
+        if run is None and train.depart < now_s and recorded:
             continue
         run = run or RecordedRun(
             train.id, today, train.class_, train.id, (), (), none, none, none > 0
@@ -104,6 +104,8 @@ def _completed(
         ids, planned_s = tuple(id_ for id_, _ in calls), np.ravel([times for _, times in calls])
         exists = np.r_[run.exists, np.ones(len(planned_s), dtype=bool)]
         exists[0], exists[-1] = exists[0] and reached >= 0, False
+        if not recorded:  # Nothing reports today, so silence does not make a train overdue.
+            exists &= planned_s >= now_s
         found.append(
             RecordedRun(
                 *(run.name, today, run.class_, train.id, run.stations + ids, run.station_ids + ids),

@@ -12,6 +12,8 @@ LATEST_S = 6 * 3600.0
 _OUT_OF_ORDER_S = 120.0
 #: So many wrong reports in a row can be told from the right ones around them.
 _LOOK_BACK = 50
+#: So few trains may all be early.
+_FEW_RUNS = 3
 
 
 def cleaned(reports: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -25,7 +27,8 @@ def cleaned(reports: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
                 calls.loc[found, column] = np.nan
 
     late_s = _lateness_s(calls)
-    drop(late_s < -EARLIEST_S, f"the time is over {EARLIEST_S / 60:g} minutes early")
+    is_wrong = (late_s < -EARLIEST_S) & ~_runs_early(calls, late_s)
+    drop(is_wrong, f"the time is over {EARLIEST_S / 60:g} minutes early")
     drop(late_s > LATEST_S, f"the time is over {LATEST_S / 3600:g} hours late")
     run, station = calls["run"].to_numpy(), calls["station"].to_numpy()
     repeats = np.zeros(len(calls), dtype=bool)
@@ -43,6 +46,21 @@ def _lateness_s(calls: pd.DataFrame) -> NDArray[np.float64]:
         np.isnan(planned), planned[:, ::-1], planned
     )
     return late_s
+
+
+def _runs_early(calls: pd.DataFrame, late_s: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Reports that one from the next or the last station bears out, as a freight train's can be."""
+    rows, events = np.nonzero(np.abs(late_s) <= LATEST_S)
+    known_s, found = late_s[rows, events], np.zeros(late_s.shape, dtype=bool)
+    if np.mean(np.r_[known_s < -EARLIEST_S, False]) > 0.5 and calls["run"].nunique() > _FEW_RUNS:
+        return found  # The clocks are in different zones.
+    run, station = calls["run"].to_numpy()[rows], calls["station"].to_numpy()[rows]
+    for step in (1, 2):
+        agree = (run[step:] == run[:-step]) & (station[step:] != station[:-step])
+        agree &= np.abs(known_s[step:] - known_s[:-step]) < EARLIEST_S / 2
+        for at in (np.flatnonzero(agree), np.flatnonzero(agree) + step):
+            found[rows[at], events[at]] = True
+    return found
 
 
 def _merged(calls: pd.DataFrame, call: NDArray[np.int64]) -> tuple[pd.DataFrame, pd.DataFrame]:

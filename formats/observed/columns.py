@@ -1,5 +1,6 @@
 """The columns of a table of records, from a file or a DataFrame."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from pydantic import Field
 
 from ...scenario.errors import Fault, refuse
 from ...scenario.records.fields import Clock, Record
-from ..cells.columns import match_headings
+from ..cells.columns import column_key, columns_of, match_headings
 from ..sheets.sources import warn
 from ..sheets.table import open_table
 
@@ -41,6 +42,14 @@ class ObservedRow(Record):
 
 #: A heading that nearly names one of these is a slip. Any other is a column of the user's own.
 _MAIN = ObservedRow.columns()[:8]
+#: Records come from other people's systems, with other words and in other orders.
+_SAME_WORDS = {
+    **dict.fromkeys(("minutes", "mins"), "min"),
+    **dict.fromkeys(("seconds", "secs", "sec"), "s"),
+    **dict.fromkeys(("scheduled", "sched"), "planned"),
+    **{"arr": "arrival", "dep": "departure", "act": "actual", "lateness": "delay"},
+    **dict.fromkeys(("time", "in"), ""),
+}
 
 
 @dataclass(frozen=True)
@@ -74,7 +83,7 @@ def raw_columns(source: str | Path | pd.DataFrame) -> RawColumns:
         headings = list(table.headings)
         columns = [pd.Series(list(table.cells(at)), dtype=object) for at in range(len(headings))]
     faults, unused = [], []
-    meanings = match_headings(ObservedRow, headings, "column")
+    meanings = match_headings(ObservedRow, _in_our_words(headings), "column")
     for heading, (column, fault), cells in zip(headings, meanings, columns, strict=True):
         if column and not fault:
             found.cells[column.name] = cells
@@ -86,6 +95,19 @@ def raw_columns(source: str | Path | pd.DataFrame) -> RawColumns:
     for note in unused:
         warn(note)
     return found
+
+
+def _in_our_words(headings: list[str]) -> list[str]:
+    """`Delay arr. (minutes)` is `arrival_delay_min`, unless the table has that column too."""
+
+    def words(heading: str) -> frozenset[str]:
+        found = re.findall(r"[^\W_]+", heading.lower())
+        return frozenset(_SAME_WORDS.get(word, word) for word in found) - {""}
+
+    given = set(map(column_key, headings))
+    columns = columns_of(ObservedRow).items()
+    absent = {words(column.name): column.name for key, column in columns if key not in given}
+    return [absent.get(words(heading), heading) for heading in headings]
 
 
 def _is_missed(name: str, meanings: list[Any]) -> bool:

@@ -1,6 +1,7 @@
 """Records of real running, read and cleaned."""
 
 import datetime
+import math
 from collections.abc import Iterable
 from functools import cached_property
 from os import PathLike
@@ -14,7 +15,7 @@ from ...scenario.garbage import without_cycle_collection
 from ...scenario.notation.clock import DAY_S
 from .cleaning import cleaned
 from .columns import raw_columns
-from .reports import ACTUAL, read_reports
+from .reports import ACTUAL, PLANNED, read_reports
 
 _COLUMNS = ["date", "train", "class", "station"]
 _COLUMNS += ["planned_arrival_s", "actual_arrival_s", "planned_departure_s", "actual_departure_s"]
@@ -62,6 +63,16 @@ class Observed:
         wanted = set(dates)
         reports, unread = (t[t["date"].isin(wanted)] for t in (self._reports, self._unread))
         return Observed(reports, unread)
+
+    def on_own_clock(self, moment: datetime.datetime, utc_offset_s: float) -> datetime.datetime:
+        """A moment of some zone, in that of the nearest record. Without zones it stays as it is."""
+        rows = self._reports[self._reports["utc_offset_s"].notna()]
+        if rows.empty or math.isnan(utc_offset_s):
+            return moment
+        shifts = pd.to_timedelta(rows["utc_offset_s"] - utc_offset_s, unit="s")
+        due = pd.to_datetime(rows["date"]) + pd.to_timedelta(rows[PLANNED].max(axis=1), unit="s")
+        shift: pd.Timedelta = shifts.iloc[(due - shifts - moment).abs().argmin()]
+        return moment + shift.to_pytimedelta()
 
     def as_of(self, now: datetime.datetime) -> "Observed":
         """The records as they stood at a moment. No later time has any part in their cleaning."""

@@ -52,6 +52,7 @@ def read_reports(raw: RawColumns) -> tuple[pd.DataFrame, pd.DataFrame]:
         due_s = rows[f"planned_{event}_s"].to_numpy()
         near_s = np.where(np.isnan(due_s), rows[PLANNED].max(axis=1), due_s)
         rows[f"actual_{event}_s"] = _actual_s(cells, event, due, due_s, near_s, day)
+    rows["utc_offset_s"] = cells.utc_offset_s
     unusable = {
         "the row has more cells than there are headings": rows["row"].isin(raw.overflowing),
         "the row names no train or no station": rows["train"].isna() | rows["station"].isna(),
@@ -80,6 +81,8 @@ class _Cells:
     def __init__(self, raw: RawColumns) -> None:
         self.raw = raw
         self.failed: dict[str, NDArray[np.bool_]] = {}
+        #: Of each row's first time that has one. The planned times are read first.
+        self.utc_offset_s = np.full(len(raw.rows), np.nan)
         dated = (cells for name, cells in raw.cells.items() if name.startswith(("date", "planned")))
         try:
             day_first = is_day_first(
@@ -130,7 +133,9 @@ class _Cells:
                 failed |= np.isnan(read[:, 1]) & (np.abs(read[:, 0]) > _LONGEST_RUN_S)
             read[failed], self.failed[name] = np.nan, failed
             found = np.where(np.isnan(found).all(axis=1, keepdims=True), read, found)
-        return Time(*found.T)
+        time: Any = Time(*found.T)
+        np.copyto(self.utc_offset_s, time.utc_offset_s, where=np.isnan(self.utc_offset_s))
+        return time
 
 
 def _service_days(cells: _Cells, trains: "pd.Series[Any]", planned: list[Any]) -> Floats:

@@ -118,6 +118,23 @@ def test_an_overdue_train_is_held_up_unless_that_report_is_often_missing():
     assert silent.arrivals["to_come"][0] < 0.1 < 0.8 < reliable.arrivals["to_come"][0]
 
 
+def test_a_report_that_was_never_missing_may_be_as_the_trains_others_were():
+    history = earlier_days(["8:00", "8:10", "8:11", "8:21"], 20)
+    for back, column in enumerate(["actual_arrival"] * 2 + ["actual_departure"] * 2):
+        history[back].loc[[0, 2], column] = ""
+    result = forecast(pd.concat([*history, day(["8:00", "8:10"])[:3]]), "8:18")
+    assert minutes(result)["east8 C"] == 21 and "report is missing" in result.notes[0]
+
+
+@pytest.mark.parametrize("share", [0, 1])
+def test_a_train_that_runs_well_before_its_time_does_not_wait_for_it(share):
+    scenario = crossing(calibration={"on_time": {"simulation_share": share}})
+    history = earlier_days(["8:00", "8:10", "8:11", "8:21"], 3)
+    for times, now, minute in ((["7:00", "7:10"], "7:10", -39), (["7:58"], "8:00", 21)):
+        records = pd.concat([*history, day(times)[:3]])
+        assert minutes(forecast(records, now, scenario))["east8 C"] == minute
+
+
 def test_a_train_that_fell_silent_hours_ago_is_given_up():
     result = forecast(day(["8:00"])[:3], "12:00")
     assert result.arrivals.empty and kinds(result) == [("given up", "east8")]
@@ -145,6 +162,22 @@ def test_the_timetable_goes_on_where_the_records_only_have_the_past():
     assert (found["east8 C"], found["west9 A"], len(found)) == (24, 81, 6)
     assert kinds(result) == [("timetable", None)]
     assert len(forecast(day(date="2025-03-01"), "7:00").arrivals) == 4
+
+
+def test_on_a_day_without_records_the_trains_under_way_keep_to_the_timetable():
+    result = forecast(day(date="2025-03-01"), "8:15", crossing((7, 8, 9)))
+    found = minutes(result)
+    assert (found["east8 C"], found["west8 A"], len(found)) == (21, 21, 6)
+    assert kinds(result) == [("timetable", None)] and result.plot()
+
+
+def test_now_in_another_zone_is_put_on_the_records_clock():
+    records = day(["8:06", "8:30"], ["8:00"])
+    times = records.columns[3:]
+    records[times] = records[times].map(lambda time: time and f"2025-03-03T0{time}Z")
+    for now in ("2025-03-03 9:07+01:00", pd.Timestamp("2025-03-03 03:07-05:00"), "8:07"):
+        result = mp.forecast(crossing(), records, now, engine="agents")
+        assert result.now_s == 8 * 3600 + 7 * 60 and minutes(result)["east8 B"] == 16
 
 
 def test_no_actual_time_after_now_is_used():

@@ -40,6 +40,26 @@ def test_both_sides_are_judged_on_the_calls_that_were_reported():
     assert lenient["observed"]["punctuality"] == lenient["simulated"]["punctuality"] == 1
 
 
+def test_an_arrival_at_the_origin_is_reported_as_left_out():
+    records = table("2025-03-03,east8,A,7:55,7:56,8:00,8:00", *east()[1:])
+    summary = mp.validate(crossing(), records, days=2, **AGENTS).summary()
+    assert summary["left_out"] == {"the train starts at that station in the scenario": 1}
+
+
+def test_a_large_difference_that_could_be_chance_is_not_called_little():
+    unsure = mp.validate(crossing(disturbances=LATE_STARTS), table(*east()), days=20, **AGENTS)
+    assert "too few to rule out chance" in unsure.answer().details[0]
+    same = mp.validate(crossing(), table(*east()), days=2, **AGENTS)
+    assert "by little" in same.answer().details[0]
+
+
+def test_a_train_without_a_class_has_that_of_the_records():
+    records = table(*east(), *east("2025-03-04"))
+    records["class"] = ["express"] * 3 + [""] * 3
+    summary = mp.validate(crossing(), records, days=4, **AGENTS).summary()
+    assert [row["name"] for row in summary["by_class"]] == ["express", "other"]
+
+
 @pytest.mark.parametrize(("at_c", "punctuality"), [("8:22", 1), ("8:22:10", 0)])
 def test_simulated_lateness_is_rounded_as_the_reports_are(at_c, punctuality):
     result = mp.validate(always_late(320), table(*east(at_c=at_c)), days=2, **AGENTS)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ...calibration.differences import FIGURES, TOO_LATE, TOO_PUNCTUAL
+from ...calibration.differences import FIGURES, TOO_LATE, TOO_PUNCTUAL, matters
 from ...calibration.validation import ModelValidation
 from ...scenario.errors import first_few
 from ...scenario.options import checks_options
@@ -68,7 +68,10 @@ def _findings(result: ModelValidation) -> list[str | TextTable]:
         sentences += [f"It is {verdict} {'; '.join(places)}."] * bool(places)
     if not whole["verdict"]:
         opening = "The model" if not sentences else "On the whole, the model"
-        sentences.insert(0, f"{opening} differs from the records by little, or as chance would.")
+        words = "differs from the records by little"
+        if matters(whole):
+            words = "differs from the records, but these days are too few to rule out chance"
+        sentences.insert(0, f"{opening} {words}.")
     note = (
         f"{counted(whole['calls'], 'call')} on {counted(result.dates, 'day')}, against "
         f"{result.days:,} simulated days with seed {result.seed}. An early train counts as 0 late."

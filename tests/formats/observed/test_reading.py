@@ -41,6 +41,7 @@ def is_the_night_train(observed):
         table(*(row.replace("2025-03-13", "3/13/2025") for row in NIGHT)),
         table(*NIGHT).assign(date=["13 Mar 2025", "March 13, 2025", "13-MAR-2025"]),
         table(*NIGHT).assign(date=pd.Timestamp("2025-03-13"), train=7.0).replace("", "N/A"),
+        table(*NIGHT, header=HEADER.replace("planned", "scheduled").replace("ure", "ure_time")),
         table(*NIGHT).set_index(["date", "train"]),
         table(
             "7,A,,,2025-03-13T23:40+01:00,2025-03-13T22:43:00Z",
@@ -62,6 +63,7 @@ def is_the_night_train(observed):
             for names in (
                 ("Arrival delay (min)", "departure_delay"),
                 ("actual_arrival", "actual_departure"),
+                ("arrival_delay_minutes", "Delay dep. (mins)"),
             )
         ),
         table("2025-03-13,7,B,23:55,24:02,,", "2025-03-13,7,B,,,23:56,24:03", *NIGHT[::2]),
@@ -111,6 +113,17 @@ def test_what_is_left_out_is_named_with_its_row_and_reason():
     words = "order", "cannot be read", "early", "again", "hours late", "date", "no train", "planned"
     for (row, reason), number, word in zip(found, (1, 2, 3, 3, 5, 6, 7, 8), words, strict=True):
         assert row == number and word in reason
+
+
+def test_a_very_early_time_is_believed_if_another_station_bears_it_out():
+    def trains(*early, ends="8:22"):
+        rows = "2025-03-13,{},A,,,9:00,8:00", "2025-03-13,{},B,9:20," + ends + ",,"
+        return table(*(row.format(name) for name in early for row in rows))
+
+    assert times(read_observed(trains("a"))) == [[None, None, 540, 480], [560, 502, None, None]]
+    assert read_observed(trains("a", ends="9:20")).left_out["row"].tolist() == [1]
+    # If most trains are an hour early, a clock is wrong.
+    assert len(read_observed(trains(*"abcd")).left_out) == 8
 
 
 def test_a_later_time_has_no_part_in_cleaning_the_earlier_ones():
