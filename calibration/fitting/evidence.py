@@ -8,11 +8,13 @@ another has cleared its way may have been waiting for that.
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ...formats.observed.reports import ACTUAL, PLANNED
 from ...scenario import Connection, Scenario
 from ...scenario.routes.network import Network
 
@@ -31,8 +33,8 @@ def evidence(moves: pd.DataFrame, scenario: Scenario, step_s: float) -> pd.DataF
     `moves` has `run_s` and `dwell_s`, the planned least times to and at each call, and `stops`.
     `turned_s` is when a vehicle that the train takes over was ready, or else -inf.
     """
-    planned = _both(moves[["planned_arrival_s", "planned_departure_s"]].to_numpy())
-    late = moves[["actual_arrival_s", "actual_departure_s"]].to_numpy() - planned
+    planned = _both(moves[PLANNED].to_numpy())
+    late = moves[ACTUAL].to_numpy() - planned
     lacks_arrival = np.isnan(late[:, 0])
     # The model's trains are never early, so neither are these.
     late = _both(late).clip(0)
@@ -105,13 +107,15 @@ class _Clearings:
 
     def __init__(self, moves: pd.DataFrame, network: Network, came_s: Times, left_s: Times) -> None:
         self._moves, self._network, self._came_s, self._left_s = moves, network, came_s, left_s
+        self._due_s = _both(moves[PLANNED].to_numpy()) + moves[["day_s"]].to_numpy()
+        self._starts_or_ends = moves[["before", "after"]].isna().any(axis=1).to_numpy()
         self._arriving = moves.groupby(["station", "came_from"]).indices
 
     def _times(self, approaches: Iterable[_Approach], of: Times) -> Times:
         return np.concatenate([[], *(of[self._arriving.get(one, [])] for one in approaches)])
 
     def may_have_held(self, ready_s: Times, step_s: float) -> NDArray[np.bool_]:
-        """By call, whether the way ahead came clear between being ready and leaving."""
+        """By call, whether the way ahead came clear between being ready and leaving, or never."""
         held = np.zeros(len(ready_s), dtype=bool)
         onward: dict[_Approach, set[str]] = defaultdict(set)
         for came_from, station, goes_to in self._turnings():
@@ -120,15 +124,28 @@ class _Clearings:
             left_s = self._left_s[rows]
             since_s = np.maximum(ready_s[rows], left_s - _REACTION_S)
             leaders = list(self._to_next_loop((ahead, station), onward))
+            # A train that starts or ends at a halt on the way blocks it too.
+            halts = [name for name, _ in leaders if self._network.stations[name].tracks == 1]
+            at_halts = self._moves["station"].isin(halts).to_numpy() & self._starts_or_ends
             for times in (self._came_s, self._left_s):
-                held[rows] |= _any_between(self._times(leaders, times), since_s, left_s)
+                cleared_s = np.append(self._times(leaders, times), times[at_halts])
+                held[rows] |= _any_between(cleared_s, since_s, left_s)
             if (
                 self._network.sections[self._network.section_between(station, ahead) or 0].tracks
                 == 1
             ):
                 opposing = self._times([(station, ahead)], self._came_s)
                 held[rows] |= _any_between(opposing, since_s, left_s + step_s)
+                held[rows] |= self._gave_up_a_meet(rows, (station, ahead))
         return held
+
+    def _gave_up_a_meet(self, rows: Any, opposing: _Approach) -> NDArray[np.bool_]:
+        """Whether each train left before one that was due first. It may have waited a while."""
+        due_s, came_s = (self._times([opposing], of) for of in (self._due_s[:, 0], self._came_s))
+        order = np.argsort(due_s)
+        last_s = np.fmax.accumulate([-np.inf, *came_s[order]])
+        due_first = np.searchsorted(due_s[order], self._due_s[rows, 1], "right")
+        return np.asarray(last_s[due_first] > self._left_s[rows])
 
     def may_have_connected(
         self, connections: Iterable[Connection], ready_s: Times, step_s: float

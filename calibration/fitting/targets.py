@@ -20,7 +20,7 @@ _LEVELS_S = np.array([60.0, 180.0, 600.0, 1200.0, 2400.0])
 _EVERYDAY_S = 900.0
 _STAGES = 3
 #: Punctuality and mean lateness matter most, so they must be met within less than their noise.
-_HEADLINE_WEIGHT = 16.0
+_HEADLINES, _HEADLINE_ERROR = [0, len(_LEVELS_S) + 1], 0.03
 _LEAST_ERROR = 0.02
 
 Array = NDArray[np.float64]
@@ -59,7 +59,9 @@ class Targets:
         runs = events.groupby(["date", "train"]).ngroups  # One more could always have been late.
         least = np.where(np.arange(len(figures)) <= len(_LEVELS_S), 1 / runs, 2.0)
         errors = np.maximum(errors, _LEAST_ERROR * figures + least)
-        errors[[0, len(_LEVELS_S) + 1]] /= _HEADLINE_WEIGHT**0.5
+        errors[_HEADLINES] = np.minimum(errors / 4, _HEADLINE_ERROR * figures + least / 4)[
+            _HEADLINES
+        ]
         calls = np.bincount(dates, groups[0])
         daily_s = np.bincount(dates, groups[0] * late_s.clip(0, _EVERYDAY_S)) / calls.clip(1)
         spread_s = _spread(daily_s, calls)

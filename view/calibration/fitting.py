@@ -29,7 +29,7 @@ def calibration_report(result: Calibration, diagram: "Figure") -> dict[str, Any]
     sections = [
         ReportSection("The fit", [*_about(result), Picture("Lateness", diagram)]),
         ReportSection("Primary delays", [_adjustment(result), _delays(result, 1000)]),
-        ReportSection("The track", [_track(result)]),
+        ReportSection("The track", _track(result)),
         *breakdowns,
     ]
     return {"headline": _headline(result), "sections": sections}
@@ -97,14 +97,14 @@ def _delays(result: Calibration, limit: int) -> TextTable:
     return TextTable(headings, rows, note)
 
 
-def _track(result: Calibration) -> TextTable:
+def _track(result: Calibration) -> list[str | TextTable]:
     network, label = result.scenario.network, station_labels(result.scenario)
-    onward = {row.from_: row for row in reversed(network.sections)}
-    rows = [
-        [label[id_], str(row.tracks), *((label[way.to], str(way.tracks)) if way else ("", ""))]
-        for id_, row in network.stations.items()
-        for way in [onward.get(id_)]
-    ]
+    stations = [[label[id_], str(row.tracks)] for id_, row in network.stations.items()]
+    sections = [[f"{label[r.from_]} to {label[r.to]}", str(r.tracks)] for r in network.sections]
     is_inferred = any(row.inferred for row in network.stations.values())
-    note = "The track is inferred, and lacks any loop at which no trains were seen to cross."
-    return TextTable(("station", ">tracks", "on to", ">tracks"), rows, note * is_inferred)
+    note = "The track is inferred, so it lacks any loop that trains were not seen to use."
+    tables = (
+        TextTable(("station", ">tracks"), stations),
+        TextTable(("section", ">tracks"), sections),
+    )
+    return [*[note] * is_inferred, *tables]
