@@ -157,7 +157,7 @@ def _with_least_times(moves: pd.DataFrame, railway: FittedRailway) -> pd.DataFra
         dwell_s=dwell_s,
         stops=calls["stops"] & is_known,
         turned_s=_turned_s(moves, railway.scenario),
-        **{"class": np.where(is_known, classes, None)},
+        **{"class": pd.Series(classes).where(is_known)},
     )
 
 

@@ -120,7 +120,8 @@ class _Clearings:
         onward: dict[_Approach, set[str]] = defaultdict(set)
         for came_from, station, goes_to in self._turnings():
             onward[station, came_from].add(goes_to)
-        for (station, ahead), rows in self._moves.groupby(["station", "goes_to"]).indices.items():
+        leaving: dict[Any, Any] = self._moves.groupby(["station", "goes_to"]).indices
+        for (station, ahead), rows in leaving.items():
             left_s = self._left_s[rows]
             since_s = np.maximum(ready_s[rows], left_s - _REACTION_S)
             leaders = list(self._to_next_loop((ahead, station), onward))

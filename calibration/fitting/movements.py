@@ -1,6 +1,7 @@
 """The records as movements on a railway: each call with its neighbours, on one timeline."""
 
 from functools import cache
+from typing import Any
 
 import pandas as pd
 
@@ -28,12 +29,15 @@ def movements(calls: pd.DataFrame, network: Network) -> pd.DataFrame:
         except InputError:  # A train that ran seldom may link lines that the timetable does not.
             return None
 
+    def neighbours(others: pd.Series) -> list[Any]:
+        return list(map(towards, calls["station"], others))
+
     first = min(calls["date"])
     midnights_s = {date: (date - first).days * DAY_S for date in calls["date"].unique()}
     return calls.assign(
         before=before,
         after=after,
-        came_from=list(map(towards, calls["station"], before)),
-        goes_to=list(map(towards, calls["station"], after)),
+        came_from=neighbours(before),
+        goes_to=neighbours(after),
         day_s=calls["date"].map(midnights_s).astype(float),
     )

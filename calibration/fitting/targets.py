@@ -59,10 +59,9 @@ class Targets:
         runs = events.groupby(["date", "train"]).ngroups  # One more could always have been late.
         least = np.where(np.arange(len(figures)) <= len(_LEVELS_S), 1 / runs, 2.0)
         errors = np.maximum(errors, _LEAST_ERROR * figures + least)
-        errors[_HEADLINES] = np.minimum(errors / 4, _HEADLINE_ERROR * figures + least / 4)[
-            _HEADLINES
-        ]
-        calls = np.bincount(dates, groups[0])
+        tighter = np.minimum(errors / 4, _HEADLINE_ERROR * figures + least / 4)
+        errors[_HEADLINES] = tighter[_HEADLINES]
+        calls = counts[0].astype(float)
         daily_s = np.bincount(dates, groups[0] * late_s.clip(0, _EVERYDAY_S)) / calls.clip(1)
         spread_s = _spread(daily_s, calls)
         self.figures = np.append(figures, spread_s)
@@ -195,7 +194,7 @@ def _kinds_of_day(
         at, departs = keys // 2, keys % 2 == 1
         due_s = np.where(departs, layout.calls["not_before_s"][at], layout.calls["arrive_s"][at])
         due_s = np.where(np.isfinite(due_s), due_s, own["planned_s"].groupby(index).median())
-        counts = np.array([np.bincount(index, row[own.index]) for row in groups])
+        counts = np.array([np.bincount(index, row[own.index]) for row in groups], float)
         limits_s = own["on_time_s"].to_numpy()[first]
         found.append(
             _KindOfDay(simulator, len(own) / len(events), at, departs, due_s, limits_s, counts)

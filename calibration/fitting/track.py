@@ -73,11 +73,11 @@ def _section(row: Section, runs: dict[Any, Times], least: float, step_s: float) 
         changes["tracks"] = max(row.tracks, 2)
     elif near >= _LEAST_NEAR and row.tracks == 2:
         changes["tracks"] = 1
-    followed, near = (
+    followed, close = (
         sum(_overlaps(way, way, by_s) - (way[:, 1] - way[:, 0] > by_s).sum() for way in ways) / 2
         for by_s in (step_s, -_NEAR_S)
     )
-    if row.following == "block" and followed >= max(least, _OF_NEAR * near):
+    if row.following == "block" and followed >= max(least, _OF_NEAR * close):
         changes |= {"following": "headway", "headway_s": float(USUAL_HEADWAY_S)}
         changes["inferred"] = f"{row.inferred}, following, headway_s"
     return row.model_copy(update=changes)
