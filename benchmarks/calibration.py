@@ -111,12 +111,13 @@ def simulated(names: list[str], days: int, seed: int) -> None:
             loops = [upgrade for upgrade in candidates(truth) if upgrade.kind == "loop"]
             best = min(loops, key=lambda loop: lateness_s(truth, [loop], 200).mean())
             gain_s = (lateness_s(truth, [], DAYS) - lateness_s(truth, [best], DAYS)).mean()
+            true_s = primary_s(truth)
             for records, step_s in (("seconds", 1), ("minutes", 60)):
                 fitted = mp.calibrate(records_of(truth, days, seed, step_s), line).scenario
                 # `upgrades` gives its interval from 200 days.
                 predicted = estimate(lateness_s(fitted, [], 200) - lateness_s(fitted, [best], 200))
                 print(
-                    f"| {name} | {words} | {records} | {primary_s(truth):.0f} s, "
+                    f"| {name} | {words} | {records} | {true_s:.0f} s, "
                     f"{primary_s(fitted):.0f} s | {gain_s:.0f} s, {predicted.mean:.0f} ± "
                     f"{predicted.ci95:.0f} s |",
                     flush=True,

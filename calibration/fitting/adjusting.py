@@ -70,6 +70,7 @@ def adjusted(
         return Adjustment(day_spread=0.0), 0
     count = min(max(math.ceil(_CALLS / targets.calls), _LEAST_DAYS), _MOST_DAYS)
     targets.prepare(count * max_evaluations)
+    targets.insist_unless_sound(targets.simulated(delays, 0.0, seed, range(_POPULATION * count)))
     strategy = cma.Strategy([0.0] * len(_LEEWAY), _FIRST_STEP, lambda_=_POPULATION)
     centres = []
     for generation in range(generations):

@@ -182,7 +182,8 @@ def _with(scenario: Scenario, factors: Adjustment) -> Scenario:
     def tidied(row: Delay) -> Delay:
         cells = {name: round(value) for name, value in row if name.endswith("_s") and value}
         cells |= {name: round(getattr(row, name), 3) for name in ("chance", "recovery")}
-        cells["incident_chance"] = float(f"{row.incident_chance:.2g}")
+        cells["incident_chance"] = round(float(f"{row.incident_chance:.2g}"), 6)
+        cells["incident_s"] *= bool(cells["incident_chance"])
         cells["sd_s"] = min(cells.get("sd_s", 0), 10 * cells.get("mean_s", 0))
         return Delay.model_validate(row.model_dump() | cells)
 

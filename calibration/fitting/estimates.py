@@ -41,11 +41,13 @@ class _Figures(NamedTuple):
     margin: float  # A run's `recovery`, or a dwell's `least_dwell_s` as `_as_margin` has it.
 
 
-_USUAL = _Figures(0.0, math.log(60), 0.0, -5.0, math.log(900), 0.0)
+#: Incidents are taken to be very rare until records show some, but are sought from a likelier start.
+_FIRST_INCIDENT_LOGIT = -5.0
+_USUAL = _Figures(0.0, math.log(60), 0.0, -11.0, math.log(900), 0.0)
 #: How far a line may be expected to lie from `_USUAL`, and a class or a place from its line.
-_BETWEEN_LINES = np.array(_Figures(3.0, 2.0, 0.7, 2.0, 0.7, 0.2))
+_BETWEEN_LINES = np.array(_Figures(3.0, 2.0, 0.7, 4.0, 0.7, 0.2))
 _WITHIN_A_LINE = np.array(_Figures(1.5, 0.7, 0.3, 0.8, 0.3, 0.06))
-_LOWEST = _Figures(-9.0, 0.0, -2.0, -12.0, math.log(600), 0.0)
+_LOWEST = _Figures(-9.0, 0.0, -2.0, -16.0, math.log(600), 0.0)
 _HIGHEST = _Figures(6.0, math.log(3600), 0.5, -2.2, math.log(7200), 0.5)
 
 
@@ -122,9 +124,11 @@ class _Likelihood:
 
         lowest, highest = ((np.array(limit) - prior) / leeway for limit in (_LOWEST, _HIGHEST))
         bounds = list(zip(lowest, highest, strict=True))
+        ahead = np.array([0, 0, 0, max(_FIRST_INCIDENT_LOGIT - prior[3], 0), 0, 0]) / leeway
+        starts = (start + ahead for start in self._starts(prior, leeway))
         found = (
             minimize(cost, start.clip(lowest, highest), method="L-BFGS-B", bounds=bounds, tol=1e-7)
-            for start in self._starts(prior, leeway)
+            for start in starts
         )
         return np.asarray(prior + min(found, key=lambda result: result.fun).x * leeway)
 

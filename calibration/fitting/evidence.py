@@ -107,7 +107,6 @@ class _Clearings:
 
     def __init__(self, moves: pd.DataFrame, network: Network, came_s: Times, left_s: Times) -> None:
         self._moves, self._network, self._came_s, self._left_s = moves, network, came_s, left_s
-        self._due_s = _both(moves[PLANNED].to_numpy()) + moves[["day_s"]].to_numpy()
         self._starts_or_ends = moves[["before", "after"]].isna().any(axis=1).to_numpy()
         self._arriving = moves.groupby(["station", "came_from"]).indices
 
@@ -115,38 +114,32 @@ class _Clearings:
         return np.concatenate([[], *(of[self._arriving.get(one, [])] for one in approaches)])
 
     def may_have_held(self, ready_s: Times, step_s: float) -> NDArray[np.bool_]:
-        """By call, whether the way ahead came clear between being ready and leaving, or never."""
-        held = np.zeros(len(ready_s), dtype=bool)
+        """By call, whether the way ahead came clear between being ready and leaving."""
+        gaps_s = np.full(len(ready_s), np.inf)
         onward: dict[_Approach, set[str]] = defaultdict(set)
         for came_from, station, goes_to in self._turnings():
             onward[station, came_from].add(goes_to)
         leaving: dict[Any, Any] = self._moves.groupby(["station", "goes_to"]).indices
         for (station, ahead), rows in leaving.items():
             left_s = self._left_s[rows]
-            since_s = np.maximum(ready_s[rows], left_s - _REACTION_S)
             leaders = list(self._to_next_loop((ahead, station), onward))
             # A train that starts or ends at a halt on the way blocks it too.
             halts = [name for name, _ in leaders if self._network.stations[name].tracks == 1]
             at_halts = self._moves["station"].isin(halts).to_numpy() & self._starts_or_ends
-            for times in (self._came_s, self._left_s):
-                cleared_s = np.append(self._times(leaders, times), times[at_halts])
-                held[rows] |= _any_between(cleared_s, since_s, left_s)
+            ours = self._came_s, self._left_s
+            times = [np.append(self._times(leaders, of), of[at_halts]) for of in ours]
+            cleared_s = _last_by(np.concatenate(times), left_s)
             if (
                 self._network.sections[self._network.section_between(station, ahead) or 0].tracks
                 == 1
             ):
                 opposing = self._times([(station, ahead)], self._came_s)
-                held[rows] |= _any_between(opposing, since_s, left_s + step_s)
-                held[rows] |= self._gave_up_a_meet(rows, (station, ahead))
-        return held
-
-    def _gave_up_a_meet(self, rows: Any, opposing: _Approach) -> NDArray[np.bool_]:
-        """Whether each train left before one that was due first. It may have waited a while."""
-        due_s, came_s = (self._times([opposing], of) for of in (self._due_s[:, 0], self._came_s))
-        order = np.argsort(due_s)
-        last_s = np.fmax.accumulate([-np.inf, *came_s[order]])
-        due_first = np.searchsorted(due_s[order], self._due_s[rows, 1], "right")
-        return np.asarray(last_s[due_first] > self._left_s[rows])
+                cleared_s = np.maximum(cleared_s, _last_by(opposing, left_s + step_s))
+            gaps_s[rows] = np.where(cleared_s >= ready_s[rows], left_s - cleared_s, np.inf)
+        # Where trains move off promptly, a longer gap is a delay of the train's own.
+        near_s = gaps_s[gaps_s <= _REACTION_S].clip(0)
+        usual_s = float(np.median(near_s)) if len(near_s) else 0.0
+        return gaps_s <= min(1.5 * usual_s + step_s, _REACTION_S)
 
     def may_have_connected(
         self, connections: Iterable[Connection], ready_s: Times, step_s: float
@@ -189,6 +182,11 @@ class _Clearings:
         return slowed
 
 
+def _last_by(times: Times, by_s: Times) -> Times:
+    """For each of `by_s`, the latest of the times that is no later, or -inf."""
+    times = np.sort(np.append(times[np.isfinite(times)], -np.inf))
+    return times[np.searchsorted(times, np.nan_to_num(by_s), "right") - 1]
+
+
 def _any_between(times: Times, first_s: Times, last_s: Times) -> NDArray[np.bool_]:
-    times = np.sort(times[np.isfinite(times)])
-    return np.searchsorted(times, last_s, "right") > np.searchsorted(times, first_s)
+    return _last_by(times, last_s) >= first_s

@@ -19,8 +19,10 @@ _LEVELS_S = np.array([60.0, 180.0, 600.0, 1200.0, 2400.0])
 #: Lateness is cut off here where a single incident would drown what is measured.
 _EVERYDAY_S = 900.0
 _STAGES = 3
-#: Punctuality and mean lateness matter most, so they must be met within less than their noise.
+#: The share of late calls and the mean lateness, and how closely a model may be held to them.
 _HEADLINES, _HEADLINE_ERROR = [0, len(_LEVELS_S) + 1], 0.03
+#: A model that is further from those than this, in points and as a share, is not sound.
+_SOUND_POINTS, _SOUND_SHARE = 0.025, 0.2
 _LEAST_ERROR = 0.02
 
 Array = NDArray[np.float64]
@@ -59,8 +61,7 @@ class Targets:
         runs = events.groupby(["date", "train"]).ngroups  # One more could always have been late.
         least = np.where(np.arange(len(figures)) <= len(_LEVELS_S), 1 / runs, 2.0)
         errors = np.maximum(errors, _LEAST_ERROR * figures + least)
-        tighter = np.minimum(errors / 4, _HEADLINE_ERROR * figures + least / 4)
-        errors[_HEADLINES] = tighter[_HEADLINES]
+        self._tighter = np.minimum(errors / 4, _HEADLINE_ERROR * figures + least / 4)[_HEADLINES]
         calls = counts[0].astype(float)
         daily_s = np.bincount(dates, groups[0] * late_s.clip(0, _EVERYDAY_S)) / calls.clip(1)
         spread_s = _spread(daily_s, calls)
@@ -114,6 +115,16 @@ class Targets:
             weights.append(np.full(len(own), calls / len(own)))
         spread_s = _spread(np.concatenate(daily_s), np.concatenate(weights))
         return np.append(sums / self._counts, spread_s)
+
+    def insist_unless_sound(self, simulated: Array) -> None:
+        """A model that cannot meet every figure must at least meet punctuality and mean lateness.
+
+        One that differs only as chance would is not held to the luck of the recorded days.
+        """
+        off = np.abs(simulated - self.figures)[_HEADLINES]
+        is_near = (off <= [_SOUND_POINTS, _SOUND_SHARE * self.figures[_HEADLINES[1]]]).all()
+        if not (is_near and self.misfit(simulated) <= 2 * len(self.figures)):
+            self._errors[_HEADLINES] = self._tighter
 
     def misfit(self, simulated: Array) -> float:
         """The sum of the squared differences, each in units of the records' own noise."""

@@ -31,7 +31,7 @@ def test_a_late_train_alone_shows_each_delay_and_what_it_made_up():
     }
 
 
-@pytest.mark.parametrize(("came", "is_limit"), [("8:20", True), ("8:15", False), ("8:50", True)])
+@pytest.mark.parametrize(("came", "is_limit"), [("8:20", True), ("8:15", False), ("8:50", False)])
 def test_a_dwell_that_may_be_a_wait_for_the_opposing_train_is_only_a_limit(came, is_limit):
     west = "west,C,,,8:00,", f"west,B,8:10,{came},,"
     assert evidence_of(*EAST, *west)["dwell", "B"] == (420, is_limit)
