@@ -41,7 +41,7 @@ class _Figures(NamedTuple):
     margin: float  # A run's `recovery`, or a dwell's `least_dwell_s` as `_as_margin` has it.
 
 
-#: Incidents are taken to be very rare until records show some, but are sought from a likelier start.
+#: Incidents count as very rare until records show some, but are sought from a likelier start.
 _FIRST_INCIDENT_LOGIT = -5.0
 _USUAL = _Figures(0.0, math.log(60), 0.0, -11.0, math.log(900), 0.0)
 #: How far a line may be expected to lie from `_USUAL`, and a class or a place from its line.
