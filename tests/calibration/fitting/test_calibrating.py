@@ -4,9 +4,7 @@ import pytest
 from support.observed import LATE_STARTS, crossing, recorded, table
 
 import meetpass as mp
-from meetpass.calibration.fitting.adjusting import adjusted
 from meetpass.calibration.fitting.meets import with_meets_if_kept
-from meetpass.calibration.fitting.targets import Targets
 from meetpass.calibration.matching import match
 from meetpass.cli import main
 from meetpass.formats.observed import read_observed
@@ -52,16 +50,6 @@ def test_the_folder_is_a_scenario_whose_delays_can_be_edited(tmp_path, capsys):
 def test_records_that_show_nothing_are_refused(rows, message):
     with pytest.raises(InputError, match=message):
         mp.calibrate(table(*(f"2025-03-03,{row}" for row in rows)), engine="agents")
-
-
-def test_the_loop_corrects_estimates_that_are_too_large_and_repeats_for_a_seed():
-    truth = crossing(delays=[{"kind": "entry", "mean_s": 200, "sd_s": 20}])
-    guess = truth.replace(delays=[{"kind": "entry", "mean_s": 270, "sd_s": 27}])
-    targets = Targets(guess, match(guess, read_observed(recorded(truth, 20))), 0, engine="compiled")
-    factors, evaluations = adjusted(guess.delays, targets, 1, 100, print)
-    assert (factors.entry, evaluations) == (pytest.approx(200 / 270, rel=0.08), 100)
-    first, again, other = (adjusted(guess.delays, targets, seed, 10, print) for seed in (1, 1, 2))
-    assert first == again != other
 
 
 @pytest.mark.parametrize("meets", [[], MEETS])

@@ -5,6 +5,9 @@ import pytest
 from support.observed import crossing, recorded
 
 import meetpass as mp
+from meetpass.calibration.fitting.adjusting import adjusted
+from meetpass.calibration.fitting.targets import Targets
+from meetpass.calibration.matching import match
 from meetpass.formats.observed import read_observed
 
 pytestmark = pytest.mark.filterwarnings("ignore::meetpass.scenario.InputWarning")
@@ -12,7 +15,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::meetpass.scenario.InputWarning"
 
 def test_half_of_the_sligo_days_predict_the_others():
     observed = read_observed("maynooth-sligo")
-    scenario = mp.calibrate(observed.on(observed.dates[::2])).scenario
+    scenario = mp.calibrate(observed.on(observed.dates[::2]), max_evaluations=120).scenario
     summary = mp.validate(scenario, observed.on(observed.dates[1::2])).summary()
     real, model = summary["observed"], summary["simulated"]
     assert model["punctuality"] == pytest.approx(real["punctuality"], abs=0.05)
@@ -27,7 +30,7 @@ def test_the_primary_delays_of_our_own_simulation_come_back_without_their_knock_
     sizes = {"entry_shift_s": 240, "extra_dwell_s": 60}
     given = {name: {"dist": "exponential", "mean": mean} for name, mean in sizes.items()}
     truth = crossing(hours=range(6, 22), disturbances=given)
-    fitted = mp.calibrate(recorded(truth, days=30), max_evaluations=120).scenario
+    fitted = mp.calibrate(recorded(truth, days=30), max_evaluations=60).scenario
     pooled = {row.kind: row.expected_s for row in fitted.delays if not row.place}
     assert (pooled["entry"], pooled["dwell"]) == pytest.approx((240, 60), rel=0.15)
     true, found = (
@@ -35,3 +38,13 @@ def test_the_primary_delays_of_our_own_simulation_come_back_without_their_knock_
         for own in (truth, fitted)
     )
     assert found == pytest.approx(true, rel=0.15)
+
+
+def test_the_loop_corrects_estimates_that_are_too_large_and_repeats_for_a_seed():
+    truth = crossing(delays=[{"kind": "entry", "mean_s": 200, "sd_s": 20}])
+    guess = truth.replace(delays=[{"kind": "entry", "mean_s": 270, "sd_s": 27}])
+    targets = Targets(guess, match(guess, read_observed(recorded(truth, 20))), 0, engine="compiled")
+    factors, evaluations = adjusted(guess.delays, targets, 1, 100, print)
+    assert (factors.entry, evaluations) == (pytest.approx(200 / 270, rel=0.08), 100)
+    first, again, other = (adjusted(guess.delays, targets, seed, 10, print) for seed in (1, 1, 2))
+    assert first == again != other
