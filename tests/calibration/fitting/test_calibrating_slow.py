@@ -30,7 +30,7 @@ def test_the_primary_delays_of_our_own_simulation_come_back_without_their_knock_
     sizes = {"entry_shift_s": 240, "extra_dwell_s": 60}
     given = {name: {"dist": "exponential", "mean": mean} for name, mean in sizes.items()}
     truth = crossing(hours=range(6, 22), disturbances=given)
-    fitted = mp.calibrate(recorded(truth, days=30), max_evaluations=60).scenario
+    fitted = mp.calibrate(recorded(truth, days=30)).scenario
     pooled = {row.kind: row.expected_s for row in fitted.delays if not row.place}
     assert (pooled["entry"], pooled["dwell"]) == pytest.approx((240, 60), rel=0.15)
     true, found = (
