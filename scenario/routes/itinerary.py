@@ -1,7 +1,7 @@
 """A train's journey station by station, with every default and override resolved."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import NamedTuple
 
 from ..errors import InputError
@@ -64,6 +64,30 @@ def itinerary(train: Train, calls: Mapping[str, Call], network: Network) -> tupl
         times = dwell_s, stops, not_before, side, call.arrive if call else None
         visits.append(Visit(name, index, forward, run_s, *times, call))
     return tuple(visits)
+
+
+def shared_runs(
+    train: Train, calls: Mapping[str, Call], network: Network, called_at: Container[str]
+) -> dict[str, Call]:
+    """The calls, with each `run_s` shared by length over the new stations before it.
+
+    A station is new if no train has a call there. A train that has a speed runs to it at that.
+    """
+    route, found = _route(train, network), dict(calls)
+    sections = network.sections_along(train.from_, *train.via, train.to)
+    passed: dict[str, float] = {}
+    for name, index in zip(route[1:], sections, strict=True):
+        section, call = network.sections[index], calls.get(name)
+        passed[name] = section.length_km or 0.0
+        if name not in called_at and not (train.speed_kmh or section.max_speed_kmh):
+            continue
+        if call and call.run_s is not None and len(passed) > 1 and all(passed.values()):
+            for station, km in passed.items():
+                own = calls.get(station) or Call(train=train.id, station=station)
+                run_s = call.run_s * km / sum(passed.values())
+                found[station] = own.model_copy(update={"run_s": run_s})
+        passed = {}
+    return found
 
 
 def planned_times(train: Train, visits: Sequence[Visit]) -> list[PlannedTime]:

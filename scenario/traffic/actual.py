@@ -8,7 +8,7 @@ from ..checks.limits import BEYOND_HORIZON, HORIZON_S, traffic_problems
 from ..errors import Fault, InputError, refuse
 from ..records.settings import Distribution
 from ..records.trains import Call, Connection, Train
-from ..routes.itinerary import Visit, itinerary, planned_times
+from ..routes.itinerary import Visit, itinerary, planned_times, shared_runs
 from ..routes.network import Network
 from .defaults import Defaults
 from .links import Links
@@ -35,7 +35,7 @@ def actual_traffic(scenario: "Scenario") -> ActualTraffic:
     refuse(traffic_problems(services.trains, network))
     refuse(_unknown_trains(scenario.typed("calls"), services))
     calls = services.calls(scenario.typed("calls"))
-    itineraries = _itineraries(services, calls, network)
+    calls, itineraries = _itineraries(services, calls, network)
     refuse(_too_slow(scenario.disturbances.speed_factor, itineraries))
     links = Links(services, itineraries)
     trains = links.trains()
@@ -62,16 +62,22 @@ def _too_slow(
 
 
 def _itineraries(
-    services: Services, calls: Sequence[Call], network: Network
-) -> dict[str, tuple[Visit, ...]]:
+    services: Services, calls: tuple[Call, ...], network: Network
+) -> tuple[tuple[Call, ...], dict[str, tuple[Visit, ...]]]:
+    """The journeys, and the calls with those that new stations need."""
     calls_of: dict[str, dict[str, Call]] = defaultdict(dict)
     for call in calls:
         calls_of[call.train][call.station] = call
+    called_at, shared = {call.station for call in calls}, dict[tuple[str, str], Call]()
     journeys, problems = {}, dict[int, Fault]()  # One fault is enough for a whole service.
     for train in services.trains:
         number = services.row_of[train.id]
         try:
-            journeys[train.id] = visits = itinerary(train, calls_of[train.id], network)
+            own = calls_of[train.id]
+            if own and not train.speed_kmh and len(called_at) < len(network.stations):
+                own = shared_runs(train, own, network, called_at)
+                shared |= {(train.id, station): call for station, call in own.items()}
+            journeys[train.id] = visits = itinerary(train, own, network)
         except InputError as error:
             problems.setdefault(number, Fault(f"train {train.id!r}: {error}", "trains", number))
             continue
@@ -80,4 +86,6 @@ def _itineraries(
             fault = Fault(f"{message}; check its speed, run_s and dwell_s", "trains", number)
             problems.setdefault(number, fault)
     refuse(problems.values())
-    return journeys
+    if shared:
+        calls = tuple(({(call.train, call.station): call for call in calls} | shared).values())
+    return calls, journeys
