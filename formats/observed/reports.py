@@ -20,6 +20,7 @@ from ...scenario.notation.text import folded
 from ..cells.numbers import NumberStyle
 from .cells import Time, TimeReader, is_day_first, read_each, read_name
 from .columns import RawColumns
+from .midnight import days_set_out
 
 EVENTS = ("arrival", "departure")
 PLANNED = ["planned_arrival_s", "planned_departure_s"]
@@ -43,6 +44,8 @@ def read_reports(raw: RawColumns) -> tuple[pd.DataFrame, pd.DataFrame]:
     rows["class"] = cells.names("class")
     planned = [cells.times(f"planned_{event}") for event in EVENTS]
     day = _service_days(cells, rows["train"], planned)
+    comes_s, leaves_s = (np.where(np.isnan(time.day), time.seconds, np.nan) for time in planned)
+    day = days_set_out(rows, day, np.where(np.isnan(comes_s), leaves_s, comes_s))
     ordinals, places = np.unique(np.nan_to_num(day).astype(int), return_inverse=True)
     dates = [datetime.date.fromordinal(ordinal) if ordinal else None for ordinal in ordinals]
     rows["date"] = np.array(dates, dtype=object)[places]

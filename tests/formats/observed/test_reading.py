@@ -151,3 +151,29 @@ def test_a_later_time_has_no_part_in_cleaning_the_earlier_ones():
 def test_a_table_that_cannot_be_used_is_refused_with_the_cause(records, cause):
     with pytest.raises(InputError, match=cause):
         read_observed(records)
+
+
+def nights(*dates):
+    """One train, with the day of the month of its call before midnight and of that after it."""
+    rows = ("2025-03-{},7,A,,,23:40,23:4{}", "2025-03-{},7,B,0:10,0:1{},,")
+    return table(
+        *(
+            row.format(day, n)
+            for n, own in enumerate(dates)
+            for row, day in zip(rows, own, strict=True)
+            if day
+        )
+    )
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_date_that_changes_at_midnight_does_not_split_a_run():
+    right, by_calendar = nights((13, 13), (14, 14)), nights((13, 14), (14, 15))
+    assert read_observed(by_calendar).calls.equals(read_observed(right).calls)
+    # A first run that was only recorded after midnight is no sign of that.
+    assert [date.day for date in read_observed(nights((0, 13), (14, 14))).dates] == [13, 14]
+
+
+def test_dates_that_only_the_order_of_rows_puts_in_doubt_get_a_warning():
+    with pytest.warns(InputWarning, match="change at midnight in the runs of 7"):
+        read_observed(nights((0, 13), (13, 14), (14, 0)))
