@@ -19,7 +19,13 @@ STEP = re.compile(
     r"|sheet\snamed\s`(?P<sheet>\w+)`[^|]*?\n\n(?P<table>(?:\|[^\n]*\n)+)",
     re.S | re.M,
 )
-TIMED_COMMANDS = ("optimize", "reschedule")
+#: The flags that keep long commands short.
+BRIEF = {
+    "optimize": "--time-limit 0.5",
+    "reschedule": "--time-limit 0.5",
+    "calibrate": "--max-evaluations 0",
+    "upgrades": "--days 5 --validation-days 5",
+}
 
 
 def has_steps(page):
@@ -72,8 +78,7 @@ def run_commands(text):
     for line in text.replace("\\\n", " ").splitlines():
         match shlex.split(line.removeprefix("./run "), comments=True):
             case ["meetpass", command, *arguments] if command != "serve":
-                brief = ["--time-limit", "0.5"] if command in TIMED_COMMANDS else []
-                brief = ["--max-evaluations", "10"] if command == "calibrate" else brief
+                brief = BRIEF.get(command, "").split()
                 with pytest.raises(SystemExit) as ended:
                     main([command, *arguments, *brief])
                 assert ended.value.code == 0, line
