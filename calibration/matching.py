@@ -1,14 +1,15 @@
 """Which of a scenario's trains and stations the records speak of."""
 
 import datetime
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ..formats.observed import Observed
 from ..scenario import InputError, Scenario
@@ -18,6 +19,7 @@ from ..scenario.routes.network import Network
 
 #: A run's stations, as the scenario's ids, each with a planned time.
 Timings = tuple[tuple[str, float], ...]
+_SAME_TIME_S = 30.0
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,8 @@ class Matched:
     """The records beside a scenario."""
 
     #: `Observed.calls`, and the scenario's `train_id` and `station_id`, or None where it has none.
-    #: `visit` is the call's place in that train's itinerary, or -1.
+    #: `visit` is the call's place in that train's itinerary, or -1. `renumbered` says that the
+    #: train was found by its times.
     calls: pd.DataFrame
 
     @cached_property
@@ -45,13 +48,11 @@ class Matched:
         return list(self.calls.loc[self.calls["station_id"].isna(), "station"].unique())
 
 
-def match(
-    scenario: Scenario, observed: Observed, aliases: Mapping[str, str] | None = None
-) -> Matched:
+def match(scenario: Scenario, observed: Observed) -> Matched:
     """Stations are found by id or name, and trains by id, number or service.
 
-    Of several trains with one number, a run is the one whose planned times are nearest. `aliases`
-    gives the scenario's name for a recorded one.
+    Of several trains with one number, a run is the one whose planned times are nearest. A run
+    with an unknown number is the train that has its times, unless that one ran too.
     """
     calls = observed.calls
     ids = station_ids(scenario.network, calls["station"].unique())
@@ -59,15 +60,29 @@ def match(
     due_s = calls["planned_departure_s"].fillna(calls["planned_arrival_s"]).tolist()
     trains, visits = np.full(len(calls), None), np.full(len(calls), -1)
     timetable = _Timetable(scenario)
-    nearest = cache(timetable.nearest)
+    nearest, with_times = cache(timetable.nearest), cache(timetable.with_times)
+    dates, renumbered = calls["date"].tolist(), np.zeros(len(calls), dtype=bool)
+    ran, unknown = set(), []
+
+    def take(train: str, rows: range) -> None:
+        ran.add((dates[rows.start], train))
+        trains[rows], place = train, timetable.places(train)
+        visits[rows] = [place.get(stations[row] or "", -1) for row in rows]
+
     for name, rows in runs_of(calls):
         timings = tuple((station, due_s[row]) for row in rows if (station := stations[row]))
-        if train := nearest((aliases or {}).get(name, name), timings):
-            trains[rows], place = train, timetable.places(train)
-            visits[rows] = [place.get(stations[row] or "", -1) for row in rows]
+        if train := nearest(name, timings):
+            take(train, rows)
+        else:
+            unknown.append((timings, rows))
+    for timings, rows in unknown:
+        idle = (train for train in with_times(timings) if (dates[rows.start], train) not in ran)
+        if train := next(idle, None):
+            take(train, rows)
+            renumbered[rows] = True
     found = {"train_id": trains, "station_id": stations}
     columns = {name: pd.Series(values, dtype=object) for name, values in found.items()}
-    return Matched(calls.assign(**columns, visit=visits))
+    return Matched(calls.assign(**columns, visit=visits, renumbered=renumbered))
 
 
 def check_scenario(scenario: object) -> None:
@@ -130,6 +145,29 @@ class _Timetable:
                 off_s = np.mean([abs(times_s[at] - due_s) for at, due_s in shared])
                 choices.append((-len(shared), off_s, train != name, train))
         return min(choices)[-1] if choices else None
+
+    @cached_property
+    def _calling(self) -> dict[str, tuple[list[str], NDArray[np.float64]]]:
+        """By station, the trains and their planned arrivals and departures."""
+        found: dict[str, dict[str, Any]] = defaultdict(dict)
+        for id_, visits in self._itineraries.items():
+            for visit, times in zip(visits, planned_times(self._trains[id_], visits), strict=True):
+                found[visit.station][id_] = times
+        return {at: (list(own), np.array(list(own.values()))) for at, own in found.items()}
+
+    def with_times(self, timings: Timings) -> list[str]:
+        """The trains that share two calls and half the shorter journey, the most alike first."""
+        shared: Counter[str] = Counter()
+        for station, due_s in timings:
+            if station in self._calling:
+                trains, times_s = self._calling[station]
+                is_then = (np.abs(times_s - due_s) <= _SAME_TIME_S).any(axis=1)
+                shared.update(trains[at] for at in np.flatnonzero(is_then))
+        return [
+            train
+            for train, count in shared.most_common()
+            if count >= max(2, min(len(timings), len(self._itineraries[train])) / 2)
+        ]
 
 
 def with_only(scenario: Scenario, trains: Collection[str]) -> Scenario:

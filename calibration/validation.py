@@ -231,3 +231,6 @@ def _warnings(scenario: Scenario, matched: Matched, fitted: int, dates: int) -> 
     for noun, names in (("stations", matched.unknown_stations), ("trains", matched.unknown_trains)):
         if names:
             yield f"The scenario lacks these {noun}, which are left out: {first_few(names)}."
+    pairs = matched.calls.loc[matched.calls["renumbered"], ["train", "train_id"]].drop_duplicates()
+    if names := [" = ".join(pair) for pair in pairs.to_numpy()]:
+        yield f"These trains count as the scenario's that have their times: {first_few(names)}."

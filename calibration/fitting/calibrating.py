@@ -1,6 +1,7 @@
 """The steps from records of real running to a calibrated scenario."""
 
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...formats.observed import ObservedSource, read_observed
+from ...formats.sheets.sources import warn
 from ...model.engines.effort import whole_job
 from ...model.engines.simulator import Simulator
 from ...model.state.setup import check_seed
@@ -29,6 +31,12 @@ from .targets import Targets
 
 #: Exact times are treated as if they were rounded to this.
 _FINEST_STEP_S = 10.0
+#: Planned times in whole minutes can make a train so late on the right track.
+_ROUNDING_S = 120.0
+_POOR_FIT = (
+    "The model is {} even on the fitted days, so do not rely on it. Allow more evaluations, give "
+    "the real line, or calibrate each timetable period by itself."
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -126,7 +134,24 @@ def calibrate(
     )
     adjustment = {key: round(value, 3) for key, value in factors._asdict().items()}
     del adjustment["day_spread"]
-    return Calibration(scenario, table, fit, adjustment, evaluations, seed, tuple(railway.notes))
+    notes = (*railway.notes, *_late_by_plan(scenario, engine))
+    if verdict := fit.table["verdict"].iloc[0]:
+        notes = (_POOR_FIT.format(verdict), *notes)
+        warn(notes[0])
+    return Calibration(scenario, table, fit, adjustment, evaluations, seed, notes)
+
+
+def _late_by_plan(scenario: Scenario, engine: str) -> Iterator[str]:
+    """Lateness that the track forces on the timetable is fitted as less primary delay."""
+    simulator = Simulator(scenario, disturbances=False, workers=1, engine=engine)
+    due_s = simulator.layout.calls["arrive_s"]
+    late_s = np.where(np.isfinite(due_s), simulator.record().arrival_s - due_s, 0.0)
+    if late_s.max() > _ROUNDING_S:
+        train, station = simulator.layout.call_names(int(late_s.argmax()))
+        yield (
+            f"The timetable does not fit the track: with no delays at all, {train} reaches "
+            f"{station} {late_s.max() / 60:.0f} min late. Check the loops on its way."
+        )
 
 
 def _direct_estimates(railway: FittedRailway, step_s: float) -> list[EstimatedRow]:

@@ -40,10 +40,10 @@ def railway_of(
 ) -> FittedRailway:
     """On the line if there is one, and with its own trains if the records are of them."""
     if line is None:
-        timetable, aliases = usual_timetable(observed.calls)
+        timetable = usual_timetable(observed.calls)
         least = on_least_railway(timetable, _ORIGIN, no_progress, name=name)
         scenario, notes = with_seen_track(least, observed.calls, step_s)
-        matched = match(scenario, observed, aliases)
+        matched = match(scenario, observed)
         return FittedRailway(scenario, matched, [*timetable.problems, *notes], True)
     own, network, tables = _opened(line)
     calls, notes = _on_the_line(observed.calls, network)
@@ -53,11 +53,11 @@ def railway_of(
             scenario, more = _published(_undisturbed(own), matched, notes)
             return FittedRailway(scenario, matched, more, False)
         notes.append("The records are not of the line's trains, so theirs take the place of those.")
-    timetable, aliases = usual_timetable(calls)
+    timetable = usual_timetable(calls)
     scenario, _ = on_given_line(
         timetable, _ORIGIN, network, name=own.name if own else name, **tables
     )
-    matched = match(scenario, observed, aliases)
+    matched = match(scenario, observed)
     return FittedRailway(scenario, matched, [*notes, *timetable.problems], True)
 
 
@@ -115,7 +115,7 @@ def _published(line: Scenario, matched: Matched, notes: list[str]) -> tuple[Scen
         return line, notes
     own = own.assign(train=own["train_id"], station=own["station_id"])
     trips = {
-        train: usual_timetable(rows)[0].trips[0]
+        train: usual_timetable(rows).trips[0]
         for train, rows in own.groupby("train")
         if rows.groupby("date").size().max() > 1
     }

@@ -15,11 +15,14 @@ import pandas as pd
 from ...formats.inference.runs import DAY
 from ...formats.inference.trips import Place, SourceTimetable, StopTime, Trip
 from ...scenario.errors import InputError, first_few
+from .track import with_hidden_waits
 
 #: A train, or the end of its route, is usual if it is there on this share of the days.
 _USUAL = 1 / 3
 #: Two trains belong to different days if they ran together on under this share of their chances.
 _APART = 0.25
+#: A date has another timetable if this share of its calls have moved by over a minute.
+_RETIMED = 0.1
 #: A day's records are taken to cover this much before their first train and after their last.
 _MARGIN_S = 1800
 
@@ -43,13 +46,14 @@ class _Path:
     dates: set[object]
 
 
-def usual_timetable(calls: pd.DataFrame) -> tuple[SourceTimetable, dict[str, str]]:
-    """The trains of a usual day, and the train that each other number stands for."""
+def usual_timetable(calls: pd.DataFrame) -> SourceTimetable:
+    """The trains of a usual day."""
     calls = calls.assign(
         arrival=calls["planned_arrival_s"].fillna(calls["planned_departure_s"]).round(),
         departure=calls["planned_departure_s"].fillna(calls["planned_arrival_s"]).round(),
     ).dropna(subset="arrival")
-    paths = _paths(calls)
+    usual_date, retimed = _retimed_dates(calls)
+    paths = _paths(calls, retimed)
     if not paths:
         raise InputError("the records have no train with planned times at two stations")
     hours = calls.groupby("date")["departure"].agg(["min", "max"])
@@ -59,6 +63,7 @@ def usual_timetable(calls: pd.DataFrame) -> tuple[SourceTimetable, dict[str, str
         Trip(path.names[0], path.class_, tuple(_stops(path, passing)))
         for path in sorted(kept, key=lambda path: path.journey[0].departure)
     ]
+    trips = with_hidden_waits(trips, calls)
     starts = [trip.stops[0].departure or 0 for trip in trips]
     timetable = SourceTimetable(trips, daily=max(starts) - min(starts) < DAY)
     timetable.places = {stop.station: Place() for trip in trips for stop in trip.stops}
@@ -71,11 +76,27 @@ def usual_timetable(calls: pd.DataFrame) -> tuple[SourceTimetable, dict[str, str
         timetable.problems.append(
             f"Trains with the same times on different days count as one: {first_few(renamed)}."
         )
-    return timetable, {name: path.names[0] for path in kept for name in path.names[1:]}
+    if retimed:
+        timetable.problems.append(
+            f"The timetable is like that of {usual_date}. Many trains had other planned times on "
+            f"{first_few(sorted(map(str, retimed)))}."
+        )
+    return timetable
 
 
-def _paths(calls: pd.DataFrame) -> list[_Path]:
-    """The commonest first."""
+def _retimed_dates(calls: pd.DataFrame) -> tuple[object, set[object]]:
+    """The date with the commonest calls, and those that have another timetable than it has."""
+    keys = ["train", "station"]
+    seen = calls.groupby([*keys, "departure"])["date"].transform("size")
+    usual = seen.groupby(calls["date"]).sum()[::-1].idxmax()
+    own = calls.loc[calls["date"] == usual, [*keys, "departure"]].drop_duplicates(keys)
+    both = calls.merge(own, on=keys, suffixes=("", "_usual"))
+    moved = ((both["departure"] - both["departure_usual"]).abs() > 60).groupby(both["date"]).mean()
+    return usual, set(moved.index[moved > _RETIMED])
+
+
+def _paths(calls: pd.DataFrame, retimed: set[object]) -> list[_Path]:
+    """The commonest first. Times from two timetables would clash, so `retimed` dates come last."""
     runs: dict[str, dict[object, list[_Planned]]] = defaultdict(lambda: defaultdict(list))
     columns = (
         calls[name].tolist() for name in ("train", "date", "station", "arrival", "departure")
@@ -88,7 +109,9 @@ def _paths(calls: pd.DataFrame) -> list[_Path]:
     paths: list[_Path] = []
     calling: dict[_Planned, list[_Path]] = defaultdict(list)
     for train in sorted(runs, key=lambda train: (-len(runs[train]), train)):
-        journey, dates = _usual_journey(list(map(tuple, runs[train].values()))), set(runs[train])
+        dates = set(runs[train])
+        telling = dates - retimed or dates
+        journey = _usual_journey([tuple(run) for on, run in runs[train].items() if on in telling])
         if len({call.station for call in journey}) < 2:
             continue
         alike = (path for call in journey for path in calling[call] if _is_same(path, journey))
@@ -99,7 +122,7 @@ def _paths(calls: pd.DataFrame) -> list[_Path]:
         paths.append(_Path([train], classes.get(train) or None, journey, dates))
         for call in journey:
             calling[call].append(paths[-1])
-    return sorted(paths, key=lambda path: -len(path.dates))
+    return sorted(paths, key=lambda path: (not path.dates - retimed, -len(path.dates)))
 
 
 def _is_same(path: _Path, journey: _Journey) -> bool:

@@ -4,7 +4,10 @@ Late trains cross at loops that the timetable does not use. And a planned time m
 so that two trains seem to cross in a section where no two ever did.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
@@ -12,6 +15,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...formats.inference.tracks import USUAL_HEADWAY_S
+from ...formats.inference.trips import Trip
 from ...scenario import Scenario, Section, Station
 from .movements import movements
 
@@ -21,8 +25,41 @@ _OF_DAYS, _LEAST_SIGHTINGS = 0.03, 2
 _NEAR_S = 600.0
 #: They can, if this share of them did. So many that did not show that they cannot.
 _OF_NEAR, _LEAST_NEAR = 0.08, 5
+#: The share of the quickest time between two stations, less a minute's stop, that a run needs.
+_OF_QUICKEST = 0.75
 
 Times = NDArray[np.float64]
+
+
+def with_hidden_waits(trips: list[Trip], calls: pd.DataFrame) -> list[Trip]:
+    """Where a station has only departures or only arrivals, a wait for a meet looks like running.
+
+    The two trains then seem to cross in the section. So one of them stands in the station until
+    the other comes or goes, if that leaves it the time to run.
+    """
+    given = calls.groupby("station")[["planned_arrival_s", "planned_departure_s"]].count()
+    no_arrivals, no_departures = (set(given.index[given[name] == 0]) for name in given)
+    stops = [list(trip.stops) for trip in trips]
+    runs = defaultdict(list)
+    for own in stops:
+        for at, (start, end) in enumerate(pairwise(own)):
+            runs[start.station, end.station].append((own, at))
+
+    def span(own: list[Any], at: int) -> tuple[int, int]:
+        return own[at].departure, own[at + 1].arrival
+
+    taken = {ends: min(np.ptp(span(*run)) for run in own) for ends, own in runs.items()}
+    for (a, b), ours in runs.items():
+        if (b, a) not in runs or not {a, b} & (no_arrivals | no_departures):
+            continue
+        least_s = max(_OF_QUICKEST * (min(taken[a, b], taken[b, a]) - 60), 1)
+        for (own, at), other in product(ours, runs[b, a]):
+            (left, came), (enters, clears) = span(own, at), span(*other)
+            if b in no_arrivals and left + least_s <= enters < came:
+                own[at + 1] = own[at + 1]._replace(arrival=enters)
+            elif a in no_departures and left < clears <= came - least_s:
+                own[at] = own[at]._replace(departure=clears)
+    return [replace(trip, stops=tuple(own)) for trip, own in zip(trips, stops, strict=True)]
 
 
 def with_seen_track(

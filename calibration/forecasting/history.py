@@ -91,13 +91,16 @@ class RunningHistory:
 
         The run's own date is left out, since it would tell the future.
         """
-        runs = self.trains.get(run.name, {})
+        names = run.train_id or run.name, run.name  # It may be running under another number.
+        runs = self.trains.get(names[0], {}) | self.trains.get(names[1], {})
         own = [runs[date] for date in sorted(runs, key=str) if date != run.date][-MOST_DAYS:]
         if run.stations not in self._same_way:
             self._same_way[run.stations] = self._going_through(run.stations)
         alike = self._same_way[run.stations]
         others = [
-            self.trains[name][date] for name, date in alike if name != run.name and date != run.date
+            self.trains[name][date]
+            for name, date in alike
+            if name not in names and date != run.date
         ]
         return _by_event(own, run), _by_event(others, run)
 

@@ -57,6 +57,7 @@ def with_forecasting(
     """
     recent = observed.dates[-MOST_DAYS:]
     calls = match(scenario, observed.on(recent)).calls
+    calls = calls.assign(train=calls["train"].mask(calls["renumbered"], calls["train_id"]))
     history = RunningHistory.of_calls(calls)
     count = math.ceil(min(moments, MOMENTS) * min(_CALLS * len(recent) / len(calls), 1))
     trials: dict[str, list[_Trial]] = defaultdict(list)

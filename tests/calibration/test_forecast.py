@@ -262,3 +262,19 @@ def test_the_command_prints_json_and_writes_a_report(tmp_path, capsys):
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "&lt;b&gt;x" in page and "<b>x" not in page
     assert len(pd.read_csv(tmp_path / "arrivals.csv")) == 4
+
+
+def test_a_renumbered_train_keeps_its_history():
+    slow = [
+        day(["8:00", "8:10", "8:11", "8:28"], ["8:00", "8:10", "8:11", "8:21"], f"2025-02-{n}")
+        for n in range(10, 20)
+    ]
+    past = pd.concat(own.replace("east8", f"E{n}") for n, own in enumerate(slow))
+    scenario = with_forecasting(crossing(), read_observed(past), moments=0, engine="agents")
+    assert {row.recorded_train for row in scenario.past_calls} == {"east8", "west8"}
+    today = day(["8:00", "8:10", "8:11"], ["8:00", "8:10", "8:11"])
+    usual, renamed = (
+        forecast(one, "8:12", scenario) for one in (today, today.replace("east8", "new"))
+    )
+    assert kinds(renamed) == []
+    assert sorted(renamed.arrivals["arrival_s"]) == sorted(usual.arrivals["arrival_s"])

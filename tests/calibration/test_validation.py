@@ -115,8 +115,9 @@ def test_what_the_scenario_lacks_is_left_out_and_named():
         "the scenario has no such train": 2,
         "the scenario has no such station": 1,
     }
+    later = table(*(row.replace("8:", "9:") for row in east(name="extra")))
     with pytest.raises(InputError, match="lacks the trains 'extra'"):
-        mp.validate(crossing(), table(*east(name="extra")))
+        mp.validate(crossing(), later)
     with pytest.raises(InputError, match="expected a Scenario"):
         mp.validate(records, crossing())
 
@@ -135,6 +136,14 @@ def test_a_run_is_the_nearest_train_of_its_number_that_goes_its_way():
     matched = match(scenario, read_observed(table(*rows)))
     assert matched.running == {FIRST: {"right", "hourly@08:00"}}
     assert matched.calls["visit"].tolist() == [0, 1, 2] * 2
+
+
+def test_a_train_under_another_number_is_found_by_its_times_unless_it_ran_too():
+    records = table(*east(), *east(name="relief"), *east("2025-03-04", at_c="8:31", name="701"))
+    summary = mp.validate(always_late(60), records, days=2, **AGENTS).summary()
+    assert (summary["calls"], summary["observed"]["mean_lateness_s"]) == (4, 150)
+    assert summary["left_out"] == {"the scenario has no such train": 2}
+    assert "701 = east8" in summary["warnings"][-1]
 
 
 def test_a_train_runs_without_the_one_whose_vehicle_it_takes():

@@ -55,6 +55,15 @@ def test_a_train_under_other_numbers_is_one_train_with_all_their_records():
     assert set(railway.matched.calls["train_id"]) == {"run 0"}
 
 
+def test_times_from_before_and_after_a_change_are_not_mixed():
+    runs = [journey(day, "out", "ABC", 8 if day < 4 else 9) for day in range(7)]
+    runs += [journey(day, "back", "CBA", 9 if day < 4 else 10) for day in range(2, 7)]
+    runs += [journey(day, "last", "ABC", 20 if day < 4 else 21) for day in range(7)]
+    railway = built(runs)
+    assert departures(railway) == {"out": 8, "back": 9, "last": 20}
+    assert "other planned times on 2025-03-07, 2025-03-08, 2025-03-09" in railway.notes[0]
+
+
 def test_days_recorded_in_part_make_one_whole_day():
     runs = [journey(day, "morning", "ABC", 7) for day in range(5)]
     runs += [journey(5, "evening", "CBA", 19)]
@@ -103,6 +112,23 @@ def test_a_crossing_that_is_planned_in_a_section_but_never_made_there_leaves_it_
     runs = [journey(day, "east", "ABC", 8, [0, 0, 180, 180]) for day in range(6)]
     runs += [journey(day, "west", "CBA", 8 + 4 / 60) for day in range(6)]
     assert tracks(built(runs)) == ([2, 2, 2], [1, 1])
+
+
+@pytest.mark.parametrize("lacking", ["arrival", "departure"])
+@pytest.mark.parametrize(("west_leaves", "sections"), [(4, [1, 1]), (11, [1, 2])])
+def test_one_time_for_each_call_does_not_turn_a_wait_into_double_track(
+    lacking, west_leaves, sections
+):
+    """East waits at C from 8:21 to 8:30, or else the two cross half way from there to D."""
+    east = journey(0, "east", "ABCDE", 8)
+    for row in east[2:] if west_leaves == 4 else ():
+        for column in row.keys() - {"date", "train", "station"}:
+            row[column] += 0 if row is east[2] and "arrival" in column else 480
+    west = journey(0, "west", "EDCBA", 8 + (4 if west_leaves == 4 else 11) / 60)
+    one_sided = [{k: v for k, v in row.items() if lacking not in k} for row in east + west]
+    network = built([one_sided]).scenario.network
+    found = [network.sections[network.section_between(*ends)].tracks for ends in ("BC", "CD")]
+    assert found == sections
 
 
 def test_a_line_keeps_its_track_and_takes_the_records_trains(tmp_path):

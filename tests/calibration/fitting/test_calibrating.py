@@ -52,6 +52,17 @@ def test_records_that_show_nothing_are_refused(rows, message):
         mp.calibrate(table(*(f"2025-03-03,{row}" for row in rows)), engine="agents")
 
 
+def test_a_line_that_lacks_the_loop_of_the_records_gives_a_warning_and_the_cause():
+    single = crossing().replace(
+        stations=[
+            {"id": name, "km": 10 * n, "tracks": 1 + abs(n - 1)} for n, name in enumerate("ABC")
+        ]
+    )
+    with pytest.warns(InputWarning, match="too late even on the fitted days"):
+        result = mp.calibrate(recorded(crossing(), 3), single, max_evaluations=0, engine="agents")
+    assert "with no delays at all, west8 reaches B 21 min late" in result.notes[-1]
+
+
 @pytest.mark.parametrize("meets", [[], MEETS])
 def test_the_meets_are_published_only_if_the_real_trains_kept_them(meets):
     free = crossing(delays=[{"kind": "entry", "station": "C", "mean_s": 700, "sd_s": 60}])
