@@ -32,8 +32,9 @@ def days_set_out(rows: pd.DataFrame, day: Floats, clock_s: Floats) -> Floats:
     if 2 * lone_if_moved < lone and 2 * (steps == 0).sum() <= len(steps):
         return day - rows.index.isin(calls.index[calls["early"]])
     if 2 * (steps == 1).sum() > len(steps):
+        names = calls["train"].unique().tolist()
         warn(
-            f"The date seems to change at midnight in the runs of {first_few(list(trains.groups))}."
+            f"The date seems to change at midnight in the runs of {first_few(names)}."
             " If so, give each call the date on which its train set out, or use full timestamps."
         )
     return day
