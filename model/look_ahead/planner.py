@@ -1,5 +1,6 @@
 """What the engines know of a dispatch policy that searches. The searches live in `optimize/`."""
 
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 from ..state.tables import Table
@@ -26,5 +27,6 @@ class Planner:
         """The directives with which a day starts."""
         return given
 
-    def take_charge(self, model: Any) -> None:
-        """Called once a `Railway` has started its day."""
+    def take_charge(self, model: Any) -> Callable[[], None] | None:
+        """Called once a `Railway` has started its day. What it returns hears of each entry."""
+        return None

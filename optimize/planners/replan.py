@@ -4,6 +4,7 @@ A plan that is fitted to one forecast is brittle. So each time it drafts a few, 
 same sampled futures beside its last plan and beside no plan at all, and follows the best.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -82,8 +83,10 @@ class Replan(Planner):
     def day_seconds(self, setup: Setup) -> float:
         return len(setup.layout.calls) * _SECONDS_PER_CALL
 
-    def take_charge(self, model: "Railway") -> None:
-        model.at(model.now_s, Replanner(self, model).look)
+    def take_charge(self, model: "Railway") -> Callable[[], None]:
+        replanner = Replanner(self, model)
+        model.at(model.now_s, replanner.watch)
+        return replanner.look  # A train that enters may leave at once, on a plan that is stale.
 
 
 class Replanner:
@@ -94,6 +97,7 @@ class Replanner:
         self._layout, self._varies = model.setup.layout, model.setup.disturbed
         usual_s = min(max(2 * mean_journey_s(model.description), 2 * 3600), 8 * 3600)
         self._horizon_s = policy.horizon_s or (usual_s if self._varies else NEVER)
+        self._every_s = min(_LOOK_EVERY_S, policy.interval_s)
         self._plans, self._planned_s = 0, -NEVER
         self._followed: Draft | None = None
         #: The times of the last draft for the median future, and those that it expects to see.
@@ -114,11 +118,15 @@ class Replanner:
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_rollouts"}
 
+    def watch(self) -> None:
+        """Look now, and again soon."""
+        self._model.at(self._model.now_s + self._every_s, self.watch)
+        self.look()
+
     def look(self) -> None:
-        """Plan again if that is due, and come back soon."""
+        """Plan again if that is due."""
         rail, policy = self._model.rail, self._policy
-        next_s = rail.day.now + min(_LOOK_EVERY_S, policy.interval_s)
-        self._model.at(next_s, self.look)
+        next_s = rail.day.now + self._every_s
         trains = [train for train in rail.trains if _is_about(train, next_s)]
         is_old = self._varies and rail.day.now >= self._planned_s + policy.interval_s
         if trains and (is_old or any(map(self._has_drifted, trains))):

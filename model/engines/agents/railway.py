@@ -104,8 +104,7 @@ class Railway(Model):
         self.rail.day.logging = True
         obey(self.rail, 0, len(self.rail.directives))
         journey.start_day(self.rail, self.seed, self.day)
-        if planner:
-            planner.take_charge(self)
+        self._after_entry = planner.take_charge(self) if planner else None
         self.policies.announce("start_day", self)
 
     def _make_agents(self) -> None:
@@ -224,6 +223,8 @@ class Railway(Model):
 
     def moved(self, train: Train) -> None:
         """A train has moved, so those that a user's code refused ask again."""
+        if self._after_entry and train.call == train.first_call:
+            self.at(self.now_s, self._after_entry)
         if self.refusals_passed_on:
             self.refusals_passed_on.pop(train, None)
             for refused, is_overruled in self.refusals_passed_on.items():

@@ -62,6 +62,14 @@ def test_on_disturbed_days_it_follows_the_draft_that_does_best_in_the_futures():
     assert mp.simulate(crossing(disturbances=shift), policy, days=3).days["value"].max() < 800
 
 
+def test_it_plans_again_as_a_late_train_enters(plans):
+    shift = {"entry_shift_s": {"dist": "exponential", "mean": 3000}}
+    model = mp.Railway(line([2, 2], [train("t", "AB")], disturbances=shift), QUICK)
+    enters_s = model.trains[0].ready_s
+    model.run()
+    assert enters_s in [plan[0] for plan in plans]
+
+
 def test_it_plans_again_at_its_interval_if_nothing_drifts(plans):
     speed = {"speed_factor": {"dist": "uniform", "low": 0.999, "high": 1}}
     lone = line([2] * 4, [train("t", "AD")], disturbances=speed)
