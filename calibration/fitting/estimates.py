@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from scipy.optimize import minimize
-from scipy.special import expit
+from scipy.special import expit, softmax
 
 from ...model.state.disturbances.delays import weibull_spread
 from ...scenario import Delay
@@ -26,6 +26,10 @@ _TOO_SOON, _TOO_LATE = 4e-6, 1e-9
 _COST_OF_SAVING = 0.0005
 #: The rounding of the earlier of two times, as shares of a step.
 _ROUNDINGS = np.array([[-3 / 8], [-1 / 8], [1 / 8], [3 / 8]])
+#: Exact times are grouped to this, for speed.
+_GRAIN_S = 5.0
+#: The step, as a share of a figure's leeway, over which slopes are measured.
+_NUDGE = 0.01
 
 Vector = NDArray[np.float64]
 
@@ -69,8 +73,9 @@ class EstimatedRow(NamedTuple):
 
 def estimates(evidence: pd.DataFrame, step_s: float) -> list[EstimatedRow]:
     """For each kind the pooled row, then those of the classes and the places."""
-    rounded = (evidence[["planned_s", "over_s"]] / step_s * 2).round() * step_s / 2
-    evidence = evidence.assign(**rounded)
+    # Coarse reports have few values already, and rounding them again would look like recovery.
+    grain_s = _GRAIN_S if step_s <= 2 * _GRAIN_S else 1.0
+    evidence = evidence.assign(**(evidence[["planned_s", "over_s"]] / grain_s).round() * grain_s)
     return [
         estimate
         for kind, own in evidence.groupby("kind", sort=False)
@@ -79,30 +84,56 @@ def estimates(evidence: pd.DataFrame, step_s: float) -> list[EstimatedRow]:
 
 
 def _of_kind(kind: str, records: pd.DataFrame, step_s: float) -> Iterator[EstimatedRow]:
-    def fitted(own: pd.DataFrame, prior: Vector) -> Vector:
-        return _Likelihood(kind, own, step_s).best(prior, _WITHIN_A_LINE)
+    def fitted(parts: dict[Any, tuple[pd.DataFrame, Vector]]) -> dict[Any, Vector]:
+        """Each group's own figures if it differs, and otherwise those expected of it."""
+        found, log_odds = {}, []
+        for key, (own, prior) in parts.items():
+            likelihood = _Likelihood(kind, own, step_s)
+            found[key] = likelihood.best(prior, _WITHIN_A_LINE)
+            log_odds.append(likelihood.log_odds(found[key], prior, _WITHIN_A_LINE))
+        choices = zip(parts.items(), _differ(np.array(log_odds)), strict=True)
+        return {
+            key: found[key] if differs else prior.clip(_LOWEST, _HIGHEST)
+            for (key, (_, prior)), differs in choices
+        }
 
-    def groups(of: pd.DataFrame, by: str) -> Iterator[tuple[Any, pd.DataFrame]]:
+    def groups(of: pd.DataFrame, by: str) -> dict[Any, pd.DataFrame]:
         every = of.groupby(by, sort=False)
-        return ((key, own) for key, own in every if key and len(own) >= LEAST_RECORDS)
+        return {key: own for key, own in every if key and len(own) >= LEAST_RECORDS}
+
+    def classes_of(of: pd.DataFrame) -> dict[Any, pd.DataFrame]:
+        return {class_: own for class_, own in groups(of, "class").items() if len(own) < len(of)}
 
     usual = np.array(_USUAL)
     if kind == "dwell":
         usual[-1] = min(_as_margin(records["planned_s"].median()), _HIGHEST.margin)
     pooled = _Likelihood(kind, records, step_s).best(usual, _BETWEEN_LINES)
+    classes, places = classes_of(records), groups(records, "place")
+    by_class = fitted({class_: (own, pooled) for class_, own in classes.items()})
+    by_place = fitted({place: (own, pooled) for place, own in places.items()})
+    within = {place: classes_of(there) for place, there in places.items()}
+    by_both = fitted(
+        {
+            (class_, place): (own, by_place[place] + by_class[class_] - pooled)
+            for place in places
+            for class_, own in within[place].items()
+        }
+    )
     yield EstimatedRow(_row(kind, None, (), pooled), len(records))
-    by_class = {}
-    for class_, own in groups(records, "class"):
-        if len(own) < len(records):
-            by_class[class_] = fitted(own, pooled)
-            yield EstimatedRow(_row(kind, class_, (), by_class[class_]), len(own))
-    for place, there in groups(records, "place"):
-        here = fitted(there, pooled)
-        yield EstimatedRow(_row(kind, None, place, here), len(there))
-        for class_, own in groups(there, "class"):
-            if len(own) < len(there):
-                figures = fitted(own, here + by_class[class_] - pooled)
-                yield EstimatedRow(_row(kind, class_, place, figures), len(own))
+    for class_, own in classes.items():
+        yield EstimatedRow(_row(kind, class_, (), by_class[class_]), len(own))
+    for place, there in places.items():
+        yield EstimatedRow(_row(kind, None, place, by_place[place]), len(there))
+        for class_, own in within[place].items():
+            yield EstimatedRow(_row(kind, class_, place, by_both[class_, place]), len(own))
+
+
+def _differ(log_odds: Vector) -> NDArray[np.bool_]:
+    """Which groups more likely differ than not. The share that do is learnt from them all."""
+    shares = np.linspace(0.025, 0.975, 20)[:, None]
+    differing = np.log(shares) + log_odds
+    either = np.logaddexp(differing, np.log1p(-shares))
+    return np.asarray(softmax(either.sum(axis=1)) @ np.exp(differing - either) > 0.5)
 
 
 class _Likelihood:
@@ -120,7 +151,7 @@ class _Likelihood:
 
         def cost(steps: Vector) -> float:
             figures = _Figures(*(prior + steps * leeway).tolist())
-            return float(steps @ steps / 2) + self._cost(figures)
+            return float(steps @ steps / 2 + self._counts @ self._costs(figures))
 
         lowest, highest = ((np.array(limit) - prior) / leeway for limit in (_LOWEST, _HIGHEST))
         bounds = list(zip(lowest, highest, strict=True))
@@ -131,6 +162,17 @@ class _Likelihood:
             for start in starts
         )
         return np.asarray(prior + min(found, key=lambda result: result.fun).x * leeway)
+
+    def log_odds(self, best: Vector, prior: Vector, leeway: Vector) -> float:
+        """How much the records favour figures of their own over `prior`, by Laplace's method."""
+        at_best = self._costs(_Figures(*best))
+        nudged = (self._costs(_Figures(*(best + step))) for step in np.diag(_NUDGE * leeway))
+        slopes = (np.array(list(nudged)) - at_best) / _NUDGE
+        information = (slopes * self._counts) @ slopes.T
+        gain = self._counts @ (self._costs(_Figures(*prior.clip(_LOWEST, _HIGHEST))) - at_best)
+        steps = (best - prior) / leeway
+        narrowing = np.linalg.slogdet(np.eye(len(best)) + information)[1]
+        return float(gain - (steps @ steps + narrowing) / 2)
 
     def _starts(self, prior: Vector, leeway: Vector) -> Iterator[Vector]:
         """A small margin with few delays can look like a large one with many, so both are tried."""
@@ -145,7 +187,7 @@ class _Likelihood:
         if self._kind == "dwell":  # No dwell is ever cut.
             yield np.array([0, 0, 0, 0, 0, _as_margin(self._planned_s.max()) - prior[-1]]) / leeway
 
-    def _cost(self, figures: _Figures) -> float:
+    def _costs(self, figures: _Figures) -> Vector:
         if self._kind == "run":
             saves_s = figures.margin * self._planned_s
         else:
@@ -154,7 +196,7 @@ class _Likelihood:
         below = self._up_to(figures, np.concatenate([delay_s + step_s / 2, delay_s - step_s / 2]))
         chances = below[: len(delay_s)] - below[len(delay_s) :] * ~self._is_limit
         chances += np.where(self._over_s > 0, _TOO_LATE, _TOO_SOON) * step_s
-        return float(self._counts @ (_COST_OF_SAVING * saves_s * ~self._is_limit - np.log(chances)))
+        return np.asarray(_COST_OF_SAVING * saves_s * ~self._is_limit - np.log(chances))
 
     def _up_to(self, figures: _Figures, limit_s: Vector) -> Vector:
         """The chance that a delay, blurred by rounding, is at most so long."""
