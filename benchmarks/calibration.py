@@ -63,7 +63,7 @@ def real(paths: list[str]) -> None:
                 result.summary()["observed"],
                 *map(unseen.summary().get, ("observed", "simulated")),
             ]
-            whole = mp.punctuality(result.scenario, days=DAYS).summary()["punctuality"]
+            whole = mp.punctuality(result.scenario, days=DAYS, workers=1).summary()["punctuality"]
             shares = ", ".join(
                 f"{x:.1%}" for x in [*(side["punctuality"] for side in sides), whole]
             )
@@ -92,7 +92,7 @@ def records_of(scenario: Scenario, days: int, seed: int, step_s: float = 1.0) ->
 
 def primary_s(scenario: Scenario) -> float:
     """The mean lateness that is the trains' own, over all their calls."""
-    classes = mp.punctuality(scenario, days=DAYS).punctuality.query("by == 'class'")
+    classes = mp.punctuality(scenario, days=DAYS, workers=1).punctuality.query("by == 'class'")
     return float(np.average(classes["primary_s"], weights=classes["calls"]))
 
 

@@ -74,3 +74,23 @@ def test_only_a_class_or_a_place_with_enough_records_gets_a_row():
     assert set(rows) == {(c, s) for c in (None, "fast", "slow") for s in (None, "A")}
     means_s = [rows[class_, "A"].expected_s for class_ in ("fast", "slow")]
     assert means_s == pytest.approx([30, 300], rel=0.3)
+
+
+def test_whole_minutes_do_not_make_exact_runs_look_like_recovery():
+    chance = np.random.default_rng(0)
+    run_s, left_s = chance.choice(np.arange(300.0, 420.0, 7), 3000), chance.uniform(0, 60, 3000)
+    took_s = 60 * (((left_s + run_s) / 60).round() - (left_s / 60).round())
+    row = estimates(records("run", took_s - run_s, run_s, place=("A", "B")), 60.0)[0].row
+    assert (row.recovery * 360, row.expected_s) == pytest.approx((0, 0), abs=1)
+
+
+def test_places_that_differ_only_by_luck_share_their_figures_and_a_worse_one_does_not():
+    chance = np.random.default_rng(0)
+    means_s = dict.fromkeys("ABCDEFGHI", 180) | {"J": 360}
+    found = pd.concat(
+        records("entry", chance.exponential(mean_s, 100), place=(station,))
+        for station, mean_s in means_s.items()
+    )
+    rows = {one.row.station: one.row.expected_s for one in estimates(found, 10.0)}
+    assert {rows[station] for station in "ABCDEFGHI"} == {rows[None]}
+    assert rows["J"] == pytest.approx(360, rel=0.2)
