@@ -99,7 +99,9 @@ def primary_s(scenario: Scenario) -> float:
 def lateness_s(scenario: Scenario, upgrades: list[Upgrade], days: int) -> np.ndarray:
     """On each day, run as `upgrades` runs it."""
     railway = built(scenario.replace(meets=()), upgrades)
-    return mp.simulate(railway, "least-delay", days=days, seed=5, workers=1).days["value"].to_numpy()
+    return (
+        mp.simulate(railway, "least-delay", days=days, seed=5, workers=1).days["value"].to_numpy()
+    )
 
 
 def simulated(names: list[str], days: int, seed: int) -> None:

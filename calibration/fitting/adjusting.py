@@ -14,7 +14,7 @@ from deap import cma
 from ...optimize.control.seeding import random_borrowed, seed_numpy
 from ...optimize.genes.kinds import Individual
 from ...scenario import Delay
-from .targets import Targets
+from .targets import Array, Targets
 
 _POPULATION = 10
 #: A candidate is judged on about so many simulated calls, within these numbers of days.
@@ -49,11 +49,13 @@ class Adjustment(NamedTuple):
 
 #: How far each may be expected to lie from its default, as a logarithm.
 _LEEWAY = np.array(Adjustment(0.25, 0.08, 0.15, 0.7, 0.3, 1.0))
+#: The same, where the direct estimates have only their own small error.
+_LEEWAY_IF_RIGHT = _LEEWAY * np.array(Adjustment(0.05, 0.05, 0.05, 0.05, 0.05, 1.0))
 _FURTHEST = 3.0
 
 
-def _at(position: Sequence[float]) -> Adjustment:
-    steps = np.clip(position, -2 * _FURTHEST, _FURTHEST) * _LEEWAY
+def _at(position: Sequence[float], leeway: Array) -> Adjustment:
+    steps = np.clip(position, -2 * _FURTHEST, _FURTHEST) * leeway
     return Adjustment(*(np.array(Adjustment()) * np.exp(steps)).tolist())
 
 
@@ -63,14 +65,24 @@ def adjusted(
     seed: int,
     max_evaluations: int,
     tell: Callable[[float], None],
+    *,
+    knows_line: bool = False,
 ) -> tuple[Adjustment, int]:
-    """The factors under which the simulation is most like the records, and the candidates tried."""
+    """The factors under which the simulation is most like the records, and the candidates tried.
+
+    If it `knows_line`, with its trains' least times, the direct estimates may well be right. Unless
+    the records show otherwise, adjusting them would then only copy the luck of the recorded days.
+    """
     generations = max_evaluations // _POPULATION
     if not generations:
         return Adjustment(day_spread=0.0), 0
     count = min(max(math.ceil(_CALLS / targets.calls), _LEAST_DAYS), _MOST_DAYS)
     targets.prepare(count * max_evaluations)
-    targets.insist_unless_sound(targets.simulated(delays, 0.0, seed, range(_POPULATION * count)))
+    direct, leeway = targets.simulated(delays, 0.0, seed, range(_POPULATION * count)), _LEEWAY
+    if knows_line and targets.is_within_chance(direct):
+        leeway = _LEEWAY_IF_RIGHT
+    else:
+        targets.insist_unless_sound(direct)
     strategy = cma.Strategy([0.0] * len(_LEEWAY), _FIRST_STEP, lambda_=_POPULATION)
     centres = []
     for generation in range(generations):
@@ -81,11 +93,11 @@ def adjusted(
         # Fresh days each time, so that the factors are not fitted to the luck of a few.
         days, population = range(generation * count, (generation + 1) * count), []
         for position in positions:
-            factors = _at(position)
+            factors = _at(position, leeway)
             figures = targets.simulated(factors.applied(delays), factors.day_spread, seed, days)
             cost = targets.misfit(figures) + float(np.dot(position, position))
             population.append(Individual(position, cost))
         strategy.update(population)
         centres.append(strategy.centroid)
     # The centre wanders with each generation's days, and the later ones are all equally good.
-    return _at(np.mean(centres[generations // 2 :], axis=0)), generations * _POPULATION
+    return _at(np.mean(centres[generations // 2 :], axis=0), leeway), generations * _POPULATION

@@ -114,6 +114,7 @@ def calibrate(
             seed,
             max_evaluations,
             lambda share: tell(0.25 + 0.45 * share, "adjusting the delays"),
+            knows_line=not railway.is_built,
         )
         scenario = with_forecasting(
             _with(scenario, factors),
@@ -157,7 +158,8 @@ def _late_by_plan(scenario: Scenario, engine: str) -> Iterator[str]:
 def _direct_estimates(railway: FittedRailway, step_s: float) -> list[EstimatedRow]:
     scenario, calls = railway.scenario, railway.matched.calls
     moves = movements(calls.assign(station=calls["station_id"]), scenario.network)
-    found = estimates(evidence(_with_least_times(moves, railway), scenario, step_s), step_s)
+    seen = evidence(_with_least_times(moves, railway), scenario, step_s)
+    found = estimates(seen, step_s, knows_line=not railway.is_built)
     if not found:
         raise InputError("the records have no actual times to set beside the planned ones")
     return found

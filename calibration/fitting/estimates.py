@@ -71,19 +71,27 @@ class EstimatedRow(NamedTuple):
     records: int
 
 
-def estimates(evidence: pd.DataFrame, step_s: float) -> list[EstimatedRow]:
-    """For each kind the pooled row, then those of the classes and the places."""
+def estimates(
+    evidence: pd.DataFrame, step_s: float, *, knows_line: bool = False
+) -> list[EstimatedRow]:
+    """For each kind the pooled row, then those of the classes and the places.
+
+    Planned times hold different margins everywhere. But if it `knows_line`, with its trains' least
+    times, places and classes may well be alike, and must show that they are not.
+    """
     # Coarse reports have few values already, and rounding them again would look like recovery.
     grain_s = _GRAIN_S if step_s <= 2 * _GRAIN_S else 1.0
     evidence = evidence.assign(**(evidence[["planned_s", "over_s"]] / grain_s).round() * grain_s)
     return [
         estimate
         for kind, own in evidence.groupby("kind", sort=False)
-        for estimate in _of_kind(str(kind), own, step_s)
+        for estimate in _of_kind(str(kind), own, step_s, knows_line)
     ]
 
 
-def _of_kind(kind: str, records: pd.DataFrame, step_s: float) -> Iterator[EstimatedRow]:
+def _of_kind(
+    kind: str, records: pd.DataFrame, step_s: float, may_be_alike: bool
+) -> Iterator[EstimatedRow]:
     def fitted(parts: dict[Any, tuple[pd.DataFrame, Vector]]) -> dict[Any, Vector]:
         """Each group's own figures if it differs, and otherwise those expected of it."""
         found, log_odds = {}, []
@@ -91,6 +99,8 @@ def _of_kind(kind: str, records: pd.DataFrame, step_s: float) -> Iterator[Estima
             likelihood = _Likelihood(kind, own, step_s)
             found[key] = likelihood.best(prior, _WITHIN_A_LINE)
             log_odds.append(likelihood.log_odds(found[key], prior, _WITHIN_A_LINE))
+        if not may_be_alike:
+            return found
         choices = zip(parts.items(), _differ(np.array(log_odds)), strict=True)
         return {
             key: found[key] if differs else prior.clip(_LOWEST, _HIGHEST)

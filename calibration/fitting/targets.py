@@ -23,6 +23,8 @@ _STAGES = 3
 _HEADLINES, _HEADLINE_ERROR = [0, len(_LEVELS_S) + 1], 0.03
 #: A model that is further from those than this, in points and as a share, is not sound.
 _SOUND_POINTS, _SOUND_SHARE = 0.025, 0.2
+#: Chance explains a difference of so many standard errors, but is not trusted with more points.
+_CHANCE_ERRORS, _CHANCE_POINTS = 3.0, 0.04
 _LEAST_ERROR = 0.02
 
 Array = NDArray[np.float64]
@@ -115,6 +117,12 @@ class Targets:
             weights.append(np.full(len(own), calls / len(own)))
         spread_s = _spread(np.concatenate(daily_s), np.concatenate(weights))
         return np.append(sums / self._counts, spread_s)
+
+    def is_within_chance(self, simulated: Array) -> bool:
+        """Whether the luck of the recorded days can explain its punctuality and mean lateness."""
+        most = [_CHANCE_POINTS, _SOUND_SHARE * self.figures[_HEADLINES[1]]]
+        off = np.abs(simulated - self.figures)[_HEADLINES]
+        return bool((off <= np.minimum(_CHANCE_ERRORS * self._errors[_HEADLINES], most)).all())
 
     def insist_unless_sound(self, simulated: Array) -> None:
         """A model that cannot meet every figure must at least meet punctuality and mean lateness.

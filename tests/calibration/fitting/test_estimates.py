@@ -91,6 +91,6 @@ def test_places_that_differ_only_by_luck_share_their_figures_and_a_worse_one_doe
         records("entry", chance.exponential(mean_s, 100), place=(station,))
         for station, mean_s in means_s.items()
     )
-    rows = {one.row.station: one.row.expected_s for one in estimates(found, 10.0)}
+    rows = {one.row.station: one.row.expected_s for one in estimates(found, 10.0, knows_line=True)}
     assert {rows[station] for station in "ABCDEFGHI"} == {rows[None]}
     assert rows["J"] == pytest.approx(360, rel=0.2)
