@@ -50,10 +50,10 @@ def test_the_loop_corrects_estimates_that_are_too_large_and_repeats_for_a_seed()
     assert first == again != other
 
 
-@pytest.mark.parametrize(("guess_s", "factor"), [(225, 1.0), (400, 0.5)])
+@pytest.mark.parametrize(("guess_s", "factor"), [(190, 1.0), (400, 0.5)])
 def test_on_a_known_line_only_estimates_that_chance_cannot_explain_are_adjusted(guess_s, factor):
-    truth = crossing(hours=range(6, 12), delays=[{"kind": "entry", "mean_s": 200}])
-    guess = truth.replace(delays=[{"kind": "entry", "mean_s": guess_s}])
-    targets = Targets(guess, match(guess, read_observed(recorded(truth, 20))), 0, engine="compiled")
+    truth = crossing(hours=range(6, 22), delays=[{"kind": "entry", "mean_s": 200}])
+    guess = truth.replace(delays=[{"kind": "entry", "mean_s": guess_s, "sd_s": guess_s}])
+    targets = Targets(guess, match(guess, read_observed(recorded(truth, 30))), 0, engine="compiled")
     factors, _ = adjusted(guess.delays, targets, 1, 60, print, knows_line=True)
-    assert factors.entry == pytest.approx(factor, rel=0.05 if factor == 1 else 0.25)
+    assert factors.entry == pytest.approx(factor, rel=0.04 if factor == 1 else 0.25)
