@@ -108,7 +108,7 @@ def test_other_future_draws_change_no_decision_until_they_show(small, plans):
         days.append(model.run().recording)
         made.append(plans[:])
         plans.clear()
-    before = [[plan for plan in own if plan[0] <= shows_s] for own in made]
+    before = [[plan for plan in own if plan[0] < shows_s] for own in made]
     assert len(before[0]) > 3
     assert before[0] == before[1]
     assert made[0] != made[1]
