@@ -18,7 +18,7 @@ import pandas as pd
 import meetpass as mp
 from meetpass.formats.observed import read_observed
 from meetpass.model import Simulator
-from meetpass.model.results.statistics import estimate
+from meetpass.model.results.statistics import estimate, real_ci95
 from meetpass.planning.upgrading.changes import Upgrade, built, candidates
 from meetpass.scenario import Disturbances, InputWarning, Scenario
 
@@ -121,7 +121,7 @@ def simulated(names: list[str], days: int, seed: int) -> None:
                 print(
                     f"| {name} | {words} | {records} | {true_s:.0f} s, "
                     f"{primary_s(fitted):.0f} s | {gain_s:.0f} s, {predicted.mean:.0f} ± "
-                    f"{predicted.ci95:.0f} s |",
+                    f"{predicted.ci95:.0f} s, or ± {real_ci95(predicted.ci95, 200, days):.0f} s |",
                     flush=True,
                 )
 

@@ -30,6 +30,14 @@ def estimate(values: ArrayLike, random: bool = True) -> Estimate:
     return Estimate(float(days.mean()), float(stdtrit(len(days) - 1, 0.975) * error))
 
 
+def real_ci95(ci95: float, days: int, recorded_days: int) -> float:
+    """An interval from simulated days, widened because the model was fitted to a few real ones.
+
+    Those are a sample too. They are taken to fix a mean as well as so many simulated days would.
+    """
+    return ci95 * math.sqrt(1 + days / recorded_days)
+
+
 def known(value: float) -> float | None:
     """JSON has no NaN."""
     return None if math.isnan(value) else value

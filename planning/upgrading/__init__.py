@@ -10,7 +10,7 @@ from ...model import Simulator
 from ...model.engines.effort import whole_job
 from ...model.occupation.confirmation import confirm
 from ...model.results.simulation import check_days, simulate
-from ...model.results.statistics import Estimate, estimate, known
+from ...model.results.statistics import Estimate, estimate, known, real_ci95
 from ...scenario import InputError, Scenario
 from ...scenario.options import checks_options
 from ...scenario.result import PlanningResult, records
@@ -46,7 +46,10 @@ class Package(NamedTuple):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Upgrades(PlanningResult):
-    """`upgrades` has a row for each single change, best first, with its gain."""
+    """`upgrades` has a row for each single change, best first, with its gain.
+
+    For a calibrated scenario, `real_ci95` is `fresh_ci95` with the luck of the recorded days too.
+    """
 
     #: The railway as it is.
     today: Scenario
@@ -163,6 +166,11 @@ def upgrades(
         )
         for upgrade in changes
     ]
+    table = pd.DataFrame(rows, columns=_COLUMNS)
+    if random and (recorded := len(scenario.calibration.dates)):
+        table["real_ci95"] = [
+            real_ci95(one, validation_days, recorded) for one in table["fresh_ci95"]
+        ]
     return Upgrades(
         scenario,
         trials.setup.objective_name,
@@ -171,7 +179,7 @@ def upgrades(
         validation_days if random else 0,
         seed,
         estimate(trials.values(()), random),
-        pd.DataFrame(rows, columns=_COLUMNS),
+        table,
         package,
         upgraded,
         estimate(trials.values((), fresh=True), random),

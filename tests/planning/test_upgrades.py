@@ -16,6 +16,7 @@ from meetpass.planning.upgrading.changes import Upgrade, built, candidates
 from meetpass.planning.upgrading.costs import prices
 from meetpass.planning.upgrading.trials import Trials
 from meetpass.scenario import InputError, Plan, Scenario
+from meetpass.view.planning.answers import upgrades_answer
 
 LATE = {"entry_shift_s": {"dist": "uniform", "low": 0, "high": 1800}}
 
@@ -29,6 +30,15 @@ def planted(**settings):
 
 def ranked(scenario, **options):
     return upgrades(scenario, engine="compiled", workers=1, **options)
+
+
+def test_a_calibrated_scenario_gets_a_wider_interval_for_the_real_railway():
+    fitted = {"dates": [f"2025-10-0{day}" for day in range(1, 5)]}
+    result = ranked(planted(disturbances=LATE, calibration=fitted), days=4, fresh_days=12)
+    best = result.upgrades.iloc[0]
+    assert best["real_ci95"] == pytest.approx(2 * best["fresh_ci95"]) != 0
+    assert "rests on 4 recorded days" in upgrades_answer(result, 5).headline
+    assert "real_ci95" not in ranked(planted(disturbances=LATE), days=2, fresh_days=2).upgrades
 
 
 @pytest.mark.parametrize("settings", [{}, {"disturbances": LATE}])

@@ -185,6 +185,10 @@ def upgrades_answer(result: Upgrades, limit: int) -> Findings:
         today = f"{objective_words(objective)} of {amount(objective, result.fresh_baseline.mean)}"
         headline = f"The best single change is: {by_name(result.today, name)}. "
         headline += f"It takes {amount(objective, *gain)} off the {today}, {again}."
+        if "real_ci95" in table:
+            days = counted(len(result.today.calibration.dates), "recorded day")
+            wider = amount(objective, confirmed["real_ci95"].iloc[0])
+            headline += f" The model rests on {days}, so on the real railway allow ± {wider}."
         if result.package and math.isnan(cost):
             headline += " It has no price, so the budget cannot buy it."
     details: list[str | TextTable] = []
