@@ -79,6 +79,8 @@ def run_commands(text):
         match shlex.split(line.removeprefix("./run "), comments=True):
             case ["meetpass", command, *arguments] if command != "serve":
                 brief = BRIEF.get(command, "").split()
+                if "--fresh-days" in arguments:  # A flag may not be given under both its names.
+                    brief = [word.replace("validation-days", "fresh-days") for word in brief]
                 with pytest.raises(SystemExit) as ended:
                     main([command, *arguments, *brief])
                 assert ended.value.code == 0, line
