@@ -79,7 +79,7 @@ class ExtraTrain:
             causes = "; ".join(fault.message for fault in error.problems)
             raise InputError(f"the new train cannot run: {causes}") from None
         row, visits = alone.trains[0], alone.itineraries[name]
-        run_s, start_s = [visit.run_s for visit in visits[1:]], [row.start_s] * len(visits[1:])
+        run_s, start_s = [visit.run_s for visit in visits[1:]], [v.start_s for v in visits[1:]]
         layout = Setup.of(alone, disturbances=False).layout
         if scenario.motion.model == "cellular":
             timed = layout.calls[:-1]
@@ -94,7 +94,11 @@ class ExtraTrain:
     def unhindered_s(self, position: int) -> float:
         """The time over the section that starts at this station, with its planned stops."""
         starting_s = self.start_s[position] * self.stands(position)
-        return self.run_s[position] + starting_s + self.row.stop_s * self.stands(position + 1)
+        return self.run_s[position] + starting_s + self.stop_s(position) * self.stands(position + 1)
+
+    def stop_s(self, position: int) -> float:
+        """What the run from this station takes longer if it ends in a stand."""
+        return self.visits[position + 1].stop_s
 
 
 def _pattern(scenario: Scenario, like: str | None, class_: str | None) -> Train | None:
@@ -125,8 +129,11 @@ def _on_its_route(
     for before, station in pairwise(["", *route]):
         run_s = runs.get(frozenset((before, station))) if same_speed else None
         dwell_s = own[station].dwell_s if station in own else None
-        if run_s is not None or dwell_s is not None:
-            calls.append({"station": station, "run_s": run_s, "dwell_s": dwell_s})
+        given = {"run_s": run_s, "dwell_s": dwell_s}
+        if same_speed and station in own and (before, station) in pairwise(old):
+            given |= {"start_s": own[station].start_s, "stop_s": own[station].stop_s}
+        if any(seconds is not None for seconds in given.values()):
+            calls.append({"station": station, **given})
     stops = pattern.stops and tuple(station for station in pattern.stops if station in route)
     return columns | {"via": tuple(via), "stops": stops}, calls
 

@@ -23,7 +23,7 @@ from .records.delays import Delay
 from .records.fields import Duration, Name, ObjectiveName, Record, Share, Text
 from .records.realised import Draw, RealisedDay, TrackFailure
 from .records.settings import Disturbances, Motion, Prayer, Publication
-from .records.tables import Maintenance, PrayerTime, Section, Station, inferred_values
+from .records.tables import Maintenance, PrayerTime, Restriction, Section, Station, inferred_values
 from .records.trains import ON_TIME_S, Call, Connection, Train, TrainClass
 from .routes.itinerary import Visit
 from .routes.network import Network
@@ -67,6 +67,7 @@ class Scenario(Record):
     connections: tuple[Connection, ...] = ()
     meets: tuple[Meet, ...] = ()
     maintenance: tuple[Maintenance, ...] = ()
+    restrictions: tuple[Restriction, ...] = ()
     prayer_times: tuple[PrayerTime, ...] = ()
     delays: tuple[Delay, ...] = ()
     draws: tuple[Draw, ...] = ()

@@ -48,13 +48,13 @@ class Journey(NamedTuple):
     stays: tuple[Stay, ...]
     under_way: bool
 
-    def start_loss_s(self, stay: Stay, slack_s: float) -> float:
-        """The time lost in starting from this stay."""
-        return self.train.start_s if stay.visit.section is None or stay.stands(slack_s) else 0.0
+    def start_loss_s(self, stay: Stay, after: Stay, slack_s: float) -> float:
+        """The time lost in starting from this stay, on the way to the one after."""
+        return after.visit.start_s if stay.visit.section is None or stay.stands(slack_s) else 0.0
 
     def stop_loss_s(self, stay: Stay, slack_s: float) -> float:
         """The time lost in braking for this stay."""
-        return self.train.stop_s if stay is self.stays[-1] or stay.stands(slack_s) else 0.0
+        return stay.visit.stop_s if stay is self.stays[-1] or stay.stands(slack_s) else 0.0
 
 
 class Passage(NamedTuple):
@@ -98,7 +98,7 @@ def passages_by_section(journeys: Iterable[Journey], slack_s: float) -> dict[int
             visit = after.visit
             assert visit.section is not None
             planned_stop = visit.stops or after is journey.stays[-1]
-            losses_s = journey.start_loss_s(before, slack_s) + planned_stop * train.stop_s
+            losses_s = journey.start_loss_s(before, after, slack_s) + planned_stop * visit.stop_s
             passages[visit.section].append(
                 Passage(
                     before.departure_s,
@@ -107,7 +107,7 @@ def passages_by_section(journeys: Iterable[Journey], slack_s: float) -> dict[int
                     visit.forward,
                     visit.run_s,
                     visit.run_s + losses_s,
-                    train.stop_s > 0 and not planned_stop,
+                    visit.stop_s > 0 and not planned_stop,
                 )
             )
     return {section: sorted(runs) for section, runs in passages.items()}

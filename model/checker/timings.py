@@ -40,7 +40,7 @@ def _fast_runs(journey: Journey, leeway: Leeway) -> Iterator[Conflict]:
     name = journey.train.id
     for before, after in pairwise(journey.stays):
         (origin, _, entry_s), (visit, exit_s, _) = before, after
-        losses_s = journey.start_loss_s(before, leeway.slack_s)
+        losses_s = journey.start_loss_s(before, after, leeway.slack_s)
         losses_s += journey.stop_loss_s(after, leeway.slack_s)
         least_s = leeway.fastest_s(visit.run_s) + losses_s
         if exit_s - entry_s < least_s - leeway.slack_s:

@@ -110,24 +110,23 @@ def _time_journey(calls: Table, train: Train, visits: Sequence[Visit]) -> float:
     published, not_before = calls["arrive_s"].tolist(), calls["not_before_s"].tolist()
     stands = calls["stops"].tolist()
     stands[0] = stands[-1] = True
+    starts = [visit.start_s for visit in visits[1:]] + [0.0]
+    stops = [visit.stop_s for visit in visits]
     arrivals, departures = [-NEVER], [not_before[0]]
     for at in range(1, len(calls)):
         supplement = train.supplement if published[at] == -NEVER else 0.0
-        reach_s = departures[-1] + runs[at - 1] * (1 + supplement) + train.start_s * stands[at - 1]
+        reach_s = departures[-1] + runs[at - 1] * (1 + supplement) + starts[at - 1] * stands[at - 1]
         if not ((row := visits[at].call) and row.brakes):
             stands[at] |= max(reach_s, published[at]) + ROUNDING_S < not_before[at]
-        arrivals.append(max(reach_s + train.stop_s * stands[at], published[at]))
+        arrivals.append(max(reach_s + stops[at] * stands[at], published[at]))
         departures.append(max(arrivals[-1] + dwells[at], not_before[at]))
     calls["planned_s"] = departures
     if train.supplement:
         calls["arrive_s"] = np.where(calls["arrive_s"] == -NEVER, arrivals, calls["arrive_s"])
-    if train.start_s or train.stop_s:
+    if any(starts) or any(stops):
         planned = np.array(stands)
-        calls["start_s"][:-1], calls["stop_s"][:-1] = (
-            train.start_s * planned[:-1],
-            train.stop_s * planned[1:],
-        )
-        calls["restart_s"], calls["brake_s"] = train.start_s * ~planned, train.stop_s * ~planned
+        calls["start_s"], calls["stop_s"][:-1] = planned * starts, (planned * stops)[1:]
+        calls["restart_s"], calls["brake_s"] = ~planned * starts, ~planned * stops
         calls["run_s"] += calls["start_s"] + calls["stop_s"]
     return arrivals[-1]
 

@@ -119,7 +119,9 @@ def _beyond_the_model(problem: Problem, rail: Rail) -> str | None:
 def _with_planners_rules(rail: Rail) -> str | None:
     """The first rule that makes trains wait in ways for which `unplanned_stops` charges nothing."""
     uses = {
-        "start_s and stop_s": any(train.start_s or train.stop_s for train in rail.trains),
+        "start_s and stop_s": any(
+            call.start_s or call.stop_s or call.restart_s or call.brake_s for call in rail.calls
+        ),
         "a least time between arrivals": any(
             most_between_arrivals(rail, row.number) for row in rail.stations
         ),

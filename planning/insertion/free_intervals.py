@@ -118,10 +118,9 @@ class FreeIntervals:
 
     def _run(self, position: int) -> NewRun:
         train, call = self.train, self._calls[position]
-        run_s = train.run_s[position] + train.start_s[position] + train.row.stop_s
-        return NewRun(
-            call.section, is_backward(call), self.step.up(run_s), train.row.stop_s, self.margin_s
-        )
+        stop_s = train.stop_s(position)
+        run_s = train.run_s[position] + train.start_s[position] + stop_s
+        return NewRun(call.section, is_backward(call), self.step.up(run_s), stop_s, self.margin_s)
 
     def _arrivals(self, position: int) -> list[Range]:
         """When it can come in, and keep no other train outside."""

@@ -134,7 +134,7 @@ class PathSearch:
         latest_s = min(stay.until_s, ready.last_s + self._latest_s(position + 1) - run_s)
         # Where stopping costs nothing, a train that may stand can also do all that one passing can.
         may_pass = not train.stands(position + 1) and bool(
-            train.row.stop_s or train.start_s[position + 1]
+            train.stop_s(position) or train.start_s[position + 1]
         )
         for entry, arrival, leave, through_s, line, swaps in openings:
             if entry[0] > latest_s or entry[1] < ready.floor_s - TOLERANCE_S:
@@ -150,7 +150,7 @@ class PathSearch:
                 if not stands or position + 1 == len(train.run_s):
                     dwell_s = self._dwell_s[position + 1]
                     times = max(times[0], leave[0] - dwell_s), min(times[1], leave[1] - dwell_s)
-                took_s = self._free.step.up(run_s + train.row.stop_s * stands)
+                took_s = self._free.step.up(run_s + train.stop_s(position) * stands)
                 there = left.plus(took_s).within(times)
                 if there and there.quickest_s <= self._latest_s(position + 1):
                     until_s = leave[1] if stands else times[1]

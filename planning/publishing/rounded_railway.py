@@ -30,8 +30,8 @@ def rounded_railway(planned: Day, step: ClockStep) -> Scenario:
     for train, state, shift_s in zip(scenario.trains, rail.trains, shifts, strict=True):
         own = rail.calls[state.first_call : state.last_call + 1]
         # Cellular motion has its starting in its running times, unless a train is stopped.
-        start_s = max(train.start_s, *(call.restart_s for call in own))
-        rounded = _up(train.model_copy(update={"start_s": start_s}), step)
+        restart_s = max(call.restart_s for call in own) if rail.settings.cellular else 0.0
+        rounded = _up(train.model_copy(update={"start_s": train.start_s or restart_s}), step)
         for at, (visit, call) in enumerate(zip(scenario.itineraries[train.id], own, strict=True)):
             arrive, depart = (
                 step.up(time_s + shift_s) if time_s > -math.inf else None
@@ -41,11 +41,12 @@ def rounded_railway(planned: Day, step: ClockStep) -> Scenario:
             if at:
                 # A run is rounded once, together with its planned starting and braking.
                 before = own[at - 1]
-                losses_s = rounded.start_s * bool(before.start_s or before.stops or at == 1)
-                losses_s += rounded.stop_s * bool(before.stop_s)
+                start_s = times["start_s"] = step.up(visit.start_s or restart_s)
+                stop_s = times["stop_s"] = step.up(visit.stop_s)
+                losses_s = start_s * bool(before.start_s or before.stops or at == 1)
+                losses_s += stop_s * bool(before.stop_s)
                 run_s = times["run_s"] = max(step.up(before.run_s) - losses_s, 0.0)
-                slowest_s = max(run_s + rounded.start_s, step.up(call.pace_s - before.planned_s))
-                slowest_s += rounded.stop_s
+                slowest_s = max(run_s + start_s, step.up(call.pace_s - before.planned_s)) + stop_s
                 longest_s[before.section] = max(longest_s[before.section], slowest_s)
             calls.append(Call(train=train.id, station=visit.station, **times))
         depart_s = step.up(own[0].not_before_s + shift_s)

@@ -21,6 +21,7 @@ MAX_ROWS = {
     "meets": 1_000_000,
     "calls": 5_000_000,
     "maintenance": 100_000,
+    "restrictions": 100_000,
     "prayer_times": 100_000,
     "delays": 100_000,
     "draws": 5_000_000,

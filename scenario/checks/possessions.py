@@ -23,7 +23,7 @@ def possession_problems(scenario: "Scenario") -> Iterator[Fault]:
             if visit.section is not None and visit.section in closures:
                 run_s = _run_s(visit, scenario.network.sections[visit.section], scenario.motion)
                 # A train that has waited for the section must start, and may have to stop.
-                run_s = run_s * (1 + row.supplement) + row.start_s + row.stop_s
+                run_s = run_s * (1 + row.supplement) + visit.start_s + visit.stop_s
                 if visit.section not in slowest or run_s > slowest[visit.section][0]:
                     slowest[visit.section] = run_s, row.id
     for index, (run_s, train) in sorted(slowest.items()):

@@ -37,6 +37,7 @@ _REFERRING = {
     "connections": ("from", "to", "station"),
     "meets": ("train", "station", "after", "leaves"),
     "maintenance": ("from", "to"),
+    "restrictions": ("from", "to"),
     "prayer_times": ("station",),
     "delays": ("station", "from", "to"),
     "draws": ("train", "station"),
@@ -227,7 +228,7 @@ def layout_problems(scenario: "Scenario") -> Iterator[Fault]:
         if cellular and call.run_s is not None:
             message = "cellular motion works out running times itself; remove run_s"
             yield Fault(message, "calls", number, "run_s")
-    for table in ("classes", "trains") if cellular else ():
+    for table in ("classes", "trains", "calls") if cellular else ():
         for number, row in enumerate(getattr(scenario, table), 1):
             for column in (name for name in ("start_s", "stop_s") if getattr(row, name)):
                 message = f"cellular motion has its own acceleration and braking; remove {column}"

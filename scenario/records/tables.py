@@ -51,6 +51,8 @@ class Station(Record):
     directional: bool | None = None
     #: The least time between arrivals from opposite sides.
     arrival_gap_s: Duration = 0.0
+    #: What a train loses by taking a track other than the main one.
+    loop_loss_s: Duration = 0.0
     #: The columns that an import had to infer, for the user to correct.
     inferred: Text = None
 
@@ -163,6 +165,17 @@ class Maintenance(Record):
     def duration_s(self) -> float:
         """An end before the start lies on the next day."""
         return self.end - self.start + (DAY_S if self.end < self.start else 0.0)
+
+
+class Restriction(Record):
+    """A lower speed limit on every section between two stations. Without times it always holds."""
+
+    from_: Name = Field(alias="from")
+    to: Name
+    start: Clock | None = None
+    end: Clock | None = None
+    max_speed_kmh: Positive
+    daily: bool = True
 
 
 class PrayerTime(Record):

@@ -89,6 +89,9 @@ class Call(Record):
     train: Name
     station: Name
     run_s: Duration | None = None
+    #: The time that the run to here loses in starting and in braking, in place of the train's.
+    start_s: Duration | None = None
+    stop_s: Duration | None = None
     dwell_s: Duration | None = None
     arrive: Clock | None = None
     depart: Clock | None = None

@@ -23,6 +23,8 @@ class Visit(NamedTuple):
     side: int = 0  # Where it comes in from; at the origin, opposite to where it leaves.
     arrive: float | None = None  # The published arrival, which is also the earliest.
     call: Call | None = None  # Its row of that table.
+    start_s: float = 0.0  # What the way here takes longer if it begins from a stand,
+    stop_s: float = 0.0  # and if it ends in one.
 
 
 class PlannedTime(NamedTuple):
@@ -62,7 +64,9 @@ def itinerary(train: Train, calls: Mapping[str, Call], network: Network) -> tupl
         if call and call.line and call.line > len(section.lines):
             raise InputError(f"it has line {call.line} of {section.label}, which has no such line")
         times = dwell_s, stops, not_before, side, call.arrive if call else None
-        visits.append(Visit(name, index, forward, run_s, *times, call))
+        start_s = call.start_s if call and call.start_s is not None else train.start_s
+        stop_s = call.stop_s if call and call.stop_s is not None else train.stop_s
+        visits.append(Visit(name, index, forward, run_s, *times, call, start_s, stop_s))
     return tuple(visits)
 
 
@@ -95,10 +99,10 @@ def planned_times(train: Train, visits: Sequence[Visit]) -> list[PlannedTime]:
     depart_s = visits[0].not_before or 0.0
     times, stood = [PlannedTime(depart_s - visits[0].dwell_s, depart_s)], True
     for visit in visits[1:]:
-        reach_s = depart_s + visit.run_s * (1 + train.supplement) + train.start_s * stood
+        reach_s = depart_s + visit.run_s * (1 + train.supplement) + visit.start_s * stood
         too_early = max(reach_s, visit.arrive or 0.0) < (visit.not_before or 0.0)
         stood = visit.stops or too_early or visit is visits[-1]
-        arrive_s = max(reach_s + train.stop_s * stood, visit.arrive or 0.0)
+        arrive_s = max(reach_s + visit.stop_s * stood, visit.arrive or 0.0)
         depart_s = max(arrive_s + visit.dwell_s, visit.not_before or 0.0)
         times.append(PlannedTime(arrive_s, depart_s))
     return times

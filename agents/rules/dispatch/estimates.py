@@ -73,7 +73,8 @@ def has_stopped(rail: Rail, train: TrainState) -> bool:
 def _carried_on(rail: Rail, train: TrainState, ready_s: float, at: int) -> float:
     """Its departure from `at`, if it is ready to leave its present call at this time."""
     call, later = rail.calls[train.call], rail.calls[at]
-    if at > train.call and train.start_s > 0 and has_stopped(rail, train):
+    loses_time = call.restart_s > 0 and not rail.settings.cellular
+    if loses_time and at > train.call and has_stopped(rail, train):
         ready_s += call.restart_s
     return max(ready_s + later.offset_s - call.offset_s, later.planned_s + known_shift(train))
 
