@@ -7,7 +7,7 @@ from .plan import Hold, Meet, Plan, PrayerStop, SectionRule, Shift
 from .records.delays import Delay
 from .records.fields import OBJECTIVES, RULES
 from .records.settings import Distribution, Disturbances, Motion, Prayer
-from .records.tables import Maintenance, PrayerTime, Section, Station
+from .records.tables import Maintenance, PrayerTime, Restriction, Section, Station
 from .records.trains import Call, Connection, Train, TrainClass
 from .scenario import Scenario
 from .state import Blockage, State, TrainReport
@@ -32,6 +32,7 @@ __all__ = [
     "Prayer",
     "PrayerStop",
     "PrayerTime",
+    "Restriction",
     "Scenario",
     "ScenarioError",
     "Section",

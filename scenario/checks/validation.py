@@ -219,7 +219,7 @@ def _duplicates(table: str, rows: Sequence[Mapping[str, Any]]) -> Iterator[Fault
 
 
 def layout_problems(scenario: "Scenario") -> Iterator[Fault]:
-    """Sections and possessions that the railway cannot have."""
+    """Sections, possessions and restrictions that the railway cannot have."""
     cellular = scenario.motion.model == "cellular"
     for number, section in enumerate(scenario.sections and scenario.network.sections, 1):
         if section.spacing_m and not section.length_km:
@@ -233,9 +233,18 @@ def layout_problems(scenario: "Scenario") -> Iterator[Fault]:
             for column in (name for name in ("start_s", "stop_s") if getattr(row, name)):
                 message = f"cellular motion has its own acceleration and braking; remove {column}"
                 yield Fault(message, table, number, column)
-    for number, possession in enumerate(scenario.maintenance, 1):
-        try:
-            if not scenario.network.sections_along(possession.from_, possession.to):
-                raise InputError(f"it starts and ends at {possession.to!r}, so covers no section")
-        except InputError as error:
-            yield Fault(str(error), "maintenance", number)
+    for number, station in enumerate(scenario.stations if cellular else (), 1):
+        if station.loop_loss_s:
+            message = "cellular motion has no slow loops; remove loop_loss_s"
+            yield Fault(message, "stations", number, "loop_loss_s")
+    if cellular and scenario.restrictions:
+        message = "cellular motion has no temporary limits; give the section a max_speed_kmh"
+        yield Fault(message, "restrictions")
+    for table in ("maintenance", "restrictions"):
+        for number, row in enumerate(getattr(scenario, table), 1):
+            try:
+                covered = scenario.network.sections_covered(row.from_, row.to)
+                if table == "restrictions":
+                    scenario.network.lengths_km(covered)
+            except InputError as error:
+                yield Fault(str(error), table, number)

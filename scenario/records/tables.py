@@ -1,5 +1,6 @@
 """The rows that describe the railway itself. Python spells `from` as `from_`."""
 
+import math
 import re
 from itertools import accumulate
 from typing import Annotated, Any, Literal, Self
@@ -137,6 +138,15 @@ def inferred_values(row: Station | Section) -> dict[str, Any]:
     return {column: value for column, value in cells.items() if column in marked}
 
 
+def _window_s(what: str, start: float, end: float) -> float:
+    if (duration_s := end - start + (DAY_S if end < start else 0.0)) <= 0:
+        raise ValueError(
+            f"the {what} starts at {format_clock(start)} and ends at {format_clock(end)}, "
+            "which leaves it no time"
+        )
+    return duration_s
+
+
 class Maintenance(Record):
     """A possession of every section between two stations."""
 
@@ -154,17 +164,13 @@ class Maintenance(Record):
 
     @model_validator(mode="after")
     def _has_a_duration(self) -> Self:
-        if self.start == self.end or self.duration_s <= 0:
-            raise ValueError(
-                f"the possession starts at {format_clock(self.start)} and ends at "
-                f"{format_clock(self.end)}, which leaves it no time"
-            )
+        _window_s("possession", self.start, self.end)
         return self
 
     @property
     def duration_s(self) -> float:
         """An end before the start lies on the next day."""
-        return self.end - self.start + (DAY_S if self.end < self.start else 0.0)
+        return _window_s("possession", self.start, self.end)
 
 
 class Restriction(Record):
@@ -176,6 +182,21 @@ class Restriction(Record):
     end: Clock | None = None
     max_speed_kmh: Positive
     daily: bool = True
+
+    @model_validator(mode="after")
+    def _has_a_duration(self) -> Self:
+        if (self.start is None) != (self.end is None):
+            raise ValueError("give both start and end, or neither for a limit that always holds")
+        if self.duration_s == math.inf and not self.daily:
+            raise ValueError("a restriction that is not daily needs a start and an end")
+        return self
+
+    @property
+    def duration_s(self) -> float:
+        """An end before the start lies on the next day. Without times, it is infinite."""
+        if self.start is None or self.end is None:
+            return math.inf
+        return _window_s("restriction", self.start, self.end)
 
 
 class PrayerTime(Record):

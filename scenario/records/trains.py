@@ -100,6 +100,8 @@ class Call(Record):
     line: Annotated[int, Field(ge=1)] | None = None
     outside_s: Duration = 0.0
     brakes: bool = False
+    #: Whether the train is booked to take a loop here, or the main track. `None` leaves it open.
+    loop: bool | None = None
     #: Of the trains that ask for a track here at one instant, the highest is served first.
     precedence: Annotated[int, Field(ge=0, le=1000)] = 0
     #: Whether passengers may get on and off. The trains run the same either way.

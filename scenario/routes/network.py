@@ -124,6 +124,22 @@ class Network:
         """The indices of the sections on `path(*waypoints)`."""
         return [self._between[ends] for ends in pairwise(self.path(*waypoints))]
 
+    def sections_covered(self, start: str, end: str) -> list[int]:
+        """The sections of a row that holds between two stations. There is at least one."""
+        if start == end:
+            raise InputError(f"it starts and ends at {end!r}, so covers no section")
+        return self.sections_along(start, end)
+
+    def lengths_km(self, sections: Iterable[int]) -> list[float]:
+        """The lengths of sections that must have one."""
+        rows = [self.sections[index] for index in sections]
+        if unknown := next((row for row in rows if not row.length_km), None):
+            raise InputError(
+                f"section {unknown.label} has no length; give length_km, or different km at its "
+                "stations"
+            )
+        return [row.length_km or 0.0 for row in rows]
+
 
 def _sides(stations: Iterable[str], sections: Sequence[Section]) -> dict[str, dict[int, int]]:
     """Sections that end at a station are on its side 0, and those that start there on side 1."""
