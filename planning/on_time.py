@@ -34,7 +34,8 @@ class Punctuality(PlanningResult):
 
     def __repr__(self) -> str:
         share = self.simulation.days["punctuality"].mean()
-        return f"<Punctuality of {self.simulation.scenario.name!r}: {share:.1%}>"
+        grows = ", saturated" * self.simulation.saturated
+        return f"<Punctuality of {self.simulation.scenario.name!r}: {share:.1%}{grows}>"
 
 
 @checks_options(simulate)

@@ -65,7 +65,8 @@ def compare(
     A `Plan` in place of a policy compares that plan. Several scenarios add a column `scenario`,
     and each runs under every policy. Variants of one line share a baseline, and each other line
     has its own. A model's own metrics add columns. With "hindsight" among the policies, each row
-    has its paired `distance` above that yardstick. Options are those of `simulate`.
+    has its paired `distance` above that yardstick. If delay grows without end in any row, a column
+    `saturated` says in which. Options are those of `simulate`.
     """
     several = isinstance(scenario, Sequence | Mapping) and not isinstance(scenario, str)
     scenarios = _named(scenario if several else [scenario])
@@ -86,13 +87,16 @@ def compare(
     random = any(simulator.setup.may_vary for simulator in simulators)
     rows, baseline_values = [], dict[int, Any]()
     yardsticks, daily = [simulator.setup.is_yardstick for simulator in simulators], []
-    own_figures: list[dict[str, float]] = []
+    own_figures, saturated = list[dict[str, float]](), list[bool]()
     for row, (_, (name, policy)) in enumerate(cases):
         simulator, is_plan = simulators.pop(0), isinstance(policy, Plan)
         setup = simulator.setup
         runs = days if setup.may_vary else 1
         with whole_job(len(cases) - row):
-            figures = daily_figures(simulator, policy if is_plan else plan, seed, range(runs))
+            figures, grows = daily_figures(
+                simulator, policy if is_plan else plan, seed, range(runs)
+            )
+        saturated.append(grows)
         values = figures.pop("value")
         own_figures.append(with_intervals(figures))
         base = baseline_values.setdefault(baselines[row], values)
@@ -114,6 +118,8 @@ def compare(
     if any(yardsticks):
         frame["yardstick"] = yardsticks
         frame[_DISTANCES] = _distances(daily, yardsticks, len(policies), random and days < 2)
+    if any(saturated):
+        frame["saturated"] = saturated
     for heading, column in pd.DataFrame(own_figures).items():
         frame[heading] = column
     if mixed := len(set(objectives)) > 1:
@@ -124,6 +130,7 @@ def compare(
     objective = "value" if mixed else objectives[0]
     facts: dict[Any, Any] = {"objective": objective, "days": days if random else 1, "seed": seed}
     frame.attrs, frame._facts = facts, {"scenario": scenarios[0][1].name, **facts}
+    frame._facts["saturated"] = any(saturated)
     return frame
 
 

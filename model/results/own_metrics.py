@@ -25,7 +25,7 @@ _BUILT_IN = tuple(field.name for field in fields(Metrics))
 _TAKEN = {*_BUILT_IN, *OBJECTIVES, "scenario", "objective", "policy", "trains", "day", "days"}
 _TAKEN |= {"disturbed", "seed", "engine", "simulation_s", "missed_prayers_first_day", "verdict"}
 _TAKEN |= {"ci95", "ci95_s", "value_ci95", "difference", "difference_ci95"}
-_TAKEN |= {"yardstick", "distance", "distance_ci95", "distance_share"}
+_TAKEN |= {"saturated", "yardstick", "distance", "distance_ci95", "distance_share"}
 
 
 def own_names(names: Iterable[str] | None) -> list[str]:

@@ -1,9 +1,9 @@
 """Simulating a scenario over one or more days."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 from numbers import Integral
 from typing import Any
 
@@ -23,9 +23,11 @@ from ..engines.simulator import Simulator
 from ..engines.workers import engine_named
 from ..state.directives import encode
 from ..state.setup import Setup, check_seed
+from ..state.tables import Table
 from .day import Day, Recording
 from .own_metrics import in_common, own_names
 from .punctuality import punctuality_table
+from .saturation import is_saturated
 from .statistics import estimate, known
 
 #: Figures that need every train's times come from at most so many days, and so many times in all.
@@ -96,6 +98,12 @@ class Simulation(Result):
         """The share on time and the lateness, by class, station and train, over the `sample`."""
         return punctuality_table(self.setup.layout, self.sample)
 
+    @cached_property
+    def saturated(self) -> bool:
+        """Whether delay grows through the day without end, so that no mean is a stable one."""
+        others = self._recordings(self.setup, range(1, len(self.days) * self.setup.may_vary))
+        return is_saturated(self.setup, chain([self.first_day.recording], others))
+
     @property
     def is_published(self) -> bool:
         """Whether any train has published times to keep."""
@@ -106,9 +114,10 @@ class Simulation(Result):
         """Whether punctuality says much: there are disturbed days, and many or a timetable."""
         return self.setup.disturbed and (len(self.days) > 1 or self.is_published)
 
-    def _recordings(self, setup: Setup, days: range) -> list[Recording]:
-        engine, directives = engine_named(self.engine, setup), encode(setup.layout, self.plan)
-        return [engine.record(directives, self.seed, day) for day in days]
+    def _recordings(self, setup: Setup, days: range) -> Iterator[Recording]:
+        if days:
+            engine, directives = engine_named(self.engine, setup), encode(setup.layout, self.plan)
+            yield from (engine.record(directives, self.seed, day) for day in days)
 
     def trace(self) -> list[Message]:
         """The first day's negotiation: every request, grant and change of refusal."""
@@ -125,6 +134,7 @@ class Simulation(Result):
             "objective": self.setup.objective_name,
             "policy": self.setup.policy_name,
             **({"yardstick": True} if self.setup.is_yardstick else {}),
+            "saturated": self.saturated,
             **means,
             "ci95_s": known(estimate(self.days["mean_travel_time_s"], random).ci95),
             "value_ci95": known(estimate(self.days["value"], random).ci95),
@@ -144,6 +154,7 @@ class Simulation(Result):
     def __repr__(self) -> str:
         name, days = self.setup.objective_name, len(self.days)
         about = f"days: {days}" + ", a yardstick" * self.setup.is_yardstick
+        about += ", saturated" * self.saturated
         return f"<Simulation of {self.scenario.name!r}: {name} {self.value:,.1f} s, {about}>"
 
 
@@ -222,17 +233,26 @@ def daily_values(
     simulator: Simulator, plan: Plan | None, seed: int, days: range
 ) -> NDArray[np.float64]:
     """The objective's value on each of some days."""
-    return daily_figures(simulator, plan, seed, days)["value"]
+    simulator.prepare(len(days))
+    batches = (simulator.evaluate([plan], seed, batch)[0] for batch in _batches(days))
+    return _joined(batches)["value"]
 
 
 def daily_figures(
     simulator: Simulator, plan: Plan | None, seed: int, days: range
-) -> dict[str, NDArray[np.float64]]:
-    """The same under "value", beside any metrics of a user's model."""
+) -> tuple[dict[str, NDArray[np.float64]], bool]:
+    """The same under "value", beside any metrics of a user's model; and whether it is saturated."""
     simulator.prepare(len(days))
+    recordings = (simulator.record(plan, seed, day) for day in days)
+    first = next(recordings)
+    batches = (simulator.evaluate([plan], seed, batch)[0] for batch in _batches(days[1:]))
+    figures = _joined(chain([np.array([first.metrics])], batches))
+    return figures, is_saturated(simulator.setup, chain([first], recordings))
+
+
+def _joined(batches: Iterable[Table]) -> dict[str, NDArray[np.float64]]:
     parts: dict[str, list[Any]] = {}
-    for batch in _batches(days):
-        metrics = simulator.evaluate([plan], seed, batch)[0]
+    for metrics in batches:
         names = ["value", *own_names(metrics.dtype.names)]
         kept = in_common(parts or names, names)
         parts = {name: [*parts.get(name, ()), metrics[name].copy()] for name in kept}

@@ -38,9 +38,13 @@ def _compared(table: pd.DataFrame) -> list[str]:
     labels = table.filter(["scenario", "policy"]).astype(str)
     columns = [own for _, own in labels.items() if own.nunique() > 1] or [labels["policy"]]
     shorts = [own.map(legible_names(own, 44 // len(columns))) for own in columns]
+    saturated = table.get("saturated", [False] * len(table))
     return [
-        "\u200e" + "\u200e, ".join(names) + f"\u200e ({verdict})" * (verdict in _ROLES)
-        for verdict, *names in zip(table["verdict"], *shorts, strict=True)
+        "\u200e"
+        + "\u200e, ".join(names)
+        + f"\u200e ({verdict})" * (verdict in _ROLES)
+        + "\u200e, saturated" * grows
+        for verdict, grows, *names in zip(table["verdict"], saturated, *shorts, strict=True)
     ]
 
 

@@ -6,7 +6,7 @@ from ...model import Simulation
 from ...model.results.statistics import estimate
 from ..train_graph.geometry import rows
 from .quantities import counted, duration, printable
-from .wording import TextTable
+from .wording import TextTable, with_saturation
 
 _MOST_NAMED = 3
 
@@ -20,7 +20,8 @@ def punctuality_headline(simulation: Simulation) -> str:
     within = duration(limits.pop()) if len(limits) == 1 else "the limit for their train"
     what = "published calls" if simulation.is_published else "arrivals"
     when = f"Over {counted(days, 'disturbed day')}" if random else "On an undisturbed day"
-    return f"{when}, {share.mean:.1%}{interval} of {what} are on time, which is within {within}."
+    words = f"{when}, {share.mean:.1%}{interval} of {what} are on time, which is within {within}."
+    return with_saturation(words, simulation.saturated)
 
 
 def punctuality_details(simulation: Simulation, limit: int) -> list[str | TextTable]:

@@ -23,6 +23,15 @@ _OBJECTIVES = {
     "stop_lateness": "weighted lateness at stops",
 }
 NO_HOLDS = "No train need be held."
+_SATURATED = (
+    "The line is saturated: trains come faster than it can serve them, so delay grows through the "
+    "day without end."
+)
+_UNSTABLE = "The figures hold for these trains only, and would be worse if more followed."
+SATURATED_ROWS = (
+    "Where a row is saturated, delay grows through the day without end. Its figures hold for these "
+    "trains only, and are not stable."
+)
 _YARDSTICK = "Hindsight is a yardstick: it knows each day beforehand, as no dispatcher can."
 _DISTANCES = "yardstick", "distance", "distance_ci95", "distance_share"
 _INTERVAL = "± marks the 95% interval."
@@ -110,7 +119,12 @@ def _simulated(simulation: Simulation) -> str:
         prayers = f"{_count(missed)} missed prayer{'' if missed == 1 else 's'}"
         penalty = "the penalty for " if objective in _OBJECTIVES else ""
         sentence += f", with {penalty}{prayers}{' a day' if days > 1 else ''}"
-    return sentence + "."
+    return with_saturation(sentence + ".", summary["saturated"])
+
+
+def with_saturation(sentence: str, saturated: bool) -> str:
+    """A sentence that gives a mean. On a saturated line, it comes after the warning."""
+    return f"{_SATURATED} {_UNSTABLE} {sentence}" if saturated else sentence
 
 
 def search_verdict(search: "SearchResult") -> str:
@@ -162,6 +176,10 @@ def key_figures(simulation: Simulation) -> dict[str, str]:
         if summary[key] >= 0.5:
             name = _following_words(simulation) if key == "following_wait_s" else name
             figures.setdefault(name, duration(summary[key]))
+    if summary["saturated"]:
+        figures = {"delay": "grows without end"} | {
+            f"{name} (not stable)": value for name, value in figures.items()
+        }
     scenario, plan = simulation.scenario, simulation.plan
     if simulation.measures_punctuality:
         figures["on time"] = f"{summary['punctuality']:.1%}"
@@ -263,6 +281,10 @@ def comparison_table(frame: pd.DataFrame) -> TextTable:
     note = ""
     if (days := frame.attrs.get("days", 1)) > 1:
         note = f"The same {days:,} days for each, seed {frame.attrs['seed']}. {_INTERVAL}"
+    if "saturated" in frame:
+        for row, saturated in zip(found, frame["saturated"], strict=True):
+            row[len(labels)] += " (saturated)" * saturated
+        note = f"{note} {SATURATED_ROWS}".lstrip()
     headings = *labels, f">{objective_words(objective)}", ">difference", "verdict"
     if has_yardstick:
         headings, note = (*headings, ">above hindsight"), f"{note} {_YARDSTICK}".lstrip()
