@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -16,7 +17,7 @@ from ...scenario.options import checks_options
 from ...scenario.result import PlanningResult, records
 from ..progress import progress_of
 from .budget import best_set
-from .changes import Upgrade, built, candidates
+from .changes import Upgrade, built, candidates, length_m
 from .costs import CostSource, prices, read_budget
 from .trials import Trials
 
@@ -49,6 +50,8 @@ class Upgrades(PlanningResult):
     """`upgrades` has a row for each single change, best first, with its gain.
 
     For a calibrated scenario, `real_ci95` is `fresh_ci95` with the luck of the recorded days too.
+    Where any loop has a length, `loop_m` gives it. Where any railway is `saturated`, that column
+    says which.
     """
 
     #: The railway as it is.
@@ -67,6 +70,8 @@ class Upgrades(PlanningResult):
     scenario: Scenario | None
     #: Today's value on the fresh days, or after the longer search. `baseline` is the ranking's.
     fresh_baseline: Estimate
+    #: Whether delay grows without end on today's railway, so that no gain is a stable figure.
+    saturated: bool = False
 
     def summary(self) -> dict[str, Any]:
         """The figures as plain data."""
@@ -81,6 +86,7 @@ class Upgrades(PlanningResult):
             "baseline_ci95": known(self.baseline.ci95),
             "fresh_baseline": self.fresh_baseline.mean,
             "fresh_baseline_ci95": known(self.fresh_baseline.ci95),
+            "saturated": self.saturated,
             "upgrades": records(self.upgrades),
         }
         if package := self.package:
@@ -104,6 +110,7 @@ def upgrades(
     *,
     costs: CostSource | None = None,
     budget: float | str | None = None,
+    loop_m: float | None = None,
     days: int = 100,
     validation_days: int = 200,
     policy: Any = "least-delay",
@@ -112,28 +119,31 @@ def upgrades(
     progress: bool = False,
     **options: Any,
 ) -> Upgrades:
-    """Rank each single change: a track more, a loop in a long section, a doubled section.
+    """Rank each single change: longer loops, a track more, a new loop, a doubled section.
 
     Each runs the same `days` under `policy`, and the leaders run `validation_days` more. Without
     disturbances each gets a search for meets of `max_evaluations` plans instead, and the leaders a
     longer one. `costs` is a file or a list of rows; with a `budget`, the best set is chosen too.
+    New and extended loops are `loop_m` long, or else hold the longest train that passes.
     The other options are those of `simulate`.
     """
     if min(check_days(days), check_days(validation_days)) < 2:
         raise InputError("an interval needs at least 2 days, and 2 fresh days")
     if max_evaluations < 0:
         raise InputError(f"max_evaluations must be 0 or more, not {max_evaluations}")
+    if loop_m is not None and not (isinstance(loop_m, Real) and 0 < loop_m < math.inf):
+        raise InputError(f"loop_m must be a length in metres, above 0, not {loop_m!r}")
     budget = None if budget is None else read_budget(budget)
     if budget is not None and (costs is None or not 0 <= budget < math.inf):
         raise InputError("a budget must be 0 or more, and needs the costs of the upgrades")
     ranges = range(days), range(days, days + validation_days)
-    trials = Trials(scenario, policy, *ranges, max_evaluations, seed, options)
+    trials = Trials(scenario, policy, *ranges, max_evaluations, seed, options, loop_m)
     if scenario.is_realised:
         raise InputError(
             "a realised day's draws belong to its track; use the scenario that it is of"
         )
-    random, changes = trials.setup.disturbed, candidates(scenario)
-    priced = {} if costs is None else prices(scenario, costs, changes, budget)
+    random, changes = trials.setup.disturbed, candidates(scenario, loop_m)
+    priced = {} if costs is None else prices(scenario, costs, changes, budget, loop_m)
     changes = list(dict.fromkeys([*changes, *priced]))
     if not changes:
         raise InputError("there is nothing to try: no train uses single track or limited stations")
@@ -153,7 +163,7 @@ def upgrades(
             best = best_set(priced, budget, lambda some: trials.gains(some).mean(), seed, tell)
             gain = estimate(trials.gains(best, fresh=True), random)
             package = Package(float(budget), best, sum(priced[upgrade] for upgrade in best), gain)
-    if upgraded := built(scenario, best) if best else None:
+    if upgraded := built(scenario, best, loop_m) if best else None:
         day = simulate(upgraded, disturbances=False, engine=options.get("engine", "auto"))
         confirm("upgrades", upgraded, day.timetable, None)
     rows = [
@@ -171,6 +181,11 @@ def upgrades(
         table["real_ci95"] = [
             real_ci95(one, validation_days, recorded) for one in table["fresh_ci95"]
         ]
+    if any(lengths_m := [length_m(scenario, upgrade, loop_m) for upgrade in changes]):
+        table["loop_m"] = pd.Series(lengths_m, dtype=float)
+    still = [trials.is_saturated([upgrade]) for upgrade in changes]
+    if trials.is_saturated(()) or any(still):
+        table["saturated"] = still
     return Upgrades(
         scenario,
         trials.setup.objective_name,
@@ -183,6 +198,7 @@ def upgrades(
         package,
         upgraded,
         estimate(trials.values((), fresh=True), random),
+        trials.is_saturated(()),
     )
 
 

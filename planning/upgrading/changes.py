@@ -1,7 +1,7 @@
 """The changes to a railway that are worth trying, and the scenario with some of them built."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import accumulate, count, pairwise
 from statistics import fmean, median
 from typing import Any, Literal, NamedTuple
@@ -9,14 +9,17 @@ from typing import Any, Literal, NamedTuple
 from ...scenario import Call, Scenario, Section, Station
 from ..tables import section_rows
 
-UpgradeKind = Literal["track", "loop", "double"]
+UpgradeKind = Literal["extend", "track", "loop", "double"]
+#: The kinds that are built at a station. The others are built in a section.
+AT_STATION = ("extend", "track")
+_WORDS = {"extend": "extend", "track": "track at", "loop": "loop in", "double": "double"}
 #: The columns that say where a station is and what it has. The others are rules of working.
 _OF_PLACE = {"id", "name", "km", "lat", "lon", "inferred"}
 _OF_PLACE |= {"tracks", "platforms", "loop_m", "directional", "dwell_s", "mosque"}
 
 
 class Upgrade(NamedTuple):
-    """A track more at a station, a loop half-way along a section, or a second track in one."""
+    """Longer loops or a track more at a station; a loop or a second track in a section."""
 
     kind: UpgradeKind
     #: The station, or the two ends of the section.
@@ -29,13 +32,11 @@ class Upgrade(NamedTuple):
 
     @property
     def name(self) -> str:
-        """`track at B`, `loop in B–C` or `double B–C`."""
-        return {"track": "track at ", "loop": "loop in ", "double": "double "}[
-            self.kind
-        ] + self.place
+        """`extend B`, `track at B`, `loop in B–C` or `double B–C`."""
+        return f"{_WORDS[self.kind]} {self.place}"
 
 
-def candidates(scenario: Scenario) -> list[Upgrade]:
+def candidates(scenario: Scenario, loop_m: float | None = None) -> list[Upgrade]:
     """Every single change where trains run. A section is long if it takes the median or more.
 
     Those of a kind are in the order of the day's journeys, which no name or table has a say in.
@@ -50,29 +51,71 @@ def candidates(scenario: Scenario) -> list[Upgrade]:
     ends = {n: (network.sections[n].from_, network.sections[n].to) for n in takes_s}
     long_s = median(takes_s.values()) if takes_s else 0.0
     return [
+        *(Upgrade("extend", (name,)) for name in visited if _would_admit(scenario, name, loop_m)),
         *(Upgrade("track", (name,)) for name, tracks in visited.items() if tracks != "unlimited"),
         *(Upgrade("loop", ends[n]) for n, run_s in takes_s.items() if run_s >= long_s),
         *(Upgrade("double", ends[n]) for n in takes_s),
     ]
 
 
-def built(scenario: Scenario, upgrades: Iterable[Upgrade]) -> Scenario:
+def loops_at(scenario: Scenario, station: str) -> float:
+    """How many tracks a station has beside its main ones."""
+    groups = scenario.network.track_groups(station)
+    return sum(group.count for group in groups if group.kind != "main")
+
+
+def length_m(scenario: Scenario, upgrade: Upgrade, loop_m: float | None) -> float | None:
+    """How long a train its loop holds: `loop_m`, or else the longest that passes. None is any.
+
+    A station's loops have one length, so a track more is as long as those beside it.
+    """
+    if upgrade.kind == "double":
+        return None
+    if upgrade.kind == "track" and loops_at(scenario, *upgrade.stations):
+        return scenario.network.stations[upgrade.stations[0]].loop_m
+    return loop_m or max(_lengths_m(scenario, upgrade.stations), default=0.0) or None
+
+
+def _lengths_m(scenario: Scenario, places: tuple[str, ...]) -> Iterator[float]:
+    """Of the trains that come to a station, or run over a section."""
+    section = scenario.network.section_between(*places) if len(places) == 2 else -1
+    for train in (train for train in scenario.trains if train.length_m):
+        visits = scenario.itineraries[train.id]
+        if any((visit.station,) == places or visit.section == section for visit in visits):
+            yield train.length_m
+
+
+def _would_admit(scenario: Scenario, station: str, loop_m: float | None) -> bool:
+    """Whether longer loops would take a train that they now turn away."""
+    now_m = scenario.network.stations[station].loop_m
+    if now_m is None or not loops_at(scenario, station):
+        return False
+    return any(now_m < own <= (loop_m or own) for own in _lengths_m(scenario, (station,)))
+
+
+def built(scenario: Scenario, upgrades: Iterable[Upgrade], loop_m: float | None = None) -> Scenario:
     """The scenario with the upgrades in place. Its trains and their running times are the same."""
     stations, sections = list(scenario.stations), section_rows(scenario)
     position = {row.id: number for number, row in enumerate(stations)}
     loops: dict[int, Station] = {}
-    for kind, places in upgrades:
-        if kind == "track":
+    for upgrade in upgrades:
+        (kind, places), holds_m = upgrade, length_m(scenario, upgrade, loop_m)
+        if kind in AT_STATION:
             row = stations[position[places[0]]]
-            platforms = row.platforms and row.platforms + (row.platforms == row.tracks)
-            more = {"tracks": int(row.tracks) + 1, "platforms": platforms}
+            more: dict[str, Any] = {}
+            if holds_m and (kind == "extend" or not loops_at(scenario, row.id)):
+                more["loop_m"] = holds_m
+            if kind == "track":
+                more["tracks"] = int(row.tracks) + 1
+                more["platforms"] = row.platforms and row.platforms + (row.platforms == row.tracks)
             stations[position[row.id]] = row.model_copy(update=more)
             continue
         number = scenario.network.section_between(*places) or 0
         if kind == "double":
             sections[number] = sections[number].model_copy(update={"tracks": 2})
         else:
-            loops[number] = _loop(scenario, places, {*position, *(s.id for s in loops.values())})
+            taken = {*position, *(loop.id for loop in loops.values())}
+            loops[number] = _loop(scenario, places, taken).model_copy(update={"loop_m": holds_m})
     if not loops:
         return scenario.replace(stations=stations, sections=sections)
     for number, loop in sorted(loops.items()):
@@ -87,7 +130,7 @@ def built(scenario: Scenario, upgrades: Iterable[Upgrade]) -> Scenario:
 
 
 def _loop(scenario: Scenario, ends: tuple[str, ...], taken: set[str]) -> Station:
-    """It takes any train, and is worked to the stricter of its neighbours' rules."""
+    """It is worked to the stricter of its neighbours' rules."""
     first, second = (scenario.network.stations[name] for name in ends)
     names = (f"{first.id}-{second.id} loop{f' {n}' * (n > 1)}" for n in count(1))
     middle = {

@@ -1,5 +1,6 @@
 """What upgrades cost, from a small table."""
 
+import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -14,7 +15,7 @@ from ...formats.scenario.reader import validated
 from ...scenario import InputError, Scenario
 from ...scenario.errors import ScenarioError
 from ...scenario.records.fields import Name, NonNegative, Record
-from .changes import Upgrade, UpgradeKind
+from .changes import AT_STATION, Upgrade, UpgradeKind, length_m, loops_at
 
 CostSource = str | Path | Iterable[Mapping[str, Any]]
 
@@ -45,7 +46,9 @@ class Cost(Record):
             raise ValueError("give a cost, a cost_per_km or both")
         if self.kind == "track" and (self.from_ or self.to or self.cost_per_km):
             raise ValueError("a track is built at a station; it has no from, to or cost_per_km")
-        if self.kind != "track" and (self.station or bool(self.from_) != bool(self.to)):
+        if self.kind == "extend" and (self.from_ or self.to):
+            raise ValueError("a loop is extended at a station; it has no from or to")
+        if self.kind not in AT_STATION and (self.station or bool(self.from_) != bool(self.to)):
             raise ValueError("name a section by both from and to, and leave station blank")
         return self
 
@@ -63,7 +66,11 @@ def read_budget(budget: float | str) -> float:
 
 
 def prices(
-    scenario: Scenario, source: CostSource, tried: list[Upgrade], budget: float | None = None
+    scenario: Scenario,
+    source: CostSource,
+    tried: list[Upgrade],
+    budget: float | None = None,
+    loop_m: float | None = None,
 ) -> dict[Upgrade, float]:
     """The cost of each upgrade that has one. A row for one place wins over that for its kind.
 
@@ -78,7 +85,16 @@ def prices(
         upgrade = Upgrade(row.kind, places)
         if upgrade in rows:
             raise InputError(f"the costs have two rows for {upgrade.name if places else row.kind}")
-        if places and not {Upgrade("track", places), Upgrade("double", places)} & set(tried):
+        if places and row.kind == "extend" and upgrade not in tried:
+            raise InputError(
+                f"the costs name {upgrade.name!r}, but there is no such station whose loops turn "
+                "away a train that the longer ones would take"
+            )
+        if (
+            places
+            and row.kind != "extend"
+            and not {Upgrade("track", places), Upgrade("double", places)} & set(tried)
+        ):
             raise InputError(
                 f"the costs name {upgrade.name!r}, but there is no such single track or station "
                 "with trains and a limit on its tracks"
@@ -91,13 +107,19 @@ def prices(
     found = {}
     for upgrade in dict.fromkeys([*tried, *(named for named in rows if named.stations)]):
         if price := rows.get(upgrade) or rows.get(Upgrade(upgrade.kind, ())):
-            found[upgrade] = (price.cost or 0.0) + _by_length(scenario, upgrade, price)
+            found[upgrade] = (price.cost or 0.0) + _by_length(scenario, upgrade, price, loop_m)
     return found
 
 
-def _by_length(scenario: Scenario, upgrade: Upgrade, price: Cost) -> float:
+def _by_length(scenario: Scenario, upgrade: Upgrade, price: Cost, loop_m: float | None) -> float:
     if not price.cost_per_km:
         return 0.0
+    if upgrade.kind == "extend":  # Each of the station's loops gets the same length more.
+        row = scenario.network.stations[upgrade.stations[0]]
+        if math.isinf(loops := loops_at(scenario, row.id)):
+            raise InputError(f"{row.id!r} has unlimited loops, which cost_per_km cannot price")
+        added_m = (length_m(scenario, upgrade, loop_m) or 0.0) - (row.loop_m or 0.0)
+        return price.cost_per_km * loops * added_m / 1000
     section = scenario.network.sections[scenario.network.section_between(*upgrade.stations) or 0]
     if not section.length_km:
         raise InputError(f"section {section.label} has no length to price by cost_per_km")

@@ -1,14 +1,14 @@
 """What a railway is worth when it is well dispatched, with and without upgrades."""
 
 from collections.abc import Collection
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...model import Simulator
 from ...model.engines.effort import whole_job
-from ...model.results.simulation import daily_values
+from ...model.results.simulation import daily_figures
 from ...optimize import search
 from ...scenario import Meet, Plan, Scenario
 from .changes import Upgrade, built
@@ -17,6 +17,11 @@ from .changes import Upgrade, built
 _HEAD_START = 5
 #: A leader's second search is so many times as long as its first.
 _SECOND_LOOK = 4
+
+
+class _Outcome(NamedTuple):
+    values: NDArray[np.float64]
+    saturated: bool
 
 
 class Trials:
@@ -35,15 +40,16 @@ class Trials:
         evaluations: int,
         seed: int,
         options: dict[str, Any],
+        loop_m: float | None = None,
     ) -> None:
         # Today's meets would keep the trains from using what is built.
         self._scenario = scenario.replace(meets=()) if scenario.meets else scenario
         self._policy, self._days, self._seed = policy, {False: days, True: fresh_days}, seed
-        self._evaluations, self._options = evaluations, options
+        self._evaluations, self._options, self._loop_m = evaluations, options, loop_m
         self.setup = Simulator(self._scenario, policy, **options).setup
         self.searches = not self.setup.disturbed and evaluations > 0
         self._start: Plan | None = None
-        self._values: dict[tuple[frozenset[Upgrade], bool], NDArray[np.float64]] = {}
+        self._outcomes: dict[tuple[frozenset[Upgrade], bool], _Outcome] = {}
 
     def gains(self, upgrades: Collection[Upgrade], fresh: bool = False) -> NDArray[np.float64]:
         """How much lower the objective is with the upgrades, on each day."""
@@ -51,26 +57,32 @@ class Trials:
 
     def values(self, upgrades: Collection[Upgrade], fresh: bool = False) -> NDArray[np.float64]:
         """The objective on each of the ranking's days, or on each of the fresh ones."""
-        key = frozenset(upgrades), fresh
-        if key not in self._values:
-            railway = built(self._scenario, upgrades)
-            if self.searches:
-                self._values[key] = np.array([self._searched(railway, upgrades, fresh)])
-            else:
-                simulator = Simulator(railway, self._policy, **self._options)
-                days = self._days[fresh] if self.setup.disturbed else range(1)
-                self._values[key] = daily_values(simulator, None, self._seed, days)
-        return self._values[key]
+        return self._outcome(upgrades, fresh).values
 
-    def _searched(self, railway: Scenario, upgrades: Collection[Upgrade], fresh: bool) -> float:
+    def is_saturated(self, upgrades: Collection[Upgrade]) -> bool:
+        """Whether delay grows without end on the ranking's days."""
+        return self._outcome(upgrades, False).saturated
+
+    def _outcome(self, upgrades: Collection[Upgrade], fresh: bool) -> _Outcome:
+        key = frozenset(upgrades), fresh
+        if key not in self._outcomes:
+            railway = built(self._scenario, upgrades, self._loop_m)
+            found = self._searched(railway, upgrades, fresh) if self.searches else None
+            simulator = Simulator(railway, self._policy, **self._options)
+            days = self._days[fresh] if self.setup.disturbed else range(1)
+            figures, saturated = daily_figures(simulator, None, self._seed, days)
+            self._outcomes[key] = _Outcome(figures["value"], saturated)
+            if found and found.best < figures["value"].item():
+                saturated = saturated and found.simulation.saturated
+                self._outcomes[key] = _Outcome(np.array([found.best]), saturated)
+        return self._outcomes[key]
+
+    def _searched(self, railway: Scenario, upgrades: Collection[Upgrade], fresh: bool) -> Any:
         if self._start is None:
             with whole_job(1 / _HEAD_START):  # The searches to come are shorter than this one.
                 self._start = self._search(self._scenario, None, _HEAD_START, self._seed).plan
         start = Plan(meets=[meet for meet in self._start.meets if self._still_due(meet, upgrades)])
-        effort = _SECOND_LOOK if fresh else 1
-        found = self._search(railway, start, effort, self._seed + 1 + fresh).best
-        by_policy = Simulator(railway, self._policy, **self._options).evaluate([None], self._seed)
-        return min(found, float(by_policy["value"].item()))
+        return self._search(railway, start, _SECOND_LOOK if fresh else 1, self._seed + 1 + fresh)
 
     def _search(self, railway: Scenario, start: Plan | None, effort: int, seed: int) -> Any:
         limit = effort * self._evaluations
