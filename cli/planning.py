@@ -90,22 +90,52 @@ def insert(
     answer(job, result, "the diagram" + ", and the scenario with it" * bool(result.scenario), paths)
 
 
-@command("policy plan route out as_json engine")
+@command("policy plan undisturbed seed route out as_json engine workers")
 def capacity(
     job: Job,
     like: Annotated[
         str | None, Option(metavar="TRAIN", help="Count how many more such trains fit.")
     ] = None,
     peak: Annotated[float, Option(metavar="MINUTES", help="How long the peak lasts.")] = 60.0,
+    curve: Annotated[
+        bool, Option("--curve", help="Draw mean delay against trains a day, at random times.")
+    ] = False,
+    volumes: Annotated[
+        str | None,
+        Option(metavar="N,N,...", help="The curve's trains a day. Default: up to saturation."),
+    ] = None,
+    delay: Annotated[
+        float | None,
+        Option(metavar="MINUTES", help="Find the volume at which the curve reaches this."),
+    ] = None,
+    runs: Annotated[int, Option(metavar="N", help="The curve's runs at each volume.")] = 20,
 ) -> None:
-    """Say how full each section is, with its trains pushed together."""
+    """Say how full each section is, and how delay rises with more trains."""
     from .. import planning
 
-    job.will_write("report.html", "sections.csv")
+    has_curve = curve or volumes is not None or delay is not None
+    job.will_write("report.html", "sections.csv", *["curve.csv"] * has_curve)
     result = planning.capacity(
-        job.scenario, like, peak_s=peak * 60, progress=job.progress, **job.options
+        job.scenario,
+        like,
+        peak_s=peak * 60,
+        curve=curve,
+        volumes=None if volumes is None else _numbers(volumes),
+        delay_s=delay and delay * 60,
+        runs=runs,
+        progress=job.progress,
+        **job.options,
     )
     answer(job, result, "the whole table, the chart and the report")
+
+
+def _numbers(text: str) -> list[float]:
+    from ..scenario import InputError
+
+    try:
+        return [float(number) for number in text.replace(",", " ").split()]
+    except ValueError:
+        raise InputError(f"--volumes takes trains a day, such as 10,20,30, not {text!r}") from None
 
 
 @command(
@@ -124,8 +154,16 @@ def upgrades(
     budget: Annotated[
         str | None, Option(metavar="SUM", help="Choose the best set that this pays for.")
     ] = None,
+    loop_m: Annotated[
+        float | None,
+        Option(
+            "--loop-length",
+            metavar="METRES",
+            help="Of new and extended loops. Default: the longest train's.",
+        ),
+    ] = None,
 ) -> None:
-    """Rank new loops, station tracks and double track by what they gain."""
+    """Rank longer loops, new loops, station tracks and double track by what they gain."""
     from .. import planning
     from ..formats.overwriting import note_read
 
@@ -133,7 +171,12 @@ def upgrades(
         note_read(costs)
     job.will_write("report.html", "upgrades.csv", "scenario.toml")
     result = planning.upgrades(
-        job.scenario, costs=costs, budget=budget, progress=job.progress, **job.options
+        job.scenario,
+        costs=costs,
+        budget=budget,
+        loop_m=loop_m,
+        progress=job.progress,
+        **job.options,
     )
     answer(job, result, "the whole ranking, and the scenario with the best built")
 

@@ -1,6 +1,7 @@
 """How full a railway is: timetable compression, in the manner of UIC Code 406."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,6 +18,7 @@ from ...scenario import InputError, Plan, Scenario
 from ...scenario.notation.clock import DAY_S
 from ...scenario.options import checks_options
 from ...scenario.result import PlanningResult, records
+from ..delay_volume import CurveRequest, DelayCurve, delay_curve
 from ..progress import progress_of
 from ..ranges import outside, overlap
 from .line_sections import LineSection, LineTrack, line_sections
@@ -43,6 +45,8 @@ class Capacity(PlanningResult):
     room: SpareCapacity | None
     #: Where the figures are not exact on this railway, in sentences.
     approximations: list[str] = field(default_factory=list)
+    #: The delay–volume curve, if it was asked for.
+    curve: DelayCurve | None = None
 
     @property
     def bottleneck(self) -> str:
@@ -61,6 +65,7 @@ class Capacity(PlanningResult):
             **(self.room._asdict() if self.room else {}),
             "sections": records(self.sections),
             "approximations": self.approximations,
+            **({"curve": self.curve.summary()} if self.curve else {}),
         }
 
     def __repr__(self) -> str:
@@ -77,14 +82,26 @@ def capacity(
     plan: Plan | None = None,
     progress: bool = False,
     engine: str = "auto",
+    curve: bool = False,
+    volumes: Iterable[float] | None = None,
+    delay_s: float | None = None,
+    runs: int = 20,
+    seed: int = 0,
+    disturbances: bool = True,
+    workers: int | None = None,
 ) -> Capacity:
     """How long each section is occupied once its trains are pushed together in their order.
 
     The timetable is that of an undisturbed day under `policy` and `plan`. Each section's peak is
     its own busiest `peak_s`. With `like`, `room` says how many more such trains, or pairs, fit.
+
+    `curve` adds the mean delay of the same mix of trains at random times, from so many `runs` at
+    each of the `volumes` in trains a day, and the volume at which it reaches `delay_s`. Either of
+    those two asks for the curve as well. `seed`, `disturbances` and `workers` are for it alone.
     """
     if not 60 <= peak_s <= DAY_S:
         raise InputError(f"the peak must last from a minute to a day, not {peak_s:g} s")
+    asked = CurveRequest.of(volumes, delay_s, runs, seed)
     notes = approximations("capacity", scenario)
     pair = None if like is None else pair_like(scenario, like)
     with progress_of("capacity", progress) as tell:
@@ -125,7 +142,13 @@ def capacity(
     room = room_for(like, pair, rail, lines, times, days) if like and pair else None
     sections = pd.DataFrame([rows[number] for number in sorted(rows)])
     notes += [_UPPER_LIMITS] * bool(room)
-    return Capacity(simulation, sections, float(days * DAY_S), peak_s, room, notes)
+    found = None
+    if curve or asked.volumes or asked.delay_s:
+        today = float(len(scenario.trains) / days), float(sections["share_of_day"].max())
+        options = {"engine": engine, "workers": workers, "disturbances": disturbances}
+        with progress_of("delay–volume curve", progress) as tell:
+            found = delay_curve(scenario, asked, *today, policy, plan, options, tell)
+    return Capacity(simulation, sections, float(days * DAY_S), peak_s, room, notes, found)
 
 
 def _closed_s(

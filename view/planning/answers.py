@@ -9,8 +9,9 @@ from ...scenario import Scenario
 from ..text import punctuality
 from ..text.names import by_name, station_labels
 from ..text.quantities import clock, counted, duration, exact_time, printable, track_words
-from ..text.wording import TextTable, amount, objective_words
+from ..text.wording import SATURATED_ROWS, TextTable, amount, objective_words, with_saturation
 from ..train_graph.geometry import rows
+from .curve_words import curve_findings
 
 #: UIC Code 406 (2013) proposes these limits for lines with mixed traffic.
 DAY_LIMIT, PEAK_LIMIT = 0.6, 0.75
@@ -159,7 +160,15 @@ def capacity_answer(result: Capacity, limit: int) -> Findings:
         f"With mixed traffic, {DAY_LIMIT:.0%} of the day or {PEAK_LIMIT:.0%} of the peak is full."
     )
     room = [_room_words(scenario, result.room)] if result.room else []
-    return Findings(headline, [*room, TextTable(headings, found, note), *result.approximations])
+    details: list[str | TextTable] = [
+        *room,
+        TextTable(headings, found, note),
+        *result.approximations,
+    ]
+    if result.curve:
+        first, *others = curve_findings(result.curve)
+        return Findings(str(first), [*others, headline, *details])
+    return Findings(headline, details)
 
 
 def _room_words(scenario: Scenario, room: SpareCapacity) -> str:
@@ -183,7 +192,7 @@ def upgrades_answer(result: Upgrades, limit: int) -> Findings:
     if len(confirmed):
         name, cost, *gain = next(rows(confirmed, "upgrade", "cost", "fresh_gain", "fresh_ci95"))
         today = f"{objective_words(objective)} of {amount(objective, result.fresh_baseline.mean)}"
-        headline = f"The best single change is: {by_name(result.today, name)}. "
+        headline = f"The best single change is: {_upgrade_words(result, name)}. "
         headline += f"It takes {amount(objective, *gain)} off the {today}, {again}."
         if "real_ci95" in table:
             days = counted(len(result.today.calibration.dates), "recorded day")
@@ -193,7 +202,7 @@ def upgrades_answer(result: Upgrades, limit: int) -> Findings:
             headline += " It has no price, so the budget cannot buy it."
     details: list[str | TextTable] = []
     if package := result.package:
-        names = "; ".join(by_name(result.today, upgrade.name) for upgrade in package.upgrades)
+        names = "; ".join(_upgrade_words(result, upgrade.name) for upgrade in package.upgrades)
         details.append(headline)
         headline = (
             f"The best set found for {_money(package.budget)} is: {names}. It costs "
@@ -205,7 +214,7 @@ def upgrades_answer(result: Upgrades, limit: int) -> Findings:
     columns = "upgrade", "gain", "ci95", "fresh_gain", "fresh_ci95", "verdict", "cost"
     found = [
         [
-            by_name(result.today, name),
+            _upgrade_words(result, name),
             amount(objective, gain, ci95),
             amount(objective, *fresh) if verdict else "",
             verdict,
@@ -226,7 +235,27 @@ def upgrades_answer(result: Upgrades, limit: int) -> Findings:
         note += f"Each ran the same {counted(result.days, 'day')} under "
         note += f"{printable(result.dispatching)} dispatching, seed {result.seed}."
         note += " ± marks the 95% interval." * bool(result.fresh_days)
-    return Findings(headline, [*details, TextTable((*headings, *[">cost"] * priced), found, note)])
+    if "saturated" in table and table["saturated"].head(limit).any():
+        for row, saturated in zip(found, table["saturated"], strict=False):
+            row[1] += " (saturated)" * saturated
+        note += f" {SATURATED_ROWS}"
+    if result.saturated:
+        cures = [by_name(result.today, name) for name in table["upgrade"][~table["saturated"]]]
+        words = f"The line is no longer saturated after any one of: {_first_of(cures, limit)}."
+        details.append(words if cures else "No single change ends the saturation.")
+    ranking = TextTable((*headings, *[">cost"] * priced), found, note)
+    return Findings(with_saturation(headline, result.saturated), [*details, ranking])
+
+
+def _upgrade_words(result: Upgrades, name: str) -> str:
+    """`extend Birch to 2,400 m`, `loop in B–C (2,400 m)`."""
+    row = result.upgrades[result.upgrades["upgrade"] == name].iloc[0]
+    words, loop_m = by_name(result.today, name), row.get("loop_m", math.nan)
+    if math.isnan(loop_m):
+        return words
+    return (
+        f"{words} to {loop_m:,.6g} m" if row["kind"] == "extend" else f"{words} ({loop_m:,.6g} m)"
+    )
 
 
 def _money(sum_: float) -> str:

@@ -21,6 +21,7 @@ from ..text.names import by_name
 from ..text.wording import objective_words
 from ..train_graph.plots import plot_paths
 from .answers import DAY_LIMIT, PEAK_LIMIT
+from .curve_chart import plot_delay_curve
 
 MAX_UPGRADES = 15
 _LATENESS = {"primary": Fill(BLUE), "knock-on": Fill(ORANGE, "////")}
@@ -45,6 +46,11 @@ def plot_insertion(result: Insertion, **options: Any) -> Figure:
 
 @checks_options()
 def plot_capacity(result: Capacity) -> Figure:
+    """The delay–volume curve if the result has one, or else how full each line section is."""
+    return plot_delay_curve(result.curve) if result.curve else plot_capacity_used(result)
+
+
+def plot_capacity_used(result: Capacity) -> Figure:
     """The share of the day and of the peak for which each line section is occupied."""
     every = result.sections.drop_duplicates("line_section")
     lines = every.nlargest(MAX_BARS, "occupied_s").sort_index()
