@@ -28,6 +28,7 @@ Kind = Literal[
     "overtaking",
     "headway",
     "spacing",
+    "queue-length",
     "section-tracks",
     "tracks",
     "platform",

@@ -16,6 +16,7 @@ from .conflict import Conflict
 from .journeys import Passage
 from .leeway import Leeway
 from .possessions import meets_on_one_track, runs_while_closed
+from .queues import crowded, crowded_out
 from .sections import section_conflicts
 
 #: Its tracks, and the possessions that close some of them, each with how many it closes.
@@ -39,6 +40,7 @@ def line_conflicts(
         lines = _lines(section, possessions[index])
         if len(lines) == 1:
             yield from _breaches(section, lines[0], runs, own)
+            yield from crowded(section, runs, leeway.slack_s)
         else:
             yield from _without_a_line(section, lines, runs, own)
 
@@ -81,7 +83,9 @@ def _without_a_line(
         return next(_breaches(section, sorts[sort], [runs[n] for n in numbers], leeway), None)
 
     def fits(run: int, sort: int, others: Sequence[int]) -> bool:
-        return not breach(sort, run) and not any(breach(sort, other, run) for other in others)
+        if breach(sort, run) or any(breach(sort, other, run) for other in others):
+            return False
+        return not crowded_out(section, runs[run], [runs[n] for n in others], leeway.slack_s)
 
     def clash(*pair: int) -> bool:
         return any(
@@ -94,7 +98,8 @@ def _without_a_line(
     recent: list[int] = []
     for number, run in enumerate(runs):
         recent = [other for other in recent if runs[other].exit_s + margin_s > run.entry_s]
-        earlier.append([other for other in recent if clash(other, number)])
+        may_be_full = crowded_out(section, run, [runs[n] for n in recent], leeway.slack_s)
+        earlier.append([other for other in recent if may_be_full or clash(other, number)])
         recent.append(number)
     for number in Assignment([sorts.index(line) for line in lines], earlier, fits).unplaced():
         closures = [breach(sort, number) for sort in range(len(sorts))]

@@ -13,6 +13,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict
 
 from ...scenario import InputError, Scenario
+from ..state.queues import may_fill
 
 Tool = Literal["publish", "insert", "capacity", "reschedule", "exact", "graph"]
 
@@ -24,15 +25,18 @@ class Feature(BaseModel):
 
     columns: list[str]
     plain: list[Any] = []
+    #: Whether it also takes more trains than some section is sure to hold.
+    needs_a_crowd: bool = False
     handled_by: list[Tool] = []
     refused_by: list[Tool] = []
     #: For each tool, the sentence that its result gives.
     approximated_by: dict[Tool, str] = {}
 
     def is_in(self, scenario: Scenario) -> bool:
-        return any(
-            value not in self.plain for column in self.columns for value in _given(scenario, column)
-        )
+        given = (value for column in self.columns for value in _given(scenario, column))
+        if all(value in self.plain for value in given):
+            return False
+        return not self.needs_a_crowd or any(may_fill(scenario))
 
 
 def _given(scenario: Scenario, column: str) -> Iterator[Any]:

@@ -16,8 +16,8 @@ from ...agents.rules.state import codes
 from ...agents.rules.state.records import Directive
 from ...scenario import RULES, Hold, InputError, Meet, Plan, PrayerStop, SectionRule, Shift
 from ...scenario.errors import suggestion
+from .dispatch.formula import formula_from, formula_rows
 from .dispatch.parameters import parameter_rows, parameters_from
-from .formula import formula_from, formula_rows
 from .layout import Layout
 from .links import departure_call, meet_calls
 from .tables import Table, dtype_of, table

@@ -5,9 +5,10 @@ from itertools import accumulate
 import numpy as np
 
 from ...agents.rules.state import records
-from ...agents.rules.state.codes import NOBODY
+from ...agents.rules.state.codes import NO_LIMIT, NOBODY
 from ...scenario import Scenario
 from ...scenario.checks.possessions import longest_opening_s
+from .queues import length_m, spacing_m, sure_rooms
 from .tables import Table, dtype_of, table
 
 _Possession = tuple[float, float, bool, bool]
@@ -15,7 +16,7 @@ _Possession = tuple[float, float, bool, bool]
 
 def section_tables(scenario: Scenario, disturbed: bool, calls: Table) -> dict[str, Table]:
     """`sections`, `lines`, `ways`, `boundaries` and `possessions`."""
-    rows, motion = scenario.network.sections, scenario.motion
+    rows = scenario.network.sections
     # Parts matter only to failures and varying speeds; one part keeps running times exact.
     in_parts = disturbed or scenario.is_realised
     shares = [_boundaries(row.parts_km if in_parts else ()) for row in rows]
@@ -44,7 +45,6 @@ def section_tables(scenario: Scenario, disturbed: bool, calls: Table) -> dict[st
         row.reserve == "arrival" and all(_longest_opening_s(possessions[n]) > run_s for n in own)
         for row, own, run_s in zip(rows, numbers, longest_s, strict=False)
     ]
-    least_spacing_m = motion.min_distance_m if motion.model == "cellular" else 0.0
     sections = table(
         records.SectionState,
         len(rows),
@@ -52,9 +52,12 @@ def section_tables(scenario: Scenario, disturbed: bool, calls: Table) -> dict[st
         reserves_on_arrival=on_arrival,
         controlled=_keeps_trains_waiting(scenario, calls) | on_arrival,
         block=[row.following == "block" for row in rows],
-        length_m=[(row.length_km or sum(row.parts_km)) * 1000 for row in rows],
+        length_m=[length_m(row) for row in rows],
         headway_s=[row.headway_s for row in rows],
-        spacing_m=[max(row.spacing_m, least_spacing_m) for row in rows],
+        spacing_m=[spacing_m(scenario, row) for row in rows],
+        holds_queues=[row.reserve == "arrival" for row in rows],
+        max_trains=[row.max_trains or NO_LIMIT for row in rows],
+        sure_room=sure_rooms(scenario),
         clearance_s=[row.clearance_s for row in rows],
         first_part=[0, *accumulate(map(len, shares))][:-1],
         parts=[len(section) - 1 for section in shares],

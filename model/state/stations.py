@@ -72,8 +72,9 @@ def station_tables(scenario: Scenario, calls: Table, sections: Table) -> dict[st
 
 
 def _line_tracks(scenario: Scenario, sections: Table) -> Table:
-    """By way. Under a headway, any number of trains can queue on a line."""
+    """By way, the trains that a line is sure to hold."""
     owners = {line: section for section, own in enumerate(line_numbers(scenario)) for line in own}
     section = np.repeat([owners[line] for line in range(len(owners))], 2)
-    room = np.where(sections["block"][section], 1, len(scenario.trains) + 2)
+    queue = np.minimum(sections["sure_room"], len(scenario.trains) + 2)
+    room = np.where(sections["block"], 1, queue)[section]
     return table(records.Tracks, len(section), place=len(scenario.stations) + section, free=room)

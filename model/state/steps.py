@@ -2,7 +2,7 @@
 
 Trains can wait for each other in a circle only within a *zone*: a set of stations and lines that
 the routes lead round. A train whose next step leaves its zone is sure to go in the end, so the
-guard can forget it. Double track with a headway splits zones, since its queues have no limit.
+guard can forget it. Double track with a headway splits zones, if it has room for all its trains.
 """
 
 from collections.abc import Mapping
@@ -17,6 +17,7 @@ from ...agents.rules.deadlock.search import find_sequence
 from ...agents.rules.state import records
 from ...agents.rules.state.codes import NOBODY, TRACK_TYPES
 from ...scenario import InputError, Scenario
+from .queues import may_fill
 from .tables import Snapshot, Table, table
 
 
@@ -70,7 +71,7 @@ def step_tables(scenario: Scenario, tables: Mapping[str, Table]) -> dict[str, Ta
     steps["clears"] = following == NOBODY
     nodes = _nodes(scenario, tables, steps)
     if not _mark_families(scenario, trains):  # A wait for another portion can span any zones.
-        steps["clears"] |= _leaves_zone(tables, steps, nodes, following)
+        steps["clears"] |= _leaves_zone(scenario, tables, steps, nodes, following)
     stretches, on_stretch = _stretches(scenario, tables, steps, nodes, following)
     steps["next_ordinary"] = _next_ordinary(tables["stations"], steps, following, on_stretch)
     return {"steps": steps, "stretches": stretches}
@@ -167,11 +168,15 @@ def _stretches(
 
 
 def _leaves_zone(
-    tables: Mapping[str, Table], steps: Table, node: np.ndarray, following: np.ndarray
+    scenario: Scenario,
+    tables: Mapping[str, Table],
+    steps: Table,
+    node: np.ndarray,
+    following: np.ndarray,
 ) -> np.ndarray:
     sections = tables["sections"]
-    queues = (sections["double"] & ~sections["block"])[tables["calls"]["section"][steps["call"]]]
-    endless = steps["on_line"] & queues
+    never_full = sections["double"] & ~sections["block"] & ~np.array(may_fill(scenario))
+    endless = steps["on_line"] & never_full[tables["calls"]["section"][steps["call"]]]
     holds = (following != NOBODY) & ~endless
     graph = nx.DiGraph(set(zip(node[holds].tolist(), node[following[holds]].tolist(), strict=True)))
     zone = np.arange(node.max() + 1)

@@ -10,7 +10,7 @@ from typing import Any, Self
 
 from deap import gp
 
-from ...model.state.formula import rows_for
+from ...model.state.dispatch.formula import rows_for
 from ...scenario.errors import InputError, suggestion
 from ...scenario.notation.formula import Formula, Operation, parse, spell
 from ..genes.kinds import Fitness

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ...agents.rules.state import codes
 from ...model.state.directives import Directives, combine, directives
-from ...model.state.formula import rows_for
+from ...model.state.dispatch.formula import rows_for
 from ...scenario.notation.formula import Formula
 from ..control.run import SearchRun
 from ..problem import Problem

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ...agents.rules.state.codes import NEVER, NOBODY
 from ...agents.rules.state.rail import Rail
+from ...model.occupation.queues import never_crowded
 from ...model.occupation.resources import is_backward, reserves_on_entry
 from ...model.occupation.separation import between_arrivals, on_one_track
 from .line_sections import LineSection
@@ -41,6 +42,7 @@ def lag_s(rail: Rail, first: Use, second: Use, same_way: bool) -> float:
     if kind == LINE:
         moves_s = first.end_s - first.start_s
         needs = on_one_track(rail.sections[row], same_way, moves_s, second.least_s)
+        needs += never_crowded(rail.sections[row], moves_s, second.least_s) if same_way else ()
         return max(first[after] + seconds - second[then] for after, then, seconds in needs)  # type: ignore[operator]
     if kind == STATION_TRACK:
         return first.end_s - second.start_s

@@ -120,7 +120,14 @@ class FreeIntervals:
         train, call = self.train, self._calls[position]
         stop_s = train.stop_s(position)
         run_s = train.run_s[position] + train.start_s[position] + stop_s
-        return NewRun(call.section, is_backward(call), self.step.up(run_s), stop_s, self.margin_s)
+        return NewRun(
+            call.section,
+            is_backward(call),
+            self.step.up(run_s),
+            stop_s,
+            self.margin_s,
+            train.row.length_m,
+        )
 
     def _arrivals(self, position: int) -> list[Range]:
         """When it can come in, and keep no other train outside."""

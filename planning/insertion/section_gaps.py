@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
+from ...model.occupation.queues import room_beside
 from ...model.occupation.resources import closures, lines_of
 from ...model.occupation.separation import ENTRY, EXIT, Separation, on_one_track, share_a_track
 from ...model.occupation.uses import LineUse, Uses
@@ -25,6 +26,7 @@ class NewRun(NamedTuple):
     brake_s: float
     #: What it keeps clear of the trains ahead and behind, beyond what the rules ask.
     margin_s: float
+    length_m: float = 0.0
 
 
 class SectionGap(NamedTuple):
@@ -80,12 +82,15 @@ def _between_trains(
             yield Separation(EXIT, ENTRY, 0.0)
 
     earliest, latest = [[-math.inf] * 2], [[math.inf] * 3]
-    for run in runs:
+    room = list(room_beside(uses.rail, runs, new.backward, new.length_m))
+    for run, (from_s, _) in zip(runs, room, strict=True):
         earliest.append(low := earliest[-1].copy())
+        low[ENTRY] = max(low[ENTRY], from_s)
         for after, then, seconds in apart(run, is_behind=True):
             low[then] = max(low[then], (run.entry_s, run.exit_s)[after] + seconds)
-    for run in reversed(runs):
+    for run, (_, until_s) in zip(reversed(runs), reversed(room), strict=True):
         latest.append(high := latest[-1].copy())
+        high[EXIT] = min(high[EXIT], until_s)
         for after, then, seconds in apart(run, is_behind=False):
             # A train that has to wait at the end of the section must not get there later.
             high[after] = min(high[after], run.entry_s + run.moves_s * (then == EXIT) - seconds)

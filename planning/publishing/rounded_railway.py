@@ -9,6 +9,7 @@ import math
 from collections import defaultdict
 from typing import TypeVar
 
+from ...agents.rules.state.codes import NO_LIMIT
 from ...agents.rules.state.records import SectionState
 from ...model import Day
 from ...model.occupation.separation import on_one_track
@@ -76,9 +77,12 @@ def rounded_railway(planned: Day, step: ClockStep) -> Scenario:
 
 
 def _section(row: Section, state: SectionState, slowest_s: float, step: ClockStep) -> Section:
-    """A spacing becomes the headway that it asks of the slowest train."""
+    """A spacing becomes the headway that it asks of the slowest train, and a count of trains."""
     headway_s = 0.0 if state.block else on_one_track(state, True, slowest_s, slowest_s)[0].seconds
-    return _up(row.model_copy(update={"headway_s": headway_s, "spacing_m": 0.0}), step)
+    is_limited = state.spacing_m and state.sure_room < NO_LIMIT
+    most = state.sure_room if is_limited else row.max_trains
+    changes = {"headway_s": headway_s, "spacing_m": 0.0, "max_trains": most}
+    return _up(row.model_copy(update=changes), step)
 
 
 def _possession(row: Maintenance, step: ClockStep) -> Maintenance:

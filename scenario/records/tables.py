@@ -90,6 +90,8 @@ class Section(Record):
     following: Literal["block", "headway"] = "block"
     headway_s: Duration = 0.0
     spacing_m: NonNegative = 0.0
+    #: The most trains that follow each other on one track, if that is fewer than would fit.
+    max_trains: Annotated[int, Field(ge=1, le=1_000_000)] | None = None
     clearance_s: Duration = 0.0
     parts_km: tuple[Positive, ...] = ()
     mtbf_s: Annotated[Number, Field(ge=1)] | None = None

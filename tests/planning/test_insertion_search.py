@@ -28,8 +28,10 @@ OPEN = Opening(ALWAYS, ALWAYS, ALWAYS, inf, 1, False)
 
 def journey(run_s, dwell_s, start_s=None, stop_s=0.0):
     """Its stations are 0, 1, ..., and it stops where it has a dwell."""
-    visits = [Fake(station=at, dwell_s=s, stops=s > 0) for at, s in enumerate(dwell_s)]
-    return ExtraTrain(Fake(stop_s=stop_s), (), visits, run_s, start_s or [0.0] * len(run_s), None)
+    visits = [
+        Fake(station=at, dwell_s=s, stops=s > 0, stop_s=stop_s) for at, s in enumerate(dwell_s)
+    ]
+    return ExtraTrain(Fake(), (), visits, run_s, start_s or [0.0] * len(run_s), None)
 
 
 def praying(windows=(), mosques=(), stop_s=0.0):
@@ -87,7 +89,7 @@ def random_intervals(chance):
 
 
 def least_s(train, at, stood, stands):
-    return train.run_s[at] + train.start_s[at] * stood + train.row.stop_s * stands
+    return train.run_s[at] + train.start_s[at] * stood + train.stop_s(at) * stands
 
 
 def every_arrival(free, depart_s, until_s):

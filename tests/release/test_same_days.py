@@ -26,6 +26,8 @@ MEET_KEPT = [
     "0.2.0-random-20",
 ]
 CHANGED |= dict.fromkeys(MEET_KEPT, "nothing is given up for a refusal that may have lapsed")
+OVERFULL = ["0.2.0-random-1", "0.2.0-random-7-planned", "0.2.0-random-36"]
+CHANGED |= dict.fromkeys(OVERFULL, "a queue takes up room")
 
 
 def marked(name):
@@ -65,6 +67,14 @@ def test_a_released_day_is_unchanged(engine, name):
 def test_a_day_is_excused_only_if_the_release_gave_up_a_meet_or_a_connection(name):
     days = CASES[name]["tables"]["days"]
     assert any(days["meets_given_up"] + days["missed_connections"])
+
+
+@pytest.mark.parametrize("name", OVERFULL)
+def test_a_day_is_excused_only_if_the_release_had_more_trains_in_a_section_than_fit(name):
+    case = CASES[name]
+    timetable = pd.DataFrame(case["tables"]["timetable"])
+    found = mp.check(mp.Scenario.from_dict(case["scenario"]), timetable)
+    assert "queue-length" in {conflict.kind for conflict in found}
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)

@@ -57,7 +57,7 @@ class BruteForce:
         if target % 2:
             visit = self.journeys[number][target // 2 + 1]
             if self.scenario.network.sections[visit.section].reserve == "arrival":
-                for line in self._lines(trains, queue, visit):
+                for line in self._lines(trains, queue, number, visit):
                     yield _with(trains, number, (target, line)), turns, (*queue, number)
                 return
             target += 1
@@ -76,13 +76,21 @@ class BruteForce:
         tracks = self.scenario.network.sections[visit.section].lines[index]
         return visit.section, index, visit.forward if tracks == 2 else None
 
-    def _lines(self, trains, queue, visit):
+    def _lines(self, trains, queue, number, visit):
         section = self.scenario.network.sections[visit.section]
         for line in (self.line(visit, index) for index in range(len(section.lines))):
             inside = [
                 self.journeys[n][trains[n][0] // 2 + 1] for n in queue if trains[n][1] == line
             ]
-            if all(section.following != "block" and v.forward == visit.forward for v in inside):
+            lengths_m = [self.scenario.trains[n].length_m for n in queue if trains[n][1] == line]
+            queue_m = sum(max(each_m, section.spacing_m) for each_m in lengths_m)
+            fits = (
+                queue_m + max(self.scenario.trains[number].length_m, 1) <= section.length_km * 1000
+            )
+            follows = all(
+                section.following != "block" and v.forward == visit.forward for v in inside
+            )
+            if follows and (fits or not inside):
                 yield line
 
     def _tracks(self, trains, turns, users):
@@ -199,6 +207,21 @@ def _tiny(generator):
             row | {"to": pick([n for n in (names[0], names[-1], *names) if n != row["from"]])}
         )
     return {"format": 2, "stations": stations, "sections": sections, "trains": trains}
+
+
+def with_short_sections(scenario, seed):
+    """Trains follow each other and queue, on sections that hold from one to a few of them."""
+    pick = random.Random(seed).choice
+    queues = {"following": "headway", "reserve": "arrival"}
+    sections = [
+        row.model_copy(update=queues | {"length_km": pick([0.3, 0.6, 0.7, 1.1])})
+        for row in scenario.sections
+    ]
+    trains = [
+        row.model_copy(update={"speed_kmh": row.speed_kmh / 10, "length_m": row.length_m or 300})
+        for row in scenario.trains
+    ]
+    return scenario.replace(sections=sections, trains=trains)
 
 
 def tiny_ring(seed):

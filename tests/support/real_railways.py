@@ -48,6 +48,7 @@ def _with_track(generator, scenario):
         row["two_way"] = generator.random() < 0.15
         if generator.random() < 0.25:
             row["reserve"] = pick(["entry", "arrival"])
+        row["max_trains"] = random.Random(repr(row)).choice([None, None, None, 1, 2])
     return Scenario.from_dict(data)
 
 

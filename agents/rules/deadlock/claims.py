@@ -8,6 +8,7 @@ from ..shared import inlined, shared
 from ..state.codes import NOBODY, TRACK_TYPES
 from ..state.rail import Rail
 from ..state.records import Step, TrainState
+from ..track.queues import has_room, queue_length_m
 from ..track.tracks import SPARE, best_track
 
 #: The track of a step onto a platform that its turn-round already holds.
@@ -107,13 +108,17 @@ def _spare_line(rail: Rail, step: Step) -> int:
 
 @shared
 def is_line_open(rail: Rail, step: Step, track: int) -> bool:
-    way, opposing = rail.calls[step.call].way, 0
+    call, opposing, trains, queue_m = rail.calls[step.call], 0, 0, 0.0
+    section = rail.sections[call.section]
     for number in rail.claims[step.place]:
         other = rail.trains[number]
-        opposing += (
-            other.claim == track and rail.calls[rail.steps[other.guard_step].call].way != way
-        )
-    return rail.tracks[track].spare > 0 and opposing == 0
+        if other.claim == track:
+            opposing += rail.calls[rail.steps[other.guard_step].call].way != call.way
+            trains, queue_m = trains + 1, queue_m + queue_length_m(section, other.length_m)
+    if rail.tracks[track].spare > 0 or section.block:
+        return rail.tracks[track].spare > 0 and opposing == 0
+    # Only the longest trains are sure of no more room than is spare.
+    return opposing == 0 and has_room(section, trains, queue_m, rail.trains[step.train].length_m)
 
 
 @shared

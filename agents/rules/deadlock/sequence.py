@@ -105,7 +105,7 @@ def _extend(rail: Rail, index: int, track: int, books: bool) -> bool:
             track = track_of_way(rail, call.way)
         else:
             track = best_track(rail, call.station, call.pool, call.fits, FINAL)
-        if track == NOBODY or rail.tracks[track].final == 0:
+        if track == NOBODY or rail.tracks[track].final <= 0:
             return False
         if books:
             _book(rail, index, track, rail.tracks[track].final - 1, False)

@@ -4,6 +4,7 @@ import math
 
 NEVER = math.inf
 NOBODY = -1
+NO_LIMIT = 2**31 - 1
 #: Times that differ by less than this differ only by rounding.
 ROUNDING_S = 1e-6
 

@@ -6,7 +6,7 @@ station, section or way hold its index in that table of the `Rail`.
 
 from dataclasses import dataclass
 
-from .codes import EN_ROUTE, EXPECTED, GO, NEVER, NO_TYPE, NOBODY, PLAIN_LOOP
+from .codes import EN_ROUTE, EXPECTED, GO, NEVER, NO_LIMIT, NO_TYPE, NOBODY, PLAIN_LOOP
 
 
 @dataclass(slots=True)
@@ -297,6 +297,9 @@ class SectionState:
     length_m: float = 0.0
     headway_s: float = 0.0
     spacing_m: float = 0.0
+    holds_queues: bool = False  # The scenario lets trains enter before they have a track beyond.
+    max_trains: int = NO_LIMIT
+    sure_room: int = NO_LIMIT  # Any so many of its trains fit on one track.
     clearance_s: float = 0.0
     first_part: int = 0
     parts: int = 1

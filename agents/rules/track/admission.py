@@ -7,6 +7,7 @@ from ..state.codes import FAILURE, FOLLOWING, GRANTED, MAINTENANCE, NEVER, NOBOD
 from ..state.rail import Rail
 from ..state.records import SectionState, TrainState
 from .possessions import open_from, possession_end
+from .queues import crowded_out_by
 
 
 @shared
@@ -119,11 +120,13 @@ def _check_way(rail: Rail, train: TrainState, section: SectionState, own: int) -
         return OPPOSING, opposite.last_in, retry_s
     if left_s + section.clearance_s > now:
         return OPPOSING, opposite.last_out, min(left_s + section.clearance_s, retry_s)
-    return _check_following(rail, section, own, closed_s)
+    return _check_following(rail, train, section, own, closed_s)
 
 
 @inlined
-def _check_following(rail: Rail, section: SectionState, own: int, closed_s: float) -> Verdict:
+def _check_following(
+    rail: Rail, train: TrainState, section: SectionState, own: int, closed_s: float
+) -> Verdict:
     way, inside = rail.ways[own], rail.inside[own]
     if section.block:
         clear_s = NEVER if len(inside) > 0 else way.left_s + section.clearance_s
@@ -131,6 +134,10 @@ def _check_following(rail: Rail, section: SectionState, own: int, closed_s: floa
         clear_s = way.entered_s + section.headway_s
         if len(inside) > 0:
             clear_s = max(clear_s, rail.trains[inside[len(inside) - 1]].spaced_s)
+            if len(inside) >= section.sure_room and clear_s <= rail.day.now:
+                last = crowded_out_by(rail, train, section, own)
+                if last != NOBODY:
+                    return FOLLOWING, last, NEVER
         if closed_s > rail.day.now:
             # On the wrong line it must be sure to get off again, so those ahead need tracks.
             for number in inside:

@@ -13,8 +13,7 @@ NO_FEATURE = {
     "publication calibration past_calls classes",
     "stations": "id name km lat lon inferred mosque",
     "sections": "from_ to length_km max_speed_kmh parts_km inferred",
-    "trains": "id from_ to via depart due speed_kmh length_m class_ weight tolerance_s on_time_s "
-    "number",
+    "trains": "id from_ to via depart due speed_kmh class_ weight tolerance_s on_time_s number",
     "calls": "train station run_s pickup drop_off",
     # These only describe the feature that another column of their table switches on.
     "maintenance": "from_ to start end daily",

@@ -9,7 +9,7 @@ from support.searches import mixed_traffic
 import meetpass as mp
 from meetpass.agents.rules.dispatch.formula import formula_holds, numbers_of
 from meetpass.agents.rules.dispatch.records import READABLE
-from meetpass.model.state.formula import formula_from, rows_for
+from meetpass.model.state.dispatch.formula import formula_from, rows_for
 from meetpass.optimize.policies import simplifying, variation
 from meetpass.optimize.policies.grammar import PRIMITIVES, TERMINALS, Grammar
 from meetpass.optimize.policies.source import policy_of, policy_source

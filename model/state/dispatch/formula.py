@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from ...agents.rules.dispatch import formula as steps
-from ...agents.rules.dispatch.records import READABLE
-from ...agents.rules.state.codes import FORMULA
-from ...scenario.errors import InputError, suggestion
-from ...scenario.notation.formula import Formula, Operation, parse, spell
+from ....agents.rules.dispatch import formula as steps
+from ....agents.rules.dispatch.records import READABLE
+from ....agents.rules.state.codes import FORMULA
+from ....scenario.errors import InputError, suggestion
+from ....scenario.notation.formula import Formula, Operation, parse, spell
 
 STACK_DEPTH = 32
 
