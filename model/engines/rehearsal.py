@@ -24,7 +24,7 @@ _LOOK_EVERY_S, _NEAREST = 3600.0, 4
 def needs_rehearsal(rail: Rail, first: int, end: int) -> bool:
     """Whether this run of directives has meets that a train might give up."""
     meets = 0
-    for index in range(first, end if may_give_up_meets(rail) else first):
+    for index in range(first, end if may_give_up_meets(rail.settings) else first):
         meets += rail.directives[index].kind == WAIT_FOR
     return meets > 0
 

@@ -4,6 +4,7 @@ The engines keep a realised day's draws apart from its planned times, so that a 
 of them only as they happen. A search knows them all, so here they are part of the times.
 """
 
+from collections.abc import Iterator
 from copy import copy
 from dataclasses import replace
 from itertools import pairwise
@@ -14,7 +15,9 @@ from ...agents.rules.disturbances.draws import speed_factor
 from ...agents.rules.disturbances.failures import share_at
 from ...agents.rules.state.codes import NEVER, PATIENCE
 from ...agents.rules.state.rail import Rail
+from ...scenario import Scenario
 from ...scenario.checks.limits import HORIZON_S
+from ...scenario.routes.itinerary import Visit, planned_times
 from ..state.directives import Directives, directives
 from ..state.layout import Layout
 from ..state.tables import Table
@@ -31,7 +34,7 @@ def with_draws(layout: Layout) -> Layout:
     calls["dwell_s"] += calls["extra_dwell_s"]
     for at in np.flatnonzero((calls["first_factor"] >= 0) | (calls["extra_run_s"] != 0)).tolist():
         calls["run_s"][at] = sum(part_runs_s(rail, at))
-    calls["planned_s"] = _unhindered_departures_s(trains, calls)
+    calls["planned_s"] = list(_departures_alone_s(layout.scenario, trains, calls))
     # The engines keep a spacing by planned speeds and part by part, which no fixed time can say.
     sections = layout.sections.copy()
     sections["spacing_m"] = 0.0
@@ -76,12 +79,17 @@ def part_runs_s(rail: Rail, at: int) -> list[float]:
     return runs_s
 
 
-def _unhindered_departures_s(trains: Table, calls: Table) -> list[float]:
-    found, comes_s = list[float](), 0.0
+def _departures_alone_s(scenario: Scenario, trains: Table, calls: Table) -> Iterator[float]:
+    """The tables' runs and arrivals have the losses and the supplement in them already."""
     entries_s = np.maximum(trains["appear_s"], trains["enter_after_s"]).tolist()
-    entering = dict(zip(trains["first_call"].tolist(), entries_s, strict=True))
-    rows = calls[["run_s", "dwell_s", "arrive_s", "not_before_s"]].tolist()
-    for at, (run_s, dwell_s, arrive_s, not_before_s) in enumerate(rows):
-        found.append(max(entering.get(at, max(comes_s, arrive_s)) + dwell_s, not_before_s))
-        comes_s = found[-1] + run_s
-    return found
+    rows = calls[["run_s", "dwell_s", "not_before_s", "arrive_s"]].tolist()
+    for row, state, entry_s in zip(scenario.trains, trains, entries_s, strict=True):
+        own = rows[state["first_call"] : state["last_call"] + 1]
+        _, dwell_s, not_before_s, _ = own[0]
+        visits = [Visit("", None, True, 0.0, dwell_s, False, max(entry_s + dwell_s, not_before_s))]
+        visits += [
+            Visit("", 0, True, run_s, dwell_s, False, not_before_s, arrive=arrive_s)
+            for (run_s, *_), (_, dwell_s, not_before_s, arrive_s) in pairwise(own)
+        ]
+        times = planned_times(row.model_copy(update={"supplement": 0.0}), visits)
+        yield from (time.depart_s for time in times)

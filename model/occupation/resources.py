@@ -8,11 +8,15 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ...agents.rules.state.codes import NOBODY, TRACK_TYPES
 from ...agents.rules.state.rail import Rail
 from ...agents.rules.state.records import CallState, Possession
 from ...agents.rules.track.possessions import possession_end
 from ...scenario.notation.clock import DAY_S
+from ..state.tables import Table
 
 
 class Closure(NamedTuple):
@@ -50,6 +54,11 @@ def closures(rail: Rail, line: int, from_s: float, to_s: float) -> Iterator[Clos
 def is_backward(call: CallState) -> bool:
     """Whether the run from a call goes against its section's direction."""
     return bool(call.way & 1)
+
+
+def are_backward(calls: Table) -> NDArray[np.bool_]:
+    """The same for a table of calls."""
+    return np.asarray(calls["way"] & 1, bool)
 
 
 def on_wrong_line(rail: Rail, line: int, backward: bool, entry_s: float, clear_s: float) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 from ...agents.rules.state import records
 from ...agents.rules.state.codes import NEVER, NOBODY, REASONS
 from ...agents.rules.state.rail import Rail
+from ...agents.rules.waiting.directives import may_give_up_meets
 from ...agents.rules.waiting.reasons import WATCH_BITS
 from ...scenario import Delay, Plan, Scenario
 from ...scenario.garbage import without_cycle_collection
@@ -108,7 +109,7 @@ class Layout:
         words = settings["watch_words"] = min(-(-len(self.stations) // WATCH_BITS), _WATCH_WORDS)
         parts = int(self.sections["parts"].max())
         self.trains["first_passage"] = np.arange(trains) * parts
-        may_be_late = settings["disturbed"][0] or self.scenario.is_realised
+        may_be_late = may_give_up_meets(records.Settings(*settings.item()))
         return {
             "day": table(
                 records.DayState,

@@ -80,7 +80,7 @@ class Evaluator:
         if row[0] == codes.SHIFT:
             return row[1] in self.movable or row[1] in self._followers
         problem = self.run.problem
-        matters = row[0] != codes.PATIENCE or may_give_up_meets(problem.layout.railway)
+        matters = row[0] != codes.PATIENCE or may_give_up_meets(problem.layout.railway.settings)
         return matters and _ENCODINGS.get(row[0]) in problem.vary
 
     @cached_property

@@ -50,7 +50,7 @@ def plot_train_graph(
     days = [day] if planned is None else [day, planned]
     scene = Scene.of_day(day, axis, _common_span([one.timetable for one in days], start_s, end_s))
     scene.planned = scene.runs_in(planned.timetable) if planned else []
-    scene.mark_now(now_s if start_s is None or (now_s or 0) >= start_s else None)
+    scene.mark_now(now_s, start_s)
     return _plot({"": scene}, title, notes)
 
 
@@ -117,7 +117,7 @@ def plot_outlook(
     scene.class_of = classes
     scene.planned, early, late = (scene.runs_in(timetables[n]) for n in ("planned", "low", "high"))
     scene.bands = [pair for pair in zip(early, late, strict=False) if pair[0] != pair[1]]
-    scene.mark_now(now_s if start_s is None or now_s >= start_s else None)
+    scene.mark_now(now_s, start_s)
     notes.append("Lines follow the reports until now, and the forecast after it.")
     return _plot({"": scene}, title, notes)
 

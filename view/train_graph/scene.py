@@ -99,9 +99,9 @@ class Scene:
         drawn = timetable["train"].isin({run.train for run in self.runs})
         return train_runs(self.axis, timetable[drawn])
 
-    def mark_now(self, now_s: float | None) -> None:
-        """Rule a line at the present moment of a day that is under way."""
-        if now_s is not None:
+    def mark_now(self, now_s: float | None, start_s: float | None = None) -> None:
+        """Rule a line at the present moment, unless the picture is to start later than that."""
+        if now_s is not None and (start_s is None or now_s >= start_s):
             self.span = min(self.span[0], max(now_s - 300, 0) // 900 * 900), self.span[1]
             self.marks.append(Mark("now", now_s, now_s, 0.0, self.axis.length))
 

@@ -25,14 +25,14 @@ from ..state.codes import (
     Verdict,
 )
 from ..state.rail import Rail
-from ..state.records import TrainState
+from ..state.records import Settings, TrainState
 from .reasons import wake
 
 
 @shared
-def may_give_up_meets(rail: Rail) -> bool:
+def may_give_up_meets(settings: Settings) -> bool:
     """Patience runs out only on a day on which something goes wrong, drawn or listed."""
-    return rail.settings.disturbed or rail.settings.realised
+    return settings.disturbed or settings.realised
 
 
 @shared
@@ -47,7 +47,7 @@ def obey(rail: Rail, first: int, end: int) -> None:
             train.plan_shift_s = max(directive.value, -train.appear_s)
         elif directive.kind == ENTER_AFTER:
             rail.trains[directive.target].enter_after_s = directive.value
-        elif directive.kind == PATIENCE and may_give_up_meets(rail):
+        elif directive.kind == PATIENCE and may_give_up_meets(rail.settings):
             rail.day.patience_s = directive.value
         elif directive.kind == MEETS_FROM:
             rail.day.meets_from_s = directive.value

@@ -20,7 +20,7 @@ from ..rehearsal import needs_order, rehearse, runs_unguarded
 def give_plan(rail: Rail, layout: Layout, plan: Directives) -> None:
     """The directives get the times at which their waits are meant to end."""
     _give(rail, layout, plan.tobytes())
-    if may_give_up_meets(rail) and (plan["kind"] == WAIT_FOR).any():
+    if may_give_up_meets(rail.settings) and (plan["kind"] == WAIT_FOR).any():
         for directive, value in zip(rail.directives, _times(layout, plan.tobytes()), strict=True):
             directive.value = value
 

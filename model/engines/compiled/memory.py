@@ -53,7 +53,7 @@ class Memory:
     def load(self, snapshot: Snapshot) -> None:
         """Take on another state of the same railway."""
         for name, array in self._members(snapshot).items():
-            self.tables[name][:] = array
+            self.tables[name].view(np.uint8)[:] = array.view(np.uint8)
 
     def attach(self, name: str, array: Table) -> None:
         """Point `directives` or `log` at an array, and keep that alive."""

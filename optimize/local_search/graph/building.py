@@ -3,9 +3,10 @@
 `model/occupation/features.toml` says which of a railway's features the graph only approximates.
 """
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol, TypeVar
+from functools import lru_cache
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 from ....agents.rules.state import codes
 from ....agents.rules.state.codes import NEVER, NOBODY
 from ....agents.rules.state.rail import Rail
-from ....model.occupation.resources import possessions_of
+from ....model.occupation.resources import are_backward, possessions_of
 from ....model.occupation.separation import on_one_track
 from ....model.state.layout import Layout
 from ....model.state.tables import Table, table, table_of
@@ -21,8 +22,6 @@ from ..candidate import Row
 from .records import ROUNDING_S, TICK_S, Chain, Occupation, Resource, ResourceUser, TimedEvent
 from .resources import track_sets
 from .times import cost_at, when_open
-
-_Item = TypeVar("_Item", bound=Hashable)
 
 ENTERS, DEPARTS, ARRIVES, LEAVES = range(4)
 OBJECTIVES = ("lateness", "travel_time")
@@ -107,6 +106,13 @@ def _run_through(rail: Rail, number: int, run_s: float) -> _Run:
     return run
 
 
+@lru_cache(maxsize=1)
+def _runs_through(layout: Layout) -> Table:
+    """By section, for a run of no time. The last row is for a call from which no run starts."""
+    numbers = (*range(len(layout.sections)), NOBODY)
+    return table_of(_Run, [_run_through(layout.railway, number, 0.0) for number in numbers])
+
+
 class _Builder:
     """Works on whole columns, with a row for each call from where its train stands or last left.
 
@@ -131,9 +137,10 @@ class _Builder:
         section = layout.calls["section"][at]
         # Only a spacing makes a section ask different things of fast and slow trains.
         is_spaced = np.append(layout.sections["spacing_m"] > 0, False)[section]
-        runs = zip(section.tolist(), (self._run_s * is_spaced).tolist(), strict=True)
-        distinct, which = _numbered(runs)
-        self._runs = table_of(_Run, [_run_through(layout.railway, *run) for run in distinct])[which]
+        self._runs = _runs_through(layout)[section]
+        for index in np.flatnonzero(is_spaced).tolist():
+            run = _run_through(layout.railway, section[index], self._run_s.item(index))
+            self._runs["headway_s"][index] = run.headway_s
 
         may_wait = np.roll(self._runs["may_follow"] | self._runs["waits_outside"], 1)
         self._arrives = self._is_first | self._is_last | may_wait | (self._arrive_s > -NEVER)
@@ -164,7 +171,7 @@ class _Builder:
         reported_s = self._by_event(calls["arrival_s"][at], calls["departure_s"][at])
         is_past = (happened_s < from_s) | (reported_s <= self._now_s)
         train = self._by_event(self._train, self._train)
-        is_fixed = np.array([row.fixed for row in self._layout.scenario.trains])[train]
+        is_fixed = self._layout.trains["fixed"][train]
         events = table(
             TimedEvent,
             len(train),
@@ -215,11 +222,11 @@ class _Builder:
         is_away = np.isin(self._trains["phase"], (codes.RUNNING, codes.GONE))[self._train]
         tracks[self._is_first & is_away, 0] = NOBODY
         is_used = tracks.ravel() != NOBODY
-        resources, resource = _numbered(tracks.ravel()[is_used].tolist())
+        resources, resource = _numbered(tracks.ravel()[is_used])
 
         on_arrival = self._is_first | np.roll(runs["waits_outside"], 1)
         ends_run = np.roll(self._arrives, -1)
-        forward = layout.calls["way"][self._at] % 2 == 0
+        forward = ~are_backward(layout.calls)[self._at]
         columns = {
             "takes": (np.where(on_arrival, departure - 1, np.roll(departure, 1)), departure),
             "releases": (departure, departure + ends_run),
@@ -292,8 +299,8 @@ def _in_turn(first: Any, second: Any) -> NDArray[Any]:
     return np.stack(np.broadcast_arrays(first, second), axis=1).ravel()
 
 
-def _numbered(items: Iterable[_Item]) -> tuple[list[_Item], NDArray[np.int64]]:
+def _numbered(items: NDArray[np.int64]) -> tuple[list[int], NDArray[np.int64]]:
     """The different items in the order in which they come, and which of those each item is."""
-    numbers: dict[_Item, int] = {}
-    which = [numbers.setdefault(item, len(numbers)) for item in items]
-    return list(numbers), np.array(which, np.int64)
+    distinct, first, which = np.unique(items, return_index=True, return_inverse=True)
+    order = first.argsort()
+    return distinct[order].tolist(), order.argsort()[which]
