@@ -63,8 +63,7 @@ class FinishedTrials:
         test_days: int | None,
     ) -> None:
         """Take up what the file has, unless `resume` is False, and keep it up to date."""
-        settings = {"experiment format": FORMAT, "Meetpass": version("meetpass")}
-        file = Checkpoint(path, settings | {"test_days": test_days})
+        file = Checkpoint(path, {"experiment format": FORMAT, "test_days": test_days})
         file.check_replaceable()
         is_resumed = resume is not False and file.exists and up_to_date(file.path).stat().st_size
         if is_resumed and file.stored("method"):

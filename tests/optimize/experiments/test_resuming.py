@@ -92,10 +92,12 @@ def test_other_files_are_left_alone_and_other_versions_are_told(tmp_path, monkey
         run()
     path, today = tmp_path / "runs.json", resuming.versions()
     run()
-    monkeypatch.setattr(resuming, "versions", lambda: today | {"deap": "9"})
-    assert (
-        run().summary()["versions"]["deap"] == f"{today['deap']}, 9" and "this is 9" in caplog.text
-    )
+    monkeypatch.setattr(resuming, "version", lambda name: "9")
+    later = run().summary()["versions"]
+    assert [later[name] for name in ("deap", "meetpass")] == [
+        f"{today[name]}, 9" for name in ("deap", "meetpass")
+    ]
+    assert "this is 9" in caplog.text
 
 
 def test_what_a_cluster_finishes_out_of_order_is_kept(tmp_path):
