@@ -108,6 +108,7 @@ def _simulated(simulation: Simulation) -> str:
     dispatch = (
         printable(summary["policy"]) + " dispatching" + (" and a plan" if simulation.plan else "")
     )
+    dispatch += ", which is a yardstick" * simulation.setup.is_yardstick
     value = amount(objective, summary["value"], summary["value_ci95"])
     sentence = (
         f"With {dispatch}, the {objective_words(objective)} of "
