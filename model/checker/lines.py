@@ -39,8 +39,11 @@ def line_conflicts(
             own = replace(leeway, may_be_slowed=True)
         lines = _lines(section, possessions[index])
         if len(lines) == 1:
-            yield from _breaches(section, lines[0], runs, own)
-            yield from crowded(section, runs, leeway.slack_s)
+            yield from (found := list(_breaches(section, lines[0], runs, own)))
+            # A train that is too close to its leader need not be told that it has no room.
+            too_close = {one.trains[-1] for one in found if one.kind == "spacing"}
+            full = crowded(section, runs, leeway.slack_s)
+            yield from (one for one in full if one.trains[-1] not in too_close)
         else:
             yield from _without_a_line(section, lines, runs, own)
 

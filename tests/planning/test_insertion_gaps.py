@@ -291,7 +291,7 @@ def test_it_keeps_the_arrival_gap_from_trains_of_the_other_side(step_s, before_s
 def test_its_run_allows_for_starting_and_braking():
     classes = [{"id": "goods", "start_s": 13, "stop_s": 23}]
     free = free_for(line([2] * 4, [up()], classes=classes), "DA", class_="goods")
-    assert [free._run(at) for at in range(3)] == [(n, True, 436, 23, 0) for n in (2, 1, 0)]
+    assert [free._run(at) for at in range(3)] == [(n, True, 436, 23, 0, 0) for n in (2, 1, 0)]
 
 
 @pytest.mark.parametrize("margin", [{"clearance_s": 37}, {"following": "headway", "headway_s": 37}])
