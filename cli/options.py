@@ -24,7 +24,7 @@ Source = Annotated[
         metavar="SCENARIO",
         help="A .toml, .json or .xlsx file, a folder of CSV files, or a bundled example: "
         "busy-line, corridor, corridor-disturbed, hourly-service, maynooth-sligo, mixed-speed-21, "
-        "tehran-mashhad, tehran-razi, trondheim-bodo.",
+        "ore-line, tehran-mashhad, tehran-razi, trondheim-bodo.",
     ),
 ]
 PlanFile = Annotated[

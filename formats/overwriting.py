@@ -50,6 +50,10 @@ _REPORTS = {
     "left-out.csv": rb"\Arow,date,train,station,column,reason",
     "arrivals.csv": rb"\Atrain,station,arrival_s,low_s,",
     "upgrades.csv": rb"\Aupgrade,kind,",
+    "curve.csv": rb"\Atrains_per_day,",
+    "runs.csv": rb"\Atrain,class,from,to,km,run_s,",
+    "journeys.csv": rb"\Atrain,class,from,to,km,run_s,",
+    "speeds.csv": rb"\Atrain,km,speed_kmh,",
 }
 #: Any other file may hold hours of search or a person's corrections, so it is kept aside.
 _WORK = {

@@ -8,6 +8,7 @@ from .records.delays import Delay
 from .records.fields import OBJECTIVES, RULES
 from .records.settings import Distribution, Disturbances, Motion, Prayer
 from .records.tables import Maintenance, PrayerTime, Restriction, Section, Station
+from .records.traction import Effort, ProfileRow, Runtime
 from .records.trains import Call, Connection, Train, TrainClass
 from .scenario import Scenario
 from .state import Blockage, State, TrainReport
@@ -22,6 +23,7 @@ __all__ = [
     "Delay",
     "Distribution",
     "Disturbances",
+    "Effort",
     "Hold",
     "InputError",
     "InputWarning",
@@ -32,7 +34,9 @@ __all__ = [
     "Prayer",
     "PrayerStop",
     "PrayerTime",
+    "ProfileRow",
     "Restriction",
+    "Runtime",
     "Scenario",
     "ScenarioError",
     "Section",

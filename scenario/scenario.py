@@ -13,6 +13,7 @@ from .checks.delays import delay_problems
 from .checks.plausibility import warn_of_slips
 from .checks.possessions import possession_problems
 from .checks.realised import realised_problems
+from .checks.traction import traction_problems
 from .errors import InputError, ScenarioError, refuse
 from .notation.clock import DAY_S
 from .notation.notebook import outline_html
@@ -24,9 +25,11 @@ from .records.fields import Duration, Name, ObjectiveName, Record, Share, Text
 from .records.realised import Draw, RealisedDay, TrackFailure
 from .records.settings import Disturbances, Motion, Prayer, Publication
 from .records.tables import Maintenance, PrayerTime, Restriction, Section, Station, inferred_values
+from .records.traction import Effort, ProfileRow, Runtime
 from .records.trains import ON_TIME_S, Call, Connection, Train, TrainClass
 from .routes.itinerary import Visit
 from .routes.network import Network
+from .traction.timing import RunTimer
 from .traffic.actual import actual_traffic
 from .traffic.defaults import Defaults, with_required_columns
 from .traffic.services import moved
@@ -61,7 +64,10 @@ class Scenario(Record):
     realised_day: RealisedDay = RealisedDay()
     stations: tuple[Station, ...]
     sections: tuple[Section, ...] = ()
+    profile: tuple[ProfileRow, ...] = ()
     classes: tuple[TrainClass, ...] = ()
+    effort: tuple[Effort, ...] = ()
+    runtimes: tuple[Runtime, ...] = ()
     trains: tuple[Train, ...]
     calls: tuple[Call, ...] = ()
     connections: tuple[Connection, ...] = ()
@@ -82,19 +88,19 @@ class Scenario(Record):
     def _read(self, data: dict[str, Any], before: "Scenario | None") -> None:
         refuse(limits.size_problems(data))
         try:
-            self._build(with_required_columns(data))
+            self._build(with_required_columns(data), before)
         except ScenarioError as error:
             raise ScenarioError(validation.with_misspelt_classes(error.problems, data)) from None
         warn_of_slips(self, data, before)
 
-    def _build(self, data: dict[str, Any]) -> None:
+    def _build(self, data: dict[str, Any], before: "Scenario | None") -> None:
         try:
             super().__init__(**data)
         except ValidationError as error:
             faults = validation.field_problems(error, type(self))
             raise ScenarioError([*faults, *validation.reference_problems(data)]) from None
         refuse(validation.reference_problems(dict(self)))
-        refuse(validation.layout_problems(self))
+        refuse([*validation.layout_problems(self), *traction_problems(self, before)])
         self._typed = {name: getattr(self, name) for name in ("trains", "calls", "connections")}
         vars(self).update(actual_traffic(self)._asdict())
         # Resolving these finds the remaining faults now, not in the middle of a run.
@@ -220,6 +226,11 @@ class Scenario(Record):
     def network(self) -> Network:
         """The stations and sections, with implied sections, lengths and defaults filled in."""
         return Network(self.stations, self.sections, self.format)
+
+    @cached_property
+    def run_timer(self) -> RunTimer:
+        """What works out running times from the profile, the traction and the table `runtimes`."""
+        return RunTimer(self)
 
     @cached_property
     def itineraries(self) -> Mapping[str, tuple[Visit, ...]]:

@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin
 from ...scenario.checks.validation import record_in, referred_table
 from ...scenario.notation.text import folded, squashed
 from ...scenario.records.fields import Clock, Record
+from ...scenario.records.traction import PER_CENT
 from ...scenario.records.trains import Connection
 from ..sheets.grid import Row
 from .money import Money
@@ -26,7 +27,7 @@ _KINDS: dict[Any, Kind] = {
     datetime.date: "date",
     str: "text",
 }
-UNITS = ("s", "min", "m", "km", "kmh", "ms2")
+UNITS = ("s", "min", "m", "km", "kmh", "ms2", "t", "kn", "kw")
 _NOTE_WORDS = ("note", "comment", "remark", "descr", "info")
 
 
@@ -114,6 +115,8 @@ def match_headings(model: type[Record], headings: Sequence[str], noun: str) -> l
             near = _near_miss(key, absent)
             fault = f"unknown {noun}; did you mean {near.name!r}?" if near else None
             found.append(Heading(near, fault))
+        elif key == "gradient" and "%" in headings[position]:
+            found.append(Heading(columns[key], PER_CENT))
         elif key in keys[:position]:
             found.append(Heading(None, f"the {noun} is given twice"))
         else:

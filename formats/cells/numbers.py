@@ -24,9 +24,12 @@ UNIT_NAMES = {
     "m": ("m", "metre", "metres", "meter", "meters"),
     "km": ("km", "kilometre", "kilometres", "kilometer", "kilometers"),
     "kmh": ("kmh", "kph", "kmph", "kmt", "kmhr"),
+    "t": ("t", "tonne", "tonnes"),
+    "kn": ("kn",),
+    "kw": ("kw",),
 }
 # Nobody gives these to three decimals by hand, but they often pass a thousand.
-_SMALL_UNITS = ("m", "s")
+_SMALL_UNITS = ("m", "s", "t", "kw")
 
 
 @dataclass(frozen=True)

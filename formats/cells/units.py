@@ -6,16 +6,19 @@ from itertools import zip_longest
 
 from ...scenario.notation.text import squashed
 from ...scenario.records.fields import Record
+from ...scenario.records.traction import PER_CENT
 from ..sheets.grid import Row
 from .columns import Column, column_key, columns_of
 from .numbers import UNIT_NAMES
 
 _UNITS = {name: unit for unit, names in UNIT_NAMES.items() for name in names} | {"ms2": "ms2"}
 _UNITS |= {name: name for name in ("mph", "ms", "mi", "miles", "ft", "yd", "h", "hours")}
+_UNITS |= {name: name for name in ("kg", "n", "w", "mw", "hp")}
 #: What a cell may say of its column's kind, without giving a unit.
 _KINDS = re.compile(
     r"|h{1,2}mm(ss)?|uu?mm|ttmm|(clock)?time|clock|24h|yesno|yn|truefalse|bool(ean)?|text|string"
     r"|name|id|code|list|number|no|nr|count|int(eger)?|tracks|station|deg(rees)?|na|none|units?"
+    r"|per(cent|mille?)|mmm|factor"
 )
 
 
@@ -32,6 +35,8 @@ def holds_units(row: Row, header: Row, model: type[Record]) -> bool:
 def contradictions(row: Row, header: Row, model: type[Record]) -> Iterator[tuple[str, str]]:
     """The headings whose unit is not the one that the row gives, and what is wrong."""
     for heading, column, word in _cells(row, header, model):
+        if column and column.name == "gradient" and word == "percent":
+            yield heading, PER_CENT
         if column and column.unit and _UNITS.get(word, column.unit) != column.unit:
             advice = "rename the column, or convert its values"
             yield (
@@ -44,4 +49,7 @@ def _cells(row: Row, header: Row, model: type[Record]) -> Iterator[tuple[str, Co
     for cell, heading in zip_longest(row, header):
         if cell is not None:
             column = columns_of(model).get(column_key(str(heading)))
-            yield str(heading), column, squashed(str(cell))
+            signs = (
+                {"%": "percent", "‰": "permille"} if column and column.name == "gradient" else {}
+            )
+            yield str(heading), column, signs.get(str(cell).strip(" []()")) or squashed(str(cell))

@@ -10,6 +10,7 @@ from ...scenario.checks.validation import Ids
 from ...scenario.errors import suggestion
 from ...scenario.notation.clock import parse_clock
 from ...scenario.notation.text import plain, squashed
+from ...scenario.records.traction import PER_CENT
 from ..sheets.grid import Unreadable
 from .columns import Column
 from .numbers import NumberStyle
@@ -20,6 +21,7 @@ _FLAGS = dict.fromkeys(("yes", "y", "true", "1", "x", "ja", "oui", "evet", "بل
 _FLAGS |= dict.fromkeys(("no", "n", "false", "0", "nei", "nein", "non", "hayir", "خیر"), False)
 _DEFAULT_WORDS = {"platforms": "all", "tracks_closed": "all", "loop_m": "any"}
 _PER_KM = re.compile(r"(/|per)? ?km$", re.IGNORECASE)
+_PER_MILLE = re.compile(r" ?(‰|per ?mille?|mm/m)$", re.IGNORECASE)
 _QUOTED = r'"(?:[^"]|"")*"'
 
 
@@ -86,6 +88,10 @@ class CellReader:
             return None
         if column.is_money:
             return self.numbers.money(_PER_KM.sub("", text) if column.unit == "km" else text)
+        if column.name == "gradient":
+            if "%" in plain(text):
+                raise ValueError(PER_CENT)
+            text = _PER_MILLE.sub("", text)
         if column.name == "supplement" and plain(text).endswith("%"):
             return self.numbers.parse(plain(text).removesuffix("%").strip()) / 100
         if column.unit in ("s", "min") and ":" in plain(text):

@@ -15,6 +15,8 @@ from ...scenario.examples import example, example_names
 from ...scenario.garbage import without_cycle_collection
 from ...scenario.options import checks_options
 from ...scenario.records.fields import Record
+from ...scenario.records.tables import Restriction
+from ...scenario.records.traction import ProfileRow
 from ...scenario.routes.network import Network
 from ..sheets.grid import CSV_SUFFIXES
 from ..sheets.sources import opening, warn
@@ -51,7 +53,9 @@ class _Line(Record):
     format: int = 1
     stations: tuple[Station, ...] = Field(min_length=1)
     sections: tuple[Section, ...] = ()
+    profile: tuple[ProfileRow, ...] = ()
     maintenance: tuple[Maintenance, ...] = ()
+    restrictions: tuple[Restriction, ...] = ()
 
 
 def load_line(source: str | Path) -> tuple[Network, Data]:

@@ -19,8 +19,9 @@ from ..sheets.workbook import Page, workbook_bytes
 from .layouts import TABLES, main_file
 from .settings_table import flattened
 
-#: Commands fill these tables, so a folder has no use for an empty one.
+#: Commands fill the first four, and few railways have the others. A folder omits an empty one.
 _SELDOM_TYPED = ("delays", "draws", "failures", "past_calls")
+_SELDOM_TYPED += ("profile", "effort", "runtimes", "restrictions")
 
 
 @checks_options()

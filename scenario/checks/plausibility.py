@@ -11,6 +11,7 @@ from ..notation.clock import DAY_S, format_clock
 from ..notation.text import squashed
 from ..routes.itinerary import planned_times
 from .delays import delay_slips
+from .traction import traction_slips
 from .validation import misspelt_classes, rows_of
 
 if TYPE_CHECKING:
@@ -45,11 +46,13 @@ def likely_slips(scenario: "Scenario", given: Mapping[str, Any]) -> Iterator[Fau
     yield from _next_day_times(scenario)
     yield from _footer(scenario)
     yield from _posts_that_turn_back(scenario)
-    yield from misspelt_classes({"classes": scenario.classes, "trains": scenario.typed("trains")})
+    yield from misspelt_classes({k: scenario.typed(k) for k in ("classes", "trains", "profile")})
     yield from _turns_too_tight(scenario)
     yield from _runs_too_fast(scenario)
     yield from _times_against_calls(scenario)
+    yield from _runs_counted_twice(scenario)
     yield from delay_slips(scenario)
+    yield from traction_slips(scenario)
 
 
 def _bare_hours(trains: Any) -> Iterator[Fault]:
@@ -136,6 +139,28 @@ def _runs_too_fast(scenario: "Scenario") -> Iterator[Fault]:
                 f"but at the limit of {limit:g} km/h on {section.label} that takes {least_s:.0f} s"
             )
             yield Fault(message, "calls", number, "run_s")
+
+
+def _runs_counted_twice(scenario: "Scenario") -> Iterator[Fault]:
+    """A train with a speed runs to an added station at that, and keeps the next call's `run_s`."""
+    rows = {(call.train, call.station): n for n, call in enumerate(scenario.typed("calls"), 1)}
+    added = scenario.network.stations.keys() - {station for _, station in rows}
+    for train in scenario.trains if rows and added else ():
+        visits = scenario.itineraries[train.id]
+        for at, (new, visit) in enumerate(pairwise(visits[1:]), 2):
+            call = visit.call
+            if new.station not in added or new.call or not (call and call.run_s and call.arrive):
+                continue
+            if planned_times(train, visits)[at].arrive_s > call.arrive + 1:
+                added.remove(new.station)
+                message = (
+                    f"{train.id!r} runs to {new.station!r} at its speed, and then takes the whole "
+                    f"run_s to {visit.station!r}, so it cannot keep its time; if that run_s is "
+                    f"from {visits[at - 2].station!r}, shorten it, or remove the speed so that it "
+                    "is shared by length"
+                )
+                number = rows.get((train.id, visit.station)) or rows[train.service, visit.station]
+                yield Fault(message, "calls", number, "run_s")
 
 
 def _times_against_calls(scenario: "Scenario") -> Iterator[Fault]:

@@ -11,6 +11,7 @@ from pydantic_core import ErrorDetails
 from ..errors import MAX_LISTED, Fault, InputError, suggestion
 from ..notation.text import folded, plain
 from ..records.fields import Record
+from ..traction.typical import TYPICAL
 
 if TYPE_CHECKING:
     from ..scenario import Scenario
@@ -31,6 +32,8 @@ _KEYS = {
 }
 _REFERRING = {
     "sections": ("from", "to"),
+    "profile": ("from", "to"),
+    "runtimes": ("from", "to"),
     "classes": ("from", "to", "via", "stops", "after"),
     "trains": ("from", "to", "via", "stops", "after"),
     "calls": ("train", "station"),
@@ -43,6 +46,7 @@ _REFERRING = {
     "draws": ("train", "station"),
     "failures": ("from", "to"),
 }
+_NOT_CELLULAR = ("start_s", "stop_s", "mass_t")
 _EXPECTED = {
     "tuple_type": "a list",
     "model_type": "a table of names and values",
@@ -173,7 +177,7 @@ def misspelt_classes(data: Mapping[str, Any]) -> Iterator[Fault]:
     Each spelling is named once. The rows may have other faults, or be plain data.
     """
     classes = [id_ for row in rows_of(data.get("classes")) for id_ in _names(row, "id")]
-    seen = set(classes)
+    seen = {*classes, *(TYPICAL if data.get("profile") else ())}
     for number, row in enumerate(rows_of(data.get("trains")) if classes else (), 1):
         for name in _names(row, "class"):
             if name not in seen and (hint := suggestion(name, classes)):
@@ -230,7 +234,7 @@ def layout_problems(scenario: "Scenario") -> Iterator[Fault]:
             yield Fault(message, "calls", number, "run_s")
     for table in ("classes", "trains", "calls") if cellular else ():
         for number, row in enumerate(getattr(scenario, table), 1):
-            for column in (name for name in ("start_s", "stop_s") if getattr(row, name)):
+            for column in (name for name in _NOT_CELLULAR if getattr(row, name, None)):
                 message = f"cellular motion has its own acceleration and braking; remove {column}"
                 yield Fault(message, table, number, column)
     for number, station in enumerate(scenario.stations if cellular else (), 1):

@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from ..notation.clock import format_clock
 from .fields import Clock, Duration, Name, NonNegative, Positive, Record, Share, Text
+from .traction import Braking, Mass, Power, Resistance, RotatingMass, StartingEffort
 
 #: A train that is no later than this is on time, unless the scenario says otherwise.
 ON_TIME_S = 300.0
@@ -54,6 +55,13 @@ class Train(Record):
     on_time_s: Duration = ON_TIME_S
     #: The number that passengers know it by, which need not be unique.
     number: Text = None
+    #: With these, its running times are worked out from its traction.
+    mass_t: Mass | None = None
+    rotating_mass: RotatingMass | None = None
+    resistance_kn: Resistance | None = None
+    braking_ms2: Braking | None = None
+    power_kw: Power | None = None
+    starting_effort_kn: StartingEffort | None = None
 
 
 class TrainClass(Record):
@@ -81,6 +89,12 @@ class TrainClass(Record):
     supplement: Share | None = None
     on_time_s: Duration | None = None
     number: Text = None
+    mass_t: Mass | None = None
+    rotating_mass: RotatingMass | None = None
+    resistance_kn: Resistance | None = None
+    braking_ms2: Braking | None = None
+    power_kw: Power | None = None
+    starting_effort_kn: StartingEffort | None = None
 
 
 class Call(Record):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ..errors import InputError
 from ..records.tables import Section, Station
 from ..records.trains import Call, Train
+from ..traction.typical import TYPICAL
 from .network import Network
 
 
@@ -34,8 +35,13 @@ class PlannedTime(NamedTuple):
     depart_s: float
 
 
-def itinerary(train: Train, calls: Mapping[str, Call], network: Network) -> tuple[Visit, ...]:
-    """Resolve one train. `calls` are its rows of that table, by station."""
+def itinerary(
+    train: Train, calls: Mapping[str, Call], network: Network, at_speed: bool = True
+) -> tuple[Visit, ...]:
+    """Resolve one train. `calls` are its rows of that table, by station.
+
+    Unless it runs `at_speed`, a run that no call times is left at 0, for `RunTimer` to fill in.
+    """
     route = _route(train, network)
     for kind, stations in (("stop", train.stops or ()), ("call", calls)):
         if stray := [station for station in stations if station not in route]:
@@ -59,7 +65,8 @@ def itinerary(train: Train, calls: Mapping[str, Call], network: Network) -> tupl
             continue
         index = sections[position - 1]
         section = network.sections[index]
-        run_s = call.run_s if call and call.run_s is not None else _run_s(train, section)
+        if (run_s := call.run_s if call else None) is None:
+            run_s = run_at_speed_s(train, section) if at_speed else 0.0
         forward, side = section.to == name, network.side(name, index)
         if call and call.line and call.line > len(section.lines):
             raise InputError(f"it has line {call.line} of {section.label}, which has no such line")
@@ -71,11 +78,16 @@ def itinerary(train: Train, calls: Mapping[str, Call], network: Network) -> tupl
 
 
 def shared_runs(
-    train: Train, calls: Mapping[str, Call], network: Network, called_at: Container[str]
+    train: Train,
+    calls: Mapping[str, Call],
+    network: Network,
+    called_at: Container[str],
+    timed: Container[int] = (),
 ) -> dict[str, Call]:
     """The calls, with each `run_s` shared by length over the new stations before it.
 
-    A station is new if no train has a call there. A train that has a speed runs to it at that.
+    A station is new if no train has a call there. A train that has a speed runs to it at that,
+    and likewise over a section that is `timed` in another way.
     """
     route, found = _route(train, network), dict(calls)
     sections = network.sections_along(train.from_, *train.via, train.to)
@@ -83,13 +95,18 @@ def shared_runs(
     for name, index in zip(route[1:], sections, strict=True):
         section, call = network.sections[index], calls.get(name)
         passed[name] = section.length_km or 0.0
-        if name not in called_at and not (train.speed_kmh or section.max_speed_kmh):
+        if name not in called_at and not (
+            train.speed_kmh or section.max_speed_kmh or index in timed
+        ):
             continue
         if call and call.run_s is not None and len(passed) > 1 and all(passed.values()):
             for station, km in passed.items():
                 own = calls.get(station) or Call(train=train.id, station=station)
                 run_s = call.run_s * km / sum(passed.values())
                 found[station] = own.model_copy(update={"run_s": run_s})
+            if call.start_s is not None:  # The start is still made at the first station.
+                first = next(iter(passed))
+                found[first] = found[first].model_copy(update={"start_s": call.start_s})
         passed = {}
     return found
 
@@ -131,7 +148,8 @@ def _dwell(train: Train, station: Station, call: Call | None) -> tuple[float, bo
     return dwell_s, stops
 
 
-def _run_s(train: Train, section: Section) -> float:
+def run_at_speed_s(train: Train, section: Section) -> float:
+    """The time at the train's speed, or at the section's limit if that is lower."""
     speeds = [speed for speed in (train.speed_kmh, section.max_speed_kmh) if speed]
     if not section.length_km:
         raise InputError(
@@ -139,8 +157,9 @@ def _run_s(train: Train, section: Section) -> float:
             "stations, or run_s in calls"
         )
     if not speeds:
+        hint = f"; the typical class {train.class_!r} needs a profile, if only one level row"
         raise InputError(
             f"it has no speed on {section.label}; give speed_kmh, the section's "
-            "max_speed_kmh, or run_s in calls"
+            "max_speed_kmh, or run_s in calls" + hint * (train.class_ in TYPICAL)
         )
     return section.length_km / min(speeds) * 3600

@@ -9,7 +9,6 @@ from ..errors import Fault, InputError, refuse
 from ..records.settings import Distribution
 from ..records.trains import Call, Connection, Train
 from ..routes.itinerary import Visit, itinerary, planned_times, shared_runs
-from ..routes.network import Network
 from .defaults import Defaults
 from .links import Links
 from .services import Services
@@ -35,7 +34,7 @@ def actual_traffic(scenario: "Scenario") -> ActualTraffic:
     refuse(traffic_problems(services.trains, network))
     refuse(_unknown_trains(scenario.typed("calls"), services))
     calls = services.calls(scenario.typed("calls"))
-    calls, itineraries = _itineraries(services, calls, network)
+    calls, itineraries = _itineraries(services, calls, scenario)
     refuse(_too_slow(scenario.disturbances.speed_factor, itineraries))
     links = Links(services, itineraries)
     trains = links.trains()
@@ -62,22 +61,28 @@ def _too_slow(
 
 
 def _itineraries(
-    services: Services, calls: tuple[Call, ...], network: Network
+    services: Services, calls: tuple[Call, ...], scenario: "Scenario"
 ) -> tuple[tuple[Call, ...], dict[str, tuple[Visit, ...]]]:
-    """The journeys, and the calls with those that new stations need."""
+    """The journeys, and the calls with those that new stations need. Physics may add to a train."""
+    network, timer = scenario.network, scenario.run_timer
     calls_of: dict[str, dict[str, Call]] = defaultdict(dict)
     for call in calls:
         calls_of[call.train][call.station] = call
     called_at, shared = {call.station for call in calls}, dict[tuple[str, str], Call]()
     journeys, problems = {}, dict[int, Fault]()  # One fault is enough for a whole service.
-    for train in services.trains:
-        number = services.row_of[train.id]
+    for position, train in enumerate(services.trains):
+        number, is_timed = services.row_of[train.id], timer.times(train)
         try:
             own = calls_of[train.id]
             if own and not train.speed_kmh and len(called_at) < len(network.stations):
-                own = shared_runs(train, own, network, called_at)
+                own = shared_runs(train, own, network, called_at, timer.timed_sections(train))
                 shared |= {(train.id, station): call for station, call in own.items()}
-            journeys[train.id] = visits = itinerary(train, own, network)
+            visits = itinerary(train, own, network, at_speed=not is_timed)
+            if is_timed:
+                if train.mass_t and scenario.motion.model == "cellular":
+                    raise InputError(f"cellular motion cannot use the typical {train.class_!r}")
+                services.trains[position], visits = timer.timed(train, visits)
+            journeys[train.id] = visits
         except InputError as error:
             problems.setdefault(number, Fault(f"train {train.id!r}: {error}", "trains", number))
             continue

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from ..errors import InputError
 from ..records.fields import Record
 from ..records.trains import ON_TIME_S, Connection, Train
+from ..traction.typical import typical_classes
 
 if TYPE_CHECKING:
     from ..scenario import Scenario
@@ -30,7 +31,7 @@ class Defaults:
             self._settings["on_time_s"] = scenario.on_time_s
         self._classes: dict[str | None, Values] = {
             row.id: self._settings | {k: v for k, v in row if v is not None and k != "id"}
-            for row in scenario.classes
+            for row in (*typical_classes(scenario), *scenario.classes)
         }
 
     def of(self, row: Train | Connection) -> Values:

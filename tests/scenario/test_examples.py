@@ -14,6 +14,7 @@ from meetpass.scenario.notation.clock import parse_clock
     ("name", "stations", "trains", "objective", "source"),
     [
         ("hourly-service", 9, 27, "lateness", "invented"),
+        ("ore-line", 8, 18, "lateness", "invented"),
         ("busy-line", 16, 30, "lateness", "invented"),
         ("corridor", 10, 20, "travel_time", "Yalçınkaya"),
         ("corridor-disturbed", 10, 20, "travel_time", "Yalçınkaya"),

@@ -52,6 +52,7 @@ _WITHOUT_ROUTE = (
 _OUTDATED = {
     "timetable.csv": ("plan.json", "front.csv", "instructions.txt"),
     "paths.csv": ("scenario.toml",),
+    "sections.csv": ("curve.csv",),
     "upgrades.csv": ("scenario.toml",),
 }
 

@@ -76,8 +76,7 @@ def files_of(result: Result, report: Report) -> Files:
             files = report.of(result.with_best or result.simulation, **parts)
             return files | {"paths.csv": result.timetable} | _changed(result.scenario)
         case planning.Capacity():
-            parts = report.opening(result, "Capacity", "Capacity used")
-            return report.of(result.simulation, **parts) | {"sections.csv": result.sections}
+            return _capacity(result, report) | {"sections.csv": result.sections}
         case planning.Upgrades():
             parts = report.opening(result, "Where to build", "Gains")
             files = {"report.html": render_page("page.html", result.today, report.command, **parts)}
@@ -112,6 +111,19 @@ def _day(simulation: Simulation, report: Report, **parts: Any) -> Files:
     if simulation.measures_punctuality:
         files["punctuality.csv"] = simulation.punctuality
     return files
+
+
+def _capacity(result: planning.Capacity, report: Report) -> Files:
+    if not result.curve:
+        return report.of(result.simulation, **report.opening(result, "Capacity", "Capacity used"))
+    from ..planning.charts import plot_capacity_used
+
+    headline, details = result.answer(MAX_ROWS)
+    curve = Picture("Delay against volume", report.diagram)
+    used = Picture("Capacity used", plot_capacity_used(result))
+    sections = [ReportSection("Capacity", [curve, *details, used])]
+    files = report.of(result.simulation, headline=headline, sections=sections)
+    return files | {"curve.csv": result.curve.points}
 
 
 def _search(search: SearchResult, report: Report) -> Files:
