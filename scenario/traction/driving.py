@@ -29,7 +29,7 @@ class StallError(Exception):
         self.at_m, self.gradient = at_m, gradient
 
 
-class CurvePoint(NamedTuple):
+class SpeedPoint(NamedTuple):
     """Where the head is, how fast and when. `gradient` is that of the way here."""
 
     at_m: float
@@ -38,7 +38,7 @@ class CurvePoint(NamedTuple):
     gradient: float
 
 
-#: A `CurvePoint` without the cost of making one.
+#: A `SpeedPoint` without the cost of making one.
 _Point = tuple[float, float, float, float]
 
 
@@ -66,9 +66,9 @@ class SpeedCurve:
             self._point_before.append(len(self._points) - 1)
 
     @property
-    def points(self) -> list[CurvePoint]:
+    def points(self) -> list[SpeedPoint]:
         """From the origin to the end. Between two, the acceleration is nearly constant."""
-        return [CurvePoint(*point) for point in self._points]
+        return [SpeedPoint(*point) for point in self._points]
 
     def point_at(self, station: int) -> int:
         """The index in `points` of a station, counted along the route."""
