@@ -16,6 +16,7 @@ from .options import SYNONYMS
 from .planning import capacity, insert, publish, punctuality, upgrades
 from .running import check, compare, robustness, simulate
 from .serving import serve
+from .timing import runtimes
 from .validating import forecast, validate
 
 __all__ = ["main"]
@@ -36,6 +37,7 @@ for _command in (
     compare,
     check,
     robustness,
+    runtimes,
     publish,
     punctuality,
     insert,

@@ -50,7 +50,7 @@ _REPORTS = {
     "left-out.csv": rb"\Arow,date,train,station,column,reason",
     "arrivals.csv": rb"\Atrain,station,arrival_s,low_s,",
     "upgrades.csv": rb"\Aupgrade,kind,",
-    "curve.csv": rb"\Atrains_per_day,",
+    "curve.csv": rb"\Atrains_a_day,",
     "runs.csv": rb"\Atrain,class,from,to,km,run_s,",
     "journeys.csv": rb"\Atrain,class,from,to,km,run_s,",
     "speeds.csv": rb"\Atrain,km,speed_kmh,",

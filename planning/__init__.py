@@ -4,6 +4,7 @@ from .compression import Capacity, capacity
 from .insertion import Insertion, insert
 from .on_time import Punctuality, punctuality
 from .publishing import PublishedTimetable, publish
+from .running_times import RunningTimes, runtimes
 from .upgrading import Upgrades, upgrades
 
 __all__ = [
@@ -11,10 +12,12 @@ __all__ = [
     "Insertion",
     "PublishedTimetable",
     "Punctuality",
+    "RunningTimes",
     "Upgrades",
     "capacity",
     "insert",
     "publish",
     "punctuality",
+    "runtimes",
     "upgrades",
 ]

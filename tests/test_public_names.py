@@ -33,6 +33,7 @@ RESULTS = {
     "insert": lambda: mp.insert(LINE, LINE.trains[0].id, **AGENTS),
     "capacity": lambda: mp.capacity(LINE, **AGENTS),
     "upgrades": lambda: mp.upgrades(LINE, **BRIEF),
+    "runtimes": lambda: mp.runtimes(mp.load("ore-line")),
     "calibrate": lambda: mp.calibrate(recorded(RECORDED), max_evaluations=0, engine="agents"),
     "validate": lambda: mp.validate(RECORDED, recorded(RECORDED), days=2, **AGENTS),
     "forecast": lambda: mp.forecast(RECORDED, recorded(RECORDED), "8:05", days=2, **AGENTS),

@@ -130,6 +130,16 @@ class Network:
             raise InputError(f"it starts and ends at {end!r}, so covers no section")
         return self.sections_along(start, end)
 
+    def ways(self, start: str, end: str) -> list[tuple[int, bool]]:
+        """The sections that a row describes, and whether it takes each from its `from` to its `to`.
+
+        Two neighbours stand for the section between them, even where another way is shorter.
+        """
+        direct = self.section_between(start, end)
+        sections = self.sections_covered(start, end) if direct is None else [direct]
+        starts = zip(sections, self.path(start, end), strict=False)
+        return [(index, self.sections[index].from_ == station) for index, station in starts]
+
     def lengths_km(self, sections: Iterable[int]) -> list[float]:
         """The lengths of sections that must have one."""
         rows = [self.sections[index] for index in sections]

@@ -16,11 +16,9 @@ def given_runs_s(rows: Sequence[Runtime], network: Network) -> dict[str | None, 
     row_of, problems = dict[tuple[str, Way], int](), []
     for number, row in enumerate(rows, 1):
         try:
-            sections = network.sections_covered(row.from_, row.to)
-            shares = network.lengths_km(sections) if len(sections) > 1 else [1.0]
-            route, own = network.path(row.from_, row.to), found.setdefault(row.class_, {})
-            for index, start, share in zip(sections, route, shares, strict=False):
-                forward = network.sections[index].from_ == start
+            ways, own = network.ways(row.from_, row.to), found.setdefault(row.class_, {})
+            shares = network.lengths_km(index for index, _ in ways) if ways[1:] else [1.0]
+            for (index, forward), share in zip(ways, shares, strict=True):
                 if (first := row_of.setdefault((row.class_, (index, forward)), number)) != number:
                     raise InputError(
                         f"class {row.class_!r} has a time for this direction of "

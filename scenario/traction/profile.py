@@ -26,7 +26,8 @@ def section_profiles(
     for ends, own in spans.items():
         number = own[0][0]
         try:
-            sections = network.sections_covered(*ends)
+            ways = network.ways(*ends)
+            sections = [index for index, _ in ways]
             edges_km = [0.0, *accumulate(network.lengths_km(sections))]
             if taken := [index for index in sections if index in first_rows]:
                 raise InputError(
@@ -41,9 +42,8 @@ def section_profiles(
             problems.append(fault)
             continue
         cut = _cut([row for _, row in own], edges_km)
-        for index, start, stretches in zip(sections, network.path(*ends), cut, strict=False):
-            is_forward = network.sections[index].from_ == start
-            found[index] = stretches if is_forward else reversed_stretches(stretches)
+        for (index, forward), stretches in zip(ways, cut, strict=True):
+            found[index] = stretches if forward else reversed_stretches(stretches)
     refuse(problems)
     return found
 

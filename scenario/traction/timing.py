@@ -107,14 +107,15 @@ class RunTimer:
             found.append(own if forward else reversed_stretches(own))
         return tuple(found)
 
-    def _course(self, drive: Drive, slow: Collection[int] = (), slow_kmh: float = 0.0) -> Course:
+    def course(self, drive: Drive, slow: Collection[int] = (), slow_kmh: float = 0.0) -> Course:
+        """The limits that the train's head keeps, with a lower one on any `slow` sections."""
         line = zip(self.line(drive.ways), drive.ways, strict=True)
         course = tuple(limited(own, slow_kmh) if way[0] in slow else own for own, way in line)
         return under_the_head(course, drive.length_m, drive.top_kmh)
 
     def curve(self, drive: Drive) -> SpeedCurve | None:
         """The planned run of a train with traction."""
-        return drive.traction and SpeedCurve(drive.traction, self._course(drive), drive.stands)
+        return drive.traction and SpeedCurve(drive.traction, self.course(drive), drive.stands)
 
     def figures(self, drive: Drive, visits: Sequence[Visit]) -> JourneyFigures:
         """The runs as the line and the train give them. Without traction, one may be 0: unknown."""
@@ -123,7 +124,7 @@ class RunTimer:
         return self._figures[drive]
 
     def _worked_out(self, drive: Drive, visits: Sequence[Visit]) -> JourneyFigures:
-        course, sections = self._course(drive), [index for index, _ in drive.ways]
+        course, sections = self.course(drive), [index for index, _ in drive.ways]
         has_limits = [all(stretch.limit_kmh < math.inf for stretch in own) for own in course]
         if not drive.traction:
             if self._profiles.keys().isdisjoint(sections):
@@ -149,7 +150,7 @@ class RunTimer:
         """What each run of a journey takes longer, with a lower limit on some sections."""
         key = drive, sections, limit_kmh
         if key not in self._restricted_s:
-            courses = self._course(drive, sections, limit_kmh), self._course(drive)
+            courses = self.course(drive, sections, limit_kmh), self.course(drive)
             try:
                 slow_s, usual_s = (_runs_s(drive, course) for course in courses)
             except StallError as stall:

@@ -22,6 +22,7 @@ from ..calibration.fitting import calibration_answer
 from ..calibration.forecast import forecast_answer, plot_forecast
 from ..calibration.validation import plot_validation, validation_answer
 from ..planning import answers
+from ..planning.running_times import running_times_answer
 from ..planning.working_timetable import working_timetable_html
 from ..report import answer_html
 from ..report.tables import MAX_ROWS
@@ -37,6 +38,7 @@ _WORDS: dict[type, Callable[[Any, int], answers.Findings]] = {
     planning.Insertion: answers.insertion_answer,
     planning.Capacity: answers.capacity_answer,
     planning.Upgrades: answers.upgrades_answer,
+    planning.RunningTimes: running_times_answer,
     calibration.Calibration: calibration_answer,
     calibration.ModelValidation: validation_answer,
     calibration.Forecast: forecast_answer,
@@ -45,6 +47,7 @@ _WORDS: dict[type, Callable[[Any, int], answers.Findings]] = {
 _WITHOUT_ROUTE = (
     planning.Capacity,
     planning.Upgrades,
+    planning.RunningTimes,
     calibration.Calibration,
     calibration.ModelValidation,
 )
@@ -74,6 +77,10 @@ def plot(result: Result, **options: Any) -> "Figure":
             return view.plot_capacity(result, **options)
         case planning.Upgrades():
             return view.plot_upgrades(result, **options)
+        case planning.RunningTimes():
+            from ..planning.speed_chart import plot_running_times
+
+            return plot_running_times(result, **options)
         case calibration.Calibration():
             return plot(result.fit, **options)
         case calibration.ModelValidation():

@@ -81,6 +81,13 @@ def files_of(result: Result, report: Report) -> Files:
             parts = report.opening(result, "Where to build", "Gains")
             files = {"report.html": render_page("page.html", result.today, report.command, **parts)}
             return files | {"upgrades.csv": result.upgrades} | _changed(result.scenario)
+        case planning.RunningTimes():
+            parts = report.opening(result, "Running times", "Speeds")
+            page = render_page("page.html", result.scenario, report.command, **parts)
+            tables = {
+                f"{name}.csv": getattr(result, name) for name in ("journeys", "runs", "speeds")
+            }
+            return {"report.html": page, **tables}
         case calibration.Calibration(scenario=scenario, fit=fit):
             parts = calibration_report(result, report.diagram)
             page = render_page("page.html", scenario, report.command, **parts)
