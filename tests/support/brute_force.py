@@ -224,6 +224,25 @@ def with_short_sections(scenario, seed):
     return scenario.replace(sections=sections, trains=trains)
 
 
+def tiny_queues(seed):
+    """Double track between two one-track halts, which full lines in both directions would lock."""
+    pick = random.Random(seed).choice
+    double = {"tracks": 2, "following": "headway"}
+    return Scenario(
+        format=2,
+        stations=[
+            {"id": name, "km": km, "tracks": tracks, "dwell_s": pick([0, 60, 200])}
+            for name, km, tracks in (("A", 0, 8), ("B", 5, 1), ("C", 5.7, 1), ("D", 10.7, 8))
+        ],
+        sections=[{"from": a, "to": b, **double} for a, b in pairwise("ABCD")],
+        trains=[
+            {"id": f"T{n}", "from": "AD"[n % 2], "to": "DA"[n % 2], "speed_kmh": 20}
+            | {"depart": 600 + pick([0, 30, 60]), "length_m": pick([300, 300, 500])}
+            for n in range(6)
+        ],
+    )
+
+
 def tiny_ring(seed):
     """Vehicles that go to and fro on double track with blocks, and some single track."""
     generator = random.Random(seed)

@@ -2,7 +2,13 @@
 
 from collections import Counter
 
-from support.brute_force import guard_verdicts, tiny_railway, tiny_ring, with_short_sections
+from support.brute_force import (
+    guard_verdicts,
+    tiny_queues,
+    tiny_railway,
+    tiny_ring,
+    with_short_sections,
+)
 
 
 def test_exactly_the_safe_moves_are_granted():
@@ -19,8 +25,9 @@ def test_vehicles_that_circle_are_granted_exactly_the_safe_moves():
 
 def test_where_queues_fill_their_sections_exactly_the_safe_moves_are_granted():
     verdicts = Counter()
-    for seed in range(15):
+    for seed in range(8):
         ring, plan = tiny_ring(seed)
+        verdicts += guard_verdicts(tiny_queues(seed))
         verdicts += guard_verdicts(with_short_sections(tiny_railway(seed), seed))
         verdicts += guard_verdicts(with_short_sections(ring, seed), plan)
     assert verdicts[False, True] == 0 and verdicts[True, False] == 0

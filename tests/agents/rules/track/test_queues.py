@@ -5,7 +5,7 @@ from support.railways import at, run
 
 import meetpass as mp
 from meetpass.model.occupation.features import approximations
-from meetpass.model.state.queues import sure_rooms
+from meetpass.model.state.queues import may_fill, sure_rooms
 from meetpass.scenario import State
 
 CLOSED = [{"from": "Cedar", "to": "Dale", "start": "6:00", "end": "9:00", "daily": False}]
@@ -70,6 +70,27 @@ def test_short_trains_fit_where_long_ones_would_not():
     assert queued(run(railway([100, 600, 100, 100, 100, 101, 50]))) == 4
 
 
+@pytest.mark.parametrize(("reserve", "follows_s"), [("arrival", 60), ("entry", 10)])
+def test_only_a_train_that_may_have_to_queue_must_fit_whole(reserve, follows_s):
+    scenario = railway([600] * 2, [], reserve=reserve)
+    trains = [row.model_copy(update={"from_": "Birch", "depart": 600}) for row in scenario.trains]
+    stations = [row.model_copy(update={"tracks": 4}) for row in scenario.stations]
+    day = run(scenario.replace(trains=trains, stations=stations))
+    assert at(day, "R1", "Birch").departure_s == 600 + follows_s
+
+
+def test_one_vehicle_fills_no_section_however_often_it_comes():
+    legs = [
+        {"id": f"L{n}", "from": ends[n % 2], "to": ends[1 - n % 2], "depart": 3000 * (n + 1)}
+        | {"speed_kmh": 60, "length_m": 600}
+        for ends in [("Ash", "Dale")]
+        for n in range(4)
+    ]
+    linked = [legs[0], *(leg | {"after": f"L{n}"} for n, leg in enumerate(legs[1:]))]
+    assert may_fill(railway([0], []).replace(trains=legs)) == [False, True, False]
+    assert may_fill(railway([0], []).replace(trains=linked)) == [False] * 3
+
+
 def test_the_train_that_finds_no_room_goes_as_soon_as_the_first_has_left():
     day = run(railway([200] * 5, spacing_m=500))
     assert at(day, "R3", "Birch").departure_s == at(day, "R1", "Cedar").arrival_s == 32_400
@@ -111,6 +132,7 @@ def test_a_state_is_believed_although_its_queue_is_too_long():
     trains = [{"train": f"R{n}", **there, "left": 25_000 + 60 * n} for n in range(3)]
     result = mp.reschedule(scenario, State(now="7:00", trains=trains), time_limit_s=0)
     assert result.simulation.timetable.query("station == 'Dale'")["arrival_s"].notna().sum() == 3
+    assert "queue-length" not in {one.kind for one in mp.check(scenario, result.timetable)}
 
 
 def test_a_published_timetable_keeps_the_queue_within_its_section():
