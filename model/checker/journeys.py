@@ -68,7 +68,6 @@ class Passage(NamedTuple):
     foreseen_s: float  # That, and the starting and braking that it knows of as it enters.
     may_brake: bool  # Whether an unplanned stop at the far end would make the run longer.
     length_m: float
-    is_under_way: bool  # It entered before the timetable begins.
 
 
 def read_journeys(
@@ -111,7 +110,6 @@ def passages_by_section(journeys: Iterable[Journey], slack_s: float) -> dict[int
                     visit.run_s + losses_s,
                     visit.stop_s > 0 and not planned_stop,
                     train.length_m,
-                    journey.under_way and before is journey.stays[0],
                 )
             )
     return {section: sorted(runs) for section, runs in passages.items()}

@@ -29,7 +29,7 @@ def crowded_out(
         for other in earlier
         if other.forward == run.forward and other.exit_s - slack_s > run.entry_s
     ]
-    if not ahead or run.is_under_way or section.following == "block":
+    if not ahead or section.following == "block":
         return None
     left_m = (section.length_km or sum(section.parts_km) or float("inf")) * 1000
     left_m -= sum(max(other.length_m, section.spacing_m) for other in ahead)
