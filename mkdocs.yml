@@ -33,6 +33,7 @@ nav:
       - how-to/displib.md
       - how-to/gtfs.md
       - how-to/printed-timetables.md
+      - how-to/running-times.md
       - how-to/planning.md
       - how-to/real-running.md
       - how-to/calibrate.md

@@ -148,8 +148,8 @@ class SpeedCurve:
             last = level(to) - gravity
         mean, sixth = (speed + to) / 2, (to - speed) / 6
         middle = level(mean) - gravity
-        if middle / gain < 0.5:  # A fine table of effort may have a notch.
-            middle = gain / 2
+        if middle / gain < 0.5 or last / gain < 0.5:  # A fine table of effort may have a notch.
+            middle = last = gain
         metres = sixth * (speed / gain + 4 * mean / middle + to / last)
         seconds = sixth * (1 / gain + 4 / middle + 1 / last)
         rest_m = _room_m(piece, left_m - metres, to, last)

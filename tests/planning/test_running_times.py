@@ -1,0 +1,56 @@
+import json
+
+import pytest
+from support.railways import at, line, run, train
+from support.traction import unit_line
+
+import meetpass as mp
+from meetpass.cli import main
+from meetpass.view import figure_bytes
+
+
+def test_energy_is_the_work_of_starting_resistance_and_climbing_but_not_of_braking():
+    scenario = unit_line([0, 10], [(0, None, 10)], {"resistance_kn": [2, 0, 0]})
+    out, back = mp.runtimes(scenario).journeys["energy_kwh"] * 3600
+    assert out == pytest.approx(100 * 20**2 / 2 + (2 + 9.80665) * 9600)
+    # Downhill, it pulls only until it has its speed.
+    assert back == pytest.approx(50 * 20**2 / (2 * (50 - 2 + 9.80665) / 100))
+
+
+def test_a_run_has_its_planned_stops_and_the_losses_of_the_others():
+    runs = mp.runtimes(unit_line([0, 5, 10, 15], stops=["B"]), "out").runs
+    figures = runs[["run_s", "start_loss_s", "stop_loss_s"]].to_numpy().round(6).tolist()
+    assert figures == [[290, 0, 0], [270, 0, 20], [270, 20, 0]]
+
+
+def test_the_speeds_follow_the_braking_curve():
+    speeds = mp.runtimes(unit_line([0, 10]), "out").speeds.query("km > 9.6")
+    assert len(speeds) > 10
+    assert list((speeds["speed_kmh"] / 3.6) ** 2) == pytest.approx(list(1000 * (10 - speeds["km"])))
+
+
+@pytest.mark.parametrize("motion", ["running-times", "cellular"])
+def test_trains_without_traction_have_their_times_and_no_energy(motion):
+    scenario = line([2, 2, 2], [train("t", "AC")], motion={"model": motion})
+    (journey,) = mp.runtimes(scenario).summary()["journeys"]
+    assert journey["run_s"] == pytest.approx(at(run(scenario), "t", "C").arrival_s)
+    assert journey["energy_kwh"] is None
+
+
+def test_a_line_without_lengths_still_has_a_picture():
+    calls = [{"train": "$t$", "station": "B", "run_s": 60}]
+    scenario = mp.Scenario(
+        stations=[{"id": "A"}, {"id": "B"}], trains=[train("$t$", "AB")], calls=calls
+    )
+    result = mp.runtimes(scenario)
+    assert result.answer().headline == "$t$ runs for 1 min."
+    assert b"no lengths" in figure_bytes(result.plot(), "svg")
+
+
+def test_the_command_keeps_to_a_class_and_names_an_unknown_one(capsys):
+    with pytest.raises(SystemExit):
+        main(["runtimes", "ore-line", "--train", "regional", "--json"])
+    journeys = json.loads(capsys.readouterr().out)["journeys"]
+    assert [row["class"] for row in journeys] == ["regional"] * 6
+    with pytest.raises(mp.InputError, match="unknown train 'Oer'; did you mean 'Ore'"):
+        mp.runtimes(mp.load("ore-line"), "Oer")
