@@ -25,11 +25,12 @@ from .state.codes import (
     RUNNING,
     STANDING,
 )
-from .state.events import RELEASE, schedule
+from .state.events import BEFORE_REQUESTS, RELEASE, schedule
 from .state.rail import Rail
 from .state.records import SectionState, TrainState
 from .timekeeping import time_call, time_journey
 from .track.admission import expected_exit, wrong_line_until
+from .track.main_track import clears_main_track
 from .track.tracks import free_track, take_track
 from .waiting.directives import count_meets_given_up
 from .waiting.reasons import gate_of, set_reason, track_freed, wake_awaiting, wake_gate
@@ -147,8 +148,12 @@ def dwell(rail: Rail, train: TrainState) -> None:
         ready_s += dwell_delay(rail, train, train.call, least_s)
     if ready_s < not_before_s or ready_s < now:
         ready_s = max(not_before_s, now)
-    train.ready_s = ready_s
-    schedule(rail, train, ready_s, RELEASE if train.phase == FINISHING else ready_s)
+    train.ready_s = order = ready_s
+    if train.phase == FINISHING:
+        order = RELEASE
+    elif rail.settings.slow_loops and ready_s == now and clears_main_track(rail, train):
+        order = BEFORE_REQUESTS
+    schedule(rail, train, ready_s, order)
 
 
 @inlined

@@ -13,6 +13,7 @@ from .state.codes import GO, GRANTED, NEVER, NOBODY, STANDING, Verdict
 from .state.rail import Rail
 from .state.records import SectionState, TrainState
 from .track.admission import check_failure, check_maintenance, offer_line, wrong_line_until
+from .track.main_track import offer_main_or_loop
 from .track.tracks import offer_track
 from .waiting.directives import check_directives, check_entry_hold
 
@@ -24,6 +25,8 @@ def answer(rail: Rail, train: TrainState) -> Verdict:
     verdict = _check_departure(rail, train) if departing else _check_entry(rail, train)
     if not verdict[0] and not allows_move(rail, train):
         verdict = unsafe(rail, train)
+    if settings.slow_loops and not verdict[0]:
+        verdict = offer_main_or_loop(rail, train)
     if settings.customised and not verdict[0]:
         verdict = check_objection(rail, train)
     may_hold = settings.customised or dispatch.holding or dispatch.formula_end > 0

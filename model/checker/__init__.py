@@ -58,7 +58,7 @@ def check(
         faults,
         timing_conflicts(scenario, journeys, plan, leeway),
         line_conflicts(scenario, passages, leeway),
-        station_conflicts(scenario, journeys, leeway.slack_s),
+        station_conflicts(scenario, journeys, leeway),
         interval_conflicts(scenario, journeys, leeway.slack_s),
         prayer_conflicts(scenario, journeys, leeway.slack_s),
     )
@@ -70,7 +70,7 @@ def _avoidable(conflicts: Iterable[Conflict], journeys: Iterable[Journey]) -> It
     """Leave out the timing of runs that have begun. Sharing a track is never forgiven."""
     begun = {
         train.id: {stay.visit.station for stay in stays[:2]}
-        for train, stays, under_way in journeys
+        for train, stays, under_way, _ in journeys
         if under_way
     }
     for conflict in conflicts:

@@ -33,6 +33,7 @@ Kind = Literal[
     "tracks",
     "platform",
     "loop-length",
+    "loop-loss",
     "possession",
     "prayer",
 ]

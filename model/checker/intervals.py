@@ -17,7 +17,7 @@ def interval_conflicts(
     linked = {train for _, first, second, _, _ in links for train in (first, second)}
     stays: dict[tuple[str, str], Stay] = {
         (train.id, stay.visit.station): stay
-        for train, own, under_way in journeys
+        for train, own, under_way, _ in journeys
         if train.id in linked
         for stay in own[under_way:]
     }
@@ -51,7 +51,7 @@ def _arrival_gaps(
 ) -> Iterator[Conflict]:
     gaps = {row.id: row.arrival_gap_s for row in scenario.stations if row.arrival_gap_s}
     arrivals = defaultdict(list)
-    for train, stays, _ in journeys if gaps else ():
+    for train, stays, *_ in journeys if gaps else ():
         for visit, arrival_s, _ in stays[1:]:
             if visit.station in gaps:
                 arrivals[visit.station].append((arrival_s, train.id, visit.side))

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise, takewhile
 from typing import NamedTuple
 
@@ -13,6 +13,8 @@ from ...scenario.errors import suggestion
 from ...scenario.routes.itinerary import Visit
 from ...scenario.state import PAST, UNTIMED
 from .conflict import Conflict, Kind, duration
+from .leeway import Leeway
+from .slowing.restrictions import Limits, limits_of, restricted_s
 
 COLUMNS = ("train", "station", "arrival_s", "departure_s")
 
@@ -47,6 +49,20 @@ class Journey(NamedTuple):
     train: Train
     stays: tuple[Stay, ...]
     under_way: bool
+    limits: Mapping[int | None, Limits]  # By section.
+
+    def running_s(self, stay: Stay, moving_s: float, slack_s: float) -> float:
+        """The bare time of the run to this stay, if it is up to speed at about `moving_s`."""
+        if not (limits := self.limits.get(stay.visit.section)):
+            return stay.visit.run_s
+        starts_s = moving_s - slack_s, moving_s, moving_s + slack_s
+        return min(restricted_s(stay.visit.run_s, limits, start_s) for start_s in starts_s)
+
+    def least_s(self, before: Stay, after: Stay, leeway: Leeway, loop_s: float = 0.0) -> float:
+        """The least time from one stay to the next, for a train that loses `loop_s` in leaving."""
+        starting_s = self.start_loss_s(before, after, leeway.slack_s) + loop_s
+        running_s = self.running_s(after, before.departure_s + starting_s, leeway.slack_s)
+        return leeway.fastest_s(running_s) + (starting_s + self.stop_loss_s(after, leeway.slack_s))
 
     def start_loss_s(self, stay: Stay, after: Stay, slack_s: float) -> float:
         """The time lost in starting from this stay, on the way to the one after."""
@@ -65,7 +81,7 @@ class Passage(NamedTuple):
     train: str
     forward: bool
     planned_s: float  # The bare running time.
-    foreseen_s: float  # That, and the starting and braking that it knows of as it enters.
+    foreseen_s: float  # With the restrictions, starting and braking that it knows of as it enters.
     may_brake: bool  # Whether an unplanned stop at the far end would make the run longer.
     length_m: float
 
@@ -77,10 +93,10 @@ def read_journeys(
     rows = _rows_by_train(timetable)
     journeys, faults = [], []
     for train in scenario.trains:
-        visits, own = scenario.itineraries[train.id], rows.pop(train.id, [])
+        own = rows.pop(train.id, [])
         found = list(_route_faults(scenario, train, own))
         if not found and any(row.status not in UNTIMED for row in own):
-            journey = _journey(train, visits, own)
+            journey = _journey(scenario, train, own)
             found = list(_blank_times(journey)) or list(_backward_times(journey, slack_s))
             if not found:
                 journeys.append(journey)
@@ -99,7 +115,8 @@ def passages_by_section(journeys: Iterable[Journey], slack_s: float) -> dict[int
             visit = after.visit
             assert visit.section is not None
             planned_stop = visit.stops or after is journey.stays[-1]
-            losses_s = journey.start_loss_s(before, after, slack_s) + planned_stop * visit.stop_s
+            starting_s = journey.start_loss_s(before, after, slack_s)
+            running_s = journey.running_s(after, before.departure_s + starting_s, slack_s)
             passages[visit.section].append(
                 Passage(
                     before.departure_s,
@@ -107,7 +124,7 @@ def passages_by_section(journeys: Iterable[Journey], slack_s: float) -> dict[int
                     train.id,
                     visit.forward,
                     visit.run_s,
-                    visit.run_s + losses_s,
+                    running_s + starting_s + planned_stop * visit.stop_s,
                     visit.stop_s > 0 and not planned_stop,
                     train.length_m,
                 )
@@ -156,8 +173,8 @@ def _route_faults(scenario: Scenario, train: Train, rows: Sequence[Row]) -> Iter
             yield missing(station, f"has no row for {station}")
 
 
-def _journey(train: Train, visits: Sequence[Visit], rows: Iterable[Row]) -> Journey:
-    by_station = {row.station: row for row in rows}
+def _journey(scenario: Scenario, train: Train, rows: Iterable[Row]) -> Journey:
+    visits, by_station = scenario.itineraries[train.id], {row.station: row for row in rows}
     stays = [Stay(visit, *by_station[visit.station][1:3]) for visit in visits]
     passed = len([*takewhile(lambda visit: by_station[visit.station].status == PAST, visits[:-1])])
     under_way = passed > 0 and not math.isnan(stays[passed - 1].departure_s)
@@ -169,7 +186,7 @@ def _journey(train: Train, visits: Sequence[Visit], rows: Iterable[Row]) -> Jour
         stays[0] = stays[0]._replace(arrival_s=stays[0].departure_s)
     if math.isnan((last := stays[-1]).departure_s):
         stays[-1] = last._replace(departure_s=last.arrival_s + last.visit.dwell_s)
-    return Journey(train, tuple(stays), under_way)
+    return Journey(train, tuple(stays), under_way, limits_of(scenario, train))
 
 
 def _blank_times(journey: Journey) -> Iterator[Conflict]:

@@ -18,6 +18,8 @@ from ...scenario.routes.tracks import TrackGroup
 from .assignment import Assignment
 from .conflict import Conflict, Kind
 from .journeys import Journey
+from .leeway import Leeway
+from .slowing.loops import loop_conflict, too_fast_for_a_loop
 
 
 class Track(IntEnum):
@@ -46,12 +48,23 @@ _SHORTAGES: dict[Track, tuple[Kind, str]] = {
 
 
 def station_conflicts(
-    scenario: Scenario, journeys: Iterable[Journey], slack_s: float
+    scenario: Scenario, journeys: Sequence[Journey], leeway: Leeway
 ) -> Iterator[Conflict]:
     """Trains for which a station has no suitable track."""
+    hurried = set(too_fast_for_a_loop(scenario, journeys, leeway))
     for station, claims in _claims(scenario, journeys).items():
         groups = scenario.network.track_groups(station)
-        yield from _StationTracks(station, groups, claims.values(), slack_s).conflicts()
+        found = _StationTracks(station, groups, claims.values(), leeway.slack_s).conflicts()
+        yield from found
+        if hurried and not found:
+            on_main = (
+                claim._replace(least=Track.MAIN)
+                if any((train, station) in hurried for train in claim.trains)
+                else claim
+                for claim in claims.values()
+            )
+            for conflict in _StationTracks(station, groups, on_main, leeway.slack_s).conflicts():
+                yield loop_conflict(conflict, scenario.network.stations[station], hurried)
 
 
 def _claims(scenario: Scenario, journeys: Iterable[Journey]) -> dict[str, dict[str, Claim]]:
@@ -59,7 +72,7 @@ def _claims(scenario: Scenario, journeys: Iterable[Journey]) -> dict[str, dict[s
     at_arrival = [section.reserve == "arrival" for section in network.sections]
     loops_m = {name: row.loop_m or math.inf for name, row in network.stations.items()}
     claims: dict[str, dict[str, Claim]] = defaultdict(dict)
-    for train, stays, under_way in journeys:
+    for train, stays, under_way, _ in journeys:
         start_s = stays[0].departure_s if under_way else stays[0].arrival_s
         names = (train.id,)
         for visit, arrival_s, departure_s in stays[under_way:]:

@@ -40,15 +40,17 @@ def _fast_runs(journey: Journey, leeway: Leeway) -> Iterator[Conflict]:
     name = journey.train.id
     for before, after in pairwise(journey.stays):
         (origin, _, entry_s), (visit, exit_s, _) = before, after
-        losses_s = journey.start_loss_s(before, after, leeway.slack_s)
-        losses_s += journey.stop_loss_s(after, leeway.slack_s)
-        least_s = leeway.fastest_s(visit.run_s) + losses_s
+        least_s = journey.least_s(before, after, leeway)
         if exit_s - entry_s < least_s - leeway.slack_s:
+            losses_s = journey.start_loss_s(before, after, leeway.slack_s)
+            losses_s += journey.stop_loss_s(after, leeway.slack_s)
             ends = origin.station, visit.station
             message = (
                 f"{name} runs from {ends[0]} to {ends[1]} in {duration(exit_s - entry_s)}, "
                 f"but needs {duration(least_s)}"
             ) + (f", of which {duration(losses_s)} to start and stop" if losses_s else "")
+            if least_s - losses_s > leeway.fastest_s(visit.run_s) + leeway.slack_s:
+                message += ", under a speed restriction"
             yield Conflict("running-time", (name,), ends, entry_s, exit_s, message)
 
 

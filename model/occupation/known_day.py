@@ -21,23 +21,30 @@ from ...scenario.routes.itinerary import Visit, planned_times
 from ..state.directives import Directives, directives
 from ..state.layout import Layout
 from ..state.tables import Table
+from .slow_runs import lasting_loss_s
 
 
-def with_draws(layout: Layout) -> Layout:
-    """The layout with the day's own entries, dwells and runs. It is for reading, not running."""
-    if not layout.scenario.is_realised:
+def with_draws(layout: Layout, restricted: bool = False) -> Layout:
+    """The layout with the day's own entries, dwells and runs. It is for reading, not running.
+
+    If `restricted`, the runs include the speed restrictions that always hold.
+    """
+    restricted &= bool(layout.scenario.restrictions)
+    if not (layout.scenario.is_realised or restricted):
         return layout
     rail, trains, calls = layout.railway, layout.trains.copy(), layout.calls.copy()
     late_s = np.where(trains["published"], trains["entry_shift_s"], 0.0)
     move_trains(trains, calls, entry_shifts_s(layout))
     trains["enter_after_s"] = np.where(late_s > 0, trains["appear_s"] + late_s, 0.0)
     calls["dwell_s"] += calls["extra_dwell_s"]
-    for at in np.flatnonzero((calls["first_factor"] >= 0) | (calls["extra_run_s"] != 0)).tolist():
-        calls["run_s"][at] = sum(part_runs_s(rail, at))
+    lost_s = [lasting_loss_s(rail, at) if restricted else 0.0 for at in range(len(calls))]
+    differs = (calls["first_factor"] >= 0) | (calls["extra_run_s"] != 0) | np.array(lost_s, bool)
+    for at in np.flatnonzero(differs).tolist():
+        calls["run_s"][at] = sum(part_runs_s(rail, at, lost_s[at]))
     calls["planned_s"] = list(_departures_alone_s(layout.scenario, trains, calls))
     # The engines keep a spacing by planned speeds and part by part, which no fixed time can say.
     sections = layout.sections.copy()
-    sections["spacing_m"] = 0.0
+    sections["spacing_m"] *= not layout.scenario.is_realised
     changed = {"trains": trains, "calls": calls, "sections": sections}
     known = copy(layout)
     known.start = replace(layout.start, tables={**layout.start.tables, **changed})
@@ -64,12 +71,12 @@ def entry_shifts_s(layout: Layout) -> np.ndarray:
     return np.where(trains["published"], 0.0, trains["entry_shift_s"].clip(-trains["appear_s"]))
 
 
-def part_runs_s(rail: Rail, at: int) -> list[float]:
+def part_runs_s(rail: Rail, at: int, restricted_s: float = 0.0) -> list[float]:
     """How long the unhindered run from a call takes over each part, with its planned losses."""
     call = rail.calls[at]
     section, train = rail.sections[call.section], rail.trains[call.train]
     shares = [share_at(rail, section, call.way, done) for done in range(section.parts + 1)]
-    running_s = call.run_s - call.start_s - call.stop_s + call.extra_run_s
+    running_s = call.run_s - call.start_s - call.stop_s + call.extra_run_s + restricted_s
     runs_s = [
         running_s * (end - start) / speed_factor(rail, train, at, part, NEVER)
         for part, (start, end) in enumerate(pairwise(shares))

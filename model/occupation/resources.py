@@ -17,6 +17,7 @@ from ...agents.rules.state.records import CallState, Possession
 from ...agents.rules.track.possessions import possession_end
 from ...scenario.notation.clock import DAY_S
 from ..state.tables import Table
+from .slow_runs import is_loop
 
 
 class Closure(NamedTuple):
@@ -75,7 +76,9 @@ def suitable_tracks(rail: Rail, call: CallState) -> tuple[int, ...]:
     """The groups of station tracks that a call can use, its first choice first."""
     pools = [call.station] if call.pool == NOBODY else [call.pool, call.station]
     rows = (pool * TRACK_TYPES + sort for pool in pools for sort in range(call.fits, -1, -1))
-    return tuple(row for row in rows if track_count(rail, row))
+    groups = tuple(row for row in rows if track_count(rail, row))
+    is_slow = rail.stations[call.station].loop_loss_s > 0
+    return tuple(sorted(groups, key=is_loop)) if is_slow else groups
 
 
 def track_count(rail: Rail, group: int) -> int:

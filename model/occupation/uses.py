@@ -17,6 +17,7 @@ from ..state.stations import track_counts
 from ..state.tables import Table
 from .resources import is_backward, on_wrong_line, reserves_on_entry, suitable_tracks
 from .separation import on_one_track
+from .slow_runs import chooses_track, is_loop
 
 Times = NDArray[np.float64]
 #: A train that waits outside a station for these has its track already.
@@ -48,7 +49,7 @@ class LineUse(NamedTuple):
     call: int
     line: int
     backward: bool
-    #: The least time that it needs, with the starting and braking that it knows of as it enters.
+    #: The least time that it needs, with the losses that it knows of as it enters.
     run_s: float
     #: Until it gets to the end of the section, where it may have to wait or to brake.
     moves_s: float
@@ -66,7 +67,8 @@ class TrackUse(NamedTuple):
     arrival_s: float
     freed_s: float
     calls: tuple[int, ...]
-    #: The groups of tracks that would do, as `suitable_tracks` gives them.
+    #: The groups of tracks that would do, as `suitable_tracks` gives them. Where a train chooses
+    #: between main track and loop, only those of the kind that it took.
     suitable: tuple[int, ...]
 
 
@@ -83,6 +85,7 @@ class Uses:
         day, rail, found = self._day, self.rail, []
         reached_s, braked = (day.arrival_s - self._outside_s()).tolist(), self._braked()
         lines, shifts = day.line.tolist(), day.shift_s.tolist()
+        slowed_s = self.lost_s(codes.LOOP_LOSS, codes.RESTRICTED).tolist()
         for section, users in zip(rail.sections, rail.users, strict=True):
             times = ((self._departure_s[at], self._arrival_s[at + 1], at) for at in users)
             own: list[LineUse] = []
@@ -91,6 +94,7 @@ class Uses:
                 call, there = rail.calls[at], rail.calls[at + 1]
                 line, backward = lines[at], is_backward(call)
                 run_s = call.run_s + call.restart_s * (self._arrival_s[at] < entry_s or braked[at])
+                run_s += slowed_s[at]
                 clear_s = max(entry_s + run_s, there.pace_s + shifts[call.train])
                 if not section.block:
                     _, exits = on_one_track(section, True, call.run_s, call.run_s)
@@ -123,8 +127,12 @@ class Uses:
             calls.sort(key=self._arrival_s.__getitem__)
             first, first_s = rail.calls[calls[0]], float(min(map(taken_s.item, calls)))
             times = self._arrival_s[calls[0]], max(self._departure_s[at] for at in calls)
-            use = TrackUse(first_s, *times, tuple(calls), suitable_tracks(rail, first))
-            found[first.station].append(use)
+            groups = suitable_tracks(rail, first)
+            if chooses_track(rail, calls[0]):
+                groups = tuple(
+                    row for row in groups if is_loop(row) == is_loop(day.track[calls[0]])
+                )
+            found[first.station].append(TrackUse(first_s, *times, tuple(calls), groups))
         return [sorted(own) for own in found]
 
     @cached_property
@@ -143,6 +151,12 @@ class Uses:
     def train_of(self, call: int) -> str:
         """The id of a call's train."""
         return self.layout.train_ids[self.rail.calls[call].train]
+
+    def lost_s(self, *reasons: int) -> Times:
+        """By call: the time lost for some reasons there, and on the run from there."""
+        log = self._day.log[np.isin(self._day.log["kind"], reasons)]
+        waits_s = log["end_s"] - log["start_s"]
+        return np.bincount(log["subject"], waits_s, len(self._arrival_s)).astype(float)
 
     def _braked(self) -> list[bool]:
         """By call. A train that stood outside loses as much, but has nothing to lose in leaving."""

@@ -39,7 +39,7 @@ def _opposing_wait(rail: Rail) -> float:
     # A move is unsafe only because of trains that must come the other way.
     waited = rail.waited
     meeting_s = waited[codes.OPPOSING].value + waited[codes.UNSAFE].value + waited[codes.MEET].value
-    meeting_s += waited[codes.ADVISED].value
+    meeting_s += waited[codes.ADVISED].value + waited[codes.LOOP_LOSS].value
     return meeting_s + waited[codes.ARRIVAL_GAP].value + waited[codes.STOPPING_LOSS].value
 
 
@@ -61,6 +61,7 @@ def _total_delay(rail: Rail) -> float:
     waited = rail.waited
     held_s = waited[codes.HELD].value + waited[codes.MEET].value + waited[codes.ADVISED].value
     stopped_s = waited[codes.MAINTENANCE].value + waited[codes.PRAYER].value
+    stopped_s += waited[codes.RESTRICTED].value
     return rail.settings.planned_dwell_s + stopped_s + held_s
 
 

@@ -19,6 +19,7 @@ from .disturbances.delays import Exposures, day_sigma
 from .disturbances.realised import realised_tables
 from .sections import section_tables
 from .settings import prayer_names, prayer_tables, settings_tables
+from .slowing import slowing_tables
 from .stations import station_tables
 from .steps import (
     has_branches_only,
@@ -67,6 +68,7 @@ class Layout:
             self._exposures = Exposures(scenario)
             tables["exposures"] = self._exposures.table(scenario.delays, self.trains, self.calls)
         tables |= self._working_tables(tables)
+        tables |= slowing_tables(scenario, tables)
         self._add_dispatching(dispatching, Snapshot(tables, self._rosters(tables)))
         if guarded:
             refuse_impossible_families(scenario, self.start)

@@ -9,13 +9,14 @@ from ...agents.rules.state.codes import NO_LIMIT, NOBODY
 from ...scenario import Scenario
 from ...scenario.checks.possessions import longest_opening_s
 from .queues import length_m, spacing_m, sure_rooms
+from .slowing.runs import longest_runs_s, restricted_runs
 from .tables import Table, dtype_of, table
 
 _Possession = tuple[float, float, bool, bool]
 
 
 def section_tables(scenario: Scenario, disturbed: bool, calls: Table) -> dict[str, Table]:
-    """`sections`, `lines`, `ways`, `boundaries` and `possessions`."""
+    """`sections`, `lines`, `ways`, `boundaries`, `possessions` and `restricted_runs`."""
     rows = scenario.network.sections
     # Parts matter only to failures and varying speeds; one part keeps running times exact.
     in_parts = disturbed or scenario.is_realised
@@ -34,12 +35,8 @@ def section_tables(scenario: Scenario, disturbed: bool, calls: Table) -> dict[st
     lines["next_line"][[n for own in numbers for n in own]] = [
         n for own in numbers for n in (*own[1:], NOBODY)
     ]
-    longest_s = np.zeros(len(rows) + 1)
-    np.maximum.at(
-        longest_s,
-        calls["section"],
-        calls["run_s"] + calls["restart_s"] + np.roll(calls["brake_s"], -1),
-    )
+    restricted, longest_s = restricted_runs(scenario, calls), np.zeros(len(rows) + 1)
+    np.maximum.at(longest_s, calls["section"], longest_runs_s(scenario, calls, restricted))
     # A train must reserve its track to run on the wrong line, and on some it always has to.
     on_arrival = [
         row.reserve == "arrival" and all(_longest_opening_s(possessions[n]) > run_s for n in own)
@@ -72,6 +69,7 @@ def section_tables(scenario: Scenario, disturbed: bool, calls: Table) -> dict[st
     return {
         "sections": sections,
         "lines": lines,
+        "restricted_runs": restricted,
         "ways": table(records.Way, 2 * len(lines)),
         "boundaries": table(records.Boundary, len(every_share), share=every_share),
         "possessions": np.array(every_possession, dtype_of(records.Possession)),

@@ -51,6 +51,7 @@ def station_tables(scenario: Scenario, calls: Table, sections: Table) -> dict[st
         number=range(len(rows)),
         mosque=[row.mosque for row in rows],
         arrival_gap_s=[row.arrival_gap_s for row in rows],
+        loop_loss_s=[row.loop_loss_s for row in rows],
         spare=[sum(count for _, count in own) for own in counts],
     )
     # Where the sides share all their tracks, the first speaks for both.

@@ -31,6 +31,8 @@ FIXED_TABLES = (
     "network",
     "boundaries",
     "possessions",
+    "restricted_runs",
+    "callers",
     "failures",
     "windows",
     "samples",

@@ -125,6 +125,8 @@ def _with_planners_rules(rail: Rail) -> str | None:
         "a least time between arrivals": any(
             most_between_arrivals(rail, row.number) for row in rail.stations
         ),
+        "restrictions": rail.settings.restricted,
+        "loop_loss_s": rail.settings.slow_loops,
         "after": any(rail.earlier),
         "failures": bool(rail.failures),
         "connections": bool(rail.connections),

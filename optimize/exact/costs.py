@@ -13,6 +13,7 @@ from ortools.sat.python import cp_model
 from ...agents.rules.state.rail import Rail
 from ...agents.rules.state.records import CallState, TrainState
 from ...model.occupation.separation import most_between_arrivals, on_one_track
+from ...model.occupation.slow_runs import most_loss_s
 from ...model.results.objectives import LATENESS, TRAVEL_TIME, UNPLANNED_STOPS
 from ...scenario.checks.limits import HORIZON_S
 from ...scenario.notation.clock import DAY_S
@@ -148,7 +149,8 @@ class Costs:
         times += [s for call in rail.calls for s in self._separations_s(call)]
         times += [s for row in rail.possessions for s in (row.start_s, row.duration_s)]
         spaced = any(section.spacing_m for section in rail.sections)
-        return not (spaced or rail.settings.realised) and all(time_s % 1 == 0 for time_s in times)
+        is_plain = not (spaced or rail.settings.realised or rail.settings.slowed)
+        return is_plain and all(time_s % 1 == 0 for time_s in times)
 
     def _separations_s(self, call: CallState) -> Iterator[float]:
         """All that the run from a call can ask of another."""
@@ -192,7 +194,8 @@ class Costs:
         total_s = max(ends) + max(moves) - min(moves) + others_lose_s
         total_s += sum(row.transfer_s for row in rail.connections)
         for train in trains:
-            total_s += train.turn_s
+            own = range(train.first_call, train.last_call)
+            total_s += train.turn_s + sum(most_loss_s(rail, at) for at in own)
             for call in rail.calls[train.first_call : train.last_call + 1]:
                 total_s += call.dwell_s + call.run_s + call.brake_s + call.restart_s
                 total_s += most_between_arrivals(rail, call.station)

@@ -24,7 +24,7 @@ _HOLDS = (codes.HOLD_UNTIL, codes.ENTER_AFTER)
 
 def plan_for(layout: Layout, schedule: Schedule) -> Directives:
     """Every order and every wait of a schedule, less those of the trains that no plan may hold."""
-    layout = with_draws(layout)
+    layout = with_draws(layout, restricted=True)
     rail, calls, trains = layout.railway, layout.calls, layout.trains
     arrival_s, departure_s, prayers, shift_s = schedule
     moved, entry_s = np.flatnonzero(shift_s), arrival_s[trains["first_call"]]

@@ -62,7 +62,7 @@ class Relaxation:
     """
 
     def __init__(self, layout: Layout, freedom: Freedom, known: Recording, solver: Solver) -> None:
-        rail = with_draws(layout).railway
+        rail = with_draws(layout, restricted=True).railway
         costs = Costs(rail, freedom.shifts)
         self.day = DayFacts(rail, layout.railway, freedom, costs, slowed_runs(rail))
         self._known, self._solver = known, solver

@@ -16,6 +16,7 @@ from ...agents.rules.state import codes
 from ...model.look_ahead.futures import IMAGINED
 from ...model.look_ahead.rollouts import Rollouts
 from ...model.occupation.known_day import move_trains, part_runs_s
+from ...model.occupation.slow_runs import lasting_loss_s
 from ...model.state.directives import Directives, combine
 from ...model.state.layout import Layout
 from ...model.state.tables import Table
@@ -102,7 +103,7 @@ def _typical_times_s(layout: Layout) -> NDArray[np.float64]:
             if call.section != codes.NOBODY:
                 if rail.settings.has_delays:
                     draw_run_delay(rail, train, at, -codes.NEVER)
-                runs_s[at] = sum(part_runs_s(rail, at))
+                runs_s[at] = sum(part_runs_s(rail, at, lasting_loss_s(rail, at)))
             dwells_s[at] += dwell_delay(rail, train, at, -codes.NEVER)
         days.append((runs_s, dwells_s))
     return np.asarray(np.median(days, axis=0))

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 
 from ...agents.rules.state.codes import NEVER, ROUNDING_S
 from ...model.occupation.separation import between_arrivals
+from ...model.occupation.slow_runs import loop_loss_s
 from ...model.state.layout import Layout
 from .line_sections import line_sections
 from .pushing import Queue, compressed
@@ -84,4 +85,15 @@ class Pair:
             for out_stands, back_stands in stands:
                 behind_s = out.brake_s * out_stands + back.restart_s * back_stands
                 ahead_s = back.brake_s * back_stands + out.restart_s * out_stands
-                yield behind_s + max(back_leaves_s, 0), ahead_s + max(out_leaves_s - lag_s, 0)
+                behind_s += max(back_leaves_s, 0)
+                ahead_s += max(out_leaves_s - lag_s, 0)
+                for back_s, out_s in self._loop_losses(index, min(behind, ahead) > -NEVER):
+                    yield behind_s + back_s, ahead_s + out_s
+
+    def _loop_losses(self, index: int, crosses: bool) -> list[tuple[float, float]]:
+        """What the train coming back, or else the one going out, loses by taking the loop."""
+        calls = self._back[index].first, self._out[index].last
+        back_s, out_s = (loop_loss_s(self._rail, at) for at in calls)
+        if not crosses or len({self._rail.calls[at].pool for at in calls}) > 1:
+            return [(0.0, 0.0)]
+        return [way for way in ((back_s, 0.0), (0.0, out_s)) if any(way)] or [(0.0, 0.0)]

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import networkx as nx
 
-from ...agents.rules.state.codes import CONNECTION, PRAYER
+from ...agents.rules.state.codes import CONNECTION, LOOP_LOSS, PRAYER, RESTRICTED
 from ...model import Day
 from .line_sections import LineSection
 from .transits import ARRIVAL, LINE, Transit, Use, spans, transit
@@ -20,11 +20,12 @@ def transits_of(day: Day, lines: Sequence[LineSection]) -> list[list[Transit]]:
     waits = record.log[(record.log["kind"] == PRAYER) | (record.log["kind"] == CONNECTION)]
     for at, start_s, end_s in waits[["subject", "start_s", "end_s"]].tolist():
         own_s[at] += end_s - start_s
+    slowed_s = day.uses.lost_s(LOOP_LOSS, RESTRICTED).tolist()
     found: list[list[Transit]] = [[] for _ in lines]
     for index, first, last in spans(rail, lines):
         longer_s = {at: 0.0 for at in (first, last) if arrival_s[at] < departure_s[at]}
         longer_s |= {at: own_s[at] for at in range(first + 1, last) if at in own_s}
-        found[index].append(one := transit(rail, lines[index], first, last, longer_s))
+        found[index].append(one := transit(rail, lines[index], first, last, longer_s, slowed_s))
         if first not in longer_s and first != rail.trains[rail.calls[first].train].first_call:
             one.uses.append(Use(0.0, 0.0, (ARRIVAL, rail.calls[first].station), first))
     return [_in_order(*own, arrival_s, departure_s) for own in zip(lines, found, strict=True)]

@@ -8,6 +8,7 @@ from ...agents.rules.state.rail import Rail
 from ...model.occupation.queues import never_crowded
 from ...model.occupation.resources import is_backward, reserves_on_entry
 from ...model.occupation.separation import between_arrivals, on_one_track
+from ...model.occupation.slow_runs import lasting_loss_s
 from .line_sections import LineSection
 
 # The kinds of resource.
@@ -65,9 +66,17 @@ def spans(rail: Rail, lines: Sequence[LineSection]) -> Iterator[tuple[int, int, 
 
 
 def transit(
-    rail: Rail, line: LineSection, first: int, last: int, longer_s: dict[int, float]
+    rail: Rail,
+    line: LineSection,
+    first: int,
+    last: int,
+    longer_s: dict[int, float],
+    slowed_s: Sequence[float] = (),
 ) -> Transit:
-    """It keeps its planned times, but stands at the calls of `longer_s`, and for so much longer."""
+    """It keeps its planned times, but stands at the calls of `longer_s`, and for so much longer.
+
+    `slowed_s` is what the run from each call loses; by default, to restrictions that always hold.
+    """
     time_s, start = 0.0, rail.calls[first]
     taken_s, uses = -_planned_s(rail, first)[1], []
     if start.station in line.halts:
@@ -76,9 +85,11 @@ def transit(
         behind, call, entry_s = rail.calls[at - 1], rail.calls[at], time_s
         run_s, stay_s = _planned_s(rail, at)
         starting_s = behind.restart_s * (at - 1 in longer_s)
+        least_s = behind.run_s + (slowed_s[at - 1] if slowed_s else lasting_loss_s(rail, at - 1))
+        run_s = max(run_s, least_s) if least_s > behind.run_s else run_s
         exit_s = entry_s + starting_s + run_s + call.brake_s * (at in longer_s)
         time_s = exit_s + stay_s + longer_s.get(at, 0.0)
-        uses.append(Use(entry_s, exit_s, (LINE, behind.section), at - 1, behind.run_s + starting_s))
+        uses.append(Use(entry_s, exit_s, (LINE, behind.section), at - 1, least_s + starting_s))
         uses.append(Use(exit_s, exit_s, (ARRIVAL, call.station), at))
         if call.station in line.halts:
             taken_s = entry_s if reserves_on_entry(rail, behind.section) else exit_s

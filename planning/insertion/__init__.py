@@ -11,6 +11,7 @@ from ...model import Day, Simulation, simulate
 from ...model.engines.effort import whole_job
 from ...model.occupation.confirmation import confirm
 from ...model.occupation.features import approximations
+from ...model.occupation.slow_runs import chooses_track
 from ...scenario import Call, InputError, Plan, Scenario
 from ...scenario.checks.limits import BEYOND_HORIZON, HORIZON_S, check_duration
 from ...scenario.notation.clock import DAY_S, format_clock, parse_clock
@@ -187,6 +188,10 @@ def _with_train(scenario: Scenario, free: FreeIntervals, path: FoundPath) -> Sce
     """The new train's times are published, so that it waits where the path has it wait."""
     train = free.train
     own = {call.station: call for call in train.calls}
+    for at, (visit, loop) in enumerate(zip(train.visits, path.loops, strict=True)):
+        if chooses_track(train.layout.railway, at):
+            call = own.get(visit.station) or Call(train=train.row.id, station=visit.station)
+            own[visit.station] = call.model_copy(update={"loop": loop})
     calls = [own[train.row.from_]] if train.row.from_ in own else []
     for at, (line, run_s, stands) in enumerate(path.runs, 1):
         visit, (arrive_s, depart_s) = train.visits[at], path.times[at]

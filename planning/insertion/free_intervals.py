@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import groupby, product
 from typing import NamedTuple
 
 from ...model import Day
@@ -14,10 +15,11 @@ from ...model.occupation.resources import (
     suitable_tracks,
 )
 from ...model.occupation.separation import between_arrivals
+from ...model.occupation.slow_runs import is_loop, loop_loss_s, most_loss_s, spells
 from ..clock_step import ClockStep
 from ..extra_train import ExtraTrain
-from ..ranges import Range, outside, overlap
-from .section_gaps import NewRun, section_gaps
+from ..ranges import ALWAYS, Range, outside, overlap
+from .section_gaps import TIE_S, NewRun, section_gaps
 from .station_gaps import StationGap, station_gaps
 
 
@@ -32,6 +34,9 @@ class Opening(NamedTuple):
     line: int
     #: Whether the track beyond is that of a train which sets off towards it as the way opens.
     swaps: bool
+    #: Whether that track is a slow loop, and the most that the run loses to restrictions.
+    loop: bool
+    restricted_s: float
 
 
 class FreeIntervals:
@@ -52,24 +57,25 @@ class FreeIntervals:
             run_s = tuple(run_s + settings.step_s * (not section.block) for run_s, section in runs)
             self.train = replace(train, run_s=run_s)
 
-    def at_origin(self, window: Range) -> list[Range]:
-        """The departures for which it has a track, from the start of its dwell."""
+    def at_origin(self, window: Range) -> list[tuple[Range, bool]]:
+        """The departures for which it has a track, from the start of its dwell, and if a loop."""
         dwell_s = self.train.visits[0].dwell_s
         found = (
-            self._on_steps(overlap((take[0] + dwell_s, take[1] + dwell_s), free, window))
-            for take, free in self._station_gaps(0, (window[0] - dwell_s, window[1]))
+            (self._on_steps(overlap((take[0] + dwell_s, take[1] + dwell_s), free, window)), loop)
+            for (take, free), loop in self._station_gaps(0, (window[0] - dwell_s, window[1]))
         )
-        return [times for times in found if times[0] <= times[1]]
+        return [(times, loop) for times, loop in found if times[0] <= times[1]]
 
     def openings(self, position: int, span: Range) -> list[Opening]:
         """The ways on from a station."""
         uses, new, found = self._uses, self._run(position), []
         arriving, tracks = self._arrivals(position + 1), self._station_gaps(position + 1, span)
         opposing = {run.entry_s for run in uses.lines[new.section] if run.backward != new.backward}
-        for gap in section_gaps(uses, new, span):
+        entries = self._by_restriction(position, span)
+        for gap, (hours, restricted_s) in product(section_gaps(uses, new, span), entries):
             on_entry = reserves_on_entry(uses.rail, new.section, gap.wrong_line)
-            for take, free in tracks:
-                entry = overlap(gap.entry, take) if on_entry else gap.entry
+            for (take, free), loop in tracks:
+                entry = overlap(gap.entry, hours, take if on_entry else ALWAYS)
                 if entry[0] > min(entry[1], free[1]):
                     continue
                 exit_ = gap.exit if on_entry else overlap(gap.exit, take)
@@ -78,7 +84,8 @@ class FreeIntervals:
                     if all(first <= last for first, last in (enter, arrive, leave)):
                         through_s = self.step.down(gap.through_s)
                         swaps = on_entry and take[0] == enter[0] and take[0] in opposing
-                        found.append(Opening(enter, arrive, leave, through_s, gap.line, swaps))
+                        facts = through_s, gap.line, swaps, loop, restricted_s
+                        found.append(Opening(enter, arrive, leave, *facts))
         return found
 
     def obstacles(self, position: int, times: Range) -> Iterator[tuple[str, list[str]]]:
@@ -105,7 +112,7 @@ class FreeIntervals:
     def occupants(self, position: int, times: Range) -> list[str]:
         """The trains at a station in a range of time, unless it has room for all of it."""
         gaps = self._station_gaps(position, times)
-        if any(take[0] <= times[0] <= take[1] and free[1] >= times[1] for take, free in gaps):
+        if any(take[0] <= times[0] <= take[1] and free[1] >= times[1] for (take, free), _ in gaps):
             return []
         holds = self._uses.tracks[self._calls[position].station]
         present = (hold for hold in holds if hold.taken_s <= times[1] and hold.freed_s > times[0])
@@ -120,14 +127,25 @@ class FreeIntervals:
         train, call = self.train, self._calls[position]
         stop_s = train.stop_s(position)
         run_s = train.run_s[position] + train.start_s[position] + stop_s
-        return NewRun(
-            call.section,
-            is_backward(call),
-            self.step.up(run_s),
-            stop_s,
-            self.margin_s,
-            train.row.length_m,
-        )
+        slowest_s = self.step.up(run_s + most_loss_s(train.layout.railway, position))
+        slowed_s = slowest_s - self.step.up(run_s)
+        facts = slowest_s, stop_s, self.margin_s, train.row.length_m, slowed_s
+        return NewRun(call.section, is_backward(call), *facts)
+
+    def _by_restriction(self, position: int, span: Range) -> list[tuple[Range, float]]:
+        """Times of entry, each with the most that restrictions then add to the run."""
+        train, rail = self.train, self.train.layout.railway
+        run_s = train.start_s[position] + loop_loss_s(rail, position) + train.run_s[position]
+        own = list(spells(rail, position, span[0], span[1] + self._run(position).run_s))
+        return [
+            (hours, lost_s)
+            for lost_s in sorted({0.0, *(spell.loss_s for spell in own)})
+            for hours in outside(
+                (start_s - run_s - lost_s, end_s)
+                for start_s, end_s, loss_s in own
+                if loss_s > lost_s
+            )
+        ]
 
     def _arrivals(self, position: int) -> list[Range]:
         """When it can come in, and keep no other train outside."""
@@ -138,10 +156,18 @@ class FreeIntervals:
             if (gap_s := between_arrivals(rail, call, rail.calls[run.call + 1]))
         )
 
-    def _station_gaps(self, position: int, span: Range) -> list[StationGap]:
+    def _station_gaps(self, position: int, span: Range) -> list[tuple[StationGap, bool]]:
+        """Each with whether it is on a slow loop."""
         rail, call = self._uses.rail, self._calls[position]
-        holds = self._uses.tracks[call.station]
-        return station_gaps(rail, holds, suitable_tracks(rail, call), span)
+        holds, groups = self._uses.tracks[call.station], suitable_tracks(rail, call)
+        if not rail.stations[call.station].loop_loss_s:
+            return [(gap, False) for gap in station_gaps(rail, holds, groups, span)]
+        # A train that finds its track taken, if only for an instant, takes the other kind.
+        return [
+            (StationGap((take[0] + TIE_S, take[1]), (free[0], free[1] - TIE_S)), loop)
+            for loop, own in groupby(groups, is_loop)
+            for take, free in station_gaps(rail, holds, list(own), span)
+        ]
 
     def _on_steps(self, times: Range) -> Range:
         return self.step.up(times[0]), self.step.down(times[1])

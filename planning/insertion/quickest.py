@@ -11,6 +11,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from ...model.occupation.slow_runs import loop_loss_s
 from ..clock_step import TOLERANCE_S
 from ..ranges import Range
 from .free_intervals import FreeIntervals, Opening
@@ -66,6 +67,7 @@ class PathStop(NamedTuple):
     #: The stop before, the earliest departure from there, the latest, and the least running time.
     before: "tuple[PathStop, Label, float, float] | None"
     line: int = 0  # The one that it came by.
+    loop: bool = False  # Whether it is on a slow loop here.
 
 
 class FoundPath(NamedTuple):
@@ -75,6 +77,8 @@ class FoundPath(NamedTuple):
     spare_s: float
     #: For each section, its line, the least time that it takes, and whether it ends in a stand.
     runs: list[tuple[int, float, bool]]
+    #: For each station, whether it takes a slow loop.
+    loops: list[bool]
 
     @property
     def ends(self) -> Range:
@@ -102,9 +106,10 @@ class PathSearch:
     def paths(self) -> list[FoundPath]:
         """Quickest first. Of any two, one leaves later or arrives sooner than the other."""
         stays = []
-        for first_s, last_s in self._free.at_origin(self._window):
+        for (first_s, last_s), loop in self._free.at_origin(self._window):
             label = Label(0.0, first_s, first_s, last_s)
-            stays.append(PathStop(label, label.plus(-self._dwell_s[0]), last_s, True, 0, None))
+            arrival = label.plus(-self._dwell_s[0])
+            stays.append(PathStop(label, arrival, last_s, True, 0, None, loop=loop))
         for position in range(len(self._train.run_s)):
             if not stays:
                 return []
@@ -131,12 +136,13 @@ class PathSearch:
     ) -> Iterator[PathStop]:
         train, ready = self._train, stay.ready
         run_s = train.run_s[position] + train.start_s[position] * stay.stands
+        run_s += loop_loss_s(train.layout.railway, position) if stay.loop else 0.0
         latest_s = min(stay.until_s, ready.last_s + self._latest_s(position + 1) - run_s)
         # Where stopping costs nothing, a train that may stand can also do all that one passing can.
         may_pass = not train.stands(position + 1) and bool(
             train.stop_s(position) or train.start_s[position + 1]
         )
-        for entry, arrival, leave, through_s, line, swaps in openings:
+        for entry, arrival, leave, through_s, line, swaps, loop, restricted_s in openings:
             if entry[0] > latest_s or entry[1] < ready.floor_s - TOLERANCE_S:
                 continue
             if swaps and stay.until_s <= entry[0]:  # Each would wait for the other's track.
@@ -150,12 +156,13 @@ class PathSearch:
                 if not stands or position + 1 == len(train.run_s):
                     dwell_s = self._dwell_s[position + 1]
                     times = max(times[0], leave[0] - dwell_s), min(times[1], leave[1] - dwell_s)
-                took_s = self._free.step.up(run_s + train.stop_s(position) * stands)
+                took_s = self._free.step.up(run_s + restricted_s + train.stop_s(position) * stands)
                 there = left.plus(took_s).within(times)
                 if there and there.quickest_s <= self._latest_s(position + 1):
                     until_s = leave[1] if stands else times[1]
                     before = stay, left, min(entry[1], stay.until_s), took_s
-                    arrived = PathStop(there, there, until_s, stands, stay.settled, before, line)
+                    how = stands, stay.settled, before, line, loop
+                    arrived = PathStop(there, there, until_s, *how)
                     yield from self._stays(position + 1, arrived, leave)
 
     def _stays(self, position: int, arrived: PathStop, leave: Range) -> Iterator[PathStop]:
@@ -209,6 +216,7 @@ def _undominated(stays: Iterable[PathStop]) -> list[PathStop]:
             and other.until_s >= stay.until_s
             and other.ready.lead_s <= lead_s
             and other.stands == stay.stands
+            and other.loop <= stay.loop
             and other.settled & stay.settled == stay.settled
             for other in kept
         ):
@@ -219,7 +227,7 @@ def _undominated(stays: Iterable[PathStop]) -> list[PathStop]:
 def _promise(stay: PathStop) -> tuple[float, ...]:
     """An order in which a stay comes after any that is as good."""
     ready = stay.ready
-    return ready.floor_s, ready.lead_s, -ready.last_s, -stay.until_s, -stay.settled
+    return ready.floor_s, ready.lead_s, -ready.last_s, -stay.until_s, -stay.settled, stay.loop
 
 
 def _path(stay: PathStop) -> FoundPath:
@@ -227,21 +235,23 @@ def _path(stay: PathStop) -> FoundPath:
     end = stay.ready
     depart_s = max(end.first_s, min(end.last_s, end.floor_s - end.lead_s))
     times, runs = [(stay.arrival.at(depart_s),) * 2], []
+    loops = [stay.loop]
     while stay.before:
         runs.append((stay.line, stay.before[-1], stay.stands))
         stay, left, latest_s, run_s = stay.before
+        loops.append(stay.loop)
         left_s = left.at(depart_s)
         if stay.before and stay.stands and left_s > stay.arrival.at(depart_s):
             # It stands here anyway, so it waits longer rather than crawl through the section.
             left_s = max(left_s, min(latest_s, times[-1][0] - run_s))
         times.append((stay.arrival.at(depart_s) if stay.stands else left_s, left_s))
     calls = [(arrive, leave) for arrive, leave in times[::-1]]
-    return FoundPath(calls, end.last_s - depart_s, runs[::-1])
+    return FoundPath(calls, end.last_s - depart_s, runs[::-1], loops[::-1])
 
 
-def _rank(path: FoundPath) -> tuple[float, float, float]:
+def _rank(path: FoundPath) -> tuple[float, ...]:
     depart_s, arrive_s = path.ends
-    return round(arrive_s - depart_s, 5), depart_s, -path.spare_s
+    return round(arrive_s - depart_s, 5), depart_s, -path.spare_s, sum(path.loops)
 
 
 def _covers(better: FoundPath, path: FoundPath) -> bool:

@@ -27,6 +27,8 @@ class NewRun(NamedTuple):
     #: What it keeps clear of the trains ahead and behind, beyond what the rules ask.
     margin_s: float
     length_m: float = 0.0
+    #: The part of `run_s` that slow loops and restrictions may or may not add.
+    slowed_s: float = 0.0
 
 
 class SectionGap(NamedTuple):
@@ -74,7 +76,8 @@ def _between_trains(
     def apart(run: LineUse, is_behind: bool) -> Iterator[Separation]:
         times = (run.moves_s, new.run_s) if is_behind else (new.run_s, run.run_s)
         for after, then, seconds in on_one_track(section, run.backward == new.backward, *times):
-            if not seconds and (after == ENTRY or not times[0]):
+            takes_time = run.moves_s if is_behind else new.run_s > new.slowed_s
+            if not seconds and (after == ENTRY or not takes_time):
                 seconds = TIE_S
             yield Separation(after, then, seconds + new.margin_s * (after == then))
         # No train goes onto the wrong line behind one that may yet have to wait outside.

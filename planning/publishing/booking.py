@@ -1,8 +1,8 @@
 """Writing a day into a scenario, so that the engine runs that day again.
 
 Times are nearly enough. But a published train spreads its time over a run, takes the first line
-that will do, and asks for a track no sooner than it needs one. Where that would put it in another's
-way, its call also says what it did instead.
+that will do, chooses between main track and loop by what it expects, and asks for a track no sooner
+than it needs one. Where that could put it in another's way, its call also says what it did instead.
 """
 
 from collections import defaultdict
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from ...model import Day
 from ...model.occupation.resources import lines_of, reserves_on_entry
+from ...model.occupation.slow_runs import chooses_track, is_loop
 from ...model.occupation.uses import LineUse
 from ...scenario import Call, Scenario, Section, Train
 from ...scenario.routes.itinerary import Visit
@@ -38,7 +39,7 @@ def booked(scenario: Scenario, day: Day, step: ClockStep) -> Scenario:
         for section, own_runs in zip(scenario.network.sections, day.uses.lines, strict=True)
         for run in own_runs
     }
-    trains, calls = [], []
+    trains, calls, tracks = [], [], day.recording.track.tolist()
     for train, state in zip(scenario.trains, day.uses.rail.trains, strict=True):
         depart_s = step.up(times[state.first_call][1])
         visits = scenario.itineraries[train.id]
@@ -50,6 +51,7 @@ def booked(scenario: Scenario, day: Day, step: ClockStep) -> Scenario:
                 "arrive": step.up(times[at][0]) if at > state.first_call else None,
                 "depart": step.up(times[at][1]) if at < state.last_call else None,
                 "precedence": precedence.get(at, 0),
+                "loop": is_loop(tracks[at]) if chooses_track(day.uses.rail, at) else None,
             }
             calls.append(call.model_copy(update=published | runs.get(at, {})))
     # A timetable does not offer a connection that it misses on the best of days.

@@ -7,12 +7,15 @@ is free of conflicts on the real one.
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
+from itertools import product
 from typing import TypeVar
 
 from ...agents.rules.state.codes import NO_LIMIT
 from ...agents.rules.state.records import SectionState
 from ...model import Day
 from ...model.occupation.separation import on_one_track
+from ...model.occupation.slow_runs import loop_loss_s, restriction_loss_s
 from ...scenario import Call, Maintenance, Motion, Scenario, Section
 from ...scenario.records.fields import Record
 from ..clock_step import ClockStep
@@ -20,10 +23,11 @@ from ..clock_step import ClockStep
 Row = TypeVar("Row", bound=Record)
 
 
-def rounded_railway(planned: Day, step: ClockStep) -> Scenario:
+def rounded_railway(planned: Day, step: ClockStep, restricted_s: Sequence[float]) -> Scenario:
     """The planned day's scenario, with its plan's departures built in.
 
-    A supplement stays time in hand, so what rounding adds counts towards it.
+    A supplement stays time in hand, so what rounding adds counts towards it. In place of the
+    restrictions, the run from each call is longer by its `restricted_s`.
     """
     scenario, rail = planned.scenario, planned.layout.railway
     trains, calls, longest_s = [], [], defaultdict[int, float](float)
@@ -46,7 +50,9 @@ def rounded_railway(planned: Day, step: ClockStep) -> Scenario:
                 stop_s = times["stop_s"] = step.up(visit.stop_s)
                 losses_s = start_s * bool(before.start_s or before.stops or at == 1)
                 losses_s += stop_s * bool(before.stop_s)
-                run_s = times["run_s"] = max(step.up(before.run_s) - losses_s, 0.0)
+                whole_s = step.up(before.run_s + restricted_s[state.first_call + at - 1])
+                run_s = times["run_s"] = max(whole_s - losses_s, 0.0)
+                start_s += step.up(loop_loss_s(rail, state.first_call + at - 1))
                 slowest_s = max(run_s + start_s, step.up(call.pace_s - before.planned_s)) + stop_s
                 longest_s[before.section] = max(longest_s[before.section], slowest_s)
             calls.append(Call(train=train.id, station=visit.station, **times))
@@ -70,10 +76,22 @@ def rounded_railway(planned: Day, step: ClockStep) -> Scenario:
         calls=calls,
         connections=[_up(row, step) for row in scenario.connections],
         meets=(),
+        restrictions=(),
         maintenance=[_possession(row, step) for row in scenario.maintenance],
         prayer=_up(scenario.prayer, step).model_copy(update=computed),
         prayer_times=[row for row in windows if row.opens < row.closes],
     )
+
+
+def restricted_on(planned: Day, day: Day, step: ClockStep) -> list[float]:
+    """By call: what the restrictions would add to its run on another day, in whole steps."""
+    rail, found = planned.layout.railway, [0.0] * len(planned.layout.calls)
+    for at, entry_s in enumerate(day.recording.departure_s.tolist() * rail.settings.restricted):
+        call, loop_s = rail.calls[at], loop_loss_s(rail, at)
+        starts_s = product((-call.start_s, 0.0, call.restart_s), (0.0, loop_s))
+        lost_s = max(restriction_loss_s(rail, at, entry_s, sum(start)) for start in starts_s)
+        found[at] = step.up(call.run_s + lost_s) - call.run_s if lost_s else 0.0
+    return found
 
 
 def _section(row: Section, state: SectionState, slowest_s: float, step: ClockStep) -> Section:

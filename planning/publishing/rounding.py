@@ -10,7 +10,7 @@ from ...scenario.notation.clock import DAY_S
 from ..clock_step import TOLERANCE_S, ClockStep
 from .booking import public_times
 from .meets import whole_order
-from .rounded_railway import rounded_railway
+from .rounded_railway import restricted_on, rounded_railway
 
 Run = Callable[[Scenario, Plan], Day]
 
@@ -25,16 +25,25 @@ def day_on_steps(planned: Day, plan: Plan, step: ClockStep, run: Run) -> Day:
     is_whole = np.abs([*map(step.up, times.tolist())] - times).max() <= TOLERANCE_S
     if is_whole and not any(_last_chances(planned, planned.scenario)):
         return planned
-    railway, own_meets = rounded_railway(planned, step), [*planned.scenario.meets, *plan.meets]
+    own_meets = [*planned.scenario.meets, *plan.meets]
+    as_planned_s = restricted_on(planned, planned, step)
+    first_railway = rounded_railway(planned, step, as_planned_s)
     holds = [hold.model_copy(update={"until_s": step.up(hold.until_s)}) for hold in plan.holds]
     made = planned.prayers[["train", "prayer", "station"]].to_numpy().tolist()
 
     def with_meets(meets: list[Meet]) -> Day:
-        """Each prayer that the longer times would cost gets a stop, which may cost another."""
+        """Each prayer that the longer times would cost gets a stop, which may cost another.
+
+        Likewise, each run that they move into a restriction gets the time for that.
+        """
         stops = [PrayerStop(train=train, prayer=name, station=at) for train, name, at in made]
-        waits = holds
+        waits, railway, restricted_s = holds, first_railway, as_planned_s
         while True:
             day = run(railway, Plan(rules=plan.rules, holds=waits, meets=meets, prayers=stops))
+            longer_s = list(map(max, restricted_s, restricted_on(planned, day, step)))
+            if longer_s != restricted_s:
+                railway, restricted_s = rounded_railway(planned, step, longer_s), longer_s
+                continue
             more = {
                 stop: Hold(train=stop.train, station=stop.station, until_s=step.up(end_s))
                 for stop, end_s in _last_chances(day, planned.scenario)

@@ -287,7 +287,7 @@ def test_every_duration_of_the_stand_in_is_rounded_to_its_safe_side():
         calls=[{"train": "out", "station": "B", "arrive": 3910}],
     )
     plan = Plan(departures=[{"train": "out", "shift_s": 55}])
-    rounded = rounded_railway(on_agents(scenario, plan=plan).first_day, ClockStep(60))
+    rounded = rounded_railway(on_agents(scenario, plan=plan).first_day, ClockStep(60), [0] * 99)
     assert [(t.depart, t.start_s, t.stop_s, t.turn_s) for t in rounded.trains] == [
         (120, 120, 60, 0),
         (3060, 0, 0, 120),

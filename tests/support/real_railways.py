@@ -17,6 +17,7 @@ def real_railway(seed, **options):
         try:
             base = random_scenario(generator.randrange(10**9), **options)
             scenario = _with_traffic(generator, _with_track(generator, base))
+            scenario = _with_slow_running(random.Random(f"slow {seed}"), scenario)
             _ = Simulator(scenario).layout
         except InputError:
             continue
@@ -90,6 +91,26 @@ def _with_traffic(generator, scenario):
             if place
         ]
         data["objective"] = "stop_lateness"
+    return Scenario.from_dict(data)
+
+
+def _with_slow_running(generator, scenario):
+    """Slow loops and speed restrictions, some of them for a short time or across midnight."""
+    if scenario.motion.model == "cellular":
+        return scenario
+    data, pick = scenario.to_dict(), generator.choice
+    for row in data["stations"] if generator.random() < 0.4 else ():
+        row["loop_loss_s"] = pick([0, 45, 120, 120])
+    measured = all(section.length_km for section in scenario.network.sections)
+    data["restrictions"] = []
+    for _ in range(pick([0, 0, 0, 1, 3]) * measured):
+        ends = generator.sample([row["id"] for row in data["stations"]], 2)
+        row = {"from": ends[0], "to": ends[1], "max_speed_kmh": pick([25, 35, 50])}
+        if generator.random() < 0.7:
+            start = pick([0, 900, 2000, 3600, 85_000])
+            row |= {"start": start, "end": start + pick([200, 1800, 7200])}
+            row |= {"daily": generator.random() < 0.7}
+        data["restrictions"].append(row)
     return Scenario.from_dict(data)
 
 

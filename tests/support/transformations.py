@@ -95,7 +95,7 @@ def renamed(scenario):
 
     naming = {"from_", "to", "via", "stops", "after", "service", "station", "train"}
     tables = _tables(scenario)
-    for table in ("classes", "meets", "maintenance", "prayer_times"):
+    for table in ("classes", "meets", "maintenance", "restrictions", "prayer_times"):
         tables[table] = getattr(scenario, table)
     for table, rows in tables.items():
         columns = naming if table == "classes" else naming | {"id"}

@@ -57,6 +57,8 @@ CAUSES = {
     "connection": Fill(OLIVE, "||||"),
     "braking and starting": Fill(VERMILION, "xxxx"),
     "advised speed": Fill(YELLOW, "////"),
+    "slow loop": Fill(PURPLE, "////"),
+    "speed restriction": Fill(ORANGE, "...."),
 }
 
 
@@ -68,6 +70,7 @@ def cause_fill(reason: str) -> Fill:
 #: What a train graph marks, by the name in its legend.
 MARKS = {
     "prayer window": Fill(GREEN),
+    "speed restriction": Fill(ORANGE),
     "possession": CAUSES["maintenance"],
     "one track closed": Fill(GREY, "//"),
     "failure": CAUSES["failure"],

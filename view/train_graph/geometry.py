@@ -117,8 +117,10 @@ def day_marks(axis: StationAxis, day: Day) -> list[Mark]:
 def planned_marks(
     axis: StationAxis, scenario: Scenario, start_s: float, end_s: float
 ) -> Iterator[Mark]:
-    """The possessions and prayer windows that touch a span of time, the daily ones day by day."""
-    once, daily = list(_possessions(axis, scenario, daily=False)), _daily_marks(axis, scenario)
+    """The possessions, restrictions and prayer windows in a span, the daily ones day by day."""
+    once = [*_possessions(axis, scenario, daily=False), *_restrictions(axis, scenario, daily=False)]
+    once = [m._replace(start_s=start_s, end_s=end_s) if m.end_s == math.inf else m for m in once]
+    daily = _daily_marks(axis, scenario)
     yield from (mark for mark in once if mark.end_s > start_s and mark.start_s < end_s)
     # Yesterday's may last past midnight.
     for day in range(int(start_s // DAY_S) - 1, int(end_s // DAY_S) + 1) if daily else ():
@@ -203,7 +205,11 @@ def _prayer_stops(axis: StationAxis, day: Day) -> Iterator[Mark]:
 
 
 def _daily_marks(axis: StationAxis, scenario: Scenario) -> list[Mark]:
-    return [*_prayer_windows(axis, scenario), *_possessions(axis, scenario, daily=True)]
+    return [
+        *_prayer_windows(axis, scenario),
+        *_possessions(axis, scenario, daily=True),
+        *_restrictions(axis, scenario, daily=True),
+    ]
 
 
 def _prayer_windows(axis: StationAxis, scenario: Scenario) -> Iterator[Mark]:
@@ -227,3 +233,14 @@ def _possessions(axis: StationAxis, scenario: Scenario, daily: bool) -> Iterator
                 partly = (row.tracks_closed or section.tracks) < section.tracks
                 kind = "one track closed" if partly else "possession"
                 yield Mark(kind, row.start, row.start + row.duration_s, *ends)
+
+
+def _restrictions(axis: StationAxis, scenario: Scenario, daily: bool) -> Iterator[Mark]:
+    """One that always holds has no end, and does not count as daily."""
+    network = scenario.network
+    for row in scenario.restrictions:
+        start_s, limit = row.start or 0.0, f"{row.max_speed_kmh:g} km/h"
+        is_wanted = (row.daily and row.start is not None) == daily
+        for number in network.sections_along(row.from_, row.to) if is_wanted else ():
+            if ends := axis.ends.get((network.sections[number].from_, network.sections[number].to)):
+                yield Mark("speed restriction", start_s, start_s + row.duration_s, *ends, limit)

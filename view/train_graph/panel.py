@@ -28,7 +28,13 @@ MAX_VECTOR_POINTS = 30_000
 MARGIN_PT = 6.0
 
 _AROUND = ((-1, -1), (1, -1), (1, 1), (-1, 1))
-_AREA_OPACITY = {"prayer window": 0.14, "possession": 0.25, "one track closed": 0.1, "failure": 0.3}
+_AREA_OPACITY = {
+    "prayer window": 0.14,
+    "possession": 0.25,
+    "one track closed": 0.1,
+    "failure": 0.3,
+    "speed restriction": 0.18,
+}
 _STROKES: dict[str, dict[str, Any]] = {
     "wait": {"linewidth": 3.0, "solid_capstyle": "butt"},
     "prayer stop": {

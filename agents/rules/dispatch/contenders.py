@@ -19,7 +19,7 @@ def list_contenders(rail: Rail, train: TrainState, within_s: float) -> int:
     users = rail.user_lists[own.section]
     while rail.calls[users.first].departure_s < NEVER:
         users.first = rail.outlooks[users.first].next_user
-    at, last_planned_s = users.first, latest_s - _earliest_shift(rail)
+    at, last_planned_s = users.first, latest_s - earliest_shift(rail)
     while at != NOBODY and rail.calls[at].planned_s < last_planned_s:
         call = rail.calls[at]
         if call.departure_s == NEVER and call.train != train.number and _competes(rail, own, call):
@@ -31,7 +31,7 @@ def list_contenders(rail: Rail, train: TrainState, within_s: float) -> int:
 
 
 @shared
-def _earliest_shift(rail: Rail) -> float:
+def earliest_shift(rail: Rail) -> float:
     """This only bounds the search, so it may use shifts that no dispatcher knows yet."""
     if rail.dispatch.earliest_shift_s == NEVER:
         earliest_s = 0.0

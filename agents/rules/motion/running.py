@@ -10,11 +10,23 @@ from ..disturbances.delays import draw_run_delay
 from ..disturbances.draws import CONSTANT, SPEED_FACTOR, speed_factor
 from ..disturbances.failures import blocked_until, share_at
 from ..shared import inlined, shared
-from ..state.codes import ADVISED, FAILURE, FOLLOWING, GO, NEVER, NOBODY, ROUNDING_S, STOPPING_LOSS
+from ..state.codes import (
+    ADVISED,
+    FAILURE,
+    FOLLOWING,
+    GO,
+    LOOP_LOSS,
+    NEVER,
+    NOBODY,
+    RESTRICTED,
+    ROUNDING_S,
+    STOPPING_LOSS,
+)
 from ..state.rail import Rail
 from ..state.records import SectionState, TrainState
 from ..track.admission import exit_gap, has_stood
 from ..waiting.reasons import record_wait
+from .slowing import losses_ahead
 
 
 @inlined
@@ -24,11 +36,27 @@ def start_run(rail: Rail, train: TrainState) -> None:
     train.starting_s = call.start_s
     if rail.settings.has_delays:
         draw_run_delay(rail, train, train.call, -NEVER)
+    if rail.settings.slowed:
+        _slow_down(rail, train)
     if call.restart_s > 0.0 and has_stood(rail, train):
-        train.run_s, train.starting_s = train.run_s + call.restart_s, call.restart_s
+        train.run_s += call.restart_s
+        train.starting_s += call.restart_s
         record_wait(
             rail, STOPPING_LOSS, train.call, train.blocker, now, now + call.restart_s, math.nan
         )
+
+
+@shared
+def _slow_down(rail: Rail, train: TrainState) -> None:
+    """Add what the run loses to a slow loop and to restrictions, and put both on record."""
+    restart_s = rail.calls[train.call].restart_s if has_stood(rail, train) else 0.0
+    loop_s, restricted_s = losses_ahead(rail, train, restart_s)
+    train.run_s += loop_s + restricted_s
+    train.starting_s += loop_s
+    start_s = rail.day.now + restart_s
+    clear_s = start_s + loop_s
+    record_wait(rail, LOOP_LOSS, train.call, NOBODY, start_s, clear_s, math.nan)
+    record_wait(rail, RESTRICTED, train.call, NOBODY, clear_s, clear_s + restricted_s, math.nan)
 
 
 @shared

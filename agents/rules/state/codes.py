@@ -22,8 +22,8 @@ EN_ROUTE, BEHIND, OUTSIDE, ADMITTED, STARTING, BRAKING = range(6)
 
 # Why a train waits. The log uses these, and the four kinds after them.
 GO, OPPOSING, FOLLOWING, NO_TRACK, UNSAFE, MAINTENANCE, FAILURE, PRAYER, MEET, HELD = range(10)
-ARRIVAL_GAP, VEHICLE, CONNECTION, STOPPING_LOSS, ADVISED = range(10, 15)
-PRAYED, MISSED_PRAYER, FAILED_PART, SPEED = range(15, 19)
+ARRIVAL_GAP, VEHICLE, CONNECTION, STOPPING_LOSS, ADVISED, LOOP_LOSS, RESTRICTED = range(10, 17)
+PRAYED, MISSED_PRAYER, FAILED_PART, SPEED = range(17, 21)
 OWN_REASON = 100  # From here on, the reasons that a user's agents give.
 REASONS = (
     "",
@@ -41,6 +41,8 @@ REASONS = (
     "connection",
     "braking and starting",
     "advised speed",
+    "slow loop",
+    "speed restriction",
 )
 
 #: The answer to a request: a reason, the train that causes it, and when to ask again.

@@ -11,6 +11,7 @@ from .rail import Rail
 from .records import TrainState
 
 RELEASE = -NEVER
+BEFORE_REQUESTS = -1.0
 LATER = -2
 
 

@@ -17,6 +17,7 @@ class Rail(DispatchTables):
     trains: list[records.TrainState]
     calls: list[records.CallState]
     stations: list[records.StationState]
+    callers: list[records.Caller]  # By call, where loops are slow.
     sides: list[records.Side]  # Two by station.
     tracks: list[records.Tracks]  # By pool, then type; then by way.
     stretches: list[records.StretchState]
@@ -29,6 +30,7 @@ class Rail(DispatchTables):
     passages: list[records.PartRun]
     runners: list[records.Runner]  # By train: as it is, then as forecast.
     possessions: list[records.Possession]
+    restricted_runs: list[records.RestrictedRun]
     failures: list[records.ListedFailure]
     windows: list[records.PrayerWindow]  # By station, then prayer.
     duties: list[records.DutyState]  # By train, then prayer.

@@ -25,6 +25,9 @@ class Settings:
     seed: int = NOBODY  # With `day`, the realised one, whichever day is asked for.
     day: int = 0
     customised: bool = False  # A user's code replaces some rule, so none may be skipped as idle.
+    slow_loops: bool = False  # Trains choose between main track and loop, by `Rail.callers`.
+    restricted: bool = False  # `Rail.restricted_runs` has rows.
+    slowed: bool = False  # Either of those two.
     guarded: bool = True
     ordinary: bool = True  # Every station has two or more tracks that suit all its trains.
     watch_words: int = 1
@@ -227,10 +230,23 @@ class StationState:
     number: int = 0
     mosque: bool = False
     arrival_gap_s: float = 0.0
+    loop_loss_s: float = 0.0
+    first_caller: int = NOBODY  # The calls before it in `Caller`'s order have their tracks.
     ordinary: bool = False  # It has two or more tracks, and each suits all its trains.
     spare: int = 0  # Of all its tracks.
     seen: int = 0
     watched: bool = False  # A refusal as unsafe may lapse when a track here is freed.
+
+
+@dataclass(slots=True)
+class Caller:
+    """What is known before the day of a call's choice between the main track and a loop."""
+
+    booked: bool = False
+    loop: bool = False  # What is booked.
+    needs_main: bool = False  # No loop suits it.
+    sets_off_s: float = 0.0  # From its last station with a loop, or its origin; before any shift.
+    next_caller: int = NOBODY  # At the same station, by that time.
 
 
 @dataclass(slots=True)
@@ -382,6 +398,17 @@ class Possession:
     duration_s: float = 0.0
     daily: bool = True
     partial: bool = False  # One track of two.
+
+
+@dataclass(slots=True)
+class RestrictedRun:
+    """One run under one speed restriction. A call's first such row has the call's number."""
+
+    run_s: float = 0.0  # Without the losses at its ends.
+    start_s: float = 0.0
+    duration_s: float = 0.0
+    daily: bool = False
+    next_row: int = NOBODY
 
 
 @dataclass(slots=True)

@@ -2,6 +2,7 @@
 
 from ..disturbances.failures import catch_up
 from ..motion import cellular
+from ..motion.slowing import losses_ahead
 from ..shared import inlined, replaceable, shared
 from ..state.codes import FAILURE, FOLLOWING, GRANTED, MAINTENANCE, NEVER, NOBODY, OPPOSING, Verdict
 from ..state.rail import Rail
@@ -49,9 +50,11 @@ def has_stood(rail: Rail, train: TrainState) -> bool:
 def expected_exit(rail: Rail, train: TrainState, section: SectionState, way: int) -> float:
     """When the train would clear the section at planned speeds, behind any slower leader."""
     ahead = rail.calls[train.call + 1]
-    exit_s = rail.day.now + train.run_s
-    if has_stood(rail, train):
-        exit_s += rail.calls[train.call].restart_s
+    restart_s = rail.calls[train.call].restart_s if has_stood(rail, train) else 0.0
+    exit_s = rail.day.now + train.run_s + restart_s
+    if rail.settings.slowed:
+        loop_s, restricted_s = losses_ahead(rail, train, restart_s)
+        exit_s += loop_s + restricted_s
     exit_s = max(exit_s, ahead.pace_s + train.shift_s)
     if not section.block:
         exit_s = max(exit_s, rail.ways[way].expected_exit_s + exit_gap(section, train.run_s))

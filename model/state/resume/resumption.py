@@ -24,6 +24,7 @@ from ....agents.rules.track.possessions import possession_end
 from ....agents.rules.waiting.reasons import awaits_train, close_hold, wake
 from ...occupation.resources import is_backward
 from ...occupation.separation import on_one_track
+from ...occupation.slow_runs import restriction_loss_s
 from ..layout import Layout
 from ..tables import Snapshot
 
@@ -105,7 +106,7 @@ def walked(
     """
     rail = layout.start.rail()
     settings = copy(rail.settings)
-    rail.settings.guarded = rail.settings.cellular = False
+    rail.settings.guarded = rail.settings.cellular = rail.settings.slowed = False
     for progress in trains:
         if progress.phase != codes.EXPECTED:
             _walk(rail, progress, tracks)
@@ -158,7 +159,8 @@ def _set_running(rail: Rail, progress: Progress, tracks: Mapping[int, int]) -> N
     train = rail.trains[progress.train]
     left_s, arrival_s, line = progress.departures_s[-1], progress.arrivals_s[-1], progress.lines[-1]
     call, there = rail.calls[train.call : train.call + 2]
-    section, planned_s = rail.sections[call.section], call.run_s
+    section = rail.sections[call.section]
+    planned_s = call.run_s + restriction_loss_s(rail, train.call, left_s)
     train.offered_way = 2 * line + is_backward(call)
     way, ahead = rail.ways[train.offered_way], rail.inside[train.offered_way][-1:]
     train.offered_track = tracks.get(train.call + 1, NOBODY)

@@ -9,6 +9,7 @@ from ....agents.rules.state import records
 from ....agents.rules.state.rail import Rail
 from ....model.occupation.resources import reserves_on_entry
 from ....model.occupation.separation import handovers, most_between_arrivals
+from ....model.occupation.slow_runs import has_varying_loss
 from .timeline import Instant, Literal, Timeline, clock, negated
 
 
@@ -28,7 +29,8 @@ def slowed_runs(rail: Rail) -> list[bool]:
     for number, call in runs:
         run_times[call.way].add(call.run_s)
         ahead = rail.calls[number + 1]
-        if len(run_times[call.way]) > 1 or call.restart_s or ahead.brake_s or ahead.arrive_s >= 0:
+        varies = call.restart_s or ahead.brake_s or has_varying_loss(rail, number)
+        if len(run_times[call.way]) > 1 or varies or ahead.arrive_s >= 0:
             uneven_ways.add(call.way)
     slowed = [False] * len(rail.calls)
     for number, call in runs:
@@ -38,6 +40,7 @@ def slowed_runs(rail: Rail) -> list[bool]:
             or most_between_arrivals(rail, ahead.station) > 0
             or ahead.arrive_s >= 0
             or section.listed_failures > 0
+            or has_varying_loss(rail, number)
             or (not section.block and call.way in uneven_ways)
         )
     return slowed

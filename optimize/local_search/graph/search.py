@@ -9,11 +9,14 @@ from typing import NamedTuple
 import networkx as nx
 import numpy as np
 
-from ....agents.rules.state.codes import ENTER_AFTER, HOLD_UNTIL, WAIT_FOR
+from ....agents.rules.state.codes import ENTER_AFTER, HOLD_UNTIL, RESTRICTED, WAIT_FOR
 from ....model.engines.workers import thread_pool
 from ....model.occupation.features import approximations, refused
 from ....model.occupation.known_day import keeping_every_meet, with_draws
+from ....model.occupation.uses import Uses
 from ....model.results.day import Recording
+from ....model.state.layout import Layout
+from ....model.state.tables import Table
 from ...control.stopping import Stopped
 from ...problem import Problem
 from ..candidate import Candidate, Row
@@ -105,7 +108,8 @@ class GraphSearch:
         kept = evaluator.rows(_without_meets(candidate))
         if kept != self._kept:
             self._kept = kept
-            self._tables = GraphTables(with_draws(problem.layout), kept, evaluator.first_day)
+            layout, first_day = with_draws(problem.layout), evaluator.first_day
+            self._tables = GraphTables(layout, kept, first_day, _restricted(layout, first_day))
             self._spaces = [
                 GraphWorkspace(self._tables, self._compiled) for _ in range(self._walks)
             ]
@@ -183,3 +187,10 @@ def _groups(space: GraphWorkspace, ours: Ordering, theirs: Ordering) -> Iterator
         for _ in range(min(len(group) - 2, _PARTS_OF_A_GROUP)):
             nearest_first = list(nx.bfs_tree(links, random.choice(group)))
             yield nearest_first[: random.randrange(1, len(group))]
+
+
+def _restricted(layout: Layout, day: Recording) -> dict[str, Table]:
+    """The layout's tables, with the time that each run lost to speed restrictions on a day."""
+    calls = layout.start.tables["calls"].copy()
+    calls["run_s"] += Uses(layout, day).lost_s(RESTRICTED)
+    return {**layout.start.tables, "calls": calls}

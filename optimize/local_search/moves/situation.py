@@ -15,7 +15,7 @@ from .routes import Routes
 _TIGHT_S = 30.0
 #: Waits that an objective does not count, and that matter only by what they lead to.
 _FREE_WAITS = {
-    "unplanned_stops": (codes.MAINTENANCE, codes.PRAYER),
+    "unplanned_stops": (codes.MAINTENANCE, codes.PRAYER, codes.RESTRICTED),
     "total_delay": (codes.OPPOSING, codes.FOLLOWING, codes.NO_TRACK, codes.UNSAFE),
 }
 _CONCERN = {

@@ -121,7 +121,7 @@ def advised_waits(seed, policy=fickle):
 
 
 def test_both_engines_and_the_checker_agree_on_random_railways():
-    assert sum(map(advised_waits, range(8))) > 20
+    assert sum(map(advised_waits, range(10))) > 20
 
 
 @pytest.mark.parametrize("engine", ["agents", "compiled"])

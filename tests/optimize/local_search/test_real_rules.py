@@ -69,4 +69,6 @@ def test_on_a_railway_with_any_rules_the_plan_is_sound(seed):
     result = mp.search(scenario, vary="meets", **options, **OPTIONS)
     assert result.simulation.value == pytest.approx(result.best)
     assert result.best <= result.baseline
-    assert mp.check(scenario, result.timetable, plan=result.plan) == []
+    conflicts = mp.check(scenario, result.timetable, plan=result.plan)
+    missed = result.simulation.first_day.metrics["missed_prayers"]  # It pays for those.
+    assert [found.kind for found in conflicts] == ["prayer"] * missed

@@ -1,0 +1,1 @@
+"""What speed restrictions and slow loops ask of a run."""
