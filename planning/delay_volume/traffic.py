@@ -37,6 +37,7 @@ def copied(scenario: Scenario, copies: int) -> Scenario:
         meets=(),
         past_calls=(),
         maintenance=[row for row in scenario.maintenance if row.daily],
+        restrictions=[row for row in scenario.restrictions if row.daily],
     )
 
 
@@ -53,6 +54,7 @@ def left_out(scenario: Scenario, plan: Plan | None) -> list[str]:
         "turn-rounds": any(train.after for train in scenario.trains),
         "connections": scenario.connections,
         "possessions that are not daily": not all(row.daily for row in scenario.maintenance),
+        "restrictions that are not daily": not all(row.daily for row in scenario.restrictions),
         "what the plan says of single trains": plan and plan != _for_any_train(plan),
     }
     return [name for name, is_there in features.items() if is_there]

@@ -105,6 +105,8 @@ def built(scenario: Scenario, upgrades: Iterable[Upgrade], loop_m: float | None 
             more: dict[str, Any] = {}
             if holds_m and (kind == "extend" or not loops_at(scenario, row.id)):
                 more["loop_m"] = holds_m
+            if not loops_at(scenario, row.id):
+                more["loop_loss_s"] = row.loop_loss_s or _usual_loop_loss_s(scenario)
             if kind == "track":
                 more["tracks"] = int(row.tracks) + 1
                 more["platforms"] = row.platforms and row.platforms + (row.platforms == row.tracks)
@@ -139,8 +141,15 @@ def _loop(scenario: Scenario, ends: tuple[str, ...], taken: set[str]) -> Station
         if None not in (values := [getattr(first, column), getattr(second, column)])
     }
     rules = {key: max(value, getattr(second, key)) for key, value in first if key not in _OF_PLACE}
+    rules["loop_loss_s"] = _usual_loop_loss_s(scenario)
     name = f"Loop in {scenario.network.label(*ends)}" if first.name or second.name else None
     return Station(id=next(n for n in names if n not in taken), name=name, **middle, **rules)
+
+
+def _usual_loop_loss_s(scenario: Scenario) -> float:
+    """The middle one of those that the line's loops have."""
+    losses_s = [row.loop_loss_s for row in scenario.stations if row.loop_loss_s]
+    return median(losses_s or [0.0])
 
 
 def _halves(scenario: Scenario, number: int, row: Section, loop: Station) -> list[Section]:
@@ -171,9 +180,11 @@ def _traffic(scenario: Scenario, loops: dict[int, Station]) -> dict[str, Any]:
             if visit.section in loops:
                 route.append(loop := loops[visit.section].id)
                 call = own.get((train.id, visit.station))
-                if call and call.run_s is not None:
-                    own[train.id, visit.station] = call.model_copy(update={"run_s": call.run_s / 2})
-                    own[train.id, loop] = Call(train=train.id, station=loop, run_s=call.run_s / 2)
+                if call and (call.run_s, call.start_s, call.stop_s) != (None, None, None):
+                    half = {"run_s": call.run_s and call.run_s / 2}
+                    own[train.id, visit.station] = call = call.model_copy(update=half)
+                    running = {key: getattr(call, key) for key in ("run_s", "start_s", "stop_s")}
+                    own[train.id, loop] = Call(train=train.id, station=loop, **running)
             route.append(visit.station)
         # Where there are two ways, a section more can change which is the shortest.
         trains.append(train if plain_line else train.model_copy(update={"via": tuple(route[1:-1])}))

@@ -82,3 +82,10 @@ def test_an_extension_is_priced_by_the_track_that_it_adds():
 def test_bad_input_is_refused(options, cause):
     with pytest.raises(InputError, match=cause):
         ranked(short_siding(), **options)
+
+
+def test_a_new_loop_loses_what_the_line_s_other_loops_do():
+    losses = {name: {"loop_loss_s": s} for name, s in zip("DEF", (30, 60, 200), strict=True)}
+    scenario = line([2, 1, 2, 2, 2, 2], [train("t", "AF")], losses)
+    after = built(scenario, [Upgrade("loop", ("A", "B")), *(Upgrade("track", (n,)) for n in "BC")])
+    assert [row.loop_loss_s for row in after.stations] == [0, 60, 60, 0, 30, 60, 200]
