@@ -1,7 +1,7 @@
 """Where to build: what each single change to the railway would gain."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -17,7 +17,7 @@ from ...scenario.options import checks_options
 from ...scenario.result import PlanningResult, records
 from ..progress import progress_of
 from .budget import best_set
-from .changes import Upgrade, built, candidates, length_m
+from .changes import Upgrade, built, candidates, length_m, obstacle
 from .costs import CostSource, prices, read_budget
 from .trials import Trials
 
@@ -72,6 +72,8 @@ class Upgrades(PlanningResult):
     fresh_baseline: Estimate
     #: Whether delay grows without end on today's railway, so that no gain is a stable figure.
     saturated: bool = False
+    #: By name, the changes that cannot be built, and why.
+    left_out: dict[str, str] = field(default_factory=dict)
 
     def summary(self) -> dict[str, Any]:
         """The figures as plain data."""
@@ -89,6 +91,8 @@ class Upgrades(PlanningResult):
             "saturated": self.saturated,
             "upgrades": records(self.upgrades),
         }
+        if self.left_out:
+            figures["left_out"] = self.left_out
         if package := self.package:
             figures["best_set"] = {
                 "budget": package.budget,
@@ -144,7 +148,9 @@ def upgrades(
         )
     random, changes = trials.setup.disturbed, candidates(scenario, loop_m)
     priced = {} if costs is None else prices(scenario, costs, changes, budget, loop_m)
-    changes = list(dict.fromkeys([*changes, *priced]))
+    obstacles = {upgrade: obstacle(scenario, upgrade) for upgrade in [*changes, *priced]}
+    changes = [upgrade for upgrade, why in obstacles.items() if not why]
+    priced = {upgrade: cost for upgrade, cost in priced.items() if upgrade in changes}
     if not changes:
         raise InputError("there is nothing to try: no train uses single track or limited stations")
     with progress_of("upgrades", progress) as tell:
@@ -199,6 +205,7 @@ def upgrades(
         upgraded,
         estimate(trials.values((), fresh=True), random),
         trials.is_saturated(()),
+        {upgrade.name: why for upgrade, why in obstacles.items() if why},
     )
 
 

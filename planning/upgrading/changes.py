@@ -7,6 +7,7 @@ from statistics import fmean, median
 from typing import Any, Literal, NamedTuple
 
 from ...scenario import Call, Scenario, Section, Station
+from ...scenario.errors import ScenarioError
 from ..tables import section_rows
 
 UpgradeKind = Literal["extend", "track", "loop", "double"]
@@ -131,6 +132,16 @@ def built(scenario: Scenario, upgrades: Iterable[Upgrade], loop_m: float | None 
     return scenario.replace(stations=stations, sections=halves, **_traffic(scenario, loops))
 
 
+def obstacle(scenario: Scenario, upgrade: Upgrade) -> str | None:
+    """Why a new loop cannot lie there, such as a bank too steep to start on."""
+    if scenario.profile and upgrade.kind in ("track", "loop"):
+        try:
+            built(scenario, [upgrade])
+        except ScenarioError as error:
+            return error.problems[0].message
+    return None
+
+
 def _loop(scenario: Scenario, ends: tuple[str, ...], taken: set[str]) -> Station:
     """It is worked to the stricter of its neighbours' rules."""
     first, second = (scenario.network.stations[name] for name in ends)
@@ -153,10 +164,11 @@ def _usual_loop_loss_s(scenario: Scenario) -> float:
 
 
 def _halves(scenario: Scenario, number: int, row: Section, loop: Station) -> list[Section]:
-    """Each has half the length, and fails half as often."""
+    """Each has half the length and half the room, and fails half as often."""
     length_km = scenario.network.sections[number].length_km
     half: dict[str, Any] = {"length_km": length_km and length_km / 2, "parts_km": ()}
     half["mtbf_s"] = row.mtbf_s and 2 * row.mtbf_s
+    half["max_trains"] = row.max_trains and (row.max_trains + 1) // 2
     parts: list[tuple[float, ...]] = [(), ()]
     if row.parts_km:
         edges = [0.0, *accumulate(row.parts_km)]

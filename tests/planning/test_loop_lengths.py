@@ -1,5 +1,5 @@
 import pytest
-from support.railways import line, train
+from support.railways import line, run, train
 
 from meetpass.planning import upgrades
 from meetpass.planning.upgrading.changes import Upgrade, built, candidates
@@ -89,3 +89,41 @@ def test_a_new_loop_loses_what_the_line_s_other_loops_do():
     scenario = line([2, 1, 2, 2, 2, 2], [train("t", "AF")], losses)
     after = built(scenario, [Upgrade("loop", ("A", "B")), *(Upgrade("track", (n,)) for n in "BC")])
     assert [row.loop_loss_s for row in after.stations] == [0, 60, 60, 0, 30, 60, 200]
+
+
+HILL = [
+    {"from": "C", "to": "A", "km": km, "max_speed_kmh": limit, "gradient": gradient}
+    for km, limit, gradient in ((0, 80, 4), (4.9, 40, -6), (5.2, 100, 0), (13, 60, 5))
+]
+
+
+@pytest.mark.parametrize(
+    ("kind", "tables"),
+    [
+        ("freight", {"profile": HILL}),
+        ("plain", {"profile": HILL}),
+        ("plain", {"runtimes": [{"class": "plain", "from": "A", "to": "B", "run_s": 777}]}),
+        (
+            "freight",
+            {"profile": HILL, "restrictions": [{"from": "A", "to": "B", "max_speed_kmh": 30}]},
+        ),
+        ("plain", {"restrictions": [{"from": "B", "to": "C", "max_speed_kmh": 30}]}),
+        ("plain", {"calls": [{"train": "down", "station": "B", "start_s": 70, "stop_s": 50}]}),
+    ],
+)
+def test_a_new_loop_changes_no_lone_train_s_time(kind, tables):
+    trains = [train("down", "AC", **{"class": kind}), train("up", "CA", 9000, **{"class": kind})]
+    before = line([2] * 3, trains, {"B": {"loop_loss_s": 45}}, **tables)
+    after = built(before, [Upgrade("loop", ("A", "B")), Upgrade("loop", ("B", "C"))])
+    was_s, is_s = (run(one).trains["arrival_s"].tolist() for one in (before, after))
+    assert len(after.stations) == 5 and is_s == pytest.approx(was_s, abs=0.01)
+
+
+def test_no_loop_is_tried_where_a_train_could_not_start_again():
+    bank = [(0, 0), (4.9, 40), (5.1, 0)]
+    profile = [{"from": "A", "to": "B", "km": km, "gradient": rise} for km, rise in bank]
+    scenario = line([2, 2], [train("t", "AB", **{"class": "heavy-freight"})], profile=profile)
+    result = ranked(scenario, costs=[{"kind": "loop", "cost": 1}], budget=1)
+    assert [*result.summary()["left_out"]] == ["loop in A–B"]
+    assert "loop" not in set(result.upgrades["kind"])
+    assert result.answer().details[-1].startswith("Not tried: loop in A–B, since")

@@ -243,8 +243,12 @@ def upgrades_answer(result: Upgrades, limit: int) -> Findings:
         cures = [by_name(result.today, name) for name in table["upgrade"][~table["saturated"]]]
         words = f"The line is no longer saturated after any one of: {_first_of(cures, limit)}."
         details.append(words if cures else "No single change ends the saturation.")
+    omitted = [
+        f"Not tried: {by_name(result.today, name)}, since {printable(why).rstrip('.')}."
+        for name, why in list(result.left_out.items())[:limit]
+    ]
     ranking = TextTable((*headings, *[">cost"] * priced), found, note)
-    return Findings(with_saturation(headline, result.saturated), [*details, ranking])
+    return Findings(with_saturation(headline, result.saturated), [*details, ranking, *omitted])
 
 
 def _upgrade_words(result: Upgrades, name: str) -> str:

@@ -2,7 +2,7 @@
 
 from ...planning.delay_volume import DelayCurve
 from ...planning.delay_volume.crossing import Crossing
-from ...planning.delay_volume.steady_state import MOST_LOAD, MOST_VOLUME
+from ...planning.delay_volume.steady_state import MOST_VOLUME
 from ..text.quantities import duration, printable
 from ..text.wording import TextTable, amount
 from ..train_graph.geometry import rows
@@ -32,14 +32,14 @@ def curve_findings(curve: DelayCurve) -> list[str | TextTable]:
     if curve.points["saturated"].any():
         note += " On a saturated line, delay grows without end and has no mean."
     if (curve.points["verdict"] == "near saturation").any():
-        note += f" Beyond {MOST_LOAD:.0%} of saturation, it settles too slowly to be measured."
+        note += " Near saturation, it does not settle within a run."
     omitted = [f"The curve leaves out: {'; '.join(curve.left_out)}."] * bool(curve.left_out)
     return [headline, TextTable((">trains a day", ">mean delay", "verdict"), found, note), *omitted]
 
 
 def trains_words(volume: float) -> str:
     """No more digits than a simulation can vouch for."""
-    return f"{volume:,.0f}" if volume >= 100 else f"{volume:.1f}".removesuffix(".0")
+    return f"{volume:,.0f}" if volume >= 50 else f"{volume:.1f}".removesuffix(".0")
 
 
 def _crossing_words(found: Crossing) -> str:

@@ -45,6 +45,8 @@ STABLE = {
     "a rush and no more": block(service(200, 7, 10)),
     "a long peak that clears": block(service(HOUR), service(500, 12, 17)),
     "a long possession": block(service(900), maintenance=closed("10:00", "20:00")),
+    "a queue that shrinks slowly": block(service(660), maintenance=closed("10:00", "16:00")),
+    "a queue that is nearly gone": block(service(500, 6, 18), train("last", "AB", 19.7 * HOUR)),
     "a late possession": block(service(900), maintenance=closed("20:00", "23:50")),
     "a handful": block(service(HOUR, 6, 15, speed_kmh=5)),
     "days that each clear": block(service(500)).repeated(3),
@@ -67,14 +69,16 @@ def test_no_bundled_example_is_saturated(name):
     assert not simulated(mp.load(name), days=3).saturated
 
 
-@pytest.mark.parametrize(("load", "expected"), [(0.9, False), (1.3, True)])
-def test_chance_alone_makes_no_trend(load, expected):
-    def day(dice):
-        due_s, served_s = dice.exponential(600 / load, 150).cumsum(), 600 * np.arange(150)
+@pytest.mark.parametrize(("load", "days", "share"), [(0.9, 12, 0), (0.95, 1, 0.05), (1.3, 12, 1)])
+def test_chance_alone_seldom_makes_a_trend(load, days, share):
+    dice, served_s = np.random.default_rng(0), 600 * np.arange(150)
+
+    def day():
+        due_s = dice.exponential(600 / load, 150).cumsum()
         return Backlog(due_s, np.maximum.accumulate(due_s - served_s) + served_s - due_s)
 
-    for dice in map(np.random.default_rng, range(10)):
-        assert grows([day(dice) for _ in range(12)], random=True) == expected
+    verdicts = [grows([day() for _ in range(days)], random=True) for _ in range(240 // days)]
+    assert np.mean(verdicts) == pytest.approx(share, abs=0.04)
 
 
 def test_a_stable_line_has_only_its_first_day_recorded(monkeypatch):
