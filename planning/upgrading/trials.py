@@ -53,7 +53,10 @@ class Trials:
 
     def gains(self, upgrades: Collection[Upgrade], fresh: bool = False) -> NDArray[np.float64]:
         """How much lower the objective is with the upgrades, on each day."""
-        return self.values((), fresh) - self.values(upgrades, fresh)
+        today, then = self.values((), fresh), self.values(upgrades, fresh)
+        # A run that physics works out in two halves differs in its last digits.
+        has_traction = any(train.mass_t for train in self._scenario.trains)
+        return np.where(has_traction & np.isclose(today, then, rtol=1e-5), 0.0, today - then)
 
     def values(self, upgrades: Collection[Upgrade], fresh: bool = False) -> NDArray[np.float64]:
         """The objective on each of the ranking's days, or on each of the fresh ones."""

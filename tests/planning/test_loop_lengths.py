@@ -127,3 +127,8 @@ def test_no_loop_is_tried_where_a_train_could_not_start_again():
     assert [*result.summary()["left_out"]] == ["loop in A–B"]
     assert "loop" not in set(result.upgrades["kind"])
     assert result.answer().details[-1].startswith("Not tried: loop in A–B, since")
+
+
+def test_the_last_digits_of_the_physics_are_no_gain():
+    scenario = line([2] * 3, [train("t", "AC", **{"class": "freight"})], profile=HILL)
+    assert not ranked(scenario).upgrades["gain"].any()
