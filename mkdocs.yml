@@ -34,6 +34,7 @@ nav:
       - how-to/gtfs.md
       - how-to/printed-timetables.md
       - how-to/running-times.md
+      - how-to/freight.md
       - how-to/planning.md
       - how-to/real-running.md
       - how-to/calibrate.md

@@ -53,7 +53,7 @@ _REPORTS = {
     "curve.csv": rb"\Atrains_a_day,",
     "runs.csv": rb"\Atrain,class,from,to,km,run_s,",
     "journeys.csv": rb"\Atrain,class,from,to,km,run_s,",
-    "speeds.csv": rb"\Atrain,km,speed_kmh,",
+    "speeds.csv": rb"\Atrain,km,speed_kmh\r?\n",
 }
 #: Any other file may hold hours of search or a person's corrections, so it is kept aside.
 _WORK = {

@@ -76,7 +76,7 @@ def runtimes(scenario: Scenario, train: str | Sequence[str] | None = None) -> Ru
     table = pd.DataFrame(runs, columns=["train", "class", "from", *_Run._fields[1:]])
     by_train = table.groupby("train", sort=False)
     ends = by_train.agg({"class": "first", "from": "first", "to": "last"})
-    sums = by_train[["km", "run_s", "energy_kwh"]].agg(lambda column: column.sum(skipna=False))
+    sums = by_train[["km", "run_s", "energy_kwh"]].agg(pd.Series.sum, skipna=False)
     return RunningTimes(
         scenario,
         ends.join(sums).reset_index(),
@@ -102,7 +102,7 @@ def _planned(scenario: Scenario) -> dict[str, _Planned]:
     """Each run's time with its planned stops, and the losses of a stop before and after it."""
     if scenario.motion.model == "cellular":  # Only the engine knows these.
         layout = Setup.of(scenario, disturbances=False).layout
-        runs = [(*row, 0.0) for row in layout.calls[["run_s", "restart_s"]].tolist()]
+        runs = [(a, b, 0.0) for a, b in layout.calls[["run_s", "restart_s"]].tolist()]
         bounds = layout.trains[["first_call", "last_call"]].tolist()
         return {t.id: tuple(runs[a:b]) for t, (a, b) in zip(scenario.trains, bounds, strict=True)}
     found = {}

@@ -12,7 +12,7 @@ from .grid import Grid
 from .reading import Layout, Reading, numbered
 from .shapes.call_lists import read_list
 from .shapes.train_columns import read_columns
-from .times.running_times import RunningTimes, runs_of
+from .times.running_times import UsualRunningTimes, runs_of
 from .times.sheet_times import SheetTimes
 
 #: By how much a reading must be likelier: to be taken at all, and to be taken without a word.
@@ -59,7 +59,7 @@ class Candidate:
         """The sum of all that speaks for it. A lead of 1 is a hint, and one of 3 is plain."""
         trains, journeys = self.reading.trains, self.times.journeys
         stations = [call.station for call in trains[0].calls]  # Few lines pass a station twice.
-        running = RunningTimes(journeys)
+        running = UsualRunningTimes(journeys)
         uneven = [
             abs(run.seconds - usual_s) > max(usual_s, 300)
             for journey in journeys

@@ -18,7 +18,7 @@ from .grid import Grid
 from .reading import Layout
 from .times.journeys import PrintedJourney
 from .times.posts import settle_posts
-from .times.running_times import RunningTimes
+from .times.running_times import UsualRunningTimes
 from .trips import add_trips
 
 _UNREAD = (".xls", ".xlsb", ".ods", ".numbers", ".pdf", ".docx", ".doc")
@@ -91,7 +91,7 @@ def _is_flat_copy(found: Mapping[str | None, Candidate]) -> bool:
 def _check(journeys: Sequence[PrintedJourney], as_printed: bool, problems: list[str]) -> None:
     """A train that runs quite unlike the others has been misread, or misprinted."""
     faults = []
-    for journey, placed, message, is_misreading in RunningTimes(journeys).oddities():
+    for journey, placed, message, is_misreading in UsualRunningTimes(journeys).oddities():
         grid = journey.train.grid
         if is_misreading and not as_printed:
             message += "; correct its times, or give --as-printed if they are right"

@@ -20,8 +20,8 @@ from .layouts import TABLES, main_file
 from .settings_table import flattened
 
 #: Commands fill the first four, and few railways have the others. A folder omits an empty one.
-_SELDOM_TYPED = ("delays", "draws", "failures", "past_calls")
-_SELDOM_TYPED += ("profile", "effort", "runtimes", "restrictions")
+_SELDOM_TYPED = {"delays", "draws", "failures", "past_calls"}
+_SELDOM_TYPED |= {"profile", "effort", "runtimes", "restrictions"}
 
 
 @checks_options()

@@ -35,8 +35,8 @@ class Opening(NamedTuple):
     #: Whether the track beyond is that of a train which sets off towards it as the way opens.
     swaps: bool
     #: Whether that track is a slow loop, and the most that the run loses to restrictions.
-    loop: bool
-    restricted_s: float
+    loop: bool = False
+    restricted_s: float = 0.0
 
 
 class FreeIntervals:

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from operator import attrgetter
 
 from ..errors import Fault, InputError, refuse
 from ..records.traction import Effort
@@ -19,6 +20,7 @@ COLUMNS = [
     "power_kw",
     "starting_effort_kn",
 ]
+_columns_of = attrgetter(*COLUMNS)
 #: Far below the heaviest ore train, and far above what wheels can give.
 _LEAST_KN_PER_T, _MOST_KN_PER_T, _LEAST_KW_PER_T = 0.01, 10.0, 0.05
 
@@ -41,14 +43,7 @@ def effort_curves(rows: Sequence[Effort]) -> dict[str | None, EffortCurve]:
 
 def has_traction(train: Train) -> bool:
     """Whether any of its columns asks for physics."""
-    return bool(
-        train.mass_t
-        or train.power_kw
-        or train.braking_ms2
-        or train.starting_effort_kn
-        or train.resistance_kn
-        or train.rotating_mass
-    )
+    return any(_columns_of(train))
 
 
 def traction_of(train: Train, effort: EffortCurve) -> Traction | None:

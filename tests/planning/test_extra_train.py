@@ -214,10 +214,10 @@ def test_the_tables_give_the_waits_beyond_the_rounded_dwells_to_a_microsecond():
         visits=[Fake(station=at, dwell_s=s) for at, s in zip("ABC", (5, 17, 9), strict=True)]
     )
     times = [(95.0, 100.0), (310.0, 371.1234564), (700.1234564, 700.1234564)]
-    paths, calls = insertion._tables([FoundPath(times, 13.0, [])], new, ClockStep(10), 250.0)
+    paths, calls = insertion._tables([FoundPath(times, 13.0, [], [])], new, ClockStep(10), 250.0)
     assert (paths["wait_s"][0], paths["latest_depart_s"][0]) == (350.123456, 113)
     assert calls["wait_s"].tolist() == [0, 41.123456, 0]
-    paths, _ = insertion._tables([FoundPath(times, 13.0, [])], new, ClockStep(10), 601.0)
+    paths, _ = insertion._tables([FoundPath(times, 13.0, [], [])], new, ClockStep(10), 601.0)
     assert paths["wait_s"][0] == 0
 
 
@@ -230,7 +230,7 @@ def test_the_booking_says_what_times_alone_cannot():
     times = [(93, 100), (750, 750), (1391, 1391), (1991, 2010), (2610, 2610), (3215, 3215)]
     runs = [(1, 600, True), (2, 610, False), (1, 600 - 1e-7, True), (1, 600, True), (1, 600, True)]
     free = Fake(train=ExtraTrain.of(scenario, "like"), is_passed=lambda at, _: at < 4)
-    added = insertion._with_train(scenario, free, FoundPath(times, 0, runs))
+    added = insertion._with_train(scenario, free, FoundPath(times, 0, runs, [False] * 6))
     assert added.trains[-1].depart == 100
     assert [
         (c.station, c.dwell_s, c.arrive, c.depart, c.line, c.outside_s, c.brakes)
@@ -250,7 +250,7 @@ def fault(times, others, **settings):
     new = train("new", "AD", 100)
     railways = (line([2] * 4, rows, **settings) for rows in (others, [*others, new]))
     before, after = (simulate(railway, engine="agents").first_day for railway in railways)
-    said = insertion._fault(before, after, FoundPath([(50, 100), *times], 0, []))
+    said = insertion._fault(before, after, FoundPath([(50, 100), *times], 0, [], []))
     return said.removeprefix("The tracks have room to leave at 00:01:40, but ")
 
 

@@ -12,7 +12,7 @@ from meetpass.model.occupation.uses import LineUse, TrackUse
 from meetpass.model.state.setup import Setup
 from meetpass.planning.clock_step import ClockStep
 from meetpass.planning.extra_train import ExtraTrain
-from meetpass.planning.insertion.free_intervals import FreeIntervals
+from meetpass.planning.insertion.free_intervals import FreeIntervals, Opening
 from meetpass.planning.insertion.section_gaps import NewRun, section_gaps
 from meetpass.planning.insertion.station_gaps import station_gaps
 from meetpass.planning.ranges import ALWAYS, outside, overlap
@@ -236,24 +236,24 @@ def free_for(scenario, route="AC", step_s=0, **described):
 
 def test_at_its_origin_it_needs_a_track_for_its_dwell():
     free = free_for(line([1, 2, 2], [up()], {"A": {"dwell_s": 35}}))  # Held from 1500 to 2035.
-    assert free.at_origin((100, 5000)) == [(100, 1500), (2070, 5000)]
-    assert free.at_origin((1500, 2070)) == [(1500, 1500), (2070, 2070)]
+    assert free.at_origin((100, 5000)) == [((100, 1500), False), ((2070, 5000), False)]
+    assert free.at_origin((1500, 2070)) == [((1500, 1500), False), ((2070, 2070), False)]
     assert free.at_origin((1501, 2069)) == []
 
 
 def test_a_dwell_at_its_origin_can_span_another_trains_call():
     calls = [{"train": "up", "station": "A", "dwell_s": 0}]
     scenario = line([2, 2, 2], [up(), up("next", 1700)], {"A": {"dwell_s": 900}}, calls=calls)
-    assert free_for(scenario).at_origin((2100, 2150)) == [(2100, 2150)]
+    assert free_for(scenario).at_origin((2100, 2150)) == [((2100, 2150), False)]
 
 
 @pytest.mark.parametrize(("route", "position"), [("BD", 0), ("AD", 1)])
 def test_before_a_block_it_needs_its_track_beyond_and_may_swap_for_it(route, position):
     free = free_for(line([2, 2, 1, 2], [up(route="DB")]), route)  # C is held from 1000 to 1500.
     assert free.openings(position, (0, 5000)) == [
-        ((0, 999), (-inf, 1500), (-inf, 1000), inf, 1, False),
-        ((1500, 1500), (-inf, 1500), ALWAYS, inf, 1, True),
-        ((2000, 5000), ALWAYS, ALWAYS, inf, 1, False),
+        Opening((0, 999), (-inf, 1500), (-inf, 1000), inf, 1, False),
+        Opening((1500, 1500), (-inf, 1500), ALWAYS, inf, 1, True),
+        Opening((2000, 5000), ALWAYS, ALWAYS, inf, 1, False),
     ]
 
 
@@ -268,8 +268,8 @@ def test_it_does_not_swap_tracks_with_a_train_that_goes_its_way():
 def test_where_trains_can_wait_outside_it_needs_its_track_only_on_arrival():
     section = {"tracks": 2, "following": "headway", "headway_s": 47}
     free = free_for(line([2, 1, 2], [up()], {"B": {"dwell_s": 45}}, section, format=2))
-    before = (-inf, 1499), (-inf, 1500), inf, 1, False
-    after = (1545, inf), ALWAYS, inf, 1, False
+    before = (-inf, 1499), (-inf, 1500), inf, 1, False, False, 0
+    after = (1545, inf), ALWAYS, inf, 1, False, False, 0
     assert free.openings(0, (0, 5000)) == [((0, 5000), *before), ((0, 5000), *after)]
     assert free.openings(0, (1500, 1545)) == [((1500, 1545), *before), ((1500, 1545), *after)]
     assert free.openings(0, (1545, 1545)) == [((1545, 1545), *after)]
@@ -291,7 +291,7 @@ def test_it_keeps_the_arrival_gap_from_trains_of_the_other_side(step_s, before_s
 def test_its_run_allows_for_starting_and_braking():
     classes = [{"id": "goods", "start_s": 13, "stop_s": 23}]
     free = free_for(line([2] * 4, [up()], classes=classes), "DA", class_="goods")
-    assert [free._run(at) for at in range(3)] == [(n, True, 436, 23, 0, 0) for n in (2, 1, 0)]
+    assert [free._run(at) for at in range(3)] == [NewRun(n, True, 436, 23, 0) for n in (2, 1, 0)]
 
 
 @pytest.mark.parametrize("margin", [{"clearance_s": 37}, {"following": "headway", "headway_s": 37}])

@@ -31,7 +31,7 @@ def journey(run_s, dwell_s, start_s=None, stop_s=0.0):
     visits = [
         Fake(station=at, dwell_s=s, stops=s > 0, stop_s=stop_s) for at, s in enumerate(dwell_s)
     ]
-    return ExtraTrain(Fake(), (), visits, run_s, start_s or [0.0] * len(run_s), None)
+    return ExtraTrain(Fake(), (), visits, run_s, start_s or [0.0] * len(run_s), Fake(railway=None))
 
 
 def praying(windows=(), mosques=(), stop_s=0.0):
@@ -52,7 +52,7 @@ def intervals(train, ways, scenario=None, origin=(ALWAYS,)):
         ]
 
     def at_origin(window):
-        return [(max(first, window[0]), min(last, window[1])) for first, last in origin]
+        return [((max(first, window[0]), min(last, window[1])), False) for first, last in origin]
 
     asked = {"openings": openings, "at_origin": at_origin, "step": ClockStep(0)}
     return Fake(train=train, ways=ways, scenario=scenario or praying(), origin=origin, **asked)
@@ -109,7 +109,7 @@ def every_arrival(free, depart_s, until_s):
 
     def onward(at, ready_s, until_s, stood, made):
         dwell_s = train.visits[at + 1].dwell_s
-        for entry, arrival, leave, through_s, _, swaps in free.ways[at]:
+        for entry, arrival, leave, through_s, _, swaps, *_ in free.ways[at]:
             left_s = max(ready_s, entry[0])
             if left_s > min(entry[1], until_s if at else depart_s):
                 continue
@@ -208,7 +208,7 @@ def test_a_stay_is_dropped_only_for_one_that_is_as_good_in_every_way():
 
 
 def path(depart_s, arrive_s, spare_s=0.0):
-    return FoundPath([(-5.0, depart_s), (1.0, 2.0), (3.0, 4.0), (arrive_s, 999.0)], spare_s, [])
+    return FoundPath([(-5.0, depart_s), (1.0, 2.0), (3.0, 4.0), (arrive_s, 999.0)], spare_s, [], [])
 
 
 def test_paths_rank_by_travel_time_then_departure_then_most_time_to_spare():

@@ -156,7 +156,7 @@ def test_a_missed_prayer_gets_stops_until_no_new_one_would_help():
 
 def stand_in(scenario, **recorded):
     journeys = [[0] * len(visits) for visits in scenario.itineraries.values()]
-    return rounded_railway(written_day(scenario, journeys, **recorded), TEN)
+    return rounded_railway(written_day(scenario, journeys, **recorded), TEN, [0] * 99)
 
 
 def test_each_run_is_rounded_with_the_losses_that_it_plans():
@@ -177,7 +177,7 @@ def test_each_run_is_rounded_with_the_losses_that_it_plans():
 def test_a_cellular_run_keeps_its_time_and_its_starting_comes_out_only_after_a_stand():
     scenario = line([2] * 5, [train("t", "AE", stops=["C"])], {"C": {"dwell_s": 31}})
     day = written_day(scenario.replace(motion="cellular"), [[0] * 5])
-    rounded, cellular = rounded_railway(day, TEN), day.layout.railway.calls
+    rounded, cellular = rounded_railway(day, TEN, [0] * 99), day.layout.railway.calls
     start_s = rounded.trains[0].start_s
     assert start_s == TEN.up(cellular[1].restart_s) > 0 and rounded.motion == scenario.motion
     runs = zip(cellular, rounded.calls[1:], strict=False)

@@ -50,11 +50,10 @@ def running_times_answer(result: RunningTimes, limit: int) -> Findings:
     ]
     runs = result.runs[result.runs["train"].isin(names)]
     if len(names) < len(runs) and (len(runs) <= limit or len(names) == 1):
-        columns = "train", "from", "to", "km", "run_s", "energy_kwh"
         found = [
             [names[train], labels[from_], labels[to], *_figures(*own), _loss(lost_s), source]
             for (train, from_, to, *own), lost_s, source in zip(
-                rows(runs, *columns),
+                rows(runs, "train", *columns[2:]),
                 runs["stop_loss_s"] + runs["start_loss_s"].shift(-1, fill_value=0.0),
                 runs["source"],
                 strict=True,

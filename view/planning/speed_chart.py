@@ -66,8 +66,8 @@ def plot_running_times(result: RunningTimes) -> Figure:
         for at, train in enumerate(trains):
             colour = SERIES_COLOURS[drawn.index(train) % len(SERIES_COLOURS)]
             km, kmh = curves[train]["km"], curves[train]["speed_kmh"]
-            look = {"color": colour, "ls": _DASHES[at % len(_DASHES)], "lw": 1.0}
-            legend.append((own[0].plot(km, kmh, **look)[0], names[train]))
+            (curve,) = own[0].plot(km, kmh, color=colour, ls=_DASHES[at % len(_DASHES)], lw=1.0)
+            legend.append((curve, names[train]))
         own[0].set_ylim(0, 1.08 * own[0].dataLim.y1)
     return settled(figure, legend + [(artist, "speed limit") for artist in limits[:1]])
 

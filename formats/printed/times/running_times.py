@@ -46,7 +46,7 @@ def runs_of(journey: PrintedJourney) -> Iterator[PrintedRun]:
             )
 
 
-class RunningTimes:
+class UsualRunningTimes:
     """The times of some journeys between any two of their stations, in either direction."""
 
     def __init__(self, journeys: Sequence[PrintedJourney]) -> None:

@@ -11,7 +11,7 @@ from ..reading import PrintedTrain
 from .halves import apply_titles, in_their_halves, is_moved, out_of_order, says_its_half
 from .journeys import PrintedJourney, journey
 from .printed_times import PrintedTime, SheetHabits
-from .running_times import RunningTimes
+from .running_times import UsualRunningTimes
 from .zeros import is_zero, without_false_zeros
 
 _OVERRULE = "if that is wrong, give --as-printed"
@@ -68,7 +68,7 @@ class SheetTimes:
         printed: Mapping[PrintedTrain, Sequence[PrintedTime]],
         others: Iterable[PrintedJourney],
     ) -> dict[PrintedTrain, list[PrintedTime]]:
-        running = RunningTimes(list(others) if printed else [])
+        running = UsualRunningTimes(list(others) if printed else [])
         kept = {t: without_false_zeros(t, times, running) for t, times in printed.items()}
         zeros = [(t, time) for t, times in printed.items() for time in times if is_zero(time)]
         false_zeros = [(t, time) for t, time in zeros if time not in kept[t]]

@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 from ..reading import PrintedTrain
 from ..shapes.steps import HOUR, step_s
 from .printed_times import PrintedTime
-from .running_times import RunningTimes
+from .running_times import UsualRunningTimes
 
 
 def is_zero(time: PrintedTime) -> bool:
@@ -16,7 +16,7 @@ def is_zero(time: PrintedTime) -> bool:
 
 
 def without_false_zeros(
-    train: PrintedTrain, printed: Sequence[PrintedTime], others: RunningTimes
+    train: PrintedTrain, printed: Sequence[PrintedTime], others: UsualRunningTimes
 ) -> list[PrintedTime]:
     """The times, with only those zeros at which the train would be due at about midnight."""
     real = [time for time in printed if not is_zero(time)]
@@ -31,7 +31,7 @@ def without_false_zeros(
 
 
 def _is_due_at_midnight(
-    train: PrintedTrain, call: int, real: Sequence[PrintedTime], others: RunningTimes
+    train: PrintedTrain, call: int, real: Sequence[PrintedTime], others: UsualRunningTimes
 ) -> bool:
     before = [time for time in real if time.call < call]
     own = [time for time in real if time.call == call]
