@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin
 from ...scenario.checks.validation import record_in, referred_table
 from ...scenario.notation.text import folded, squashed
 from ...scenario.records.fields import Clock, Record
-from ...scenario.records.traction import PER_CENT
+from ...scenario.records.traction import PER_CENT, ProfileRow
 from ...scenario.records.trains import Connection
 from ..sheets.grid import Row
 from .money import Money
@@ -29,6 +29,10 @@ _KINDS: dict[Any, Kind] = {
 }
 UNITS = ("s", "min", "m", "km", "kmh", "ms2", "t", "kn", "kw")
 _NOTE_WORDS = ("note", "comment", "remark", "descr", "info")
+_IN_PER_MILLE = re.compile(r"gradient(permille?|mmm|o|ooo)")
+_IN_PER_CENT = re.compile(r"%(?!o)|pct|per.?cent")
+#: A profile is valid without either column, so under another name the line would lose it.
+_PROFILE_WORDS = {"gradient": ("grad", "slope", "incline"), "max_speed_kmh": ("limit", "vmax")}
 
 
 @dataclass(frozen=True)
@@ -59,7 +63,9 @@ class Column:
 
 def column_key(heading: str) -> str:
     """The same for every spelling of a column. `stop_s` and `Stop (s)` are not `stops`."""
-    return "stop_s" if re.fullmatch(r"stop[_ .-]\W*s\W*", folded(heading)) else squashed(heading)
+    if re.fullmatch(r"stop[_ .-]\W*s\W*", folded(heading)):
+        return "stop_s"
+    return "gradient" if _IN_PER_MILLE.fullmatch(key := squashed(heading)) else key
 
 
 @cache
@@ -111,20 +117,19 @@ def match_headings(model: type[Record], headings: Sequence[str], noun: str) -> l
     absent = [column for column in columns.values() if column.field not in present]
     found = []
     for position, key in enumerate(keys):
-        if key not in columns:
-            near = _near_miss(key, absent)
-            fault = f"unknown {noun}; did you mean {near.name!r}?" if near else None
-            found.append(Heading(near, fault))
-        elif key == "gradient" and "%" in headings[position]:
-            found.append(Heading(columns[key], PER_CENT))
-        elif key in keys[:position]:
+        column = columns.get(key) or _near_miss(key, absent, model)
+        if column and column.name == "gradient" and _IN_PER_CENT.search(folded(headings[position])):
+            found.append(Heading(column, PER_CENT))
+        elif column and key not in columns:
+            found.append(Heading(column, f"unknown {noun}; did you mean {column.name!r}?"))
+        elif column and key in keys[:position]:
             found.append(Heading(None, f"the {noun} is given twice"))
         else:
-            found.append(Heading(columns[key]))
+            found.append(Heading(column))
     return found
 
 
-def _near_miss(key: str, candidates: Sequence[Column]) -> Column | None:
+def _near_miss(key: str, candidates: Sequence[Column], model: type[Record]) -> Column | None:
     def closeness(column: Column) -> float:
         name = squashed(column.name)
         if any(word in key and word not in name for word in _NOTE_WORDS):
@@ -132,6 +137,8 @@ def _near_miss(key: str, candidates: Sequence[Column]) -> Column | None:
         stem = name.removesuffix(column.unit or "") or name
         related = (len(stem) > 2 and key.startswith(stem)) or (len(key) > 3 and key in name)
         related |= sorted(key) == sorted(name) or SequenceMatcher(None, key, stem).ratio() >= 0.8
+        if model is ProfileRow:
+            related |= any(word in key for word in _PROFILE_WORDS.get(column.name, ()))
         return SequenceMatcher(None, key, name).ratio() + related
 
     best = max(candidates, key=closeness, default=None)

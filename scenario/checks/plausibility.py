@@ -11,14 +11,11 @@ from ..notation.clock import DAY_S, format_clock
 from ..notation.text import squashed
 from ..routes.itinerary import planned_times
 from .delays import delay_slips
-from .traction import traction_slips
+from .traction import SPEED_LEEWAY, traction_slips
 from .validation import misspelt_classes, rows_of
 
 if TYPE_CHECKING:
     from ..scenario import Scenario
-
-#: Lengths and running times are rounded, so a run may seem this much too fast.
-_SPEED_LEEWAY = 1.02
 
 
 def warn_of_slips(
@@ -132,7 +129,7 @@ def _runs_too_fast(scenario: "Scenario") -> Iterator[Fault]:
             continue
         section = scenario.network.sections[index]
         km, limit = section.length_km, section.max_speed_kmh
-        if km and limit and call.run_s * _SPEED_LEEWAY < (least_s := km / limit * 3600):
+        if km and limit and call.run_s * SPEED_LEEWAY < (least_s := km / limit * 3600):
             named.add(index)
             message = (
                 f"{call.train!r} runs the {km:g} km to {call.station!r} in {call.run_s:.0f} s, "

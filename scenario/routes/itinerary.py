@@ -160,6 +160,6 @@ def run_at_speed_s(train: Train, section: Section) -> float:
         hint = f"; the typical class {train.class_!r} needs a profile, if only one level row"
         raise InputError(
             f"it has no speed on {section.label}; give speed_kmh, the section's "
-            "max_speed_kmh, or run_s in calls" + hint * (train.class_ in TYPICAL)
+            "max_speed_kmh, or run_s in calls or runtimes" + hint * (train.class_ in TYPICAL)
         )
     return section.length_km / min(speeds) * 3600

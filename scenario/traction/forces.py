@@ -65,9 +65,15 @@ class Traction(NamedTuple):
     def speed_steps(self, top_ms: float) -> list[float]:
         """Speeds from rest to beyond the top, among which are those where the effort bends."""
         steps = {n * _STEP_MS for n in range(int(top_ms / _STEP_MS) + 3)}
-        for (low, _), (high, _) in pairwise(self.effort):
-            if (high - low) * KMH > _STEP_MS / 2:  # A finer table is as good as smooth.
-                steps |= {low * KMH, high * KMH}
+        rows = self.effort
+        steps |= {kmh * KMH for kmh, _ in rows[:1] + rows[-1:]}
+        for (low, low_kn), (kmh, kn), (high, high_kn) in zip(
+            rows, rows[1:], rows[2:], strict=False
+        ):
+            straight_kn = low_kn + (high_kn - low_kn) * (kmh - low) / (high - low)
+            # A fine table is as good as smooth, except at its notches.
+            if max(kmh - low, high - kmh) * KMH > _STEP_MS / 2 or abs(kn - straight_kn) > kn / 100:
+                steps.add(kmh * KMH)
         if self.power_kw < math.inf:
             steps.add(self.power_kw / self.greatest_effort_kn)
         return sorted({round(speed, 9) for speed in steps})

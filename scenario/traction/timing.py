@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from ..scenario import Scenario
 
 TimeSource = Literal["calls", "runtimes", "traction", "speed"]
+#: A speed above this stands for no limit at all.
+FASTEST_KMH = 600.0
 
 
 class Drive(NamedTuple):
@@ -42,6 +44,10 @@ class RunTimer:
         self._given_s = given_runs_s(scenario.runtimes, scenario.network)
         self._figures: dict[Drive, JourneyFigures] = {}
         self._restricted_s: dict[tuple[Drive, frozenset[int], float], list[float]] = {}
+
+    def has_profile(self, section: int) -> bool:
+        """Whether the table `profile` describes a section."""
+        return section in self._profiles
 
     def times(self, train: Train) -> bool:
         """Whether more than its speed and its calls may decide a train's times."""
@@ -125,16 +131,21 @@ class RunTimer:
 
     def _worked_out(self, drive: Drive, visits: Sequence[Visit]) -> JourneyFigures:
         course, sections = self.course(drive), [index for index, _ in drive.ways]
-        has_limits = [all(stretch.limit_kmh < math.inf for stretch in own) for own in course]
+        tops_kmh = [max(stretch.limit_kmh for stretch in own) for own in course]
         if not drive.traction:
-            if self._profiles.keys().isdisjoint(sections):
-                has_limits = [False] * len(course)  # It runs as on a railway without a profile.
-            times = zip(map(at_the_limits_s, course), has_limits, strict=True)
-            return JourneyFigures(tuple(RunFigures(s * known, 0.0, 0.0) for s, known in times), ())
+            on_profile = not self._profiles.keys().isdisjoint(sections)
+            times_s = (
+                at_the_limits_s(own) if on_profile and kmh < math.inf else 0.0
+                for own, kmh in zip(course, tops_kmh, strict=True)
+            )
+            return JourneyFigures(tuple(RunFigures(run_s, 0.0, 0.0) for run_s in times_s), ())
         self._network.lengths_km(sections)
-        if not all(has_limits):
-            label = self._network.sections[sections[has_limits.index(False)]].label
-            raise InputError(f"it has no top speed on {label}; give speed_kmh, or a speed limit")
+        for index, kmh in zip(sections, tops_kmh, strict=True):
+            if kmh > FASTEST_KMH:
+                raise InputError(
+                    f"it has no top speed on {self._network.sections[index].label}; give "
+                    f"speed_kmh, or a speed limit, of at most {FASTEST_KMH:g} km/h"
+                )
         try:
             figures = journey_figures(drive.traction, course, drive.stands)
         except StallError as stall:

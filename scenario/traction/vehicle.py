@@ -82,7 +82,7 @@ def _check_units(traction: Traction) -> None:
     mass_t, effort_kn = traction.mass_t, traction.greatest_effort_kn
     both = f"an effort of {effort_kn:,.12g} kN for a mass of {mass_t:,.12g} t"
     if effort_kn < _LEAST_KN_PER_T * mass_t:
-        raise InputError(f"{both} is far too little; give mass_t in tonnes, not kilograms")
+        raise InputError(f"{both} is far too little; give tonnes, not kilograms, and kilonewtons")
     if effort_kn > _MOST_KN_PER_T * mass_t:
         raise InputError(f"{both} is far too much; give kilonewtons, not newtons, and tonnes")
     if traction.power_kw < _LEAST_KW_PER_T * mass_t:

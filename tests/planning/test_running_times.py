@@ -2,7 +2,7 @@ import json
 
 import pytest
 from support.railways import at, line, run, train
-from support.traction import unit_line
+from support.traction import UNIT, unit_line
 
 import meetpass as mp
 from meetpass.cli import main
@@ -45,6 +45,20 @@ def test_a_line_without_lengths_still_has_a_picture():
     result = mp.runtimes(scenario)
     assert result.answer().headline == "$t$ runs for 1 min."
     assert b"no lengths" in figure_bytes(result.plot(), "svg")
+
+
+def test_trains_that_take_as_long_have_one_time_in_the_headline():
+    assert mp.runtimes(unit_line([0, 10])).answer().headline == "The 2 trains run for 9 min each."
+
+
+def test_the_answer_says_what_the_physics_assumes_or_replaces():
+    def cautions(**given):
+        details = mp.runtimes(unit_line([0, 5, 10]).replace(**given)).answer().details
+        return " ".join(line for line in details if isinstance(line, str))
+
+    assert not cautions(profile=[{"from": "A", "to": "C", "km": 0}])
+    assert "level: B–C." in cautions(profile=[{"from": "A", "to": "B", "km": 0}])
+    assert "only on the open line" in cautions(classes=[{"id": "unit", "stop_s": 60, **UNIT}])
 
 
 def test_the_command_keeps_to_a_class_and_names_an_unknown_one(capsys):

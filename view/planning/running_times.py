@@ -4,6 +4,8 @@ import math
 from collections import Counter
 
 from ...planning import RunningTimes
+from ...scenario import Scenario
+from ...scenario.errors import first_few
 from ...scenario.notation.clock import format_clock
 from ..text.names import station_labels
 from ..text.quantities import counted, duration, printable
@@ -28,13 +30,17 @@ def running_times_answer(result: RunningTimes, limit: int) -> Findings:
     """The journeys, and then their runs if there are few enough to list."""
     names, labels, journeys = group_names(result), station_labels(result.scenario), result.journeys
     quickest, slowest = (journeys.loc[at] for at in journeys["run_s"].agg(["idxmin", "idxmax"]))
-    headline = f"{names[slowest['train']]} runs for {duration(slowest['run_s'])}."
-    if len(names) > 1:
+    least, most = duration(quickest["run_s"]), duration(slowest["run_s"])
+    trains = counted(len(journeys), "train")
+    if least != most:
         headline = (
-            f"The {counted(len(journeys), 'train')} run for between {duration(quickest['run_s'])} "
-            f"({names[quickest['train']]}) and {duration(slowest['run_s'])} "
+            f"The {trains} run for between {least} ({names[quickest['train']]}) and {most} "
             f"({names[slowest['train']]})."
         )
+    elif len(journeys) > 1:
+        headline = f"The {trains} run for {most} each."
+    else:
+        headline = f"{names[slowest['train']]} runs for {most}."
     columns = "train", "class", "from", "to", "km", "run_s", "energy_kwh"
     listed = rows(journeys[journeys["train"].isin(names)].head(limit), *columns)
     found = [
@@ -71,11 +77,30 @@ def _cautions(result: RunningTimes) -> list[str]:
     scenario, sources, found = result.scenario, set(result.runs["source"]), []
     if "speed" in sources and any(row.gradient for row in scenario.profile):
         found.append("A train without mass_t keeps the profile's limits, but feels no gradient.")
-    if "traction" in sources and not scenario.profile:
-        found.append("The scenario has no profile, so the line is taken to be level.")
+    driven = result.runs[result.runs["source"] == "traction"]
+    sections = {scenario.network.section_between(*ends) or 0 for ends in rows(driven, "from", "to")}
+    level = [
+        printable(scenario.network.sections[index].label)
+        for index in sorted(sections)
+        if not scenario.run_timer.has_profile(index)
+    ]
+    if level:
+        found.append(f"Sections without a profile are taken to be level: {first_few(level, 3)}.")
+    if _has_unused_losses(scenario, set(driven["train"])):
+        found.append(
+            "Traction gives the losses of a stop at a station, so a train's start_s and stop_s "
+            "serve only on the open line."
+        )
     if scenario.restrictions:
         found.append("These times leave out the table of restrictions.")
     return found
+
+
+def _has_unused_losses(scenario: Scenario, names: set[str]) -> bool:
+    classes = {row.id for row in scenario.classes if row.start_s or row.stop_s}
+    typed = {row.id for row in scenario.typed("trains") if row.start_s or row.stop_s}
+    trains = (train for train in scenario.trains if train.id in names)
+    return any(train.class_ in classes or typed & {train.id, train.service} for train in trains)
 
 
 def _text(value: object) -> str:

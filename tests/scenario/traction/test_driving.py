@@ -62,6 +62,14 @@ def test_effort_is_straight_between_its_rows_whose_last_is_the_top_speed():
     assert arrivals_s(line) == pytest.approx([seconds + (10_000 - metres) / 20 + 20], abs=1e-4)
 
 
+def test_a_notch_in_a_fine_table_of_effort_is_not_stepped_over():
+    # 0.5 m/s², but half of that from 10 to 10.25 m/s, between slopes too steep to matter.
+    rows = (0, 50), (35, 50), (36 - 1e-4, 50), (36, 25), (36.9, 25), (36.9001, 50), (37, 50)
+    effort = [{"class": "unit", "speed_kmh": v, "effort_kn": kn} for v, kn in (*rows, (72, 50))]
+    lost_s = 0.5 * (1 - 10.125 / 20)
+    assert arrivals_s(unit_line([0, 10], effort=effort)) == pytest.approx([540 + lost_s], abs=1e-3)
+
+
 @pytest.mark.parametrize("length_m", [0, 600, 2500])
 def test_a_lower_limit_holds_until_the_tail_has_passed_even_in_another_section(length_m):
     profile = [(0, None, 0), (4, 36, 0), (5, 200, 0), (5.2, 150, 0)]

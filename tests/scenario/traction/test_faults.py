@@ -4,7 +4,8 @@ import pytest
 from support.traction import UNIT, unit_line
 
 import meetpass as mp
-from meetpass.scenario import InputError, InputWarning
+from meetpass.formats.cells.columns import match_headings
+from meetpass.scenario import InputError, InputWarning, ProfileRow, Section
 
 NO_EFFORT = {"starting_effort_kn": None}
 #: This gradient holds back 58.8 kN, and the train has 50.
@@ -19,6 +20,11 @@ def runtimes(*ends, name="unit"):
     return {"runtimes": [{"class": name, "from": a, "to": b, "run_s": 600} for a, b in ends]}
 
 
+def on_a_profile(name, *classes):
+    train = {"id": "t", "class": name, "from": "A", "to": "C", "depart": "6:00"}
+    return {"profile": [(0, 80, 5)], "classes": classes, "trains": [train]}
+
+
 @pytest.mark.parametrize(
     ("given", "words"),
     [
@@ -28,6 +34,7 @@ def runtimes(*ends, name="unit"):
         ({"profile": [(0, 80, 0), (11, 80, 0)]}, "past the end, as 'C' is 10 km from 'A'$"),
         ({"profile": [(0, 80, 0), (4500, 80, 0)]}, "kilometres, not metres"),
         ({"profile": [(0, 80, "1.5%")]}, "per mille, not per cent"),
+        ({"profile": [(0, 80, 0.004), (3, 80, -0.025)]}, "row 2, .* ratio; .* not per cent"),
         ({"profile": [(0, 80, -150)]}, "steeper than the limit"),
         ({"unit": {"mass_t": 920_000}}, "tonnes, not kilograms"),
         ({"unit": {"mass_t": 88_000}}, "tonnes, not kilograms"),
@@ -44,6 +51,7 @@ def runtimes(*ends, name="unit"):
         ({"unit": NO_EFFORT | {"power_kw": 900}}, "also needs starting_effort_kn"),
         ({"unit": dict.fromkeys(UNIT), **effort(0)}, "needs mass_t and braking_ms2"),
         ({"unit": {"speed_kmh": None}}, "no top speed on A–B"),
+        ({"unit": {"speed_kmh": 1e6}}, "no top speed on A–B; .* at most 600"),
         (effort(0, 50, 30), "effort, row 3, column speed_kmh: .* sorted"),
         (effort(0, name="unt"), "unknown class 'unt'; did you mean 'unit'"),
         (runtimes("AB", name="ore"), "runtimes, row 1, column class: unknown class 'ore'"),
@@ -80,6 +88,7 @@ def test_a_section_has_one_profile():
     [
         "from,to,km,gradient\nA,B,0,1.5 %\n",
         "from,to,km,Gradient (%)\nA,B,0,1.5\n",
+        "from,to,km,gradient_percent\nA,B,0,1.5\n",
         "from,to,km,gradient\n-,-,km,%\nA,B,0,1.5\n",
     ],
 )
@@ -88,14 +97,38 @@ def test_a_sheet_cannot_give_gradients_in_per_cent(text, tmp_path):
     (tmp_path / "profile.csv").write_text(text, "utf-8")
     with pytest.raises(InputError, match=r"profile\.csv.* per mille, not per cent"):
         mp.load(tmp_path)
-    (tmp_path / "profile.csv").write_text(text.replace("%", "‰").replace("1.5", "15"), "utf-8")
+    text = text.replace("%", "‰").replace("percent", "permille").replace("1.5", "15")
+    (tmp_path / "profile.csv").write_text(text, "utf-8")
     assert [row.gradient for row in mp.load(tmp_path).profile] == [15]
+
+
+@pytest.mark.parametrize(
+    ("heading", "words"),
+    [
+        ("Gradient ％", "not per cent"),
+        ("grade_pct", "not per cent"),
+        ("Slope", "did you mean 'gradient'"),
+        ("speed limit", "did you mean 'max_speed_kmh'"),
+        ("Gradient (%o)", None),
+        ("note on slope", None),
+    ],
+)
+def test_a_profile_does_not_lose_a_column_that_has_another_name(heading, words):
+    (found,) = match_headings(ProfileRow, [heading], "column")
+    assert words in found.fault if words else not found.fault
+    assert match_headings(Section, [heading], "column") == [(None, None)]
 
 
 @pytest.mark.parametrize(
     ("given", "words"),
     [
         ({"profile": [(0, 80, 1.2), (3, 80, -0.5)]}, "in per cent, multiply them by 10"),
+        ({"profile": [(0, 80, 1), (3, 80, -2)]}, "row 2, .* in per cent"),
+        ({"profile": [(0, 80, 0), (3, None, 5), (4, 80, 0), (6, None, 0)]}, "80 km/h ends at km 3"),
+        ({"runtimes": [{"class": "unit", "from": "A", "to": "C", "run_s": 9}]}, "run_min"),
+        ({"profile": [(0, 50, 0)], **runtimes("AC", "CA")}, "in 600 s and keep the limits"),
+        (on_a_profile("Heavy freight"), "on any climb; did you mean 'heavy-freight'"),
+        (on_a_profile("freight", {"id": "freight", "weight": 2}), "is not the typical one"),
         ({"unit": {"resistance_kn": None}}, "no resistance_kn"),
         ({"unit": NO_EFFORT, **effort(0, 40)}, "effort ends at 40 km/h"),
         (
@@ -111,6 +144,23 @@ def test_a_likely_slip_gets_one_warning(given, words):
     with pytest.warns(InputWarning, match=words) as told:
         unit_line([0, 5, 10], **given)
     assert len(told) == 1
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"profile": [(0, None, 0), (3, 80, 3.5), (10, None, 0)]},
+        {"profile": [(0, 60, 0)], **runtimes("AC"), "unit": dict.fromkeys(UNIT)},
+        {"profile": [(0, 80, 5)], "unit": dict.fromkeys(UNIT) | {"speed_kmh": 60}},
+        {
+            "profile": [(0, 40, 0), (1, None, 0)],
+            "sections": [{"from": a, "to": b, "max_speed_kmh": 90} for a, b in ("AB", "BC")],
+        },
+    ],
+)
+def test_what_may_well_be_meant_gets_no_warning(given):
+    unit_line([0, 5, 10], **given)
 
 
 def test_a_run_that_an_added_station_makes_count_twice_gets_a_warning():

@@ -8,7 +8,7 @@ import meetpass as mp
 from meetpass.scenario.traction.restricted import restricted_runs_s
 
 SPEED_ONLY = dict.fromkeys(UNIT) | {"speed_kmh": 72}
-HILL = [(0, 100, 0), (3, 50, 12), (6.5, None, -4)]
+HILL = [(0, 100, 0), (3, 50, 12), (6.5, 200, -4)]
 
 
 def runtime(ends, run_s):
@@ -46,7 +46,7 @@ def test_a_call_is_not_shared_over_a_section_that_the_table_times():
 
 def test_a_train_without_mass_keeps_the_limits_of_a_profile():
     line = unit_line(
-        [0, 10], [(0, None, 30), (4, 36, 0), (5, None, 0)], SPEED_ONLY | {"length_m": 400}
+        [0, 10], [(0, None, 30), (4, 36, 0), (5, 200, 0)], SPEED_ONLY | {"length_m": 400}
     )
     assert arrivals_s(line) == pytest.approx([500 + 1400 / 20])
 
@@ -59,7 +59,7 @@ def test_a_sections_limit_holds_beside_the_profiles():
 
 def test_a_profile_may_be_typed_by_section_and_from_either_end():
     rows = [("B", "A", 0, 50, -12), ("B", "A", 2, 100, 0), ("B", "C", 0, 50, 12)]
-    rows += [("B", "C", 1.5, None, -4), ("B", "C", 5, 10, 99)]  # A row at the end holds nowhere.
+    rows += [("B", "C", 1.5, 200, -4), ("B", "C", 5, 10, 99)]  # A row at the end holds nowhere.
     profile = [
         dict(zip(("from", "to", "km", "max_speed_kmh", "gradient"), r, strict=True)) for r in rows
     ]
