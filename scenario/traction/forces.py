@@ -67,9 +67,7 @@ class Traction(NamedTuple):
         steps = {n * _STEP_MS for n in range(int(top_ms / _STEP_MS) + 3)}
         rows = self.effort
         steps |= {kmh * KMH for kmh, _ in rows[:1] + rows[-1:]}
-        for (low, low_kn), (kmh, kn), (high, high_kn) in zip(
-            rows, rows[1:], rows[2:], strict=False
-        ):
+        for ((low, low_kn), (kmh, kn)), (_, (high, high_kn)) in pairwise(pairwise(rows)):
             straight_kn = low_kn + (high_kn - low_kn) * (kmh - low) / (high - low)
             # A fine table is as good as smooth, except at its notches.
             if max(kmh - low, high - kmh) * KMH > _STEP_MS / 2 or abs(kn - straight_kn) > kn / 100:

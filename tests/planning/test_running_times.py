@@ -17,6 +17,20 @@ def test_energy_is_the_work_of_starting_resistance_and_climbing_but_not_of_braki
     assert back == pytest.approx(50 * 20**2 / (2 * (50 - 2 + 9.80665) / 100))
 
 
+def test_resistance_grows_with_speed_in_the_energy():
+    # The section from B to C is run at 72 km/h throughout.
+    runs = mp.runtimes(unit_line([0, 2, 7, 9], unit={"resistance_kn": [1, 0.05, 0.001]})).runs
+    assert runs["energy_kwh"][1] * 3600 == pytest.approx((1 + 3.6 + 5.184) * 5000)
+
+
+def test_each_direction_is_listed_and_drawn_with_its_own_gradients():
+    result = mp.runtimes(unit_line([0, 5, 10], [(0, 72, 0), (5, 72, 20), (7, 72, 0)]))
+    # Braking loses 20 s, and so does starting, but that loses 33 s on the climb.
+    assert [row[-2] for row in result.answer().details[1].rows] == ["53 s", "", "40 s", ""]
+    drawn = [patch.get_data().values for axes in result.plot().axes for patch in axes.patches]
+    assert [list(gradients) for gradients in drawn] == [[0, 20, 0], [0, -20, 0]]
+
+
 def test_a_run_has_its_planned_stops_and_the_losses_of_the_others():
     runs = mp.runtimes(unit_line([0, 5, 10, 15], stops=["B"]), "out").runs
     figures = runs[["run_s", "start_loss_s", "stop_loss_s"]].to_numpy().round(6).tolist()
@@ -48,7 +62,9 @@ def test_a_line_without_lengths_still_has_a_picture():
 
 
 def test_trains_that_take_as_long_have_one_time_in_the_headline():
-    assert mp.runtimes(unit_line([0, 10])).answer().headline == "The 2 trains run for 9 min each."
+    result = mp.runtimes(unit_line([0, 10]))
+    assert result.answer().headline == "The 2 trains run for 9 min each."
+    assert list(result.journeys["to"]) == ["B", "A"]
 
 
 def test_the_answer_says_what_the_physics_assumes_or_replaces():

@@ -95,7 +95,8 @@ def test_an_unplanned_stop_costs_what_that_place_gives():
 
 
 def test_a_train_has_usual_losses_for_the_open_line_unless_it_gives_its_own():
-    train = unit_line([0, 5, 10], unit={"stop_s": 90}).trains[0]
+    climb = [(0, None, 0), (10, None, 20)]  # The start from C is not the usual one.
+    train = unit_line([0, 5, 10, 15], climb, {"stop_s": 90}).trains[0]
     assert (train.start_s, train.stop_s) == (20, 90)
 
 

@@ -77,6 +77,22 @@ def test_a_fault_is_named(given, words):
         unit_line([100, 105, 110], **given)
 
 
+def test_a_stall_is_placed_by_posts_that_fall_or_else_along_the_journey():
+    profile = [(0, 80, 0), (6, 80, BANK)]
+    with pytest.raises(InputError, match=r"stall at km 101\.7, which is 3\.3 km after 'B'"):
+        unit_line([110, 105, 100], profile)
+    sections = [{"from": a, "to": b, "length_km": 5} for a, b in ("AB", "BC")]
+    with pytest.raises(InputError, match=r"stall at km 8\.3 of its journey"):
+        unit_line([None] * 3, profile, sections=sections)
+
+
+def test_a_stop_at_a_halt_where_a_train_could_not_start_is_not_free():
+    stations = [{"id": n, "km": 5 * at, "tracks": 1} for at, n in enumerate("ABC")]
+    with pytest.warns(InputWarning, match="could not start from 'B'"):
+        line = unit_line([0, 5, 10], [(0, 80, 0), (5, 80, BANK), (5.5, 80, 0)], stations=stations)
+    assert line.itineraries["out"][2].start_s == pytest.approx(20)
+
+
 def test_a_section_has_one_profile():
     rows = [{"from": "A", "to": "C", "km": 0}, {"from": "C", "to": "B", "km": 0}]
     with pytest.raises(InputError, match="row 2: section B–C has a profile already, from row 1"):
@@ -131,13 +147,6 @@ def test_a_profile_does_not_lose_a_column_that_has_another_name(heading, words):
         (on_a_profile("freight", {"id": "freight", "weight": 2}), "is not the typical one"),
         ({"unit": {"resistance_kn": None}}, "no resistance_kn"),
         ({"unit": NO_EFFORT, **effort(0, 40)}, "effort ends at 40 km/h"),
-        (
-            {
-                "profile": [(0, 80, 0), (4.5, 80, BANK), (5.5, 80, 0)],
-                "stations": [{"id": n, "km": 5 * at, "tracks": 1} for at, n in enumerate("ABC")],
-            },
-            "could not start from 'B'",
-        ),
     ],
 )
 def test_a_likely_slip_gets_one_warning(given, words):

@@ -83,6 +83,10 @@ def test_a_typical_class_applies_only_with_a_profile_and_no_class_of_that_name()
     typical = plain.replace(profile=[{"from": "A", "to": "B", "km": 0}])
     assert arrivals_s(typical)[0] > 650 and typical.trains[0].length_m == 600
     assert arrivals_s(typical.replace(classes=[{"id": "freight"}])) == pytest.approx([600])
+    own = {"class": "freight", "from": "A", "to": "B", "run_s": 700}
+    assert typical.replace(runtimes=[own]).trains[0].mass_t is None
+    with pytest.raises(mp.InputError, match="also needs mass_t"):
+        typical.replace(effort=[{"class": "freight", "speed_kmh": 0, "effort_kn": 300}])
     with pytest.raises(mp.InputError, match="typical class 'freight' needs a profile"):
         plain.replace(trains=[train])
 
