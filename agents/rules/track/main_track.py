@@ -8,15 +8,7 @@ that it would grant without this rule.
 from ..deadlock.guard import is_safe
 from ..dispatch.estimates import known_shift
 from ..shared import separate, shared
-from ..state.codes import (
-    GRANTED,
-    MAIN,
-    NO_TRACK,
-    NOBODY,
-    ROUNDING_S,
-    TRACK_TYPES,
-    Verdict,
-)
+from ..state.codes import GRANTED, MAIN, NO_TRACK, NOBODY, ROUNDING_S, TRACK_TYPES, Verdict
 from ..state.rail import Rail
 from ..state.records import TrainState
 from .rivals import gives_way, has_track, is_booked

@@ -8,12 +8,7 @@ from ..dispatch.contenders import earliest_shift
 from ..dispatch.estimates import expected_arrival, expected_departure, known_shift
 from ..motion.slowing import restriction_loss
 from ..shared import shared
-from ..state.codes import (
-    NEVER,
-    NOBODY,
-    ROUNDING_S,
-    STANDING,
-)
+from ..state.codes import NEVER, NOBODY, ROUNDING_S, STANDING
 from ..state.rail import Rail
 from ..state.records import TrainState
 from .admission import expected_exit
@@ -47,7 +42,7 @@ def gives_way(rail: Rail, train: TrainState, at: int) -> bool:
     station = rail.stations[call.station]
     while station.first_caller != NOBODY and has_track(rail, station.first_caller):
         station.first_caller = rail.callers[station.first_caller].next_caller
-    other, last_s = station.first_caller, leaves_s - earliest_shift(rail)
+    other, last_s = station.first_caller, leaves_s + ROUNDING_S - earliest_shift(rail)
     while other != NOBODY and rail.callers[other].sets_off_s < last_s:
         if _competes(rail, at, other) and _has_better_use(rail, at, arrives_s, leaves_s, other):
             return True
@@ -67,11 +62,13 @@ def _competes(rail: Rail, at: int, other: int) -> bool:
 @shared
 def _has_better_use(rail: Rail, at: int, arrives_s: float, leaves_s: float, other: int) -> bool:
     """Whether another call needs the main track more than one that stays for these times."""
-    shift_s = known_shift(rail.trains[rail.calls[other].train])
-    if rail.callers[other].sets_off_s + shift_s >= leaves_s:
+    rival = rail.trains[rail.calls[other].train]
+    # The order of the table of trains settles a tie for the line.
+    asks_by_s = leaves_s + ROUNDING_S * (rival.number < rail.calls[at].train)
+    if rail.callers[other].sets_off_s + known_shift(rival) >= asks_by_s:
         return False
     sets_off_s, comes_s = _approach(rail, other, at, arrives_s)
-    meets = _is_in_the_way(rail, other, at) and _goes_first(rail, other, at, sets_off_s, leaves_s)
+    meets = _is_in_the_way(rail, other, at) and _goes_first(rail, other, at, sets_off_s, asks_by_s)
     on_entry = _starts(rail, other) or not (
         rail.sections[rail.calls[other - 1].section].reserves_on_arrival
     )
@@ -92,7 +89,7 @@ def _has_better_use(rail: Rail, at: int, arrives_s: float, leaves_s: float, othe
 
 
 @shared
-def _goes_first(rail: Rail, other: int, at: int, sets_off_s: float, leaves_s: float) -> bool:
+def _goes_first(rail: Rail, other: int, at: int, sets_off_s: float, by_s: float) -> bool:
     """Whether an opposing train asks first for the line from the last place where they can meet."""
     train, onward = rail.trains[rail.calls[other].train], _onward(rail, at)
     behind, ahead = other - 1, onward + 1
@@ -105,8 +102,8 @@ def _goes_first(rail: Rail, other: int, at: int, sets_off_s: float, leaves_s: fl
     if train.call > behind:
         return True
     if behind == other - 1 and not rail.sections[rail.calls[behind].section].block:
-        return sets_off_s < leaves_s  # This train may follow another in, and keep it waiting.
-    return _when_let_go(rail, behind, expected_departure(rail, train, behind)) < leaves_s
+        return sets_off_s < by_s  # This train may follow another in, and keep it waiting.
+    return _when_let_go(rail, behind, expected_departure(rail, train, behind)) < by_s
 
 
 @shared

@@ -60,6 +60,13 @@ def test_a_train_that_will_have_gone_by_then_takes_the_main_track():
     assert tracks_at(day, "B") == {"east": MAIN, "west": MAIN}
 
 
+@pytest.mark.parametrize(("order", "station", "waiting"), [(1, "C", "west"), (-1, "B", "east")])
+def test_the_train_that_will_lose_a_tie_for_the_line_takes_the_loop(order, station, waiting):
+    trains = [train("east", "AD"), train("west", "DA")][::order]
+    day = run(line((2, 2, 2, 2), trains, dict.fromkeys("BC", SLOW)))
+    assert losses(day) == [[waiting, station, 90]]
+
+
 def test_a_meet_is_foreseen_across_a_halt():
     day = run(slow_line([train("east", "AD"), train("west", "DA", 300)], (2, 2, 1, 2)))
     assert tracks_at(day, "B") == {"east": LOOP, "west": MAIN}
