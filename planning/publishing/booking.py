@@ -33,12 +33,13 @@ def public_times(day: Day) -> NDArray[np.float64]:
 def booked(scenario: Scenario, day: Day, step: ClockStep) -> Scenario:
     """The scenario with the day's times and meets. `day` may have run on a stand-in for it."""
     own = {(call.train, call.station): call for call in scenario.calls}
-    times, precedence = public_times(day).tolist(), dict(_precedences(day))
     runs = {
         run.call + 1: _how_it_runs(day, section, run)
         for section, own_runs in zip(scenario.network.sections, day.uses.lines, strict=True)
         for run in own_runs
     }
+    braking = {at for at, how in runs.items() if how["brakes"]}
+    times, precedence = public_times(day).tolist(), dict(_precedences(day, braking))
     trains, calls, tracks = [], [], day.recording.track.tolist()
     for train, state in zip(scenario.trains, day.uses.rail.trains, strict=True):
         depart_s = step.up(times[state.first_call][1])
@@ -90,8 +91,11 @@ def _how_it_runs(day: Day, section: Section, run: LineUse) -> dict[str, Any]:
     }
 
 
-def _precedences(day: Day) -> Iterator[tuple[int, int]]:
-    """Trains that need a track for just an instant go before others that take one then."""
+def _precedences(day: Day, braking: set[int]) -> Iterator[tuple[int, int]]:
+    """Trains that need a track for just an instant go before others that take one then.
+
+    At the calls in `braking`, a train takes its track before it brakes.
+    """
     rail, recording = day.uses.rail, day.recording
     runs = {run.call + 1: run for own in day.uses.lines for run in own}
     for holds in day.uses.tracks:
@@ -100,7 +104,7 @@ def _precedences(day: Day) -> Iterator[tuple[int, int]]:
             at, call = hold.calls[0], rail.calls[hold.calls[0]]
             if run := runs.get(at):
                 on_entry = reserves_on_entry(rail, rail.calls[at - 1].section, run.wrong_line)
-                needs_s = run.entry_s if on_entry else run.exit_s
+                needs_s = run.entry_s if on_entry else run.exit_s - call.brake_s * (at in braking)
                 asked_s = run.entry_s + run.moves_s
             else:
                 needs_s = recording.departure_s[at] - call.dwell_s

@@ -216,6 +216,14 @@ def test_a_train_that_waited_at_its_origin_gets_its_track_before_the_one_that_fo
     assert bookings(result.scenario) == {("waits", "B"): {"precedence": 1}}
 
 
+def test_a_train_that_leaves_gets_its_track_before_one_that_is_to_brake_into_it():
+    trains = [train("in", "AC", stop_s=60), train("waits", "BC", 60), train("ahead", "BC")]
+    section = {"reserve": "arrival", "following": "headway", "headway_s": 900, "spacing_m": 100}
+    result = unrounded(line([2, 1, 2], trains, section=section))
+    assert bookings(result.scenario)["waits", "B"] == {"precedence": 1}
+    assert result.late_trains == []
+
+
 def test_trains_that_leave_together_keep_their_order():
     trains = [train("slow", "AB", 100, speed_kmh=30), train("fast", "AB", 100)]
     plan = Plan(meets=[{"train": "slow", "station": "A", "after": "fast"}])

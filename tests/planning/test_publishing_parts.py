@@ -282,7 +282,7 @@ def test_of_trains_that_need_a_track_for_one_instant_the_first_to_take_or_ask_go
     outside = codes.NO_TRACK, sum(map(len, journeys[:-1])), 225, 907, 1
     scenario = waiting_outside(line([9] * 4, trains), 1)
     day = written_day(scenario, journeys, [outside], shift_s=[0, 0, 0, 0, 31, 110, 0])
-    ranks = {day.layout.call_names(at): rank for at, rank in _precedences(day)}
+    ranks = {day.layout.call_names(at): rank for at, rank in _precedences(day, set())}
     order = "asked at 231", "asked at 225", "asked at 220", "took second", "took first"
     at_b = {name: rank for (name, station), rank in ranks.items() if station == "B"}
     assert at_b == {name: rank for rank, name in enumerate(order, 1)}
@@ -293,7 +293,7 @@ def test_a_train_needs_its_first_track_a_dwell_before_it_leaves(apart_s, ranks):
     calls = [{"train": "BC", "station": "B", "dwell_s": 0.5}]
     scenario = line([2] * 3, [train("BA", "BA", 311), train("BC", "BC", 503)], calls=calls)
     day = written_day(scenario, [[(311, 907), 1511], [(907, 907.5 + apart_s), 1523]])
-    assert list(_precedences(day)) == ranks
+    assert list(_precedences(day, set())) == ranks
 
 
 @pytest.mark.parametrize(
