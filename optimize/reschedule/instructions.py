@@ -35,11 +35,15 @@ def instructions(day: Day, now_s: float) -> list[str]:
         first, last = own[0], own[-1]
         # Outside a station the signals stop a train, so that is news only in a queue.
         is_soon = first.start_s < now_s + _SOON_S and not first.place
-        matters = is_soon or any(wait.reason in _CHOSEN or _queues(wait, told) for wait in own)
-        if matters and last.end_s - first.start_s >= _SHORTEST_S:
+        matters = is_soon or any(wait.reason in _CHOSEN for wait in own)
+        queues = any(_queues(wait, told) for wait in own)
+        if not (matters or queues) or last.end_s - first.start_s < _SHORTEST_S:
+            continue
+        # A train is told of its queue once, and not at each signal as that moves up.
+        if matters or not (first.place and told[first.train]):
             hours = f"{format_clock(first.start_s)}–{format_clock(last.end_s)}"
             lines.append(f"{hold} {_why(last, arrivals, labels[last.next_station])} ({hours})")
-            told[first.train].append((first.start_s, last.end_s))
+        told[first.train].append((first.start_s, last.end_s))
     return lines
 
 

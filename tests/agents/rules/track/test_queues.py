@@ -126,6 +126,16 @@ def test_every_train_in_the_queue_behind_a_blockage_is_told():
     assert "hold R3 at Birch until R2 is clear ahead (06:45:00–09:00:00)" in result.instructions
 
 
+def test_a_train_is_not_told_again_as_its_queue_moves_up():
+    scenario = railway([200] * 6, [], spacing_m=500)
+    scenario = scenario.replace(
+        sections=[row.model_copy(update={"headway_s": 120}) for row in scenario.sections]
+    )
+    state = State(now="6:00", blocked=[{"from": "Cedar", "to": "Dale", "until": "9:00"}])
+    lines = mp.reschedule(scenario, state, time_limit_s=0).instructions
+    assert [line.split()[1] for line in lines] == [f"R{n}" for n in range(6)]
+
+
 def test_a_state_is_believed_although_its_queue_is_too_long():
     scenario = railway([600] * 3, [])
     there = {"from": "Birch", "to": "Cedar"}
