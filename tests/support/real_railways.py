@@ -7,16 +7,25 @@ from support.railways import random_plan, random_scenario
 from meetpass.model import Simulator
 from meetpass.model.checker import check
 from meetpass.scenario import RULES, InputError, Plan, Scenario
+from meetpass.scenario.notation.clock import parse_clock
 from meetpass.scenario.routes.itinerary import planned_times
+
+#: The share of railways whose trains fill their sections.
+CROWDED = 0.15
+#: Where the losses of starting and braking come from, if not from the trains' own columns.
+LOSSES = ["calls", "traction", *[None] * 6]
 
 
 def real_railway(seed, **options):
     """Draws that the scenario refuses, such as a rotation with no platform, are drawn again."""
-    generator = random.Random(seed)
+    generator, freight = random.Random(seed), random.Random(f"freight {seed}")
+    is_crowded, losses = freight.random() < CROWDED, freight.choice(LOSSES)
     while True:
         try:
             base = random_scenario(generator.randrange(10**9), **options)
             scenario = _with_traffic(generator, _with_track(generator, base))
+            scenario = _with_queues(freight, scenario) if is_crowded else scenario
+            scenario = _with_own_losses(freight, scenario, losses) if losses else scenario
             scenario = _with_slow_running(random.Random(f"slow {seed}"), scenario)
             _ = Simulator(scenario).layout
         except InputError:
@@ -91,6 +100,45 @@ def _with_traffic(generator, scenario):
             if place
         ]
         data["objective"] = "stop_lateness"
+    return Scenario.from_dict(data)
+
+
+def _with_queues(generator, scenario):
+    """Long trains that follow each other closely."""
+    data, pick = scenario.to_dict(), generator.choice
+    for row in data["sections"]:
+        row |= {"following": "headway", "headway_s": pick([0, 45]), "max_trains": pick([None, 3])}
+        row |= {"spacing_m": pick([0, 700, 1500]), "reserve": pick(["entry", "arrival", "arrival"])}
+    for row in data["trains"]:
+        row["length_m"] = pick([200, 750, 1500])
+    like = pick([row for row in data["trains"] if not (row.get("after") or row.get("every_s"))])
+    service = {"id": "SQ", "every_s": 100, "until": parse_clock(like["depart"]) + 300}
+    data["trains"].append(like | service)
+    return Scenario.from_dict(data)
+
+
+def _with_own_losses(generator, scenario, source):
+    """Starting and braking cost a train more at some stations than at others."""
+    if scenario.motion.model == "cellular":
+        return scenario
+    data, pick = scenario.to_dict(), generator.choice
+    if source == "calls":
+        calls = {(row["train"], row["station"]): row for row in data.get("calls", ())}
+        for train in (row.id for row in scenario.trains if not row.service):
+            for visit in scenario.itineraries[train][1:]:
+                key = {"train": train, "station": visit.station}
+                row = calls.setdefault((train, visit.station), key)
+                row |= {"start_s": pick([None, 0, 40, 150]), "stop_s": pick([None, 0, 25, 70])}
+        return Scenario.from_dict(data | {"calls": list(calls.values())})
+    for row in data["trains"]:
+        row |= {"class": pick(["regional", "freight"])}
+        row.pop("start_s", None), row.pop("stop_s", None)
+    data["profile"] = [
+        {"from": row["from"], "to": row["to"], "km": km, "gradient": pick([-8, 0, 5])}
+        | {"max_speed_kmh": pick([50, 100])}
+        for row in data["sections"]
+        for km in (0, 0.6)
+    ]
     return Scenario.from_dict(data)
 
 
