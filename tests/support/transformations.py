@@ -5,6 +5,7 @@ All three keep the trains in their order, so results can be compared row by row.
 
 import random
 
+from meetpass.model.state.queues import may_fill
 from meetpass.planning.tables import section_rows
 from meetpass.scenario import Call, Section, Station
 from meetpass.scenario.routes.itinerary import planned_times
@@ -43,14 +44,16 @@ def idle_sections(scenario):
     point at which a headway is kept between trains that do not run at a steady speed.
     """
     network = scenario.network
-    if scenario.motion.model == "cellular" or any(t.start_s or t.stop_s for t in scenario.trains):
+    visits = (visit for own in scenario.itineraries.values() for visit in own)
+    if scenario.motion.model == "cellular" or any(v.start_s or v.stop_s for v in visits):
         return []
-    closed = {n for row in scenario.maintenance for n in network.sections_along(row.from_, row.to)}
+    rows, full = [*scenario.maintenance, *scenario.restrictions], may_fill(scenario)
+    closed = {n for row in rows for n in network.sections_along(row.from_, row.to)}
     return [
         number
         for number, row in enumerate(network.sections)
         if (row.lines, row.following, row.reserve) == ((2,), "headway", "arrival")
-        if row.length_km and not (row.spacing_m or row.mtbf_s or number in closed)
+        if row.length_km and not (row.spacing_m or row.mtbf_s or number in closed or full[number])
     ]
 
 
@@ -95,7 +98,7 @@ def renamed(scenario):
 
     naming = {"from_", "to", "via", "stops", "after", "service", "station", "train"}
     tables = _tables(scenario)
-    for table in ("classes", "meets", "maintenance", "restrictions", "prayer_times"):
+    for table in ("classes", "meets", "maintenance", "restrictions", "profile", "prayer_times"):
         tables[table] = getattr(scenario, table)
     for table, rows in tables.items():
         columns = naming if table == "classes" else naming | {"id"}

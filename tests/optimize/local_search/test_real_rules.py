@@ -70,5 +70,7 @@ def test_on_a_railway_with_any_rules_the_plan_is_sound(seed):
     assert result.simulation.value == pytest.approx(result.best)
     assert result.best <= result.baseline
     conflicts = mp.check(scenario, result.timetable, plan=result.plan)
-    missed = result.simulation.first_day.metrics["missed_prayers"]  # It pays for those.
-    assert [found.kind for found in conflicts] == ["prayer"] * missed
+    metrics = result.simulation.first_day.metrics  # It pays for what it misses.
+    kinds = [found.kind for found in conflicts]
+    assert kinds.count("connection") <= metrics["missed_connections"]
+    assert [k for k in kinds if k != "connection"] == ["prayer"] * metrics["missed_prayers"]
