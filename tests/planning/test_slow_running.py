@@ -6,7 +6,7 @@ from support.railways import at, line, train
 import meetpass as mp
 from meetpass.optimize import search
 from meetpass.scenario import State
-from meetpass.view.train_graph.geometry import planned_marks
+from meetpass.view.train_graph.geometry import day_marks, planned_marks
 from meetpass.view.train_graph.positions import StationAxis
 
 AGENTS = {"engine": "agents"}
@@ -87,3 +87,9 @@ def test_the_train_graph_marks_restrictions():
         ("speed restriction", 86_400, 100_000, "30 km/h"),
         *[("speed restriction", 90_000, 93_600, "20 km/h")] * 2,
     ]
+
+
+def test_it_does_not_draw_the_time_lost_to_one_as_a_wait():
+    scenario = line((2, 2, 2), MEET, SLOW_B, restrictions=[ALWAYS])
+    marks = day_marks(StationAxis.of(scenario), mp.simulate(scenario, **AGENTS).first_day)
+    assert {m.detail for m in marks if m.kind == "wait"} == {"opposing train (east)", "slow loop"}

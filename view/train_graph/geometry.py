@@ -177,7 +177,7 @@ def _turn_rounds(axis: StationAxis, day: Day) -> Iterator[Mark]:
 
 
 def _waits(axis: StationAxis, day: Day) -> Iterator[Mark]:
-    waits = day.waits[day.waits["reason"] != "prayer"]
+    waits = day.waits[~day.waits["reason"].isin(("prayer", "speed restriction"))]  # Marked apart.
     times = day.timetable[["train", "station", "departure_s"]].assign(
         next_arrival_s=day.timetable["arrival_s"].shift(-1)
     )
