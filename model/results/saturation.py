@@ -60,7 +60,11 @@ def grows(days: Sequence[Backlog], random: bool) -> bool:
     due_s, delay_s = np.mean([[*map(_part_means, day)] for day in days], axis=0)
     grown_s, passed_s = delay_s[-1] - delay_s[0], due_s[-1] - due_s[0]
     # Each part is set against the last but one, so that a lull does not hide the trend.
-    if not (delay_s[2:] - delay_s[:-2] > _LEAST_RATE * (due_s[2:] - due_s[:-2])).all():
+    lulls = np.sum(delay_s[2:] - delay_s[:-2] <= _LEAST_RATE * (due_s[2:] - due_s[:-2]))
+    # Irregular trains may have a longer one, unless the growth came in a leap, as at a possession.
+    leap_s = np.mean([np.diff(day.delay_s).max() for day in days])
+    may_be_luck = random and len(days) == 1
+    if lulls > (0 if may_be_luck or 3 * leap_s > grown_s else 1):
         return False
     between_trains_s = passed_s / (len(days[0].due_s) * (_PARTS - 1) / _PARTS)
     thirds_s = np.mean([_scatters(day.delay_s) for day in days], axis=0)
@@ -107,9 +111,9 @@ def _scatters(delay_s: Seconds) -> list[float]:
 def _lasts(day: Backlog) -> bool:
     """Whether the queue is still there at the end, and has grown for longer than a rush hour."""
     due_s, delay_s = day
-    last_s = delay_s[-1]
-    if last_s < 0.75 * _part_means(delay_s).max():
-        return False
+    last_s, most_s = delay_s[-1], _part_means(delay_s).max()
     short = np.flatnonzero(delay_s <= delay_s.min() + (last_s - delay_s.min()) / 10)
     growing_s = (due_s[-1] - due_s[short[-1]]) / 0.9  # Its first tenth is lost among other delays.
-    return bool(growing_s > _RUSH_S or growing_s + last_s > DAY_S)
+    if growing_s + last_s > DAY_S:  # It may have shrunk since its peak, but tomorrow adds to it.
+        return bool(last_s >= 0.5 * most_s)
+    return bool(last_s >= 0.75 * most_s and growing_s > _RUSH_S)

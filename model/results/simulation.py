@@ -101,8 +101,7 @@ class Simulation(Result):
     @cached_property
     def saturated(self) -> bool:
         """Whether delay grows through the day without end, so that no mean is a stable one."""
-        others = self._recordings(self.setup, range(1, len(self.days) * self.setup.may_vary))
-        return is_saturated(self.setup, chain([self.first_day.recording], others))
+        return is_saturated(self.setup, [self.first_day.recording])
 
     @property
     def is_published(self) -> bool:
@@ -114,10 +113,9 @@ class Simulation(Result):
         """Whether punctuality says much: there are disturbed days, and many or a timetable."""
         return self.setup.disturbed and (len(self.days) > 1 or self.is_published)
 
-    def _recordings(self, setup: Setup, days: range) -> Iterator[Recording]:
-        if days:
-            engine, directives = engine_named(self.engine, setup), encode(setup.layout, self.plan)
-            yield from (engine.record(directives, self.seed, day) for day in days)
+    def _recordings(self, setup: Setup, days: range) -> list[Recording]:
+        engine, directives = engine_named(self.engine, setup), encode(setup.layout, self.plan)
+        return [engine.record(directives, self.seed, day) for day in days]
 
     def trace(self) -> list[Message]:
         """The first day's negotiation: every request, grant and change of refusal."""
@@ -204,12 +202,14 @@ def run_simulation(simulator: Simulator, plan: Plan | None, days: int, seed: int
     else:
         first, trace = simulator.record(plan, seed, 0), None
     columns = {name: np.full(days, first.metrics[name]) for name in first.metrics.dtype.names or ()}
-    for batch in _batches(range(1, days)):
-        metrics = simulator.evaluate([plan], seed, batch)[0]
+    saturated, later = _run_on(simulator, plan, seed, first, range(1, days))
+    done = 1
+    for metrics in later:
         columns = {name: columns[name] for name in in_common(columns, metrics.dtype.names)}
         for name, column in columns.items():
-            column[batch.start : batch.stop] = metrics[name]
-    return Simulation(
+            column[done : done + len(metrics)] = metrics[name]
+        done += len(metrics)
+    result = Simulation(
         simulator.setup,
         plan,
         seed,
@@ -219,6 +219,30 @@ def run_simulation(simulator: Simulator, plan: Plan | None, days: int, seed: int
         pd.DataFrame(columns, pd.RangeIndex(days, name="day"), copy=False),
         trace,
     )
+    result.saturated = saturated  # Judged on more days than the result keeps.
+    return result
+
+
+def _run_on(
+    simulator: Simulator, plan: Plan | None, seed: int, first: Recording, days: range
+) -> tuple[bool, Iterator[Table]]:
+    """Whether the line is saturated, and the figures of the `days` that follow the `first`.
+
+    A day that the verdict needs is recorded in full. None runs twice, as a user's code may count.
+    """
+    recorded: list[Table] = []
+
+    def record(day: int) -> Recording:
+        recording = simulator.record(plan, seed, day)
+        recorded.append(np.array([recording.metrics]))
+        return recording
+
+    saturated = is_saturated(simulator.setup, chain([first], map(record, days)))
+    return saturated, chain(recorded, _evaluated(simulator, plan, seed, days[len(recorded) :]))
+
+
+def _evaluated(simulator: Simulator, plan: Plan | None, seed: int, days: range) -> Iterator[Table]:
+    return (simulator.evaluate([plan], seed, batch)[0] for batch in _batches(days))
 
 
 def _traced_day(setup: Setup, plan: Plan | None, seed: int) -> tuple[Recording, list[Message]]:
@@ -234,8 +258,7 @@ def daily_values(
 ) -> NDArray[np.float64]:
     """The objective's value on each of some days."""
     simulator.prepare(len(days))
-    batches = (simulator.evaluate([plan], seed, batch)[0] for batch in _batches(days))
-    return _joined(batches)["value"]
+    return _joined(_evaluated(simulator, plan, seed, days))["value"]
 
 
 def daily_figures(
@@ -243,11 +266,9 @@ def daily_figures(
 ) -> tuple[dict[str, NDArray[np.float64]], bool]:
     """The same under "value", beside any metrics of a user's model; and whether it is saturated."""
     simulator.prepare(len(days))
-    recordings = (simulator.record(plan, seed, day) for day in days)
-    first = next(recordings)
-    batches = (simulator.evaluate([plan], seed, batch)[0] for batch in _batches(days[1:]))
-    figures = _joined(chain([np.array([first.metrics])], batches))
-    return figures, is_saturated(simulator.setup, chain([first], recordings))
+    first = simulator.record(plan, seed, days[0])
+    saturated, later = _run_on(simulator, plan, seed, first, days[1:])
+    return _joined(chain([np.array([first.metrics])], later)), saturated
 
 
 def _joined(batches: Iterable[Table]) -> dict[str, NDArray[np.float64]]:

@@ -112,6 +112,7 @@ class SearchResult(Result):
             "baseline": self.baseline,
             "best": self.best,
             "gain": self.gain,
+            "saturated": self.simulation.saturated,
             **({"validation": self.validation.to_dict()} if self.validation else {}),
             **self.details,
             **({"parameters": self.plan.parameters} if self.plan.parameters else {}),

@@ -60,6 +60,7 @@ class Capacity(PlanningResult):
         return {
             "scenario": self.simulation.scenario.name,
             "bottleneck": self.bottleneck,
+            "saturated": self.simulation.saturated,
             "period_s": self.period_s,
             "peak_s": self.peak_s,
             **(self.room._asdict() if self.room else {}),

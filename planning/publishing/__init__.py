@@ -78,6 +78,7 @@ class PublishedTimetable(PlanningResult):
                 for row in self.supplement_shortfalls
             ],
             "late_trains": self.late_trains,
+            "saturated": self.planned.saturated,
             "approximations": self.approximations,
         }
 

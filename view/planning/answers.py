@@ -58,6 +58,7 @@ def publishing_answer(result: PublishedTimetable, limit: int) -> Findings:
         details.append(f"Left out, as missed even undisturbed: {counted(dropped, 'connection')}.")
     if facts["missed_prayers"]:
         details.append(f"The timetable has {counted(facts['missed_prayers'], 'missed prayer')}.")
+    headline = with_saturation(headline, result.planned.saturated)
     return Findings(headline, [*details, *result.approximations])
 
 
@@ -167,8 +168,8 @@ def capacity_answer(result: Capacity, limit: int) -> Findings:
     ]
     if result.curve:
         first, *others = curve_findings(result.curve)
-        return Findings(str(first), [*others, headline, *details])
-    return Findings(headline, details)
+        headline, details = str(first), [*others, headline, *details]
+    return Findings(with_saturation(headline, result.simulation.saturated), details)
 
 
 def _room_words(scenario: Scenario, room: SpareCapacity) -> str:

@@ -99,7 +99,8 @@ def _searched(search: "SearchResult") -> str:
         change = f"{way} by {size} to {after}" if abs(judged.gain) >= 0.5 else f"stays at {before}"
     days = f" on {_days(judged)}" if setup.disturbed else ""
     trains = counted(len(setup.scenario.trains), "train")
-    return f"With the plan, the {objective_words(objective)} of {trains} {change}{days}."
+    sentence = f"With the plan, the {objective_words(objective)} of {trains} {change}{days}."
+    return with_saturation(sentence, search.simulation.saturated)
 
 
 def _simulated(simulation: Simulation) -> str:
@@ -124,7 +125,7 @@ def _simulated(simulation: Simulation) -> str:
 
 
 def with_saturation(sentence: str, saturated: bool) -> str:
-    """A sentence that gives a mean. On a saturated line, it comes after the warning."""
+    """A sentence that gives a figure. On a saturated line, it comes after the warning."""
     return f"{_SATURATED} {_UNSTABLE} {sentence}" if saturated else sentence
 
 

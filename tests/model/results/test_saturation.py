@@ -36,6 +36,8 @@ SATURATED = {
     "barely too many": block(service(585, 0, 24)),
     "both ways": block(service(1000), service(1000, route="BA")),
     "with a possession": block(service(500), maintenance=closed("8:00", "16:00")),
+    "with a lull": block(service(400, 6, 10), service(640, 10.2, 16), service(400, 16.2, 22)),
+    "and one late train": block(service(200, 6, 15), train("last", "AB", 23 * HOUR)),
     "more at once than a day serves": block(*(train(f"T{n}", "AB") for n in range(160))),
 }
 STABLE = {
@@ -47,6 +49,7 @@ STABLE = {
     "a long possession": block(service(900), maintenance=closed("10:00", "20:00")),
     "a queue that shrinks slowly": block(service(660), maintenance=closed("10:00", "16:00")),
     "a queue that is nearly gone": block(service(500, 6, 18), train("last", "AB", 19.7 * HOUR)),
+    "a queue that came in a leap": block(service(620), maintenance=closed("12:00", "16:00")),
     "a late possession": block(service(900), maintenance=closed("20:00", "23:50")),
     "a handful": block(service(HOUR, 6, 15, speed_kmh=5)),
     "days that each clear": block(service(500)).repeated(3),
@@ -90,6 +93,31 @@ def test_a_stable_line_has_only_its_first_day_recorded(monkeypatch):
     mp.simulate(scenario, days=3, engine="agents", workers=1).summary()
     mp.compare(scenario, ["fcfs", "lcfs"], days=3, engine="agents", workers=1)
     assert days == [0] * 3
+
+
+def test_no_day_of_a_saturated_line_is_run_twice():
+    days = []
+
+    def counted(day):
+        days.append(day.metrics["lateness_s"])
+        return days[-1]
+
+    scenario = block(service(300, 6, 10), disturbances=LATE)
+    options = {"days": 14, "objective": counted, "engine": "compiled", "workers": 1}
+    result = mp.simulate(scenario, **options)
+    assert result.saturated and result.days["value"].tolist() == days and len(set(days)) == 14
+    table = mp.compare(scenario, ["fcfs", "fcfs"], **options)
+    assert table["saturated"].all() and days == days[:14] * 3
+
+
+@pytest.mark.parametrize("every_s", [300, 900])
+@pytest.mark.parametrize("tool", ["capacity", "publish", "search"])
+def test_the_other_tools_say_so_too(tool, every_s):
+    options = {"max_evaluations": 2, "workers": 1} if tool == "search" else {}
+    result = getattr(mp, tool)(block(service(every_s, 6, 10)), engine="agents", **options)
+    words = wording.headline(result) if tool == "search" else result.answer().headline
+    said = words.startswith("The line is saturated"), result.summary()["saturated"]
+    assert said == (every_s == 300,) * 2
 
 
 def test_the_warning_comes_before_any_mean():
