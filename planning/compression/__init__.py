@@ -39,7 +39,7 @@ class Capacity(PlanningResult):
 
     simulation: Simulation
     sections: pd.DataFrame
-    #: The whole days over which the trains set out, and the length of the peak.
+    #: The whole days over which the trains are due to set out, and the length of the peak.
     period_s: float
     peak_s: float
     room: SpareCapacity | None
@@ -110,8 +110,10 @@ def capacity(
         simulation = simulate(scenario, policy, plan=plan, disturbances=False, engine=engine)
         day = simulation.first_day
         confirm("capacity", scenario, day.timetable, plan)
-        first_s, last_s = day.trains["departure_s"].agg(["min", "max"])
-        days = 1 + (last_s - first_s) // DAY_S
+        # When the trains are due to leave, since a queue that runs into tomorrow adds no day.
+        due_s = day.layout.calls["planned_s"][day.layout.trains["first_call"]]
+        due_s = due_s + day.recording.shift_s
+        first_s, days = due_s.min(), 1 + np.ptp(due_s) // DAY_S
         rail, lines, rows, times = day.layout.railway, line_sections(day.layout), {}, {}
         for done, (line, transits) in enumerate(zip(lines, transits_of(day, lines), strict=True)):
             tell(0.5 + 0.5 * done / len(lines), "compressing")

@@ -103,11 +103,8 @@ def delay_curve(
     )
     tell(0.0, "finding the most that the line carries")
     line.find_limit(1.2 * today / share_of_day if share_of_day else MOST_VOLUME)
-    volumes, points, at_delay = (
-        asked.volumes or _round_volumes(line.limit),
-        list[CurvePoint](),
-        None,
-    )
+    volumes = asked.volumes or _round_volumes(line.limit)
+    points, at_delay = list[CurvePoint](), None
     for done, volume in enumerate(volumes, 1):
         tell(done / (len(volumes) + 2), f"{volume:,g} trains a day")
         points.append(line.at(volume))

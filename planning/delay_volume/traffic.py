@@ -1,6 +1,6 @@
 """A scenario's mix of trains, sent onto its railway at random times for days on end."""
 
-from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,8 +10,9 @@ from ...model import Simulator
 from ...model.engines import workers as pools
 from ...model.results.saturation import Seconds, arrivals
 from ...model.state.directives import combine, directives, encode
-from ...scenario import Call, Plan, Scenario
+from ...scenario import Call, InputError, Plan, Scenario, Train
 from ...scenario.notation.clock import DAY_S
+from ...scenario.routes.itinerary import Visit, planned_times
 
 #: What ties a train, or the trains of a class, to a timetable.
 _TIMETABLED = ("due", "after", "every_s", "until", "fixed")
@@ -21,9 +22,11 @@ _RUNNING = {"station", "run_s", "dwell_s", "start_s", "stop_s"}
 
 def copied(scenario: Scenario, copies: int) -> Scenario:
     """So many copies of each train, bound to no other. All leave at the second midnight."""
-    running = defaultdict(list)
-    for call in scenario.calls:
-        running[call.train].append({key: value for key, value in call if key in _RUNNING})
+    recovers = any(row.recovery or row.least_dwell_s is not None for row in scenario.delays)
+    running = {
+        train.id: _running(train, scenario.itineraries[train.id], recovers)
+        for train in scenario.trains
+    }
     trains, calls = [], []
     for number, train in enumerate(scenario.trains * copies):
         own = {"id": str(number), "depart": DAY_S, "service": None}
@@ -39,6 +42,18 @@ def copied(scenario: Scenario, copies: int) -> Scenario:
         maintenance=[row for row in scenario.maintenance if row.daily],
         restrictions=[row for row in scenario.restrictions if row.daily],
     )
+
+
+def _running(train: Train, visits: Sequence[Visit], recovers: bool) -> list[dict[str, Any]]:
+    """The calls of a copy. Only a published train makes up delay, so it gets its times if alone."""
+    calls = [{key: value for key, value in v.call or () if key in _RUNNING} for v in visits]
+    if recovers and any(visit.arrive is not None for visit in visits):
+        alone = [visit._replace(arrive=None, not_before=None) for visit in visits]
+        alone[0] = alone[0]._replace(not_before=DAY_S)
+        times = planned_times(train, alone)
+        for call, visit, (arrive_s, depart_s) in [*zip(calls, visits, times, strict=True)][1:]:
+            call |= {"station": visit.station, "arrive": arrive_s, "depart": depart_s}
+    return [call for call in calls if call]
 
 
 def _untied(row: Any) -> Any:
@@ -89,6 +104,9 @@ class RandomTraffic:
     ) -> None:
         copies = -(-trains // len(scenario.trains))
         self.simulator, self._seed = Simulator(copied(scenario, copies), policy, **options), seed
+        if self.simulator.setup.planner:
+            name = self.simulator.setup.policy_name
+            raise InputError(f"{name} plans a day, but the curve's runs last for weeks; use a rule")
         self.layout = self.simulator.layout
         self._planned = encode(self.layout, plan and _for_any_train(plan))
 

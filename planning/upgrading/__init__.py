@@ -148,7 +148,7 @@ def upgrades(
         )
     random, changes = trials.setup.disturbed, candidates(scenario, loop_m)
     priced = {} if costs is None else prices(scenario, costs, changes, budget, loop_m)
-    obstacles = {upgrade: obstacle(scenario, upgrade) for upgrade in [*changes, *priced]}
+    obstacles = {one: obstacle(scenario, one, loop_m) for one in dict.fromkeys([*changes, *priced])}
     changes = [upgrade for upgrade, why in obstacles.items() if not why]
     priced = {upgrade: cost for upgrade, cost in priced.items() if upgrade in changes}
     if not changes:

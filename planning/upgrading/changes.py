@@ -132,8 +132,13 @@ def built(scenario: Scenario, upgrades: Iterable[Upgrade], loop_m: float | None 
     return scenario.replace(stations=stations, sections=halves, **_traffic(scenario, loops))
 
 
-def obstacle(scenario: Scenario, upgrade: Upgrade) -> str | None:
-    """Why a new loop cannot lie there, such as a bank too steep to start on."""
+def obstacle(scenario: Scenario, upgrade: Upgrade, loop_m: float | None) -> str | None:
+    """Why a new loop cannot lie there: too short a section, or a bank too steep to start on."""
+    if upgrade.kind == "loop" and (holds_m := length_m(scenario, upgrade, loop_m)):
+        network = scenario.network
+        km = network.sections[network.section_between(*upgrade.stations) or 0].length_km
+        if km and holds_m > 1000 * km:
+            return f"a loop of {holds_m:,.6g} m is longer than that section"
     if scenario.profile and upgrade.kind in ("track", "loop"):
         try:
             built(scenario, [upgrade])

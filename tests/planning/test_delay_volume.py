@@ -60,6 +60,15 @@ def test_copies_keep_their_running_and_lose_their_timetable():
     assert {(call.arrive, call.depart) for call in many.calls} == {(None, None)}
 
 
+def test_the_copies_of_a_published_train_still_make_up_delay():
+    calls = [{"train": "t", "station": "B", "run_s": 600, "arrive": "0:30", "depart": "0:30"}]
+    delays = [{"kind": "run", "mean_s": 200, "sd_s": 0, "recovery": 0.1}]
+    scenario = line([2] * 3, [train("t", "AC", 0)], calls=calls, delays=delays)
+    for own, late_s in ((scenario, 200 - 120), (scenario.replace(calls=()), 200)):
+        day = mp.simulate(copied(own, 1), engine="agents").first_day
+        assert day.trains["arrival_s"].item() == pytest.approx(86_400 + 1200 + late_s)
+
+
 def test_the_first_and_the_last_trains_do_not_count():
     delay_s = np.array([0.0] * 20 + [60] * 70 + [0] * 10)
     assert _mean_delay_s(RandomRun(np.zeros(100), delay_s)) == 60
@@ -141,6 +150,7 @@ def test_the_command_prints_and_saves_the_curve(tmp_path, capsys):
         ({"volumes": [math.nan]}, "from 0.1 to 2,880"),
         ({"delay_s": 0}, "above 0"),
         ({"curve": True, "runs": 1}, "from 2"),
+        ({"curve": True, "policy": "hindsight"}, "plans a day"),
         ({"curve": True, "seed": -1}, "seed"),
     ],
 )

@@ -129,6 +129,12 @@ def test_no_loop_is_tried_where_a_train_could_not_start_again():
     assert result.answer().details[-1].startswith("Not tried: loop in A–B, since")
 
 
+def test_no_loop_is_tried_that_is_longer_than_its_section():
+    scenario = line([2, 2], [train("t", "AB")])  # The section has 10 km.
+    left_out = [[*ranked(scenario, loop_m=metres).left_out] for metres in (10_000, 10_001)]
+    assert left_out == [[], ["loop in A–B"]]
+
+
 def test_the_last_digits_of_the_physics_are_no_gain():
     scenario = line([2] * 3, [train("t", "AC", **{"class": "freight"})], profile=HILL)
     assert not ranked(scenario).upgrades["gain"].any()

@@ -160,6 +160,7 @@ def capacity_answer(result: Capacity, limit: int) -> Findings:
     note += (
         f"With mixed traffic, {DAY_LIMIT:.0%} of the day or {PEAK_LIMIT:.0%} of the peak is full."
     )
+    headline = with_saturation(headline, result.simulation.saturated)
     room = [_room_words(scenario, result.room)] if result.room else []
     details: list[str | TextTable] = [
         *room,
@@ -168,8 +169,8 @@ def capacity_answer(result: Capacity, limit: int) -> Findings:
     ]
     if result.curve:
         first, *others = curve_findings(result.curve)
-        headline, details = str(first), [*others, headline, *details]
-    return Findings(with_saturation(headline, result.simulation.saturated), details)
+        return Findings(str(first), [*others, headline, *details])
+    return Findings(headline, details)
 
 
 def _room_words(scenario: Scenario, room: SpareCapacity) -> str:

@@ -49,7 +49,10 @@ def _crossing_words(found: Crossing) -> str:
         ends = f"{low or 'fewer than were tried'} to {high or 'more than could be measured'}"
         return f"The mean delay reaches {delay} at {volume} trains a day (95% interval: {ends})."
     if found.verdict == "exceeded":
-        return f"The mean delay is over {delay} even at {high} trains a day, the fewest tried."
+        return (
+            f"The mean delay is over {delay} even at {high} trains a day, the fewest tried. It "
+            "includes what a lone train loses by disturbances, restrictions, possessions or prayer."
+        )
     if found.verdict == "not reached":
         return f"The mean delay is still under {delay} at {low} trains a day, the most tried."
     below = f"it is still less at {low} trains a day, and " if low else ""

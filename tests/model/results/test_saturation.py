@@ -120,6 +120,12 @@ def test_the_other_tools_say_so_too(tool, every_s):
     assert said == (every_s == 300,) * 2
 
 
+def test_a_queue_that_runs_into_tomorrow_makes_no_room():
+    result = mp.capacity(block(service(400, 0, 23.9)), "AB 400 0@00:00", engine="compiled")
+    assert result.period_s == 86_400 and result.room.more_trains == 0
+    assert result.sections["share_of_day"].item() == pytest.approx(600 / 400)
+
+
 def test_the_warning_comes_before_any_mean():
     busy, quiet = (block(service(every_s), disturbances=LATE) for every_s in (500, 900))
     for scenario in (busy, quiet):
