@@ -205,7 +205,7 @@ def run_simulation(simulator: Simulator, plan: Plan | None, days: int, seed: int
     saturated, later = _run_on(simulator, plan, seed, first, range(1, days))
     done = 1
     for metrics in later:
-        columns = {name: columns[name] for name in in_common(columns, metrics.dtype.names)}
+        columns = {name: columns[name] for name in in_common(columns, metrics.dtype.names or ())}
         for name, column in columns.items():
             column[done : done + len(metrics)] = metrics[name]
         done += len(metrics)
