@@ -9,8 +9,13 @@ from support.railways import line, train
 import meetpass as mp
 from meetpass.cli import main
 from meetpass.planning.delay_volume.crossing import crossing
-from meetpass.planning.delay_volume.steady_state import CurvePoint, _has_jammed, _mean_delay_s
-from meetpass.planning.delay_volume.traffic import RandomRun, copied
+from meetpass.planning.delay_volume.steady_state import (
+    CurvePoint,
+    SteadyState,
+    _has_jammed,
+    _mean_delay_s,
+)
+from meetpass.planning.delay_volume.traffic import RandomRun, RandomTraffic, copied
 from meetpass.scenario import InputError, Plan
 
 #: One block section that takes 600 s, and so serves 144 trains a day.
@@ -67,6 +72,21 @@ def test_the_copies_of_a_published_train_still_make_up_delay():
     for own, late_s in ((scenario, 200 - 120), (scenario.replace(calls=()), 200)):
         day = mp.simulate(copied(own, 1), engine="agents").first_day
         assert day.trains["arrival_s"].item() == pytest.approx(86_400 + 1200 + late_s)
+
+
+def test_daily_possessions_and_restrictions_stay():
+    hour = {"from": "A", "to": "B", "start": "1:00", "end": "2:00"}
+    scenario = BLOCK.replace(maintenance=[hour], restrictions=[hour | {"max_speed_kmh": 30}])
+    many = copied(scenario, 2)
+    assert (many.maintenance, many.restrictions) == (scenario.maintenance, scenario.restrictions)
+
+
+def test_a_line_that_jams_carries_what_still_flows_and_runs_lengthen_near_that():
+    state = SteadyState(lambda _: RandomTraffic(BLOCK, 1, None, None, 0, {}), 2)
+    state._served = lambda volume: 50 if volume > 100 else None
+    state.find_limit(80)
+    assert state.limit == 100
+    assert [state._trains_for(volume) for volume in (90, 95)] == [1000, 4000]
 
 
 def test_the_first_and_the_last_trains_do_not_count():

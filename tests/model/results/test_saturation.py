@@ -36,7 +36,7 @@ SATURATED = {
     "barely too many": block(service(585, 0, 24)),
     "both ways": block(service(1000), service(1000, route="BA")),
     "with a possession": block(service(500), maintenance=closed("8:00", "16:00")),
-    "with a lull": block(service(400, 6, 10), service(640, 10.2, 16), service(400, 16.2, 22)),
+    "with a lull": block(service(400, 6, 9), service(605, 9.2, 18), service(400, 18.2, 23)),
     "and one late train": block(service(200, 6, 15), train("last", "AB", 23 * HOUR)),
     "more at once than a day serves": block(*(train(f"T{n}", "AB") for n in range(160))),
 }
@@ -46,6 +46,7 @@ STABLE = {
     "a rush that ends the day": block(service(HOUR), service(200, 20, 22)),
     "a rush and no more": block(service(200, 7, 10)),
     "a long peak that clears": block(service(HOUR), service(500, 12, 17)),
+    "a queue that is gone by midnight": block(service(500, 0, 19), train("z", "AB", 22.2 * HOUR)),
     "a long possession": block(service(900), maintenance=closed("10:00", "20:00")),
     "a queue that shrinks slowly": block(service(660), maintenance=closed("10:00", "16:00")),
     "a queue that is nearly gone": block(service(500, 6, 18), train("last", "AB", 19.7 * HOUR)),
@@ -93,6 +94,11 @@ def test_a_stable_line_has_only_its_first_day_recorded(monkeypatch):
     mp.simulate(scenario, days=3, engine="agents", workers=1).summary()
     mp.compare(scenario, ["fcfs", "lcfs"], days=3, engine="agents", workers=1)
     assert days == [0] * 3
+
+
+def test_several_days_show_what_one_cannot():
+    scenario = block(service(540, 6, 11), disturbances=LATE)
+    assert [simulated(scenario, days=days).saturated for days in (1, 12)] == [False, True]
 
 
 def test_no_day_of_a_saturated_line_is_run_twice():
