@@ -35,7 +35,7 @@ def restricted_runs(scenario: Scenario, calls: Table) -> Table:
 def longest_runs_s(scenario: Scenario, calls: Table, restricted: Table) -> np.ndarray:
     """By call: the most that its run can take, day after day, if no other train hinders it."""
     loop_s = [row.loop_loss_s * (row.tracks != 1) for row in scenario.stations]
-    losses_s = np.array(loop_s)[calls["station"]] * (calls["fits"] != MAIN)
+    losses_s = np.array(loop_s, float)[calls["station"]] * (calls["fits"] != MAIN)
     running_s = calls["run_s"] - calls["start_s"] - calls["stop_s"]
     slowest_s, rows = running_s.copy(), np.arange(len(calls) * bool(len(restricted)))
     owners = rows

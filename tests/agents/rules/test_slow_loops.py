@@ -5,6 +5,7 @@ from support.railways import at, line, run, train
 
 from meetpass.model import simulate
 from meetpass.model.checker import check
+from meetpass.planning import publish
 from meetpass.scenario import Plan
 
 SLOW = {"loop_loss_s": 90}
@@ -30,6 +31,12 @@ def test_a_lone_train_keeps_to_the_main_track_and_loses_nothing():
     day = run(line((2, 3, 2), [train("east", "AC")], dict.fromkeys("ABC", SLOW | {"dwell_s": 60})))
     assert day.timetable.track.tolist() == [MAIN] * 3
     assert day.waits.empty
+
+
+def test_the_loss_may_be_put_into_the_rows_as_a_whole_number():
+    scenario = line((2, 2, 2), [train("east", "AC"), train("west", "CA", 200)])
+    rows = [row.model_copy(update=SLOW) for row in scenario.stations]
+    assert losses(run(scenario.replace(stations=rows))) == [["east", "B", 90]]
 
 
 def test_other_stations_still_give_out_their_loops_first():
@@ -93,10 +100,87 @@ def test_published_times_say_who_waits():
     assert tracks_at(day, "B") == {"east": LOOP, "west": MAIN}
 
 
-def test_a_train_that_is_overtaken_takes_the_loop():
+def test_a_hold_and_a_meet_of_the_scenario_are_foreseen_too():
+    trains = [train("first", "AC"), train("second", "AC", 1000)]
+    meet = {"train": "first", "station": "B", "after": "second"}
+    hold = Plan(holds=[{"train": "first", "station": "B", "until_s": 2000}])
+    for day in (run(slow_line(trains, meets=[meet])), run(slow_line(trains), plan=hold)):
+        assert tracks_at(day, "B") == {"first": LOOP, "second": MAIN}
+
+
+def test_a_train_that_stands_leaves_the_main_track_to_one_that_is_to_run_through():
+    trains = [train("first", "AD", 600), train("second", "AD", 1100)]
+    meet = {"train": "first", "station": "B", "after": "second"}
+    assert losses(run(slow_line(trains, (2, 2, 1, 2), meets=[meet]))) == [["first", "B", 90]]
+
+
+def test_a_restriction_that_makes_the_other_train_come_last_is_foreseen():
+    trains = [train("east", "AC", 900), train("west", "CA", 500, speed_kmh=30)]
+    limit = {"from": "A", "to": "B", "max_speed_kmh": 30}
+    assert losses(run(slow_line(trains, restrictions=[limit]))) == [["west", "B", 90]]
+
+
+def test_so_is_a_train_that_the_other_must_let_out_of_the_section_first():
+    trains = [train("late", "AD", 400), train("early", "AD", 300), train("west", "DA", 600)]
+    calls = [{"train": "late", "station": "B", "arrive": 2000}]
+    day = run(slow_line(trains, (2, 3, 2, 2), calls=calls))
+    assert losses(day) == [["late", "B", 90]]
+
+
+def test_a_train_that_can_follow_another_in_does_not_expect_to_wait():
+    trains = [train(name, "AD", depart, speed_kmh=30) for name, depart in (("a", 0), ("b", 200))]
+    section = {"following": "headway", "headway_s": 60, "reserve": "arrival"}
+    trains.insert(1, train("west", "DA", 800))
+    day = run(slow_line(trains, (2, 3, 2, 2), section=section))
+    assert losses(day) == []
+
+
+def test_no_train_gives_way_to_one_that_is_booked_on_the_loop():
+    trains = [train("east", "AD", 1200, speed_kmh=120), train("west", "DA", 400)]
+    calls = [{"train": "east", "station": "B", "loop": True}]
+    assert losses(run(slow_line(trains, (2, 2, 2, 2), calls=calls))) == [["east", "B", 90]]
+
+
+def test_nor_to_one_that_goes_no_further():
+    assert losses(run(slow_line([train("east", "AC"), train("ends", "CB", 200)]))) == []
+
+
+def test_nor_to_a_follower_that_the_block_keeps_back():
+    calls = [{"train": "second", "station": "B", "loop": False}]
+    trains = [train("second", "AC", 400), train("first", "AC", 200)]
+    assert losses(run(slow_line(trains, calls=calls))) == []
+
+
+def test_nor_to_one_that_takes_its_track_on_arrival_after_this_has_gone():
+    trains = [train("first", "AC"), train("second", "AC", 200)]
+    calls = [{"train": "first", "station": "B", "dwell_s": 120}]
+    assert losses(run(slow_line(trains, calls=calls, section={"reserve": "arrival"}))) == []
+
+
+def test_a_train_takes_the_loop_if_the_main_track_would_lead_to_a_deadlock():
+    trains = [train("short", "AC", 100), train("long", "CA", 3000, length_m=900)]
+    stations = {"B": SLOW | {"loop_m": 500}, "C": {"dwell_s": 3000}}
+    assert tracks_at(run(line((2, 2, 1), trains, stations)), "B") == {"short": LOOP, "long": MAIN}
+
+
+def test_a_published_follower_waits_for_the_main_track_that_its_leader_is_leaving():
+    scenario = slow_line([train("second", "AC", 100), train("first", "AC")])
+    result = publish(scenario, round_s=0, engine="agents")
+    assert (result.late_trains, losses(result.simulation.first_day)) == ([], [])
+
+
+def test_a_restricted_pace_begins_once_the_train_has_started_and_left_the_loop():
+    trains = [train("east", "AC", start_s=100), train("west", "CA", 300)]
+    limit = {"from": "B", "to": "C", "max_speed_kmh": 30, "start": 900, "end": 900 + 100 + 90}
+    assert at(run(slow_line(trains, restrictions=[limit])), "east", "C").arrival_s == 1090 + 600
+
+
+@pytest.mark.parametrize(("tracks", "at_b"), [(2, {}), (3, {"directional": True})])
+def test_a_train_that_is_overtaken_takes_the_loop(tracks, at_b):
     trains = [train("local", "AC"), train("express", "AC", 700, speed_kmh=120)]
     calls = [{"train": "local", "station": "B", "dwell_s": 900}]
-    assert tracks_at(run(slow_line(trains, calls=calls)), "B") == {"local": LOOP, "express": MAIN}
+    day = run(slow_line(trains, (2, tracks, 2), at_b, calls=calls))
+    assert losses(day) == [["local", "B", 90]]
 
 
 def test_a_follower_finds_the_main_track_free_as_its_leader_runs_through():
