@@ -5,7 +5,6 @@ All three keep the trains in their order, so results can be compared row by row.
 
 import random
 
-from meetpass.model.state.queues import may_fill
 from meetpass.planning.tables import section_rows
 from meetpass.scenario import Call, Section, Station
 from meetpass.scenario.routes.itinerary import planned_times
@@ -47,13 +46,13 @@ def idle_sections(scenario):
     visits = (visit for own in scenario.itineraries.values() for visit in own)
     if scenario.motion.model == "cellular" or any(v.start_s or v.stop_s for v in visits):
         return []
-    rows, full = [*scenario.maintenance, *scenario.restrictions], may_fill(scenario)
+    rows = [*scenario.maintenance, *scenario.restrictions]
     closed = {n for row in rows for n in network.sections_along(row.from_, row.to)}
     return [
         number
         for number, row in enumerate(network.sections)
         if (row.lines, row.following, row.reserve) == ((2,), "headway", "arrival")
-        if row.length_km and not (row.spacing_m or row.mtbf_s or number in closed or full[number])
+        if row.length_km and not (row.spacing_m or row.mtbf_s or number in closed)
     ]
 
 
