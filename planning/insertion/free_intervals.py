@@ -1,9 +1,11 @@
 """What a timetable leaves free along the route of one more train."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import groupby, product
+from functools import cached_property
+from itertools import chain, groupby, product
 from typing import NamedTuple
 
 from ...model import Day
@@ -16,7 +18,8 @@ from ...model.occupation.resources import (
 )
 from ...model.occupation.separation import between_arrivals
 from ...model.occupation.slow_runs import is_loop, loop_loss_s, most_loss_s, spells
-from ..clock_step import ClockStep
+from ...model.occupation.uses import TrackUse
+from ..clock_step import TOLERANCE_S, ClockStep
 from ..extra_train import ExtraTrain
 from ..ranges import ALWAYS, Range, outside, overlap
 from .section_gaps import TIE_S, NewRun, section_gaps
@@ -74,11 +77,13 @@ class FreeIntervals:
         entries = self._by_restriction(position, span)
         for gap, (hours, restricted_s) in product(section_gaps(uses, new, span), entries):
             on_entry = reserves_on_entry(uses.rail, new.section, gap.wrong_line)
+            line = lines_of(uses.rail, new.section)[gap.line - 1]
             for (take, free), loop in tracks:
                 entry = overlap(gap.entry, hours, take if on_entry else ALWAYS)
                 if entry[0] > min(entry[1], free[1]):
                     continue
-                exit_ = gap.exit if on_entry else overlap(gap.exit, take)
+                first_s = take[0] + TIE_S * (self._head_on.get((line, new.backward, take[0])) == 1)
+                exit_ = gap.exit if on_entry else overlap(gap.exit, (first_s, take[1]))
                 for times in arriving:
                     enter, arrive, leave = map(self._on_steps, (entry, overlap(exit_, times), free))
                     if all(first <= last for first, last in (enter, arrive, leave)):
@@ -159,7 +164,7 @@ class FreeIntervals:
     def _station_gaps(self, position: int, span: Range) -> list[tuple[StationGap, bool]]:
         """Each with whether it is on a slow loop."""
         rail, call = self._uses.rail, self._calls[position]
-        holds, groups = self._uses.tracks[call.station], suitable_tracks(rail, call)
+        holds, groups = self._holds[call.station], suitable_tracks(rail, call)
         if not rail.stations[call.station].loop_loss_s:
             return [(gap, False) for gap in station_gaps(rail, holds, groups, span)]
         # A train that finds its track taken, if only for an instant, takes the other kind.
@@ -168,6 +173,35 @@ class FreeIntervals:
             for loop, own in groupby(groups, is_loop)
             for take, free in station_gaps(rail, holds, list(own), span)
         ]
+
+    @cached_property
+    def _head_on(self) -> dict[tuple[int, bool, float], int]:
+        """Each line, direction and time at which an opposing train enters a single track.
+
+        A train that comes in from there just then cannot have the track that the other leaves.
+        With each is how many tracks are freed at that station and time.
+        """
+        uses, rail = self._uses, self._uses.rail
+        freed = [Counter(hold.freed_s for hold in own) for own in uses.tracks]
+        return {
+            (run.line, not run.backward, run.entry_s): freed[station][run.entry_s]
+            for run in chain.from_iterable(uses.lines)
+            for station in [rail.calls[run.call].station]
+            if not rail.lines[run.line].double
+        }
+
+    @cached_property
+    def _holds(self) -> list[list[TrackUse]]:
+        """By station. A train that another waits for takes its track before that one leaves."""
+        runs = chain.from_iterable(self._uses.lines)
+        freed = {r.call + 1: self._head_on.get((r.line, r.backward, r.exit_s)) for r in runs}
+
+        def in_time(hold: TrackUse) -> TrackUse:
+            is_awaited = freed.get(hold.calls[0]) == 1 + (hold.freed_s == hold.arrival_s)
+            by_s = hold.arrival_s - TOLERANCE_S * is_awaited
+            return hold._replace(taken_s=min(hold.taken_s, by_s))
+
+        return [[*map(in_time, own)] for own in self._uses.tracks]
 
     def _on_steps(self, times: Range) -> Range:
         return self.step.up(times[0]), self.step.down(times[1])

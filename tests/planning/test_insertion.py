@@ -292,3 +292,17 @@ def test_it_waits_as_long_as_it_must():
     closed = [{"from": "B", "to": "C", "start": 500, "end": 30_000}]
     assert paths(against(maintenance=closed), "like", 0, 0) == [(0, 30_600)]
     assert paths(against(maintenance=closed), "like", 0, 0, max_wait_s=29_399) == []
+
+
+def test_it_does_not_come_in_on_the_track_of_a_train_that_waits_for_its_line():
+    section = {"reserve": "arrival"}
+    scenario = line((2, 1), [train("w", "BA", 1200)], {"B": {"dwell_s": 900}}, section)
+    result = insert(scenario, "w", (600, 600), from_="A", to="B", engine="agents")
+    assert result.paths.empty and result.rejected == []
+
+
+def test_nor_does_it_take_the_track_that_another_needs_for_such_a_meet():
+    section = {"reserve": "arrival", "following": "headway", "headway_s": 60}
+    scenario = line((2, 2, 2), [train("e", "AC", 600), train("w", "CA", 900)], section=section)
+    result = insert(scenario, "e", (700, 700), engine="agents")
+    assert (result.paths.arrive_s.tolist(), result.rejected) == ([2160], [])
