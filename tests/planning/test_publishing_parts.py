@@ -399,7 +399,10 @@ def test_the_summary_compares_the_published_day_with_the_planned_one(leaves_s, o
         [[720, 1320, 1980], [leaves_s, leaves_s + 600, leaves_s + 1320], [3060, 3660, 4320]],
     )
     after.metrics.update(lateness_s=17, missed_prayers=2)
-    runs = (SimpleNamespace(first_day=day, scenario=day.scenario) for day in (before, after))
+    runs = (
+        SimpleNamespace(first_day=day, scenario=day.scenario, saturated=False)
+        for day in (before, after)
+    )
     result = PublishedTimetable(*runs, 60)
     expected = {"mean_added_s": (48 + 112 + 50) / 3, "most_added_s": 112, "order_kept": order_kept}
     expected |= {"meets": 3, "connections_dropped": 3, "lateness_s": 17, "missed_prayers": 2}
