@@ -96,6 +96,23 @@ def primary_s(scenario: Scenario) -> float:
     return float(np.average(classes["primary_s"], weights=classes["calls"]))
 
 
+def at_stops_of(scenario: Scenario, line: Scenario) -> Scenario:
+    """With lateness counted on arrival at the line's stops, so that two scenarios compare.
+
+    `publish` also times each start, and records cannot tell a wait for a meet from a stop.
+    """
+    origins = {train.id: train.from_ for train in scenario.trains}
+    stops = {(id_, at.station) for id_, own in line.itineraries.items() for at in own if at.stops}
+    calls = [
+        call.model_copy(
+            update=dict.fromkeys(("pickup", "drop_off"), (call.train, call.station) in stops)
+            | ({"depart": None} if call.station == origins[call.train] else {})
+        )
+        for call in scenario.calls
+    ]
+    return scenario.replace(calls=calls)
+
+
 def lateness_s(scenario: Scenario, upgrades: list[Upgrade], days: int) -> np.ndarray:
     """On each day, run as `upgrades` runs it."""
     railway = built(scenario.replace(meets=()), upgrades)

@@ -173,17 +173,17 @@ def _with_least_times(moves: pd.DataFrame, railway: FittedRailway) -> pd.DataFra
     calls = layout.calls[layout.trains["first_call"][trains] + moves["visit"].clip(0).to_numpy()]
     arrival_s = moves["planned_arrival_s"].fillna(moves["planned_departure_s"])
     departure_s = moves["planned_departure_s"].fillna(arrival_s)
+    moves = moves.assign(turned_s=_turned_s(moves, railway.scenario))
     if railway.is_built:
         run_s, dwell_s = arrival_s - departure_s.shift(), departure_s - arrival_s
         stops = calls["stops"] | ~is_known
-        return moves.assign(run_s=run_s, dwell_s=dwell_s, stops=stops, turned_s=-np.inf)
+        return moves.assign(run_s=run_s, dwell_s=dwell_s, stops=stops)
     offset_s, dwell_s = (pd.Series(calls[name]).where(is_known) for name in ("offset_s", "dwell_s"))
     classes = np.array([train.class_ for train in railway.scenario.trains])[trains]
     return moves.assign(
         run_s=offset_s - dwell_s - offset_s.shift(),
         dwell_s=dwell_s,
         stops=calls["stops"] & is_known,
-        turned_s=_turned_s(moves, railway.scenario),
         **{"class": pd.Series(classes).where(is_known)},
     )
 
@@ -193,12 +193,15 @@ def _turned_s(moves: pd.DataFrame, scenario: Scenario) -> list[float]:
     trains = {train.id: train for train in scenario.trains}
     keys = zip(moves["date"], moves["train_id"], moves["station_id"], strict=True)
     came_s = dict(zip(keys, moves["actual_arrival_s"], strict=True))
+    ran = {key[:2] for key in came_s}
 
     def turned_s(date: object, id_: str | None, visit: int) -> float:
-        if visit != 0 or not (train := trains[id_ or ""]).after:
+        if visit != 0:
             return -np.inf
-        times_s = [came_s.get((date, other, train.from_), np.nan) for other in train.after]
-        return float(np.max(times_s)) + train.turn_s
+        train = trains[id_ or ""]
+        earlier = (other for other in train.after if (date, other) in ran)
+        times_s = [came_s.get((date, other, train.from_), np.nan) for other in earlier]
+        return float(np.max(times_s, initial=-np.inf)) + train.turn_s
 
     return list(map(turned_s, moves["date"], moves["train_id"], moves["visit"]))
 

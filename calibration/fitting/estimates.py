@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.optimize import minimize
+from scipy.optimize import OptimizeResult, minimize
 from scipy.special import expit, softmax
 
 from ...model.state.disturbances.delays import weibull_spread
@@ -30,6 +30,8 @@ _ROUNDINGS = np.array([[-3 / 8], [-1 / 8], [1 / 8], [3 / 8]])
 _GRAIN_S = 5.0
 #: The step, as a share of a figure's leeway, over which slopes are measured.
 _NUDGE = 0.01
+#: A gain in the logarithm of the likelihood which shows that a descent had stopped short.
+_WORTH_GOING_ON = 0.5
 
 Vector = NDArray[np.float64]
 
@@ -165,13 +167,21 @@ class _Likelihood:
 
         lowest, highest = ((np.array(limit) - prior) / leeway for limit in (_LOWEST, _HIGHEST))
         bounds = list(zip(lowest, highest, strict=True))
+
+        def descent(start: Vector, *, holds_margin: bool = False) -> OptimizeResult:
+            own = [*bounds[:-1], (start[-1], start[-1])] if holds_margin else bounds
+            return minimize(cost, start, method="L-BFGS-B", bounds=own, tol=1e-7)
+
+        def settled(start: Vector) -> OptimizeResult:
+            """The cost has a kink where the margin meets a common time, which stops a descent."""
+            free = descent(start)
+            held = descent(free.x, holds_margin=True)
+            return descent(held.x) if held.fun < free.fun - _WORTH_GOING_ON else held
+
         ahead = np.array([0, 0, 0, max(_FIRST_INCIDENT_LOGIT - prior[3], 0), 0, 0]) / leeway
-        starts = (start + ahead for start in self._starts(prior, leeway))
-        found = (
-            minimize(cost, start.clip(lowest, highest), method="L-BFGS-B", bounds=bounds, tol=1e-7)
-            for start in starts
-        )
-        return np.asarray(prior + min(found, key=lambda result: result.fun).x * leeway)
+        starts = ((start + ahead).clip(lowest, highest) for start in self._starts(prior, leeway))
+        found = min(map(settled, starts), key=lambda result: result.fun)
+        return np.asarray(prior + found.x * leeway)
 
     def log_odds(self, best: Vector, prior: Vector, leeway: Vector) -> float:
         """How much the records favour figures of their own over `prior`, by Laplace's method."""

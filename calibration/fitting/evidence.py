@@ -20,6 +20,8 @@ from ...scenario.routes.network import Network
 
 #: A train that was waiting moves off within this time of its way being clear.
 _REACTION_S = 180.0
+#: This share of a class's stops at a station shows how short one can be.
+_SHORT_DWELLS = 0.05
 
 Times = NDArray[np.float64]
 #: A station, and the neighbour from which trains come into it.
@@ -40,7 +42,7 @@ def evidence(moves: pd.DataFrame, scenario: Scenario, step_s: float) -> pd.DataF
     late = _both(late).clip(0)
     came_s, left_s = (planned + late + moves[["day_s"]].to_numpy()).T
     clearings = _Clearings(moves, scenario.network, came_s, left_s)
-    ready_s = np.fmax(came_s + moves["dwell_s"].to_numpy(), left_s - late[:, 1])
+    ready_s = np.fmax(came_s + _shortest_dwells_s(moves, left_s - came_s), left_s - late[:, 1])
     is_first = moves["before"].isna().to_numpy()
     ready_s = np.where(is_first | lacks_arrival, left_s - late[:, 1], ready_s)
     turned_s = (moves["turned_s"] + moves["day_s"]).to_numpy()
@@ -48,6 +50,8 @@ def evidence(moves: pd.DataFrame, scenario: Scenario, step_s: float) -> pd.DataF
     was_held = clearings.may_have_held(ready_s, step_s)
     was_held |= clearings.may_have_connected(scenario.connections, ready_s, step_s)
     is_on_time, goes_on = late < step_s / 2, moves["goes_to"].notna().to_numpy()
+    # A train that was stopped where it was to pass loses an unknown time in starting again.
+    restarts = np.roll(was_held & ~moves["stops"].to_numpy() & ~is_first, 1)
     here = [(station,) for station in moves["station"]]
 
     def rows(kind: str, which: object, **columns: object) -> pd.DataFrame:
@@ -64,7 +68,7 @@ def evidence(moves: pd.DataFrame, scenario: Scenario, step_s: float) -> pd.DataF
     )
     runs = rows(
         "run",
-        moves["came_from"].notna(),
+        moves["came_from"].notna() & ~restarts,
         place=list(zip(moves["before"], moves["station"], strict=True)),
         planned_s=moves["run_s"],
         over_s=came_s - np.roll(left_s, 1) - moves["run_s"],
@@ -92,6 +96,13 @@ def evidence(moves: pd.DataFrame, scenario: Scenario, step_s: float) -> pd.DataF
 def _both(pairs: Times) -> Times:
     """An arrival and a departure, of which either stands in for the other."""
     return np.where(np.isnan(pairs), pairs[:, ::-1], pairs)
+
+
+def _shortest_dwells_s(moves: pd.DataFrame, stood_s: Times) -> Times:
+    """A planned dwell may hold the wait for a meet, so a late train can be ready sooner."""
+    is_stop = moves["stops"] & moves[["before", "after", *ACTUAL]].notna().all(axis=1)
+    alike = pd.Series(stood_s).where(is_stop).groupby([moves["station"], moves["class"].fillna("")])
+    return np.asarray(np.fmin(moves["dwell_s"], alike.transform("quantile", _SHORT_DWELLS)))
 
 
 def _is_origin(moves: pd.DataFrame) -> NDArray[np.bool_]:

@@ -16,6 +16,7 @@ from ...scenario.routes.network import Network
 from ..matching import Matched, for_trains, match, station_ids
 from .timetable import usual_timetable
 from .track import with_seen_track
+from .turn_rounds import with_turn_rounds
 
 LineSource = Scenario | str | Path
 
@@ -43,8 +44,7 @@ def railway_of(
         timetable = usual_timetable(observed.calls)
         least = on_least_railway(timetable, _ORIGIN, no_progress, name=name)
         scenario, notes = with_seen_track(least, observed.calls, step_s)
-        matched = match(scenario, observed)
-        return FittedRailway(scenario, matched, [*timetable.problems, *notes], True)
+        return _built(scenario, observed, [*timetable.problems, *notes])
     own, network, tables = _opened(line)
     calls, notes = _on_the_line(observed.calls, network)
     if own:
@@ -57,8 +57,13 @@ def railway_of(
     scenario, _ = on_given_line(
         timetable, _ORIGIN, network, name=own.name if own else name, **tables
     )
+    return _built(scenario, observed, [*notes, *timetable.problems])
+
+
+def _built(scenario: Scenario, observed: Observed, notes: list[str]) -> FittedRailway:
     matched = match(scenario, observed)
-    return FittedRailway(scenario, matched, [*notes, *timetable.problems], True)
+    scenario, more = with_turn_rounds(scenario, matched)
+    return FittedRailway(scenario, matched, [*notes, *more], True)
 
 
 def _opened(line: LineSource) -> tuple[Scenario | None, Network, dict[str, Any]]:
