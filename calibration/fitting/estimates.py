@@ -62,8 +62,8 @@ def _as_margin(dwell_s: Any) -> Any:
     return np.log1p(np.maximum(dwell_s, 0) / 60) / 10
 
 
-def _least_dwell_s(margin: float) -> float:
-    return 60 * math.expm1(10 * margin)
+def _least_dwell_s(margin: Any) -> Any:
+    return 60 * np.expm1(10 * margin)
 
 
 class EstimatedRow(NamedTuple):
@@ -121,8 +121,14 @@ def _of_kind(
         usual[-1] = min(_as_margin(records["planned_s"].median()), _HIGHEST.margin)
     pooled = _Likelihood(kind, records, step_s).best(usual, _BETWEEN_LINES)
     classes, places = classes_of(records), groups(records, "place")
-    by_class = fitted({class_: (own, pooled) for class_, own in classes.items()})
     by_place = fitted({place: (own, pooled) for place, own in places.items()})
+    margins = [by_place.get(place, pooled)[-1] for place in records["place"]]
+    if kind != "entry" and np.ptp(margins) > 0:
+        # Margins that differ from place to place looked like incidents in the pool.
+        alike = _Likelihood(kind, _with_margin(kind, records, margins, pooled[-1]), step_s)
+        pooled = alike.best(usual, _BETWEEN_LINES, margin=pooled[-1])
+        by_place = fitted({place: (own, pooled) for place, own in places.items()})
+    by_class = fitted({class_: (own, pooled) for class_, own in classes.items()})
     within = {place: classes_of(there) for place, there in places.items()}
     by_both = fitted(
         {
@@ -138,6 +144,19 @@ def _of_kind(
         yield EstimatedRow(_row(kind, None, place, by_place[place]), len(there))
         for class_, own in within[place].items():
             yield EstimatedRow(_row(kind, class_, place, by_both[class_, place]), len(own))
+
+
+def _saves_s(kind: str, planned_s: Vector, margin: Any) -> Vector:
+    """How much of their planned times late trains can save."""
+    saves_s = margin * planned_s if kind == "run" else planned_s - _least_dwell_s(margin)
+    return np.asarray(saves_s.clip(0))
+
+
+def _with_margin(kind: str, records: pd.DataFrame, own: list[float], margin: float) -> pd.DataFrame:
+    """The same delays, as they would be recorded if all had this margin in place of their `own`."""
+    planned_s = records["planned_s"].to_numpy()
+    more_s = _saves_s(kind, planned_s, np.array(own)) - _saves_s(kind, planned_s, margin)
+    return records.assign(over_s=records["over_s"] + more_s.round())
 
 
 def _differ(log_odds: Vector) -> NDArray[np.bool_]:
@@ -158,8 +177,8 @@ class _Likelihood:
             counts.index.get_level_values(level).to_numpy() for level in range(3)
         )
 
-    def best(self, prior: Vector, leeway: Vector) -> Vector:
-        """The likeliest figures, given that they lie about `leeway` from `prior`."""
+    def best(self, prior: Vector, leeway: Vector, margin: float | None = None) -> Vector:
+        """The likeliest figures that lie about `leeway` from `prior`, with `margin` if given."""
 
         def cost(steps: Vector) -> float:
             figures = _Figures(*(prior + steps * leeway).tolist())
@@ -179,6 +198,9 @@ class _Likelihood:
             return descent(held.x) if held.fun < free.fun - _WORTH_GOING_ON else held
 
         ahead = np.array([0, 0, 0, max(_FIRST_INCIDENT_LOGIT - prior[3], 0), 0, 0]) / leeway
+        if margin is not None:
+            start = np.append(ahead[:-1], (margin - prior[-1]) / leeway[-1])
+            return np.asarray(prior + descent(start, holds_margin=True).x * leeway)
         starts = ((start + ahead).clip(lowest, highest) for start in self._starts(prior, leeway))
         found = min(map(settled, starts), key=lambda result: result.fun)
         return np.asarray(prior + found.x * leeway)
@@ -208,10 +230,7 @@ class _Likelihood:
             yield np.array([0, 0, 0, 0, 0, _as_margin(self._planned_s.max()) - prior[-1]]) / leeway
 
     def _costs(self, figures: _Figures) -> Vector:
-        if self._kind == "run":
-            saves_s = figures.margin * self._planned_s
-        else:
-            saves_s = (self._planned_s - _least_dwell_s(figures.margin)).clip(0)
+        saves_s = _saves_s(self._kind, self._planned_s, figures.margin)
         delay_s, step_s = self._over_s + saves_s, self._step_s
         below = self._up_to(figures, np.concatenate([delay_s + step_s / 2, delay_s - step_s / 2]))
         chances = below[: len(delay_s)] - below[len(delay_s) :] * ~self._is_limit
