@@ -3,13 +3,14 @@
 ./run python benchmarks/calibration.py real RECORDS.csv...   # fitted and judged on halves
 ./run python benchmarks/calibration.py simulated             # against a known truth
 ./run python benchmarks/calibration.py speed
-    ./run python benchmarks/calibration.py example               # writes the bundled one anew
+./run python benchmarks/calibration.py example               # writes the bundled one anew
 """
 
 import argparse
 import datetime
 import time
 import warnings
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +24,7 @@ from meetpass.planning.upgrading.changes import Upgrade, built, candidates
 from meetpass.scenario import Disturbances, InputWarning, Scenario
 
 DAYS = 2000
+LINES = ["maynooth-sligo", "busy-line", "hourly-service", "corridor"]
 EVERYDAY = {"chance": 0.4, "mean_s": 60, "incident_chance": 0.003, "incident_s": 600}
 #: Truths of the older kind, which the fitted table can only approximate, and of its own.
 TRUTHS: dict[str, dict[str, object]] = {
@@ -90,9 +92,10 @@ def records_of(scenario: Scenario, days: int, seed: int, step_s: float = 1.0) ->
     return pd.concat(frames, ignore_index=True)
 
 
-def primary_s(scenario: Scenario) -> float:
+def primary_s(scenario: Scenario, days: int = DAYS // 2, seed: int = 0) -> float:
     """The mean lateness that is the trains' own, over all their calls."""
-    classes = mp.punctuality(scenario, days=DAYS, workers=1).punctuality.query("by == 'class'")
+    table = mp.punctuality(scenario, days=days, seed=seed, workers=1).punctuality
+    classes = table.query("by == 'class'")
     return float(np.average(classes["primary_s"], weights=classes["calls"]))
 
 
@@ -113,34 +116,47 @@ def at_stops_of(scenario: Scenario, line: Scenario) -> Scenario:
     return scenario.replace(calls=calls)
 
 
-def lateness_s(scenario: Scenario, upgrades: list[Upgrade], days: int) -> np.ndarray:
-    """On each day, run as `upgrades` runs it."""
-    railway = built(scenario.replace(meets=()), upgrades)
-    return (
-        mp.simulate(railway, "least-delay", days=days, seed=5, workers=1).days["value"].to_numpy()
+def gains_s(scenario: Scenario, loop: Upgrade, days: int, seed: int = 0) -> np.ndarray:
+    """What a loop saves on each day, run as `upgrades` runs it."""
+    before, after = (
+        mp.simulate(
+            built(scenario.replace(meets=()), own), "least-delay", days=days, seed=seed, workers=1
+        ).days["value"]
+        for own in ([], [loop])
     )
+    return (before - after).to_numpy()
 
 
-def simulated(names: list[str], days: int, seed: int) -> None:
-    print("| Line | Truth | Records | Primary delay: true, fitted | Loop: true gain, predicted |")
-    for name in names:
-        line = published(name)
-        for words, settings in TRUTHS.items():
-            truth = line.replace(**settings)
-            loops = [upgrade for upgrade in candidates(truth) if upgrade.kind == "loop"]
-            best = min(loops, key=lambda loop: lateness_s(truth, [loop], 200).mean())
-            gain_s = (lateness_s(truth, [], DAYS) - lateness_s(truth, [best], DAYS)).mean()
-            true_s = primary_s(truth)
-            for records, step_s in (("seconds", 1), ("minutes", 60)):
-                fitted = mp.calibrate(records_of(truth, days, seed, step_s), line).scenario
-                # `upgrades` gives its interval from 200 days.
-                predicted = estimate(lateness_s(fitted, [], 200) - lateness_s(fitted, [best], 200))
-                print(
-                    f"| {name} | {words} | {records} | {true_s:.0f} s, "
-                    f"{primary_s(fitted):.0f} s | {gain_s:.0f} s, {predicted.mean:.0f} ± "
-                    f"{predicted.ci95:.0f} s, or ± {real_ci95(predicted.ci95, 200, days):.0f} s |",
-                    flush=True,
-                )
+def simulated(names: list[str], days: int, seed: int, *, has_line: bool) -> None:
+    """Each case has records of its own, so that no two share their luck."""
+    print(
+        "| Line | Truth | Records | Primary delay: true, recorded days, fitted "
+        "| Loop: true gain, recorded days, fitted | Share of intervals that hold it: usual, real |"
+    )
+    for number, (name, words) in enumerate(product(names, TRUTHS)):
+        line, own_seed = published(name), 100 * seed + number
+        truth, step_s = line.replace(**TRUTHS[words]), (1, 60)[number % 2]
+        records = records_of(truth, days, own_seed, step_s)
+        fitted = mp.calibrate(records, line if has_line else None).scenario
+        true, found = (at_stops_of(own, line) for own in (truth, fitted))
+        primaries_s = primary_s(true), primary_s(true, days, own_seed), primary_s(found)
+        cells = [name, words, f"to {step_s} s", ", ".join(f"{x:.0f} s" for x in primaries_s)]
+        if has_line:
+            cells += loop_cells(truth, fitted, days, own_seed)
+        print("|", " | ".join(cells), "|", flush=True)
+
+
+def loop_cells(truth: Scenario, fitted: Scenario, days: int, seed: int) -> list[str]:
+    """The best loop's gain, and how often an interval from the 200 days of `upgrades` holds it."""
+    loops = [upgrade for upgrade in candidates(truth) if upgrade.kind == "loop"]
+    best = max(loops, key=lambda loop: gains_s(truth, loop, 100).mean())
+    true_s, predicted_s = (gains_s(own, best, 2 * DAYS, seed) for own in (truth, fitted))
+    samples = [estimate(own) for own in predicted_s.reshape(-1, 200)]
+    off = np.array([abs(sample.mean - true_s.mean()) / sample.ci95 for sample in samples])
+    return [
+        ", ".join(f"{own.mean():.0f} s" for own in (true_s, true_s[:days], predicted_s)),
+        ", ".join(f"{(off <= width).mean():.0%}" for width in (1, real_ci95(1, 200, days))),
+    ]
 
 
 def published(name: str) -> Scenario:
@@ -176,12 +192,13 @@ if __name__ == "__main__":
     parser.add_argument("sources", nargs="*", help="files of records, or names of examples")
     parser.add_argument("--days", type=int, default=60, help="of simulated records")
     parser.add_argument("--seed", type=int, default=1, help="of simulated records")
+    parser.add_argument("--no-line", action="store_true", help="infer the simulated track")
     given = parser.parse_args()
     warnings.simplefilter("ignore", InputWarning)
     if given.part == "real":
         real(given.sources or ["maynooth-sligo"])
     elif given.part == "simulated":
-        simulated(given.sources or ["maynooth-sligo", "busy-line"], given.days, given.seed)
+        simulated(given.sources or LINES, given.days, given.seed, has_line=not given.no_line)
     elif given.part == "speed":
         speed()
     else:
