@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...agents.rules.state.codes import LOOP_LOSS, RESTRICTED
 from ...formats.observed import ObservedSource, read_observed
 from ...formats.sheets.sources import warn
 from ...model.engines.effort import whole_job
 from ...model.engines.simulator import Simulator
+from ...model.occupation.uses import Uses
 from ...model.state.setup import check_seed
 from ...planning.progress import progress_of
 from ...scenario import Delay, Disturbances, InputError, InputWarning, Scenario
@@ -167,10 +169,12 @@ def _direct_estimates(railway: FittedRailway, step_s: float) -> list[EstimatedRo
 
 def _with_least_times(moves: pd.DataFrame, railway: FittedRailway) -> pd.DataFrame:
     """The least `run_s` and `dwell_s` are the planned ones, unless the line has its own trains."""
-    layout = Simulator(railway.scenario, disturbances=False).layout
+    simulator = Simulator(railway.scenario, disturbances=False, workers=1, engine="agents")
+    layout = simulator.layout
     is_known = (moves["visit"] >= 0).to_numpy()
     trains = moves["train_id"].map(layout.train_number).fillna(0).astype(int)
-    calls = layout.calls[layout.trains["first_call"][trains] + moves["visit"].clip(0).to_numpy()]
+    numbers = layout.trains["first_call"][trains] + moves["visit"].clip(0).to_numpy()
+    calls = layout.calls[numbers]
     arrival_s = moves["planned_arrival_s"].fillna(moves["planned_departure_s"])
     departure_s = moves["planned_departure_s"].fillna(arrival_s)
     moves = moves.assign(turned_s=_turned_s(moves, railway.scenario))
@@ -180,8 +184,11 @@ def _with_least_times(moves: pd.DataFrame, railway: FittedRailway) -> pd.DataFra
         return moves.assign(run_s=run_s, dwell_s=dwell_s, stops=stops)
     offset_s, dwell_s = (pd.Series(calls[name]).where(is_known) for name in ("offset_s", "dwell_s"))
     classes = np.array([train.class_ for train in railway.scenario.trains])[trains]
+    run_s = offset_s - dwell_s - offset_s.shift()
+    if layout.railway.settings.slowed:  # The simulation adds these losses itself.
+        run_s += Uses(layout, simulator.record()).lost_s(LOOP_LOSS, RESTRICTED)[numbers - 1]
     return moves.assign(
-        run_s=offset_s - dwell_s - offset_s.shift(),
+        run_s=run_s,
         dwell_s=dwell_s,
         stops=calls["stops"] & is_known,
         **{"class": pd.Series(classes).where(is_known)},

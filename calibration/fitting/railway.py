@@ -23,7 +23,7 @@ LineSource = Scenario | str | Path
 _ORIGIN = "records of real running"
 #: A line's own trains are kept if so many of the recorded calls are theirs.
 _ITS_OWN = 0.5
-_OF_A_LINE = ("format", "stations", "sections", "maintenance")
+_OF_A_LINE = ("format", "stations", "sections", "profile", "maintenance", "restrictions")
 
 
 class FittedRailway(NamedTuple):

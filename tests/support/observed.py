@@ -18,6 +18,23 @@ def table(*rows, header=HEADER):
     return pd.DataFrame([row.split(",") for row in rows], columns=header.split(","))
 
 
+def journey(day, name, route, hour, late=0, stand=60):
+    """Ten minutes to a section. `late` is one lateness in seconds, or one for each event."""
+    rows, time_s = [], hour * 3600
+    lates = iter([late] * 2 * len(route) if isinstance(late, int) else late)
+    for at, station in enumerate(route):
+        row = {"date": FIRST + datetime.timedelta(day), "train": name, "station": station}
+        for event, is_there, then_s in (
+            ("arrival", at, stand),
+            ("departure", route[at + 1 :], 600),
+        ):
+            if is_there:
+                row |= {f"planned_{event}_s": time_s, f"actual_{event}_s": time_s + next(lates)}
+                time_s += then_s
+        rows.append(row)
+    return rows
+
+
 def crossing(hours=(8,), **settings):
     """`east8` and `west8` leave A and C at 8:00, stand at B from 8:10 to 8:11, and end at 8:21."""
     trains, calls = [], []

@@ -1,32 +1,13 @@
 """The timetable and the track that records give."""
 
-import datetime
-
 import pandas as pd
 import pytest
-from support.observed import FIRST, crossing, recorded
+from support.observed import crossing, journey, recorded
 from support.railways import line, train
 
 from meetpass.calibration.fitting.railway import railway_of
 from meetpass.formats.observed import read_observed
 from meetpass.scenario import InputError
-
-
-def journey(day, name, route, hour, late=0, stand=60):
-    """Ten minutes to a section. `late` is one lateness in seconds, or one for each event."""
-    rows, time_s = [], hour * 3600
-    lates = iter([late] * 2 * len(route) if isinstance(late, int) else late)
-    for at, station in enumerate(route):
-        row = {"date": FIRST + datetime.timedelta(day), "train": name, "station": station}
-        for event, is_there, then_s in (
-            ("arrival", at, stand),
-            ("departure", route[at + 1 :], 600),
-        ):
-            if is_there:
-                row |= {f"planned_{event}_s": time_s, f"actual_{event}_s": time_s + next(lates)}
-                time_s += then_s
-        rows.append(row)
-    return rows
 
 
 def built(journeys, line=None):
@@ -155,3 +136,10 @@ def test_a_lines_unpublished_train_takes_the_planned_times_of_the_records():
     visits = scenario.itineraries["T"]
     assert (scenario.trains[0].weight, visits[1].run_s) == (3, 450)
     assert [visits[0].not_before, visits[1].arrive, visits[2].arrive] == [28800, 29400, 30060]
+
+
+def test_a_line_keeps_its_profile_and_restrictions_under_other_trains():
+    way = {"from": "A", "to": "C", "max_speed_kmh": 70}
+    own = line((2, 2, 2), [train("other", "AC")], profile=[way | {"km": 0}], restrictions=[way])
+    scenario = built([journey(0, "T", "ABC", 8)], own).scenario
+    assert (scenario.profile, scenario.restrictions) == (own.profile, own.restrictions)

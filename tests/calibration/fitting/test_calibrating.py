@@ -69,3 +69,10 @@ def test_the_meets_are_published_only_if_the_real_trains_kept_them(meets):
     free = free.replace(stations=[row.model_copy(update={"tracks": 3}) for row in free.stations])
     matched = match(free, read_observed(recorded(free.replace(meets=meets), 5)))
     assert bool(with_meets_if_kept(free, matched, 0, 0, "compiled").meets) == bool(meets)
+
+
+def test_what_the_line_itself_costs_a_train_is_no_primary_delay():
+    slow = [{"from": "A", "to": "B", "max_speed_kmh": 40}]
+    truth = crossing(hours=range(6, 12), restrictions=slow)
+    fitted = mp.calibrate(recorded(truth, 2), truth, max_evaluations=0, engine="agents").scenario
+    assert max(row.expected_s for row in fitted.delays) < 15  # It costs 300 s.

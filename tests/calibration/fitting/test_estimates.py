@@ -11,10 +11,10 @@ from meetpass.calibration.fitting.movements import movements
 from meetpass.formats.observed import read_observed
 
 
-def evidence_of(*rows):
+def evidence_of(*rows, dwell_s=60.0, stops=True):
     network = crossing().network
     moves = movements(read_observed(table(*(f"2025-03-03,{row}" for row in rows))).calls, network)
-    moves = moves.assign(run_s=600.0, dwell_s=60.0, stops=True, turned_s=-np.inf)
+    moves = moves.assign(run_s=600.0, dwell_s=dwell_s, stops=stops, turned_s=-np.inf)
     found = evidence(moves, crossing(), 60.0)
     return {(r.kind, *r.place): (r.over_s, r.is_limit) for r in found.itertuples()}
 
@@ -35,6 +35,20 @@ def test_a_late_train_alone_shows_each_delay_and_what_it_made_up():
 def test_a_dwell_that_may_be_a_wait_for_the_opposing_train_is_only_a_limit(came, is_limit):
     west = "west,C,,,8:00,", f"west,B,8:10,{came},,"
     assert evidence_of(*EAST, *west)["dwell", "B"] == (420, is_limit)
+
+
+def test_the_run_after_an_unplanned_stop_says_nothing_of_primary_delay():
+    west = "west,C,,,8:00,", "west,B,8:10,8:20,,"
+    assert ("run", "B", "C") in evidence_of(*EAST, stops=False)
+    assert ("run", "B", "C") not in evidence_of(*EAST, *west, stops=False)
+
+
+def test_a_late_train_can_be_held_for_less_than_its_planned_wait():
+    """Its ten minutes at B are for a meet, and another train shows that one will do."""
+    before = "before,A,,,6:00,6:00", "before,B,6:10,6:10,6:11,6:11", "before,C,6:21,6:21,,"
+    east = "east,A,,,8:00,8:15", "east,B,8:10,8:25,8:20,8:30", "east,C,8:30,8:40,,"
+    west = "west,C,,,8:10,", "west,B,8:20,8:30,,"
+    assert evidence_of(*before, *east, *west, dwell_s=600.0)["dwell", "B"] == (-300, True)
 
 
 def test_an_early_train_counts_as_on_time_and_may_have_had_time_in_hand():
@@ -61,6 +75,15 @@ def test_recovery_and_the_least_dwell_are_told_from_the_delays():
     run, _, dwell, _ = (one.row for one in estimates(pd.concat([runs, dwells]), 10.0))
     assert (run.recovery, dwell.least_dwell_s) == pytest.approx((0.1, 90), rel=0.1)
     assert (run.expected_s, dwell.expected_s) == pytest.approx((30, 30), rel=0.2)
+
+
+def test_margins_that_differ_from_place_to_place_are_not_taken_for_incidents():
+    chance = np.random.default_rng(0)
+    found = pd.concat(
+        records("dwell", chance.exponential(20, 200) + least_s - 900, 900.0, place=(station,))
+        for station, least_s in zip("ABCDEF", (30, 30, 30, 30, 600, 900), strict=True)
+    )
+    assert estimates(found, 10.0)[0].row.expected_s == pytest.approx(20, rel=0.25)
 
 
 def test_only_a_class_or_a_place_with_enough_records_gets_a_row():
