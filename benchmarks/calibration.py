@@ -130,7 +130,8 @@ def gains_s(scenario: Scenario, loop: Upgrade, days: int, seed: int = 0) -> np.n
 def simulated(names: list[str], days: int, seed: int, *, has_line: bool) -> None:
     """Each case has records of its own, so that no two share their luck."""
     print(
-        "| Line | Truth | Records | Primary delay: true, recorded days, fitted "
+        "| Line | Truth | Records | Primary delay at stops: true, recorded days, fitted "
+        "| At all timed calls: true, fitted "
         "| Loop: true gain, recorded days, fitted | Share of intervals that hold it: usual, real |"
     )
     for number, (name, words) in enumerate(product(names, TRUTHS)):
@@ -142,6 +143,7 @@ def simulated(names: list[str], days: int, seed: int, *, has_line: bool) -> None
         primaries_s = primary_s(true), primary_s(true, days, own_seed), primary_s(found)
         cells = [name, words, f"to {step_s} s", ", ".join(f"{x:.0f} s" for x in primaries_s)]
         if has_line:
+            cells.append(", ".join(f"{primary_s(own):.0f} s" for own in (truth, fitted)))
             cells += loop_cells(truth, fitted, days, own_seed)
         print("|", " | ".join(cells), "|", flush=True)
 
