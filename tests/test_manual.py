@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 import typer
-from support.manual import follow, has_steps
+from support.manual import LONG_PAGES, follow, has_steps
 
 import meetpass as mp
 from meetpass.cli import app
@@ -18,8 +18,11 @@ def name_of(page):
     return page.relative_to(ROOT).as_posix().removeprefix("docs/")
 
 
+QUICK_PAGES = [page for page in PAGES if has_steps(page) and name_of(page) not in LONG_PAGES]
+
+
 @pytest.mark.filterwarnings("ignore::meetpass.scenario.errors.InputWarning")
-@pytest.mark.parametrize("page", [*filter(has_steps, PAGES)], ids=name_of)
+@pytest.mark.parametrize("page", QUICK_PAGES, ids=name_of)
 def test_snippets_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)  # A page may import a file that it has had saved.

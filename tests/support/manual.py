@@ -26,6 +26,13 @@ BRIEF = {
     "calibrate": "--max-evaluations 0",
     "upgrades": "--days 5 --validation-days 5",
 }
+#: These run in `test_manual_slow.py`.
+LONG_PAGES = (
+    "how-to/freight.md",
+    "how-to/planning.md",
+    "tutorials/from-records-to-a-loop.md",
+    "tutorials/planning-a-service.md",
+)
 
 
 def has_steps(page):
