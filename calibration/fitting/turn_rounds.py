@@ -3,11 +3,15 @@
 A train that has another's vehicle leaves at least a turn-round after that one came, however late
 that was. Each day on which it left so late counts for the pair, the more so the rarer such a late
 departure is there. Each day on which it left sooner counts against it.
+
+On a bad day all trains are late together, whatever their vehicles. So the pairs that are found must
+also convince when each departure is set beside those just before and after it.
 """
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -28,10 +32,13 @@ _LONGEST_WAIT_S = 2 * 3600.0
 _SWAPPED = 0.05
 #: How much the records must favour turn-rounds at a station, as a logarithm.
 _CONVINCING = math.log(1000)
+#: So many departures on either side of one show how its day was going.
+_NEIGHBOURS = 3
 #: Times to the second may be out by so much.
 _ROUNDING_S = 2.0
 
 Seconds = NDArray[np.float64]
+Shares = NDArray[np.float64]
 
 
 class TurnRound(NamedTuple):
@@ -69,7 +76,7 @@ def _turn_rounds(scenario: Scenario, calls: pd.DataFrame) -> Iterator[TurnRound]
     left_s = _lateness(calls[calls["visit"] == 0], "departure")
     came_s, left_s = came_s.align(left_s, axis=0)
     ending, starting = defaultdict(list), defaultdict(list)
-    for train in scenario.trains:
+    for train in sorted(scenario.trains, key=lambda train: train.depart):
         if train.id in came_s and train.due is not None:
             ending[train.to, train.class_].append(train)
         if train.id in left_s and not train.after:
@@ -100,27 +107,47 @@ def _at_a_station(
     for a, b in np.argwhere((waits_s >= 0) & (waits_s <= _LONGEST_WAIT_S)):
         possible = waits_s[a, b] >= _TURNS_S
         spare_s = waits_s[a, b] - _TURNS_S[possible]
-        support[possible, a, b] = _support(came[a] - spare_s[:, None], left[b], usual_s)
+        forced_s = came[a] - spare_s[:, None] - _ROUNDING_S
+        support[possible, a, b] = _support(forced_s, left[b], _as_late(usual_s, forced_s))
     # Where the records say nothing either way, a vehicle works the next train that it can.
     worth = np.where(support >= 0, support + 0.01 * (1.1 - waits_s / _LONGEST_WAIT_S), 0.0)
     pairings = [linear_sum_assignment(own, maximize=True) for own in worth]
     totals = [own[pairs].clip(0).sum() for own, pairs in zip(support, pairings, strict=True)]
     best = int(np.argmax(totals))
+    turn_s = float(_TURNS_S[best])
+    pairs = [(a, b) for a, b in zip(*pairings[best], strict=True) if worth[best, a, b] > 0]
+
+    def beside_its_like(a: int, b: int) -> float:
+        forced_s = came[a] - (waits_s[a, b] - turn_s) - _ROUNDING_S
+        as_late = np.maximum(_as_late(usual_s, forced_s), _as_late_alike(left, b, forced_s))
+        return float(_support(forced_s, left[b], as_late))
+
     # Among many pairs, some look good by chance.
-    if _TURNS_S[best] < _LEAST_TURN_S or totals[best] < _CONVINCING + len(leaving) * math.log(2):
-        return
-    for a, b in zip(*pairings[best], strict=True):
-        if worth[best, a, b] > 0:
-            yield TurnRound(arriving[a].id, leaving[b].id, float(_TURNS_S[best]))
+    enough = _CONVINCING + len(leaving) * math.log(2)
+    if turn_s >= _LEAST_TURN_S and sum(starmap(beside_its_like, pairs)) >= enough:
+        yield from (TurnRound(arriving[a].id, leaving[b].id, turn_s) for a, b in pairs)
 
 
-def _support(forced_s: Seconds, left_s: Seconds, usual_s: Seconds) -> Seconds:
+def _support(forced_s: Seconds, left_s: Seconds, as_late: Shares) -> Seconds:
     """For each row, how much likelier the days' departures are if they had to be so late.
 
-    The ratio is to departures that are as late as `usual_s` whatever has come, as a logarithm.
+    The ratio is to departures of which the share `as_late` is so late anyway, as a logarithm.
     """
-    forced_s = forced_s - _ROUNDING_S
-    as_late = (len(usual_s) - np.searchsorted(usual_s, forced_s)).clip(1) / len(usual_s)
     ratios = _SWAPPED + (1 - _SWAPPED) * (left_s >= forced_s) / as_late
     is_telling = (forced_s > 0) & np.isfinite(left_s)
-    return np.asarray(np.where(is_telling, np.log(ratios), 0.0).sum(axis=1))
+    return np.asarray(np.where(is_telling, np.log(ratios), 0.0).sum(axis=-1))
+
+
+def _as_late(sorted_s: Seconds, late_s: Seconds) -> Shares:
+    return np.asarray((len(sorted_s) - np.searchsorted(sorted_s, late_s)).clip(1) / len(sorted_s))
+
+
+def _as_late_alike(left_s: Seconds, train: int, late_s: Seconds) -> Shares:
+    """By day, the share so late of the train's own days or of its neighbours, if that is more."""
+    own_s = left_s[train]
+    shares = _as_late(np.sort(own_s[np.isfinite(own_s)]), late_s)
+    for day in np.flatnonzero(np.isfinite(own_s) & (late_s > 0)):
+        sides = left_s[:train, day][::-1], left_s[train + 1 :, day]
+        near_s = np.concatenate([side[np.isfinite(side)][:_NEIGHBOURS] for side in sides])
+        shares[day] = max(shares[day], (1 + (near_s >= late_s[day]).sum()) / (1 + len(near_s)))
+    return shares

@@ -1,11 +1,14 @@
 """Vehicles that the records show to work one train after another."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
 from support.observed import journey
+from support.railways import line, train
 
-from meetpass.calibration.fitting.calibrating import _direct_estimates
+from meetpass.calibration.fitting.calibrating import _direct_estimates, _turned_s
 from meetpass.calibration.fitting.railway import railway_of
 from meetpass.formats.observed import read_observed
 
@@ -43,3 +46,35 @@ def test_lateness_that_carries_over_shows_the_vehicles_and_is_no_primary_delay(t
 )
 def test_other_late_departures_show_no_vehicle(leaves_late):
     assert not any(row.after for row in shuttle(leaves_late).scenario.trains)
+
+
+@pytest.mark.parametrize(
+    "is_bad",
+    [
+        pytest.param(lambda day, _: day == 3, id="a bad day"),
+        pytest.param(lambda day, hour: 0 <= hour - 6 - day % 9 < 4, id="bad hours"),
+        pytest.param(lambda _, hour: hour % 4 == 0, id="the same trains every day"),
+    ],
+)
+def test_trains_that_are_late_together_share_no_vehicle(is_bad):
+    chance, rows = np.random.default_rng(0), []
+    for day, hour, route in product(range(12), range(6, 18), ("AB", "BA")):
+        late_s = 900 if is_bad(day, hour) else int(chance.exponential(150))
+        rows += journey(day, f"{route}{hour}", route, hour + (route == "BA") / 3, late_s)
+    railway = railway_of(read_observed(pd.DataFrame(rows)), None, "shuttle", 10.0)
+    assert not any(row.after for row in railway.scenario.trains)
+
+
+def test_a_vehicle_that_turns_takes_no_platform_and_a_day_without_it_is_an_entry():
+    """Three vehicles wait at B at once, which has two tracks. On the last day none comes."""
+    chance, rows = np.random.default_rng(0), []
+    for day, number in product(range(20), range(3)):
+        late_s, hour = int(chance.exponential(2500)), 6 + number / 4
+        rows += journey(day, f"out{number}", "AB", hour, late_s) * (day < 19)
+        rows += journey(day, f"back{number}", "BA", hour + 1, max(late_s - 2700, 0))
+    track = line((2, 2), [train("other", "AB")])
+    railway = railway_of(read_observed(pd.DataFrame(rows)), track, "shuttle", 10.0)
+    assert [row.after for row in railway.scenario.trains[3:]] == [("out0",), ("out1",), ("out2",)]
+    calls = railway.matched.calls
+    turned_s = _turned_s(calls[calls["date"] == calls["date"].max()], railway.scenario)
+    assert set(turned_s) == {-np.inf}
