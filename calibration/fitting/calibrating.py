@@ -178,17 +178,24 @@ def _with_least_times(moves: pd.DataFrame, railway: FittedRailway) -> pd.DataFra
     arrival_s = moves["planned_arrival_s"].fillna(moves["planned_departure_s"])
     departure_s = moves["planned_departure_s"].fillna(arrival_s)
     moves = moves.assign(turned_s=_turned_s(moves, railway.scenario))
-    if railway.is_built:
-        run_s, dwell_s = arrival_s - departure_s.shift(), departure_s - arrival_s
+
+    def lost_s(*reasons: int) -> pd.Series:
+        """Since the recorded call before. The simulation adds these losses itself."""
+        if not layout.railway.settings.slowed:
+            return pd.Series(0.0, moves.index)
+        onward_s = Uses(layout, simulator.record()).lost_s(*reasons)
+        so_far_s = pd.Series((onward_s.cumsum() - onward_s)[numbers])
+        return so_far_s.where(is_known).diff().fillna(0.0)
+
+    if railway.is_built:  # Its planned times allow for slow loops already.
+        run_s = arrival_s - departure_s.shift() + lost_s(RESTRICTED)
+        dwell_s = departure_s - arrival_s
         stops = calls["stops"] | ~is_known
         return moves.assign(run_s=run_s, dwell_s=dwell_s, stops=stops)
     offset_s, dwell_s = (pd.Series(calls[name]).where(is_known) for name in ("offset_s", "dwell_s"))
     classes = np.array([train.class_ for train in railway.scenario.trains])[trains]
-    run_s = offset_s - dwell_s - offset_s.shift()
-    if layout.railway.settings.slowed:  # The simulation adds these losses itself.
-        run_s += Uses(layout, simulator.record()).lost_s(LOOP_LOSS, RESTRICTED)[numbers - 1]
     return moves.assign(
-        run_s=run_s,
+        run_s=offset_s - dwell_s - offset_s.shift() + lost_s(LOOP_LOSS, RESTRICTED),
         dwell_s=dwell_s,
         stops=calls["stops"] & is_known,
         **{"class": pd.Series(classes).where(is_known)},

@@ -2,9 +2,12 @@ import json
 
 import pytest
 from support.observed import LATE_STARTS, crossing, recorded, table
+from support.railways import train
 
 import meetpass as mp
+from meetpass.calibration.fitting.calibrating import _direct_estimates
 from meetpass.calibration.fitting.meets import with_meets_if_kept
+from meetpass.calibration.fitting.railway import railway_of
 from meetpass.calibration.matching import match
 from meetpass.cli import main
 from meetpass.formats.observed import read_observed
@@ -71,8 +74,38 @@ def test_the_meets_are_published_only_if_the_real_trains_kept_them(meets):
     assert bool(with_meets_if_kept(free, matched, 0, 0, "compiled").meets) == bool(meets)
 
 
-def test_what_the_line_itself_costs_a_train_is_no_primary_delay():
-    slow = [{"from": "A", "to": "B", "max_speed_kmh": 40}]
-    truth = crossing(hours=range(6, 12), restrictions=slow)
-    fitted = mp.calibrate(recorded(truth, 2), truth, max_evaluations=0, engine="agents").scenario
-    assert max(row.expected_s for row in fitted.delays) < 15  # It costs 300 s.
+def with_other_trains(scenario):
+    return scenario.replace(trains=[train("other", "AC")], calls=[])
+
+
+def greatest_delay_s(records, line):
+    railway = railway_of(read_observed(records), line, "test", 10.0)
+    return max(one.row.expected_s for one in _direct_estimates(railway, 10.0))
+
+
+@pytest.mark.parametrize("given", [lambda line: line, with_other_trains], ids=["own", "other"])
+@pytest.mark.parametrize("reported", ["ABC", "AC"])
+def test_what_a_restriction_costs_a_train_is_no_primary_delay(given, reported):
+    free = crossing(hours=range(6, 12))
+    free = free.replace(
+        trains=free.trains[::2], calls=[row for row in free.calls if "east" in row.train]
+    )
+    truth = free.replace(restrictions=[{"from": "A", "to": "B", "max_speed_kmh": 40}])
+    records = recorded(truth, 2).assign(**recorded(free, 2).filter(like="planned"))
+    records = records[records["station"].isin(list(reported))]
+    assert greatest_delay_s(records, given(truth)) < 30  # It costs 300 s.
+
+
+def test_what_a_slow_loop_costs_a_train_is_counted_once():
+    free = crossing(hours=range(6, 12))
+    truth = free.replace(
+        stations=[row.model_copy(update={"loop_loss_s": 200.0}) for row in free.stations]
+    )
+    records = recorded(truth, 2)
+    assert greatest_delay_s(records.assign(**recorded(free, 2).filter(like="planned")), truth) < 15
+    built = railway_of(read_observed(records), with_other_trains(truth), "test", 10.0).scenario
+    times = [
+        recorded(one).set_index(["train", "station"])["actual_arrival_s"].dropna().to_dict()
+        for one in (built, truth)
+    ]
+    assert times[0] == times[1]
