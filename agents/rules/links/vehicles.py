@@ -26,6 +26,7 @@ def hand_over(rail: Rail, train: TrainState) -> None:
     """The train has reached its destination, so its vehicle starts to turn round."""
     for number in rail.later[train.number]:
         later = rail.trains[number]
-        later.vehicle_s = rail.day.now + later.turn_s
+        # A resumed day brings its trains in one by one, and not in order of time.
+        later.vehicle_s = max(later.vehicle_s, rail.day.now + later.turn_s)
         if later.reason == VEHICLE:
             wake(rail, later)

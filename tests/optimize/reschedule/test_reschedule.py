@@ -67,6 +67,17 @@ def test_a_train_waits_for_one_that_is_already_in_the_section():
     assert (result.best, result.summary()["lateness_s"]) == (2100, 1800)
 
 
+@pytest.mark.parametrize(("first", "last"), [("east", "west"), ("west", "east")])
+def test_a_coupled_train_turns_round_from_the_arrival_of_its_last_portion(first, last):
+    both = train("both", "BA", 1000, after=["east", "west"], turn_s=300)
+    scenario = line(
+        [2, 3, 2], [train("east", "AB"), train("west", "CB"), both], {"B": {"dwell_s": 60}}
+    )
+    reports = standing(first, "B", since=1800), standing(last, "B", since=1990)
+    result = rescheduled(scenario, 2000, *reports, {"train": "both", "status": "not-started"})
+    assert at(result, "both", "B").departure_s == 1990 + 300
+
+
 def test_a_train_is_held_for_a_more_important_one():
     trains = [train("goods", "AB", 1000), train("express", "BA", 1060, weight=10)]
     result = rescheduled(line([2, 2], trains, objective="lateness"), 900, plans=30)
