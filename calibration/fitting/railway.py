@@ -5,14 +5,11 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ...agents.rules.state.codes import LOOP_LOSS
 from ...formats import load
 from ...formats.inference.building import no_progress, on_given_line, on_least_railway
 from ...formats.inference.trips import Trip
 from ...formats.observed import Observed
 from ...formats.scenario.loading import load_line
-from ...model.engines.simulator import Simulator
-from ...model.occupation.uses import Uses
 from ...scenario import Call, Disturbances, InputError, Motion, Scenario, ScenarioError
 from ...scenario.errors import first_few
 from ...scenario.routes.network import Network
@@ -26,7 +23,6 @@ LineSource = Scenario | str | Path
 _ORIGIN = "records of real running"
 #: A line's own trains are kept if so many of the recorded calls are theirs.
 _ITS_OWN = 0.5
-_TOKEN_LOSS_S = 0.1
 _OF_A_LINE = ("format", "stations", "sections", "profile", "maintenance", "restrictions")
 
 
@@ -61,32 +57,7 @@ def railway_of(
     scenario, _ = on_given_line(
         timetable, _ORIGIN, network, name=own.name if own else name, **tables
     )
-    return _built(_net_of_loop_losses(scenario), observed, [*notes, *timetable.problems])
-
-
-def _net_of_loop_losses(scenario: Scenario) -> Scenario:
-    """Planned times allow for a slow loop, which the simulation adds to the running time again."""
-    losses_s = {row.id: row.loop_loss_s for row in scenario.stations}
-    if not any(losses_s.values()):
-        return scenario
-    # With next to no loss the trains keep their times, and still choose their tracks as they will.
-    stations = [
-        row.model_copy(update={"loop_loss_s": min(row.loop_loss_s, _TOKEN_LOSS_S)})
-        for row in scenario.stations
-    ]
-    simulator = Simulator(
-        scenario.replace(stations=stations), disturbances=False, workers=1, engine="agents"
-    )
-    names = simulator.layout.call_names
-    looped = Uses(simulator.layout, simulator.record()).lost_s(LOOP_LOSS).nonzero()[0].tolist()
-    allowed_s = {names(call + 1): losses_s[names(call)[1]] for call in looped}
-    calls = [
-        row.model_copy(update={"run_s": max(row.run_s - loss_s, _TOKEN_LOSS_S)})
-        if row.run_s and (loss_s := allowed_s.get((row.train, row.station)))
-        else row
-        for row in scenario.calls
-    ]
-    return scenario.replace(calls=calls)
+    return _built(scenario, observed, [*notes, *timetable.problems])
 
 
 def _built(scenario: Scenario, observed: Observed, notes: list[str]) -> FittedRailway:

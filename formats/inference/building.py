@@ -99,7 +99,12 @@ def on_given_line(
     cross_at_stations(DailyRuns(runs, daily=False), halts)
     times = [(run.id, p.station, p.arrival, p.departure) for run in runs for p in run.points]
     notes = f"Imported from {origin}. {_ESTIMATES_NOTE}"
-    return Scenario(**line, objective="lateness", notes=notes, **_tables(runs, network)), times
+    scenario = Scenario(**line, objective="lateness", notes=notes, **_tables(runs, network))
+    if any(station.loop_loss_s for station in scenario.stations):
+        from .slow_loops import net_of_loop_losses  # It loads the engine.
+
+        scenario = net_of_loop_losses(scenario)
+    return scenario, times
 
 
 def _pattern(trip: Trip) -> Pattern:

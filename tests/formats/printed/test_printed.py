@@ -260,6 +260,16 @@ def test_a_real_line_shows_the_conflicts(tmp_path, faults):
     )
 
 
+def test_printed_times_allow_for_the_slow_loops_of_a_real_line(tmp_path):
+    names = "Port", "Mill", "Ford Halt", "Lakeside", "Summit"
+    rows = (f'{{id = "{name}", km = {9 * n}, loop_loss_s = 90}}' for n, name in enumerate(names))
+    (line := tmp_path / "line.toml").write_text(f"stations = [{', '.join(rows)}]")
+    imported = import_timetable(SAMPLE, line)
+    day = simulate(imported.scenario, engine="agents").first_day
+    assert "slow loop" in set(day.waits["reason"])
+    assert (imported.conflicts, day.metrics["lateness_s"]) == ((), 0)
+
+
 @pytest.mark.parametrize("name", example_names())
 def test_a_working_timetable_keeps_every_time(name, tmp_path):
     scenario, path = example(name), tmp_path / "working.xlsx"
