@@ -9,7 +9,7 @@ from ...formats import load
 from ...formats.inference.building import no_progress, on_given_line, on_least_railway
 from ...formats.inference.trips import Trip
 from ...formats.observed import Observed
-from ...formats.scenario.loading import load_line
+from ...formats.scenario.loading import LINE_TABLES, load_line
 from ...scenario import Call, Disturbances, InputError, Motion, Scenario, ScenarioError
 from ...scenario.errors import first_few
 from ...scenario.routes.network import Network
@@ -23,7 +23,6 @@ LineSource = Scenario | str | Path
 _ORIGIN = "records of real running"
 #: A line's own trains are kept if so many of the recorded calls are theirs.
 _ITS_OWN = 0.5
-_OF_A_LINE = ("format", "stations", "sections", "profile", "maintenance", "restrictions")
 
 
 class FittedRailway(NamedTuple):
@@ -78,7 +77,7 @@ def _opened(line: LineSource) -> tuple[Scenario | None, Network, dict[str, Any]]
             if any(fault.row for fault in error.problems) or "trains" not in str(error):
                 raise
             return None, network, tables
-    return line, line.network, {table: getattr(line, table) for table in _OF_A_LINE}
+    return line, line.network, {table: getattr(line, table) for table in LINE_TABLES}
 
 
 def _on_the_line(calls: pd.DataFrame, network: Network) -> tuple[pd.DataFrame, list[str]]:

@@ -58,11 +58,15 @@ class _Line(Record):
     restrictions: tuple[Restriction, ...] = ()
 
 
+#: What describes a railway without its trains.
+LINE_TABLES = tuple(_Line.model_fields)
+
+
 def load_line(source: str | Path) -> tuple[Network, Data]:
     """The railway of a scenario that need have no trains, and the tables that describe it."""
     reader, given = _open(source, ("stations",))
     data = dict(given) if isinstance(given, Scenario) else reader.record(Scenario, given)
-    data = {name: value for name, value in data.items() if name in _Line.model_fields}
+    data = {name: value for name, value in data.items() if name in LINE_TABLES}
     found, problems = validated(_Line, data)
     line = reader.finish(found, [*problems, *reference_problems(data)])
     return Network(line.stations, line.sections, line.format), dict(line)

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...agents.rules.motion.slowing import is_loop
 from ...agents.rules.state.codes import NOBODY, TRACK_TYPES
 from ...agents.rules.state.rail import Rail
 from ...agents.rules.state.records import CallState, Possession
 from ...agents.rules.track.possessions import possession_end
 from ...scenario.notation.clock import DAY_S
 from ..state.tables import Table
-from .slow_runs import is_loop
 
 
 class Closure(NamedTuple):

@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...agents.rules.motion.slowing import restriction_loss
-from ...agents.rules.state.codes import MAIN, NOBODY, TRACK_TYPES
+from ...agents.rules.state.codes import NOBODY
 from ...agents.rules.state.rail import Rail
 from ...agents.rules.state.records import RestrictedRun
 from ...scenario.notation.clock import DAY_S
@@ -17,11 +16,6 @@ class Spell(NamedTuple):
     start_s: float
     end_s: float
     loss_s: float
-
-
-def is_loop(group: int) -> bool:
-    """Whether a group of station tracks is any but the main track."""
-    return group % TRACK_TYPES != MAIN
 
 
 def loop_loss_s(rail: Rail, at: int) -> float:
@@ -46,13 +40,6 @@ def spells(rail: Rail, at: int, from_s: float, to_s: float) -> Iterator[Spell]:
         for start_s in (row.start_s + day * DAY_S for day in days):
             if start_s <= to_s and from_s <= start_s + row.duration_s:
                 yield Spell(start_s, start_s + row.duration_s, loss_s)
-
-
-def restriction_loss_s(rail: Rail, at: int, entry_s: float, starting_s: float = 0.0) -> float:
-    """What the run from a call loses to restrictions. `starting_s` is beyond its planned loss."""
-    call = rail.calls[at]
-    running_s = call.run_s - call.start_s - call.stop_s
-    return restriction_loss(rail, at, entry_s + call.start_s + starting_s, running_s)
 
 
 def lasting_loss_s(rail: Rail, at: int) -> float:

@@ -10,6 +10,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from ...agents.rules.motion.slowing import is_loop
 from ...agents.rules.state import codes
 from ...agents.rules.state.codes import NEVER, NOBODY
 from ..state.layout import Layout
@@ -17,7 +18,7 @@ from ..state.stations import track_counts
 from ..state.tables import Table
 from .resources import is_backward, on_wrong_line, reserves_on_entry, suitable_tracks
 from .separation import on_one_track
-from .slow_runs import chooses_track, is_loop
+from .slow_runs import chooses_track
 
 Times = NDArray[np.float64]
 #: A train that waits outside a station for these has its track already.

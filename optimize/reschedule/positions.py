@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+from ...agents.rules.motion.slowing import restriction_loss_s
 from ...agents.rules.state import codes, records
 from ...model.occupation.resources import lines_of, reserves_on_entry
-from ...model.occupation.slow_runs import restriction_loss_s
 from ...model.occupation.uses import track_numbers
 from ...model.results.day import Day
 from ...model.state.layout import Layout
@@ -239,7 +239,7 @@ class _Locator:
         elif left_s is None:
             left_s = now_s if expected_s is None else min(max(expected_s - run_s, 0.0), now_s)
         if expected_s is None:
-            run_s += restriction_loss_s(self._rail, call - 1, left_s)
+            run_s += restriction_loss_s(self._rail, call - 1, left_s, 0.0)
             expected_s = max(left_s + run_s, now_s)
         if start.train.published or start.report.expected is None:
             expected_s = max(expected_s, self._rail.calls[call].arrive_s)

@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import chain, groupby, product
 from typing import NamedTuple
 
+from ...agents.rules.motion.slowing import is_loop
 from ...model import Day
 from ...model.occupation.resources import (
     closures,
@@ -17,7 +18,7 @@ from ...model.occupation.resources import (
     suitable_tracks,
 )
 from ...model.occupation.separation import between_arrivals
-from ...model.occupation.slow_runs import is_loop, loop_loss_s, most_loss_s, spells
+from ...model.occupation.slow_runs import loop_loss_s, most_loss_s, spells
 from ...model.occupation.uses import TrackUse
 from ..clock_step import TOLERANCE_S, ClockStep
 from ..extra_train import ExtraTrain
@@ -74,7 +75,7 @@ class FreeIntervals:
         uses, new, found = self._uses, self._run(position), []
         arriving, tracks = self._arrivals(position + 1), self._station_gaps(position + 1, span)
         opposing = {run.entry_s for run in uses.lines[new.section] if run.backward != new.backward}
-        entries = self._by_restriction(position, span)
+        entries = self._by_restriction(position, (span[0], span[1] + new.run_s))
         for gap, (hours, restricted_s) in product(section_gaps(uses, new, span), entries):
             on_entry = reserves_on_entry(uses.rail, new.section, gap.wrong_line)
             line = lines_of(uses.rail, new.section)[gap.line - 1]
@@ -141,7 +142,7 @@ class FreeIntervals:
         """Times of entry, each with the most that restrictions then add to the run."""
         train, rail = self.train, self.train.layout.railway
         run_s = train.start_s[position] + loop_loss_s(rail, position) + train.run_s[position]
-        own = list(spells(rail, position, span[0], span[1] + self._run(position).run_s))
+        own = list(spells(rail, position, *span))
         return [
             (hours, lost_s)
             for lost_s in sorted({0.0, *(spell.loss_s for spell in own)})

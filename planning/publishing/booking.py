@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...agents.rules.motion.slowing import is_loop
 from ...model import Day
 from ...model.occupation.resources import lines_of, reserves_on_entry
-from ...model.occupation.slow_runs import chooses_track, is_loop
+from ...model.occupation.slow_runs import chooses_track
 from ...model.occupation.uses import LineUse
 from ...scenario import Call, Scenario, Section, Train
 from ...scenario.routes.itinerary import Visit

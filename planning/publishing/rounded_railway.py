@@ -11,11 +11,12 @@ from collections.abc import Sequence
 from itertools import product
 from typing import TypeVar
 
+from ...agents.rules.motion.slowing import restriction_loss_s
 from ...agents.rules.state.codes import NO_LIMIT
 from ...agents.rules.state.records import SectionState
 from ...model import Day
 from ...model.occupation.separation import on_one_track
-from ...model.occupation.slow_runs import loop_loss_s, restriction_loss_s
+from ...model.occupation.slow_runs import loop_loss_s
 from ...scenario import Call, Maintenance, Motion, Scenario, Section
 from ...scenario.records.fields import Record
 from ..clock_step import ClockStep

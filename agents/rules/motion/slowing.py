@@ -10,18 +10,32 @@ from ..state.records import TrainState
 
 
 @shared
+def is_loop(group: int) -> bool:
+    """Whether a group of station tracks is any but the main track."""
+    return group % TRACK_TYPES != MAIN
+
+
+@shared
 def losses_ahead(rail: Rail, train: TrainState, restart_s: float) -> tuple[float, float]:
     """What a train that leaves now loses to its loop, and to restrictions."""
     call, loop_s = rail.calls[train.call], 0.0
-    if train.track % TRACK_TYPES != MAIN:
+    if is_loop(train.track):
         loop_s = rail.stations[call.station].loop_loss_s
     moving_s = rail.day.now + call.start_s + restart_s + loop_s
     running_s = train.run_s - call.start_s - call.stop_s
-    return loop_s, restriction_loss(rail, train.call, moving_s, running_s)
+    return loop_s, _loss_from(rail, train.call, moving_s, running_s)
+
+
+@shared
+def restriction_loss_s(rail: Rail, at: int, entry_s: float, starting_s: float) -> float:
+    """What the planned run from a call loses. `starting_s` is beyond its planned loss."""
+    call = rail.calls[at]
+    running_s = call.run_s - call.start_s - call.stop_s
+    return _loss_from(rail, at, entry_s + call.start_s + starting_s, running_s)
 
 
 @separate
-def restriction_loss(rail: Rail, at: int, time_s: float, running_s: float) -> float:
+def _loss_from(rail: Rail, at: int, time_s: float, running_s: float) -> float:
     """What the run from a call loses, if it is up to speed at `time_s`.
 
     It goes at the restricted pace while a restriction holds, and at its own before and after. So a

@@ -7,6 +7,7 @@ that it would grant without this rule.
 
 from ..deadlock.guard import is_safe
 from ..dispatch.estimates import known_shift
+from ..motion.slowing import is_loop
 from ..shared import separate, shared
 from ..state.codes import GRANTED, MAIN, NO_TRACK, NOBODY, ROUNDING_S, TRACK_TYPES, Verdict
 from ..state.rail import Rail
@@ -29,7 +30,7 @@ def offer_main_or_loop(rail: Rail, train: TrainState) -> Verdict:
 def clears_main_track(rail: Rail, train: TrainState) -> bool:
     """Whether a train that runs through asks first, so that a follower finds the main free."""
     is_slow = rail.stations[rail.calls[train.call].station].loop_loss_s > 0
-    return is_slow and train.track % TRACK_TYPES == MAIN and not train.published
+    return is_slow and not is_loop(train.track) and not train.published
 
 
 @separate
@@ -70,7 +71,6 @@ def _just_leaving(rail: Rail, at: int, takes_loop: bool) -> int:
     for number in rail.occupants[rail.calls[at].station]:
         other = rail.trains[number]
         leaves_s = rail.calls[other.call].planned_s + known_shift(other)
-        is_on_loop = other.track % TRACK_TYPES != MAIN
-        if is_on_loop == takes_loop and abs(leaves_s - rail.day.now) <= ROUNDING_S:
+        if is_loop(other.track) == takes_loop and abs(leaves_s - rail.day.now) <= ROUNDING_S:
             return number
     return NOBODY

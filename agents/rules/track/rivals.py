@@ -6,7 +6,7 @@ here is a dispatcher's estimate, so no draw that is still hidden plays a part.
 
 from ..dispatch.contenders import earliest_shift
 from ..dispatch.estimates import expected_arrival, expected_departure, known_shift
-from ..motion.slowing import restriction_loss
+from ..motion.slowing import restriction_loss_s
 from ..shared import shared
 from ..state.codes import NEVER, NOBODY, ROUNDING_S, STANDING
 from ..state.rail import Rail
@@ -124,8 +124,7 @@ def _approach(rail: Rail, other: int, at: int, arrives_s: float) -> tuple[float,
     follows = not _starts(rail, at) and behind.way == rail.calls[at - 1].way
     if follows and section.block and rail.lines[behind.section].next_line == NOBODY:
         sets_off_s = max(sets_off_s, arrives_s)
-    running_s = behind.run_s - behind.start_s - behind.stop_s
-    lost_s = restriction_loss(rail, other - 1, sets_off_s + behind.start_s, running_s)
+    lost_s = restriction_loss_s(rail, other - 1, sets_off_s, 0.0)
     return sets_off_s, max(sets_off_s + behind.run_s + lost_s, expected_arrival(rail, train, other))
 
 

@@ -14,6 +14,7 @@ from ....agents.rules import journey
 from ....agents.rules.deadlock.sequence import renew_sequence
 from ....agents.rules.dispatch.records import DispatchTables
 from ....agents.rules.motion.cellular import cells
+from ....agents.rules.motion.slowing import restriction_loss_s
 from ....agents.rules.state import codes
 from ....agents.rules.state.codes import NEVER, NOBODY
 from ....agents.rules.state.events import RELEASE, schedule
@@ -24,7 +25,6 @@ from ....agents.rules.track.possessions import possession_end
 from ....agents.rules.waiting.reasons import awaits_train, close_hold, wake
 from ...occupation.resources import is_backward
 from ...occupation.separation import on_one_track
-from ...occupation.slow_runs import restriction_loss_s
 from ..layout import Layout
 from ..tables import Snapshot
 
@@ -160,7 +160,7 @@ def _set_running(rail: Rail, progress: Progress, tracks: Mapping[int, int]) -> N
     left_s, arrival_s, line = progress.departures_s[-1], progress.arrivals_s[-1], progress.lines[-1]
     call, there = rail.calls[train.call : train.call + 2]
     section = rail.sections[call.section]
-    planned_s = call.run_s + restriction_loss_s(rail, train.call, left_s)
+    planned_s = call.run_s + restriction_loss_s(rail, train.call, left_s, 0.0)
     train.offered_way = 2 * line + is_backward(call)
     way, ahead = rail.ways[train.offered_way], rail.inside[train.offered_way][-1:]
     train.offered_track = tracks.get(train.call + 1, NOBODY)
