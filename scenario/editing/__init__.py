@@ -1,0 +1,1 @@
+"""Changes to a scenario, each of which gives a new one."""
