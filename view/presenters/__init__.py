@@ -22,6 +22,7 @@ from ..calibration.fitting import calibration_answer
 from ..calibration.forecast import forecast_answer, plot_forecast
 from ..calibration.validation import plot_validation, validation_answer
 from ..planning import answers
+from ..planning.paths import insertion_answer
 from ..planning.running_times import running_times_answer
 from ..planning.working_timetable import working_timetable_html
 from ..report import answer_html
@@ -35,7 +36,7 @@ if TYPE_CHECKING:
 _WORDS: dict[type, Callable[[Any, int], answers.Findings]] = {
     planning.PublishedTimetable: answers.publishing_answer,
     planning.Punctuality: answers.punctuality_answer,
-    planning.Insertion: answers.insertion_answer,
+    planning.Insertion: insertion_answer,
     planning.Capacity: answers.capacity_answer,
     planning.Upgrades: answers.upgrades_answer,
     planning.RunningTimes: running_times_answer,
