@@ -42,7 +42,7 @@ def simulate(
         tell(hint)
 
 
-@command(f"days plan {_RUNNING}", days=100)
+@command(f"days plan route {_RUNNING}", days=100)
 def compare(
     job: Job,
     sources: Annotated[
@@ -61,6 +61,7 @@ def compare(
     """Compare policies, plans or scenarios on the same days, with confidence intervals."""
     from .. import formats
     from ..model.results.comparison import compare, distinct
+    from ..scenario import InputError
     from ..view.terminal import render_comparison
 
     scenarios = [job.scenario, *map(formats.load, sources[1:])]
@@ -69,9 +70,14 @@ def compare(
         label: formats.load_plan(spec) if spec.endswith(".json") else flags.users_code(spec)
         for label, spec in zip(distinct(policies or []), policies or [], strict=True)
     }
-    job.will_write("comparison.csv")
+    if job.route and not sources[1:]:
+        raise InputError("--route is for the train graph of two scenarios, but there is only one")
+    job.will_write(
+        "comparison.csv", *("report.html", "changes.csv", "overlay.svg") * (len(sources) > 1)
+    )
     table = compare(named if sources[1:] else job.scenario, chosen or [None], **job.options)
-    job.finish(table, render_comparison(table))
+    files = "one train graph over the other, and the report" * bool(table.revisions)
+    job.finish(table, render_comparison(table), files=files)
 
 
 @command("plan route out as_json")

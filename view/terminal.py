@@ -10,6 +10,7 @@ from rich.text import Text
 
 from ..model import Simulation
 from ..model.checker import Conflict, Conflicts
+from ..model.results.comparison import Comparison
 from ..scenario import Scenario
 from ..scenario.notation.clock import format_clock
 from .text import wording
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from ..optimize import SearchResult
     from ..optimize.reschedule import Rescheduling
 
-MAX_CONFLICTS, MAX_MISSED_PRAYERS, MAX_DWELLS = 200, 10, 15
+MAX_CONFLICTS, MAX_MISSED_PRAYERS, MAX_DWELLS, MAX_CHANGES = 200, 10, 15, 50
 
 
 def render_simulation(simulation: Simulation) -> Group:
@@ -106,8 +107,12 @@ def render_robustness(dwells: pd.DataFrame) -> Group:
 
 
 def render_comparison(comparison: pd.DataFrame) -> Group:
-    """The frame that `compare` returns."""
-    return render_table(wording.comparison_table(comparison))
+    """The frame that `compare` returns, and the trains that differ between variants of a line."""
+    parts = [render_table(wording.comparison_table(comparison))]
+    for revision in comparison.revisions if isinstance(comparison, Comparison) else ():
+        headline, tables = revision.answer(MAX_CHANGES)
+        parts.append(Group(Text(f"\n{headline}"), *map(render_table, tables)))
+    return Group(*parts)
 
 
 def render_conflicts(conflicts: Sequence[Conflict]) -> Group:

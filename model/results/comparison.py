@@ -18,6 +18,7 @@ from ..engines.effort import whole_job
 from ..engines.simulator import Simulator
 from ..state.directives import combine, directives, encode
 from .own_metrics import with_intervals
+from .revision import Revision
 from .simulation import check_days, daily_figures
 from .statistics import estimate
 from .table import ResultTable
@@ -30,9 +31,16 @@ _DISTANCES = ["distance", "distance_ci95", "distance_share"]
 class Comparison(ResultTable):
     """What `compare` gives."""
 
+    _metadata = [*ResultTable._metadata, "revisions"]  # noqa: RUF012 (pandas wants a list)
+    #: The trains of each later variant of a line, against those of its first.
+    revisions: tuple[Revision, ...] = ()
+
     def summary(self) -> dict[str, Any]:
-        """The rows as plain data, as `scenarios` if there are several, or else as `policies`."""
-        return self._facts | {"scenarios" if "scenario" in self else "policies": records(self)}
+        """The rows as plain data: as `policies`, or as `scenarios` with their `revisions`."""
+        if "scenario" not in self:
+            return self._facts | {"policies": records(self)}
+        revisions = [revision.summary() for revision in self.revisions]
+        return self._facts | {"scenarios": records(self), "revisions": revisions}
 
     def __repr__(self) -> str:
         # Pandas would hide the difference to fit 80 characters.
@@ -64,9 +72,10 @@ def compare(
     (negative is better) with `difference_ci95`, and a `verdict`. A mapping names the rows.
     A `Plan` in place of a policy compares that plan. Several scenarios add a column `scenario`,
     and each runs under every policy. Variants of one line share a baseline, and each other line
-    has its own. A model's own metrics add columns. With "hindsight" among the policies, each row
-    has its paired `distance` above that yardstick. If delay grows without end in any row, a column
-    `saturated` says in which. Options are those of `simulate`.
+    has its own. `revisions` lists the trains that each variant adds, removes and retimes.
+    A model's own metrics add columns. With "hindsight" among the policies, each row has its paired
+    `distance` above that yardstick. If delay grows without end in any row, a column `saturated`
+    says in which. Options are those of `simulate`.
     """
     several = isinstance(scenario, Sequence | Mapping) and not isinstance(scenario, str)
     scenarios = _named(scenario if several else [scenario])
@@ -127,6 +136,12 @@ def compare(
     if several:
         names = distinct([name or own.name for name, own in scenarios])
         frame.insert(0, "scenario", np.repeat(names, len(policies)))
+        firsts = (row // len(policies) for row in baselines[:: len(policies)])
+        frame.revisions = tuple(
+            Revision(scenarios[first][1], scenarios[own][1], names[first], names[own])
+            for own, first in enumerate(firsts)
+            if own != first
+        )
     objective = "value" if mixed else objectives[0]
     facts: dict[Any, Any] = {"objective": objective, "days": days if random else 1, "seed": seed}
     frame.attrs, frame._facts = facts, {"scenario": scenarios[0][1].name, **facts}

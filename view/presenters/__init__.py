@@ -13,6 +13,7 @@ from ...formats.results import check_published, check_results, summary_json, tab
 from ...model import Simulation
 from ...model.checker import Conflicts
 from ...model.results.comparison import Comparison, Robustness
+from ...model.results.revision import Revision
 from ...optimize import SearchResult
 from ...optimize.experiments import Experiment
 from ...optimize.reschedule import Rescheduling
@@ -28,6 +29,7 @@ from ..planning.working_timetable import working_timetable_html
 from ..report import answer_html
 from ..report.tables import MAX_ROWS
 from ..text.experiments import experiment_table as experiment_table
+from ..text.revisions import revision_answer
 from .files import Report, files_of
 
 if TYPE_CHECKING:
@@ -40,6 +42,7 @@ _WORDS: dict[type, Callable[[Any, int], answers.Findings]] = {
     planning.Capacity: answers.capacity_answer,
     planning.Upgrades: answers.upgrades_answer,
     planning.RunningTimes: running_times_answer,
+    Revision: revision_answer,
     calibration.Calibration: calibration_answer,
     calibration.ModelValidation: validation_answer,
     calibration.Forecast: forecast_answer,
@@ -55,6 +58,7 @@ _WITHOUT_ROUTE = (
 #: Where a result has the first file, the others of an earlier run might pass for its own.
 _OUTDATED = {
     "timetable.csv": ("plan.json", "front.csv", "instructions.txt"),
+    "comparison.csv": ("changes.csv", "overlay.svg"),
     "paths.csv": ("scenario.toml",),
     "sections.csv": ("curve.csv",),
     "upgrades.csv": ("scenario.toml",),
@@ -82,6 +86,10 @@ def plot(result: Result, **options: Any) -> "Figure":
             from ..planning.speed_chart import plot_running_times
 
             return plot_running_times(result, **options)
+        case Revision():
+            from ..train_graph.plots import plot_revision
+
+            return plot_revision(result, **options)
         case calibration.Calibration():
             return plot(result.fit, **options)
         case calibration.ModelValidation():

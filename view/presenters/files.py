@@ -12,6 +12,7 @@ from ...formats import experiments
 from ...formats.scenario.saving import with_table_beside
 from ...model import Simulation
 from ...model.results.comparison import Comparison, Robustness
+from ...model.results.revision import Revision
 from ...optimize import SearchResult
 from ...optimize.experiments import Experiment
 from ...optimize.reschedule import Rescheduling
@@ -25,7 +26,9 @@ from ..report.days import punctuality_section
 from ..report.evolved import policy_sections
 from ..report.rescheduled import rescheduling_sections
 from ..report.tables import MAX_ROWS
-from ..text.wording import rescheduling_headline
+from ..text.quantities import printable
+from ..text.wording import comparison_table, rescheduling_headline
+from ..train_graph.versions import has_route
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -103,7 +106,9 @@ def files_of(result: Result, report: Report) -> Files:
             page = render_page("page.html", result.scenario, report.command, **parts)
             return {"report.html": page, "arrivals.csv": result.arrivals}
         case Comparison():
-            return {"comparison.csv": result}
+            return {"comparison.csv": result} | _revisions(result, report)
+        case Revision():
+            return {"changes.csv": result.table}
         case Robustness():
             return {"robustness.csv": result}
         case Experiment():
@@ -131,6 +136,27 @@ def _capacity(result: planning.Capacity, report: Report) -> Files:
     sections = [ReportSection("Capacity", [curve, *details, used])]
     files = report.of(result.simulation, headline=headline, sections=sections)
     return files | {"curve.csv": result.curve.points}
+
+
+def _revisions(comparison: Comparison, report: Report) -> Files:
+    if not (revisions := comparison.revisions):
+        return {}
+    files: Files = {"changes.csv": pd.concat(revision.table for revision in revisions)}
+    headlines, sections = [], []
+    for number, revision in enumerate(revisions, 1):
+        # Where several lines are compared, a route lies on only one of them.
+        is_on_it = any(has_route(own, report.route) for own in (revision.before, revision.after))
+        overlay = revision.plot(route=report.route if is_on_it else None)
+        files[f"overlay{f'-{number}' * (number > 1)}.svg"] = view.figure_bytes(overlay, "svg")
+        headline, details = revision.answer(MAX_ROWS)
+        headlines.append(headline)
+        title = f"Trains of {printable(revision.name)}"
+        sections.append(ReportSection(title, [Picture("One over the other", overlay), *details]))
+    parts = comparison_table(comparison), Picture("Differences", report.diagram, folded=True)
+    sections.insert(0, ReportSection("Comparison", parts))
+    page: dict[str, Any] = {"headline": " ".join(headlines), "sections": sections}
+    files["report.html"] = render_page("page.html", revisions[0].before, report.command, **page)
+    return files
 
 
 def _search(search: SearchResult, report: Report) -> Files:

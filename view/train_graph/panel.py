@@ -15,7 +15,7 @@ from matplotlib.path import Path
 
 from ..drawing.canvas import SMALL_PT, clock_axis, lettered, style, width_pt
 from ..drawing.lettering import legible_names
-from ..drawing.palette import GREEN, GREY, MARKS, PAPER, TRAIN_PENS, Pen
+from ..drawing.palette import BLUE, GREEN, GREY, MARKS, PAPER, SKY, TRAIN_PENS, VERMILION, Pen
 from .geometry import Mark, Point
 from .labels import Points, Room
 from .scene import Scene
@@ -48,6 +48,14 @@ _STROKES: dict[str, dict[str, Any]] = {
     "turn-round": {"linewidth": 2.2, "solid_capstyle": "butt", "zorder": 1.8},
     "now": {"linewidth": 1.4},
 }
+#: The earlier of two versions is dashed, and lies behind.
+_FATES: dict[str, dict[str, Any]] = {
+    "unchanged": {"color": GREY, "linewidth": 0.7, "zorder": 1.5},
+    "retimed": {"color": BLUE, "linewidth": 1.5},
+    "as it was": {"color": SKY, "linewidth": 1.1, "linestyle": (0, (3, 1.5)), "zorder": 1.6},
+    "added": {"color": GREEN, "linewidth": 2.4},
+    "removed": {"color": VERMILION, "linewidth": 1.5, "linestyle": (0, (1, 1.2)), "zorder": 1.7},
+}
 
 
 class Panel:
@@ -63,7 +71,10 @@ class Panel:
         axes.spines["left"].set_visible(False)
         axes.set(ylim=(self._bottom, self._top), yticks=[])
         clock_axis(axes, *scene.span, labels=int(self.width_pt / 38))
-        self._draw_trains()
+        if scene.fates:
+            self._draw_versions()
+        else:
+            self._draw_trains()
         self._draw_companions()
         self._draw_marks()
 
@@ -74,10 +85,15 @@ class Panel:
 
     def name_trains(self) -> int:
         """Label the lines where there is room, and return how many trains got no label."""
-        runs, pens = self.scene.runs, self.scene.pens()
-        unnamed = {run.train for run in runs}
-        names = legible_names(unnamed, 16)
-        chosen = range(0, len(runs), 1 if len(runs) <= CROWD else len(runs) // SAMPLE)
+        runs, fates = self.scene.runs, self.scene.fates
+        colours = [_FATES[fate]["color"] for fate in fates]
+        colours = colours or [TRAIN_PENS[pen].colour for pen in self.scene.pens()]
+        # Of two versions, only the trains that differ are named, and each once.
+        wanted = [at for at, fate in enumerate(fates) if fate not in ("unchanged", "as it was")]
+        wanted = wanted or [*range(len(runs))]
+        unnamed = {runs[at].train for at in wanted}
+        names = legible_names({run.train for run in runs}, 16)
+        chosen = wanted[:: 1 if len(wanted) <= CROWD else len(wanted) // SAMPLE]
         lines = [self._to_points(run.points) for run in runs]
         offers = [self._to_points(run.points) for run in self.scene.offers]
         room = Room(self.width_pt, self.height_pt, [*lines, *offers, *self._outlines()])
@@ -88,7 +104,7 @@ class Panel:
             if place := room.claim(lines[index], width_pt(name, SMALL_PT), SMALL_PT):
                 unnamed.discard(runs[index].train)
                 time_s, y = corner + place[:2] / scale
-                font = lettered(name, SMALL_PT, TRAIN_PENS[pens[index]].colour)
+                font = lettered(name, SMALL_PT, colours[index])
                 font |= {"rotation": place.angle, "rotation_mode": "anchor"}
                 self.axes.text(time_s, y, name, ha="center", va="center", **font)
         return len(unnamed)
@@ -116,6 +132,13 @@ class Panel:
             drawn = self._draw_lines(own, "trains", linewidth=width, **pen_style(TRAIN_PENS[pen]))
             if classes:
                 self.legend[f"{classes[pen]} "] = drawn  # A class may be called "wait".
+
+    def _draw_versions(self) -> None:
+        for fate, look in _FATES.items():
+            runs = zip(self.scene.runs, self.scene.fates, strict=True)
+            if lines := [run.points for run, own in runs if own == fate]:
+                finer = {"linewidth": 0.4} if len(lines) > CROWD else {}
+                self.legend[fate] = self._draw_lines(lines, fate, **look | finer)
 
     def _draw_companions(self) -> None:
         """What the trains are set against: their plan, their other days, or paths on offer."""

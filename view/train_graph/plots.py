@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from ...model import Day, Simulation
 from ...model.checker import Conflict
+from ...model.results.revision import Revision
 from ...scenario import InputError, Scenario
 from ...scenario.options import checks_options
 from ..drawing.canvas import TEXT_PT, TITLE_PT, add_legend, lettered, new_sheet, width_pt
@@ -20,6 +21,7 @@ from .panel import Panel
 from .positions import StationAxis
 from .scene import Scene, Span, time_span
 from .station_names import ROW_PT, StationNames
+from .versions import fuller_railway, versions_scene
 
 #: A network's quieter lines are left out beyond this many stations.
 MAX_STOPS = 140
@@ -178,6 +180,23 @@ def plot_before_after(
         for name, day in (("Before", before), ("After", after))
     }
     return _plot(scenes, title, notes)
+
+
+@checks_options()
+def plot_revision(
+    revision: Revision,
+    *,
+    route: Sequence[str] | None = None,
+    start_s: float | None = None,
+    end_s: float | None = None,
+    title: str | None = None,
+) -> Figure:
+    """One version of a timetable over an earlier one, around the trains that differ."""
+    railway = fuller_railway(revision, route)
+    axis, notes = _axis(railway, route)
+    scene = versions_scene(revision, railway, axis, start_s, end_s)
+    usual = f"{revision.name} against {revision.against}"
+    return _plot({"": scene}, usual if title is None else title, notes)
 
 
 def _common_span(

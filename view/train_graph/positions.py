@@ -5,10 +5,10 @@ so that each section is drawn once, and a junction on every strip that touches i
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import accumulate, combinations, pairwise
+from itertools import accumulate, combinations, pairwise, product
 from statistics import fmean, median
 from typing import NamedTuple
 
@@ -33,6 +33,8 @@ class StationAxis:
 
     strips: tuple[tuple[Stop, ...], ...]
     measured: bool
+    #: Stops that are neighbours only on another version of the railway.
+    joined: tuple[tuple[Stop, Stop], ...] = ()
 
     @classmethod
     def of(cls, scenario: Scenario, route: Sequence[str] | None = None) -> "StationAxis":
@@ -64,10 +66,25 @@ class StationAxis:
     def ends(self) -> dict[tuple[str, str], tuple[float, float]]:
         """The `y` of two neighbouring stations, either way round."""
         found = {}
-        for strip in self.strips:
+        for strip in (*self.joined, *self.strips):
             for a, b in pairwise(strip):
                 found[a.station, b.station], found[b.station, a.station] = (a.y, b.y), (b.y, a.y)
         return found
+
+    def joining(self, pairs: Iterable[tuple[str, str]]) -> "StationAxis":
+        """With these pairs of stations as neighbours too, where they lie on one strip."""
+        places = defaultdict(list)
+        for number, strip in enumerate(self.strips):
+            for stop in strip:
+                places[stop.station].append((number, stop))
+        ways = (
+            (a, b)
+            for here, there in dict.fromkeys(pairs)
+            for (strip, a), (same, b) in product(places[here], places[there])
+            if strip == same
+        )
+        # A ring has one station at both its ends, and the nearer counts.
+        return replace(self, joined=tuple(sorted(ways, key=lambda way: -abs(way[0].y - way[1].y))))
 
     @property
     def length(self) -> float:

@@ -42,6 +42,8 @@ class Scene:
     offers: list[TrainPath] = field(default_factory=list)
     #: The classes of trains that the scenario knows by another name, or not at all.
     class_of: Mapping[str, str | None] = field(default_factory=dict)
+    #: Where two versions are drawn: for each run, what has become of its train.
+    fates: list[str] = field(default_factory=list)
 
     @classmethod
     def of_day(cls, day: Day, axis: StationAxis, span: Span) -> "Scene":
