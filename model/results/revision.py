@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from ...scenario import Scenario
-from ...scenario.editing.differences import Retiming, TrainChanges, TrainRun, train_changes
+from ...scenario.editing.differences import ListedTrain, Retiming, TrainChanges, train_changes
 from ...scenario.result import PlanningResult
 
-_COLUMNS = "scenario", "against", "change", *dict.fromkeys(TrainRun._fields + Retiming._fields)
+_COLUMNS = "scenario", "against", "change", *dict.fromkeys(ListedTrain._fields + Retiming._fields)
 
 
 @dataclass(frozen=True, repr=False, eq=False)

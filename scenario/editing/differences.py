@@ -17,7 +17,7 @@ _SAME_S = 0.5
 RouteChange = Literal["cut back", "extended", "changed"]
 
 
-class TrainRun(NamedTuple):
+class ListedTrain(NamedTuple):
     """A train that only one of the two versions has."""
 
     train: str
@@ -48,8 +48,8 @@ class Retiming(NamedTuple):
 class TrainChanges(NamedTuple):
     """Each list is in order of departure."""
 
-    added: list[TrainRun]
-    removed: list[TrainRun]
+    added: list[ListedTrain]
+    removed: list[ListedTrain]
     retimed: list[Retiming]
 
     def summary(self) -> dict[str, list[dict[str, Any]]]:
@@ -86,9 +86,9 @@ def given_times(scenario: "Scenario", train: Train) -> dict[tuple[str, str], flo
     return times
 
 
-def _journey(scenario: "Scenario", train: Train) -> TrainRun:
+def _journey(scenario: "Scenario", train: Train) -> ListedTrain:
     depart_s, *_, arrive_s = given_times(scenario, train).values()
-    return TrainRun(train.id, train.from_, train.to, depart_s, arrive_s)
+    return ListedTrain(train.id, train.from_, train.to, depart_s, arrive_s)
 
 
 def _retiming(before: "Scenario", old: Train, after: "Scenario", new: Train) -> Retiming | None:

@@ -2,7 +2,7 @@
 
 from ...model.results.revision import Revision
 from ...scenario import Scenario
-from ...scenario.editing.differences import Retiming, TrainChanges, TrainRun
+from ...scenario.editing.differences import ListedTrain, Retiming, TrainChanges
 from ..planning.answers import Findings
 from .names import section_name, station_labels
 from .quantities import counted, duration, exact_time, printable
@@ -41,7 +41,7 @@ def changes_table(
     return TextTable(("train", "change", "how"), [[*map(printable, row)] for row in found], note)
 
 
-def _journey(row: TrainRun, labels: dict[str, str]) -> str:
+def _journey(row: ListedTrain, labels: dict[str, str]) -> str:
     leaves = f"{labels[row.origin]}\u200e {exact_time(row.depart_s)}"
     return f"\u200e{leaves} to {labels[row.destination]}\u200e {exact_time(row.arrive_s)}"
 

@@ -2,7 +2,7 @@ import pytest
 from support.railways import line, train
 
 import meetpass as mp
-from meetpass.scenario.editing.differences import Retiming, TrainRun, train_changes
+from meetpass.scenario.editing.differences import ListedTrain, Retiming, train_changes
 
 HOUR = 3600
 
@@ -29,8 +29,8 @@ def test_trains_are_added_removed_and_retimed():
     ]
     trains = train("same", "AD"), train("new", "CD", 60), train("slow", "AD", 2 * HOUR)
     changes = train_changes(before, railway(*trains, calls=calls))
-    assert changes.added == [TrainRun("new", "C", "D", 60, 660)]
-    assert changes.removed == [TrainRun("old", "D", "B", HOUR, HOUR + 1200)]
+    assert changes.added == [ListedTrain("new", "C", "D", 60, 660)]
+    assert changes.removed == [ListedTrain("old", "D", "B", HOUR, HOUR + 1200)]
     assert changes.retimed == [Retiming("slow", "slow", "B", 120, 30, 120, None, "A", "D")]
     assert changes.summary()["added"][0]["arrive_s"] == 660
 
