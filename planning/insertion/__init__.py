@@ -15,9 +15,9 @@ from ...model.occupation.slow_runs import chooses_track
 from ...scenario import Call, InputError, Plan, Scenario
 from ...scenario.checks.limits import BEYOND_HORIZON, HORIZON_S, check_duration
 from ...scenario.notation.clock import DAY_S, format_clock, parse_clock
+from ...scenario.notation.clock_step import TOLERANCE_S, ClockStep
 from ...scenario.options import checks_options
 from ...scenario.result import PlanningResult, records
-from ..clock_step import TOLERANCE_S, ClockStep
 from ..extra_train import ExtraTrain
 from ..progress import progress_of
 from ..publishing.booking import listed_stops, public_times

@@ -20,7 +20,7 @@ from ...model.occupation.resources import (
 from ...model.occupation.separation import between_arrivals
 from ...model.occupation.slow_runs import loop_loss_s, most_loss_s, spells
 from ...model.occupation.uses import TrackUse
-from ..clock_step import TOLERANCE_S, ClockStep
+from ...scenario.notation.clock_step import TOLERANCE_S, ClockStep
 from ..extra_train import ExtraTrain
 from ..ranges import ALWAYS, Range, outside, overlap
 from .section_gaps import TIE_S, NewRun, section_gaps

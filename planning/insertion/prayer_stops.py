@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from ...scenario import Scenario
 from ...scenario.notation.clock import DAY_S
-from ..clock_step import TOLERANCE_S, ClockStep
+from ...scenario.notation.clock_step import TOLERANCE_S, ClockStep
 from ..extra_train import ExtraTrain
 from ..ranges import Range
 

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from ...model.occupation.slow_runs import loop_loss_s
-from ..clock_step import TOLERANCE_S
+from ...scenario.notation.clock_step import TOLERANCE_S
 from ..ranges import Range
 from .free_intervals import FreeIntervals, Opening
 from .prayer_stops import PrayerDuties

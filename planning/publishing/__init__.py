@@ -10,9 +10,9 @@ from ...model.engines.effort import whole_job
 from ...model.occupation.confirmation import confirm
 from ...model.occupation.features import approximations
 from ...scenario import Plan, Scenario
+from ...scenario.notation.clock_step import TOLERANCE_S, ClockStep
 from ...scenario.options import checks_options
 from ...scenario.result import PlanningResult
-from ..clock_step import TOLERANCE_S, ClockStep
 from ..progress import progress_of
 from ..tables import section_rows
 from .booking import booked, public_times

@@ -18,8 +18,8 @@ from ...model.occupation.resources import lines_of, reserves_on_entry
 from ...model.occupation.slow_runs import chooses_track
 from ...model.occupation.uses import LineUse
 from ...scenario import Call, Scenario, Section, Train
+from ...scenario.notation.clock_step import TOLERANCE_S, ClockStep
 from ...scenario.routes.itinerary import Visit
-from ..clock_step import TOLERANCE_S, ClockStep
 from .meets import planned_meets
 
 

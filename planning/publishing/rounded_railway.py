@@ -18,8 +18,8 @@ from ...model import Day
 from ...model.occupation.separation import on_one_track
 from ...model.occupation.slow_runs import loop_loss_s
 from ...scenario import Call, Maintenance, Motion, Scenario, Section
+from ...scenario.notation.clock_step import ClockStep
 from ...scenario.records.fields import Record
-from ..clock_step import ClockStep
 
 Row = TypeVar("Row", bound=Record)
 

@@ -7,7 +7,7 @@ import numpy as np
 from ...model import Day
 from ...scenario import Hold, Meet, Plan, PrayerStop, Scenario
 from ...scenario.notation.clock import DAY_S
-from ..clock_step import TOLERANCE_S, ClockStep
+from ...scenario.notation.clock_step import TOLERANCE_S, ClockStep
 from .booking import public_times
 from .meets import whole_order
 from .rounded_railway import restricted_on, rounded_railway

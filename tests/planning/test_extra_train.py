@@ -9,12 +9,12 @@ from support.railways import line, run, train
 
 from meetpass.model import simulate
 from meetpass.planning import insert, insertion, progress
-from meetpass.planning.clock_step import ClockStep
 from meetpass.planning.extra_train import ExtraTrain
 from meetpass.planning.insertion.quickest import FoundPath
 from meetpass.planning.tables import section_rows
 from meetpass.scenario import InputError, Scenario
 from meetpass.scenario.checks.limits import HORIZON_S
+from meetpass.scenario.notation.clock_step import ClockStep
 
 
 def test_a_copy_has_none_of_what_makes_its_pattern_one_particular_train():

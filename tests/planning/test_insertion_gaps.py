@@ -10,12 +10,12 @@ from support.railways import line, run, train
 
 from meetpass.model.occupation.uses import LineUse, TrackUse
 from meetpass.model.state.setup import Setup
-from meetpass.planning.clock_step import ClockStep
 from meetpass.planning.extra_train import ExtraTrain
 from meetpass.planning.insertion.free_intervals import FreeIntervals, Opening
 from meetpass.planning.insertion.section_gaps import NewRun, section_gaps
 from meetpass.planning.insertion.station_gaps import station_gaps
 from meetpass.planning.ranges import ALWAYS, outside, overlap
+from meetpass.scenario.notation.clock_step import ClockStep
 
 
 def test_ranges_leave_their_ends_and_share_what_all_cover():

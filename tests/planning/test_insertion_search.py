@@ -7,7 +7,6 @@ from types import SimpleNamespace as Fake
 
 import pytest
 
-from meetpass.planning.clock_step import ClockStep
 from meetpass.planning.extra_train import ExtraTrain
 from meetpass.planning.insertion.free_intervals import Opening
 from meetpass.planning.insertion.prayer_stops import PrayerDuties
@@ -21,6 +20,7 @@ from meetpass.planning.insertion.quickest import (
     _undominated,
 )
 from meetpass.planning.ranges import ALWAYS
+from meetpass.scenario.notation.clock_step import ClockStep
 
 DAY_S = 86_400
 OPEN = Opening(ALWAYS, ALWAYS, ALWAYS, inf, 1, False)

@@ -12,10 +12,10 @@ from meetpass import load
 from meetpass.model import simulate
 from meetpass.model.checker import check
 from meetpass.planning import publish
-from meetpass.planning.clock_step import ClockStep
 from meetpass.planning.publishing.booking import public_times
 from meetpass.planning.publishing.rounded_railway import rounded_railway
 from meetpass.scenario import InputError, Meet, Plan, example, example_names
+from meetpass.scenario.notation.clock_step import ClockStep
 
 FAULTS = Path(__file__).parents[1] / "data" / "faults"
 LOSSES = {"start_s": 120, "stop_s": 60}

@@ -10,7 +10,6 @@ from support.railways import line, train
 from meetpass.agents.rules.state import codes
 from meetpass.model.occupation.uses import LineUse
 from meetpass.planning import publish
-from meetpass.planning.clock_step import ClockStep
 from meetpass.planning.publishing import PublishedTimetable
 from meetpass.planning.publishing.booking import _how_it_runs, _precedences, booked
 from meetpass.planning.publishing.meets import planned_meets, whole_order
@@ -19,6 +18,7 @@ from meetpass.planning.publishing.rounded_railway import rounded_railway
 from meetpass.planning.publishing.rounding import _last_chances, day_on_steps
 from meetpass.planning.publishing.supplements import shortfalls
 from meetpass.scenario import Plan, Scenario
+from meetpass.scenario.notation.clock_step import ClockStep
 
 DAY_S = 86_400
 MINUTE, TEN = ClockStep(60), ClockStep(10)

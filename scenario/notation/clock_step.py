@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ..scenario import InputError
+from ..errors import InputError
 
 #: Times that differ by less are the same; a sum of running times is seldom exact.
 TOLERANCE_S = 1e-6
