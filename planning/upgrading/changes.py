@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import accumulate, count, pairwise
+from itertools import count
 from statistics import fmean, median
 from typing import Any, Literal, NamedTuple
 
-from ...scenario import Call, Scenario, Section, Station
+from ...scenario import Scenario, Station
+from ...scenario.editing.loops import loop_at, usual_loop_loss_s
+from ...scenario.editing.splitting import Site, split
 from ...scenario.errors import ScenarioError
 from ..tables import section_rows
 
@@ -14,9 +16,6 @@ UpgradeKind = Literal["extend", "track", "loop", "double"]
 #: The kinds that are built at a station. The others are built in a section.
 AT_STATION = ("extend", "track")
 _WORDS = {"extend": "extend", "track": "track at", "loop": "loop in", "double": "double"}
-#: The columns that say where a station is and what it has. The others are rules of working.
-_OF_PLACE = {"id", "name", "km", "lat", "lon", "inferred"}
-_OF_PLACE |= {"tracks", "platforms", "loop_m", "directional", "dwell_s", "mosque"}
 
 
 class Upgrade(NamedTuple):
@@ -98,7 +97,7 @@ def built(scenario: Scenario, upgrades: Iterable[Upgrade], loop_m: float | None 
     """The scenario with the upgrades in place. Its trains and their running times are the same."""
     stations, sections = list(scenario.stations), section_rows(scenario)
     position = {row.id: number for number, row in enumerate(stations)}
-    loops: dict[int, Station] = {}
+    loops: dict[Site, Station] = {}
     for upgrade in upgrades:
         (kind, places), holds_m = upgrade, length_m(scenario, upgrade, loop_m)
         if kind in AT_STATION:
@@ -107,7 +106,7 @@ def built(scenario: Scenario, upgrades: Iterable[Upgrade], loop_m: float | None 
             if holds_m and (kind == "extend" or not loops_at(scenario, row.id)):
                 more["loop_m"] = holds_m
             if not loops_at(scenario, row.id):
-                more["loop_loss_s"] = row.loop_loss_s or _usual_loop_loss_s(scenario)
+                more["loop_loss_s"] = row.loop_loss_s or usual_loop_loss_s(scenario)
             if kind == "track":
                 more["tracks"] = int(row.tracks) + 1
                 more["platforms"] = row.platforms and row.platforms + (row.platforms == row.tracks)
@@ -117,19 +116,16 @@ def built(scenario: Scenario, upgrades: Iterable[Upgrade], loop_m: float | None 
         if kind == "double":
             sections[number] = sections[number].model_copy(update={"tracks": 2})
         else:
-            taken = {*position, *(loop.id for loop in loops.values())}
-            loops[number] = _loop(scenario, places, taken).model_copy(update={"loop_m": holds_m})
-    if not loops:
-        return scenario.replace(stations=stations, sections=sections)
-    for number, loop in sorted(loops.items()):
-        ends = sections[number].from_, sections[number].to
-        stations.insert(1 + min(n for n, row in enumerate(stations) if row.id in ends), loop)
-    halves = [
-        half
-        for number, row in enumerate(sections)
-        for half in (_halves(scenario, number, row, loops[number]) if number in loops else [row])
-    ]
-    return scenario.replace(stations=stations, sections=halves, **_traffic(scenario, loops))
+            site, taken = Site(number, 0.5), {*position, *(loop.id for loop in loops.values())}
+            loop, whole = _loop(scenario, site, places, taken), scenario.network.sections[number]
+            loops[site] = loop.model_copy(update={"loop_m": holds_m})
+            room = whole.max_trains and (whole.max_trains + 1) // 2  # Each half has half of it.
+            halved = {"length_km": whole.length_km, "max_trains": room}
+            sections[number] = sections[number].model_copy(update=halved)
+    scenario = scenario.replace(stations=stations, sections=sections)
+    for earlier, (site, loop) in enumerate(sorted(loops.items())):
+        scenario = split(scenario, site._replace(section=site.section + earlier), loop)
+    return scenario
 
 
 def obstacle(scenario: Scenario, upgrade: Upgrade, loop_m: float | None) -> str | None:
@@ -147,64 +143,9 @@ def obstacle(scenario: Scenario, upgrade: Upgrade, loop_m: float | None) -> str 
     return None
 
 
-def _loop(scenario: Scenario, ends: tuple[str, ...], taken: set[str]) -> Station:
-    """It is worked to the stricter of its neighbours' rules."""
-    first, second = (scenario.network.stations[name] for name in ends)
-    names = (f"{first.id}-{second.id} loop{f' {n}' * (n > 1)}" for n in count(1))
-    middle = {
-        column: fmean(values)
-        for column in ("km", "lat", "lon")
-        if None not in (values := [getattr(first, column), getattr(second, column)])
-    }
-    rules = {key: max(value, getattr(second, key)) for key, value in first if key not in _OF_PLACE}
-    rules["loop_loss_s"] = _usual_loop_loss_s(scenario)
-    name = f"Loop in {scenario.network.label(*ends)}" if first.name or second.name else None
-    return Station(id=next(n for n in names if n not in taken), name=name, **middle, **rules)
-
-
-def _usual_loop_loss_s(scenario: Scenario) -> float:
-    """The middle one of those that the line's loops have."""
-    losses_s = [row.loop_loss_s for row in scenario.stations if row.loop_loss_s]
-    return median(losses_s or [0.0])
-
-
-def _halves(scenario: Scenario, number: int, row: Section, loop: Station) -> list[Section]:
-    """Each has half the length and half the room, and fails half as often."""
-    length_km = scenario.network.sections[number].length_km
-    half: dict[str, Any] = {"length_km": length_km and length_km / 2, "parts_km": ()}
-    half["mtbf_s"] = row.mtbf_s and 2 * row.mtbf_s
-    half["max_trains"] = row.max_trains and (row.max_trains + 1) // 2
-    parts: list[tuple[float, ...]] = [(), ()]
-    if row.parts_km:
-        edges = [0.0, *accumulate(row.parts_km)]
-        middle = edges[-1] / 2
-        sides = ({min(km, middle) for km in edges}, {max(km, middle) for km in edges})
-        parts = [tuple(b - a for a, b in pairwise(sorted(side)) if b - a > 1e-9) for side in sides]
-    return [
-        row.model_copy(update=half | {"to": loop.id, "parts_km": parts[0]}),
-        row.model_copy(update=half | {"from_": loop.id, "parts_km": parts[1]}),
-    ]
-
-
-def _traffic(scenario: Scenario, loops: dict[int, Station]) -> dict[str, Any]:
-    """Given running times are shared between the halves, and routes lead through the loops."""
-    own = {(call.train, call.station): call for call in scenario.calls}
-    plain_line = len(scenario.network.sections) < len(scenario.stations)
-    trains = []
-    for train in scenario.trains:
-        route = []
-        for visit in scenario.itineraries[train.id]:
-            if visit.section in loops:
-                route.append(loop := loops[visit.section].id)
-                call = own.get((train.id, visit.station))
-                if call and (call.run_s, call.start_s, call.stop_s) != (None, None, None):
-                    half = {"run_s": call.run_s and call.run_s / 2}
-                    own[train.id, visit.station] = call = call.model_copy(update=half)
-                    running = {key: getattr(call, key) for key in ("run_s", "start_s", "stop_s")}
-                    own[train.id, loop] = Call(train=train.id, station=loop, **running)
-            route.append(visit.station)
-        # Where there are two ways, a section more can change which is the shortest.
-        trains.append(train if plain_line else train.model_copy(update={"via": tuple(route[1:-1])}))
-    if plain_line and len(own) == len(scenario.calls):
-        return {}
-    return {"trains": trains, "calls": list(own.values()), "connections": scenario.connections}
+def _loop(scenario: Scenario, site: Site, ends: tuple[str, ...], taken: set[str]) -> Station:
+    names = (f"{'-'.join(ends)} loop{f' {n}' * (n > 1)}" for n in count(1))
+    loop = loop_at(scenario, site, next(name for name in names if name not in taken))
+    is_named = any(scenario.network.stations[end].name for end in ends)
+    name = f"Loop in {scenario.network.label(*ends)}" if is_named else None
+    return loop.model_copy(update={"name": name})
