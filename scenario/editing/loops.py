@@ -8,6 +8,7 @@ from statistics import median
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError, first_few, suggestion
+from ..records.fields import tidy
 from ..records.tables import Station
 from ..routes.network import Network
 from .passing import with_times_kept
@@ -37,7 +38,7 @@ def with_loop(
     network = scenario.network
     if not isinstance(id, str) or not id.strip():
         raise InputError(f"a new loop needs an id, not {id!r}")
-    if (id := id.strip()) in network.stations:
+    if (id := tidy(id)) in network.stations:
         raise InputError(f"there is a station {id!r} already; give the new loop another id")
     if isinstance(km, bool) or not isinstance(km, int | float) or not isfinite(km):
         raise InputError(f"the km of a new loop must be a finite number, not {km!r}")

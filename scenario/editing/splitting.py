@@ -66,12 +66,8 @@ class _Cut:
     """
 
     def __init__(self, scenario: "Scenario", site: Site, station: Station) -> None:
-        self._scenario, self._old, self._site, self._id = (
-            scenario,
-            scenario.network,
-            site,
-            station.id,
-        )
+        self._scenario, self._old = scenario, scenario.network
+        self._site, self._id = site, station.id
         self._ends = first, second = site.ends(self._old)
         edges = [0.0, *accumulate(self._old.sections[site.section].parts_km or [1.0])]
         at_km = site.share * edges[-1]
@@ -108,9 +104,8 @@ class _Cut:
         for ends in pairwise(way):
             side = self._sides[self._ends[1] in ends] if self._id in ends else None
             number = self._site.section if side else self._old.section_between(*ends) or 0
-            lengths.append(
-                (self._old.sections[number].length_km or 1.0) * (side.share if side else 1)
-            )
+            km = self._old.sections[number].length_km or 1.0
+            lengths.append(km * side.share if side else km)
         for (start, end), length in zip(pairwise(way), lengths, strict=True):
             yield {"from_": start, "to": end}, length / sum(lengths)
 

@@ -233,7 +233,8 @@ def test_a_new_loop_takes_a_free_name_and_leaves_a_ring_s_routes():
         trains=[train("t", "AB")],
     )
     after = built(scenario, [Upgrade("loop", ("A", "B"))])
-    assert after.trains[0].via == ("A-B loop 2",) and after.sections[0].length_km == 2.5
+    assert [visit.station for visit in after.itineraries["t"]] == ["A", "A-B loop 2", "B"]
+    assert after.sections[0].length_km == 2.5
 
 
 def test_a_loop_with_its_own_price_is_tried_even_in_a_short_section(tmp_path):
