@@ -45,7 +45,8 @@ def with_loop(
     spans = [_named_span(network, between)] if between is not None else _spans(network)
     site = _site(network, spans, km)
     # Beside the main tracks, it has one that serves both directions.
-    columns: dict[str, Any] = {"tracks": network.sections[site.section].tracks + 1}
+    mains = network.sections[site.section].tracks
+    columns: dict[str, Any] = {"tracks": mains + 1, "directional": mains > 1 or None}
     if _has_posts(network, *site.ends(network)):
         columns["km"] = float(km)
     after = split(scenario, site, loop_at(scenario, site, id).model_copy(update=columns))

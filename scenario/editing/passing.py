@@ -1,11 +1,13 @@
 """When trains pass a new loop, so that they keep their times at the stations on either side."""
 
+import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from math import ceil, floor, inf
 from typing import TYPE_CHECKING, NamedTuple
 
+from ..errors import InputWarning
 from ..notation.clock import DAY_S
 from ..records.tables import Restriction, Section, Station
 from ..records.trains import Call, Train
@@ -39,6 +41,8 @@ class _Run(NamedTuple):
 
 def with_times_kept(before: "Scenario", after: "Scenario", loop: str) -> "Scenario":
     """`after`, which has the new loop, with the calls that keep its trains to their old times."""
+    if after.motion.model == "cellular":
+        _warn(f"cellular motion times each section in whole steps, so {loop!r} can add a few")
     runs, changes = defaultdict(list), []
     for train in after.trains:
         visits = after.itineraries[train.id]
@@ -51,7 +55,11 @@ def with_times_kept(before: "Scenario", after: "Scenario", loop: str) -> "Scenar
         for at, (visit, beyond) in enumerate(pairwise(after.itineraries[train.id])):
             if visit.station == loop and beyond.arrive is not None:
                 runs[visit.section, visit.call and visit.call.line].append(_run(after, train, at))
-    passings = [one for own in runs.values() for one in _in_turn(after, sorted(own, key=_order))]
+    passings = [
+        passing
+        for (section, _), own in runs.items()
+        for passing in _in_turn(after.network.sections[section or 0], sorted(own, key=_order))
+    ]
     if not passings:
         return after
     station = _fit_for(after, loop, passings)
@@ -134,29 +142,23 @@ def _held_s(row: Restriction, from_s: float, to_s: float) -> float:
     return sum(max(min(start + row.duration_s, to_s) - max(start, from_s), 0) for start in starts)
 
 
-def _in_turn(scenario: "Scenario", runs: Sequence[_Run]) -> Iterator[tuple[_Run, float]]:
-    """The passing times of trains that follow each other on one line, each in its headway."""
-    sections = [scenario.network.sections[v.section or 0] for v in (runs[0].loop, runs[0].beyond)]
-    gaps_s = [_gap_s(sections, leader, run) for leader, run in pairwise(runs)]
-    latest_s = [run.latest_s for run in runs]
-    for at in reversed(range(len(gaps_s))):
-        latest_s[at] = min(latest_s[at], latest_s[at + 1] - gaps_s[at])
+def _in_turn(section: Section, runs: Sequence[_Run]) -> Iterator[tuple[_Run, float]]:
+    """The passing times of the trains that follow each other on one line, a headway apart."""
+    gap_s = section.headway_s * (section.following == "headway")
+    backwards = (run.latest_s for run in reversed(runs))
+    latest_s = list(accumulate(backwards, lambda next_s, own_s: min(own_s, next_s - gap_s)))
+    # A spacing is a distance, so trains that are close must keep the pace that they had.
+    close = {run.train.id for a, b in pairwise(runs) if b.leaves_s < a.arrives_s for run in (a, b)}
     time_s = -inf
-    for run, gap_s, last_s in zip(runs, [0.0, *gaps_s], latest_s, strict=True):
+    for run, last_s in zip(runs, reversed(latest_s), strict=True):
         first_s = max(run.earliest_s, min(time_s + gap_s, run.latest_s))
-        time_s = _roundest(run.even_s, first_s, max(first_s, last_s))
+        steps_s = () if section.spacing_m and run.train.id in close else _STEPS_S
+        time_s = _roundest(run.even_s, first_s, max(first_s, last_s), steps_s)
         yield run, time_s
 
 
-def _gap_s(sections: Sequence[Section], leader: _Run, run: _Run) -> float:
-    """The rules ask for no more at the loop than the trains keep at both ends of the section."""
-    if sections[0].following == "block":
-        return 0.0
-    return min(run.leaves_s - leader.leaves_s, run.arrives_s - leader.arrives_s, 600)
-
-
-def _roundest(time_s: float, first_s: float, last_s: float) -> float:
-    for step in _STEPS_S:
+def _roundest(time_s: float, first_s: float, last_s: float, steps_s: Sequence[int]) -> float:
+    for step in steps_s:
         first, last = ceil((first_s - TOLERANCE_S) / step), floor((last_s + TOLERANCE_S) / step)
         if first <= last:
             return float(step * min(max(floor(time_s / step + 0.5), first), last))
@@ -164,6 +166,37 @@ def _roundest(time_s: float, first_s: float, last_s: float) -> float:
 
 
 def _fit_for(scenario: "Scenario", loop: str, passings: list[tuple[_Run, float]]) -> Station:
-    """The loop, without what would hold up the published trains."""
+    """The loop, changed with a warning where it would hold up the published trains."""
     station = next(row for row in scenario.stations if row.id == loop)
-    return station
+    sides = [[one for one in passings if one[0].loop.side == side] for side in (0, 1)]
+    at_once = [_most_at_once(scenario, side) for side in sides]
+    in_order = pairwise(sorted(passings, key=lambda one: one[1]))
+    gaps_s = [b_s - a_s for (a, a_s), (b, b_s) in in_order if a.loop.side != b.loop.side]
+    tracks = (
+        2 * max(at_once) - (min(at_once) < max(at_once)) if station.directional else max(at_once)
+    )
+    fit = {
+        "tracks": max(int(station.tracks), tracks),
+        "arrival_gap_s": min([station.arrival_gap_s, *map(floor, gaps_s)]),
+        "loop_loss_s": station.loop_loss_s * (max(at_once) == 1),
+    }
+    for column, value in fit.items():
+        if value != (usual := getattr(station, column)):
+            _warn(
+                f"{loop!r} gets {column} = {value:g} instead of {usual:g}, or the published "
+                "trains that come there close together could not keep their times"
+            )
+    return Station(**dict(station) | fit)
+
+
+def _most_at_once(scenario: "Scenario", passings: list[tuple[_Run, float]]) -> int:
+    """How many of the loop's tracks some trains hold together."""
+    steps = []
+    for run, time_s in passings:
+        on_entry = scenario.network.sections[run.loop.section or 0].reserve == "entry"
+        steps += [(run.leaves_s if on_entry else time_s, 1), (time_s + TOLERANCE_S, -1)]
+    return max(accumulate(step for _, step in sorted(steps)), default=0)
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)

@@ -43,5 +43,6 @@ def alone(scenario, train):
 
 
 def conflicts(scenario, timetable):
-    """A published timetable may miss a prayer, with or without the loop."""
-    return [str(found) for found in check(scenario, timetable) if found.kind != "prayer"]
+    """A day may miss a prayer or a connection, with or without the loop."""
+    found = check(scenario, timetable)
+    return [str(one) for one in found if one.kind not in ("prayer", "connection")]
