@@ -54,9 +54,16 @@ def punctuality(job: Job) -> None:
 def insert(
     job: Job,
     like: Annotated[str | None, Option(metavar="TRAIN", help="Copy this train.")] = None,
+    replace: Annotated[
+        str | None, Option(metavar="TRAIN", help="Find a new path for this train instead.")
+    ] = None,
     between: Annotated[
-        tuple[str, str], Option(metavar="FIRST LAST", help="When it may leave, as H:MM.")
-    ] = ("0:00", "24:00"),
+        tuple[str, str] | None,
+        Option(
+            metavar="FIRST LAST",
+            help="When it may leave, as H:MM. Default: all day, or near a replaced train's time.",
+        ),
+    ] = None,
     from_: Annotated[str | None, Option("--from", metavar="STATION", help="Its origin.")] = None,
     to: Annotated[str | None, Option(metavar="STATION", help="Its destination.")] = None,
     class_: Annotated[str | None, Option("--class", metavar="NAME", help="Its class.")] = None,
@@ -68,7 +75,7 @@ def insert(
     ] = 1440.0,
     round_s: Round = 0.0,
 ) -> None:
-    """Find the quickest path for one more train that delays no other."""
+    """Find a path that delays no other train, for a new train or one that is replaced."""
     from .. import planning
 
     job.will_write("report.html", "paths.csv", "scenario.toml")
@@ -76,6 +83,7 @@ def insert(
         job.scenario,
         like,
         between,
+        replace=replace,
         from_=from_,
         to=to,
         class_=class_,

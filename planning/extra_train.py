@@ -1,9 +1,13 @@
-"""The train that a planner asks about: like one that runs already, or described afresh."""
+"""The train that a planner asks about: one that runs already, its like, or a new one."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from itertools import count, pairwise
 from typing import Any
 
+from ..agents.rules.state.rail import Rail
+from ..model.occupation.slow_runs import lasting_loss_s, loop_loss_s
 from ..model.state.layout import Layout
 from ..model.state.setup import Setup
 from ..scenario import Call, InputError, Scenario, Train
@@ -20,6 +24,8 @@ _OWN_COLUMNS: dict[str, Any] = {
     "fixed": False,
     "number": None,
 }
+#: What a call says of the train itself, and not of its path.
+_KEPT_COLUMNS = {"station", "run_s", "start_s", "stop_s", "dwell_s", "pickup", "drop_off"}
 #: Any time would do that leaves room for the dwell at its origin.
 _SOME_TIME_S = 43_200.0
 
@@ -63,7 +69,21 @@ class ExtraTrain:
             columns, calls = _on_its_route(scenario, pattern, columns, speed_kmh is None)
         elif from_ is None or to is None:
             raise InputError("name a train that it is like, or say where it runs from and to")
-        name = _free_name(scenario, name)
+        return cls._alone(scenario, _free_name(scenario, name), columns, calls)
+
+    @classmethod
+    def again(cls, scenario: Scenario, train: Train) -> "ExtraTrain":
+        """A train of the scenario without its times. It needs no more supplement than it had."""
+        new = cls._alone(scenario, train.id, dict(train), [*_untimed_calls(scenario, train)])
+        published = _published_runs_s(scenario.itineraries[train.id], new.layout.railway)
+        runs = zip(new.run_s, published, strict=True)
+        least = 1 / (1 + train.supplement)
+        return replace(new, run_s=tuple(max(min(own, had), own * least) for own, had in runs))
+
+    @classmethod
+    def _alone(
+        cls, scenario: Scenario, name: str, columns: dict[str, Any], calls: list[dict[str, Any]]
+    ) -> "ExtraTrain":
         columns |= _OWN_COLUMNS | {"id": name, "depart": _SOME_TIME_S}
         kind = next((row for row in scenario.classes if row.id == columns.get("class_")), None)
         if kind and kind.every_s:
@@ -95,6 +115,12 @@ class ExtraTrain:
         """The time over the section that starts at this station, with its planned stops."""
         starting_s = self.start_s[position] * self.stands(position)
         return self.run_s[position] + starting_s + self.stop_s(position) * self.stands(position + 1)
+
+    @property
+    def journey_s(self) -> float:
+        """The time from its departure to its last arrival, on an empty line."""
+        running_s = sum(map(self.unhindered_s, range(len(self.run_s))))
+        return running_s + sum(visit.dwell_s for visit in self.visits[1:-1])
 
     def stop_s(self, position: int) -> float:
         """What the run from this station takes longer if it ends in a stand."""
@@ -136,6 +162,37 @@ def _on_its_route(
             calls.append({"station": station, **given})
     stops = pattern.stops and tuple(station for station in pattern.stops if station in route)
     return columns | {"via": tuple(via), "stops": stops}, calls
+
+
+def _untimed_calls(scenario: Scenario, train: Train) -> Iterator[dict[str, Any]]:
+    meets = {row.station for row in scenario.meets if row.train == train.id}
+    for visit in scenario.itineraries[train.id]:
+        if not (call := visit.call):
+            continue
+        kept = call.model_dump(include=_KEPT_COLUMNS, exclude_defaults=True)
+        # Where nothing says at which stations a train stops, its typed times do.
+        is_unsaid = train.stops is None and not (visit.stops or visit.station in meets)
+        has_platform = scenario.network.stations[visit.station].platforms != 0
+        if is_unsaid and has_platform and call.arrive and call.depart and visit.station != train.to:
+            kept |= {"dwell_s": call.depart - call.arrive} if call.depart > call.arrive else {}
+        yield kept
+
+
+def _published_runs_s(visits: tuple[Visit, ...], rail: Rail) -> Iterator[float]:
+    """The time that the timetable gives each run, beside what it loses anyway."""
+
+    def stands(visit: Visit) -> bool:
+        brakes = bool(visit.call and visit.call.brakes)
+        return visit.stops or brakes or visit.arrive != visit.not_before
+
+    for at, (here, there) in enumerate(pairwise(visits)):
+        if here.not_before is None or there.arrive is None:
+            yield math.inf
+        else:
+            lost_s = there.start_s * stands(here) + there.stop_s * stands(there)
+            lost_s += lasting_loss_s(rail, at)
+            lost_s += loop_loss_s(rail, at) * bool(here.call and here.call.loop)
+            yield there.arrive - here.not_before - lost_s
 
 
 def _free_name(scenario: Scenario, wish: str | None) -> str:

@@ -2,13 +2,15 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain, groupby, product
 from typing import NamedTuple
 
 from ...agents.rules.motion.slowing import is_loop
+from ...agents.rules.state.codes import NOBODY, TRACK_TYPES
+from ...agents.rules.state.records import CallState
 from ...model import Day
 from ...model.occupation.resources import (
     closures,
@@ -23,8 +25,9 @@ from ...model.occupation.uses import TrackUse
 from ...scenario.notation.clock_step import TOLERANCE_S, ClockStep
 from ..extra_train import ExtraTrain
 from ..ranges import ALWAYS, Range, outside, overlap
+from .links import Link
 from .section_gaps import TIE_S, NewRun, section_gaps
-from .station_gaps import StationGap, station_gaps
+from .station_gaps import StationGap, in_turn_round, station_gaps
 
 
 class Opening(NamedTuple):
@@ -46,8 +49,11 @@ class Opening(NamedTuple):
 class FreeIntervals:
     """Stations are named by their position on the train's route."""
 
-    def __init__(self, day: Day, train: ExtraTrain, step: ClockStep) -> None:
-        self.scenario, self.train, self.step = day.scenario, train, step
+    def __init__(
+        self, day: Day, train: ExtraTrain, step: ClockStep, links: Sequence[Link] = ()
+    ) -> None:
+        self.scenario, self.train, self.step, self._links = day.scenario, train, step, links
+        self._tracks = day.recording.track
         self._uses, self._calls = day.uses, train.layout.railway.calls
         #: Cellular trains speed up and brake within a section, so it keeps further from them.
         self.margin_s, settings = 0.0, self._uses.rail.settings
@@ -63,7 +69,7 @@ class FreeIntervals:
 
     def at_origin(self, window: Range) -> list[tuple[Range, bool]]:
         """The departures for which it has a track, from the start of its dwell, and if a loop."""
-        dwell_s = self.train.visits[0].dwell_s
+        dwell_s, window = self.train.visits[0].dwell_s, overlap(window, self._linked(0)[1])
         found = (
             (self._on_steps(overlap((take[0] + dwell_s, take[1] + dwell_s), free, window)), loop)
             for (take, free), loop in self._station_gaps(0, (window[0] - dwell_s, window[1]))
@@ -75,6 +81,7 @@ class FreeIntervals:
         uses, new, found = self._uses, self._run(position), []
         arriving, tracks = self._arrivals(position + 1), self._station_gaps(position + 1, span)
         opposing = {run.entry_s for run in uses.lines[new.section] if run.backward != new.backward}
+        in_time, not_too_soon = self._linked(position + 1)
         entries = self._by_restriction(position, (span[0], span[1] + new.run_s))
         for gap, (hours, restricted_s) in product(section_gaps(uses, new, span), entries):
             on_entry = reserves_on_entry(uses.rail, new.section, gap.wrong_line)
@@ -86,7 +93,8 @@ class FreeIntervals:
                 first_s = take[0] + TIE_S * (self._head_on.get((line, new.backward, take[0])) == 1)
                 exit_ = gap.exit if on_entry else overlap(gap.exit, (first_s, take[1]))
                 for times in arriving:
-                    enter, arrive, leave = map(self._on_steps, (entry, overlap(exit_, times), free))
+                    ranges = entry, overlap(exit_, times, in_time), overlap(free, not_too_soon)
+                    enter, arrive, leave = map(self._on_steps, ranges)
                     if all(first <= last for first, last in (enter, arrive, leave)):
                         through_s = self.step.down(gap.through_s)
                         swaps = on_entry and take[0] == enter[0] and take[0] in opposing
@@ -162,10 +170,44 @@ class FreeIntervals:
             if (gap_s := between_arrivals(rail, call, rail.calls[run.call + 1]))
         )
 
+    def _linked(self, position: int) -> tuple[Range, Range]:
+        """The arrivals and the departures that keep its turn-rounds and connections there."""
+        own = [link for link in self._links if link.position == position]
+        by_s = min((link.arrive_by_s for link in own), default=math.inf)
+        from_s = max((link.leave_from_s for link in own), default=-math.inf)
+        return (-math.inf, by_s), (from_s, math.inf)
+
     def _station_gaps(self, position: int, span: Range) -> list[tuple[StationGap, bool]]:
         """Each with whether it is on a slow loop."""
         rail, call = self._uses.rail, self._calls[position]
-        holds, groups = self._holds[call.station], suitable_tracks(rail, call)
+        holds = self._holds[call.station]
+        shares = [at for link in self._links if link.position == position for at in link.shares]
+        if not shares:
+            return self._gaps_among(holds, call, suitable_tracks(rail, call), span)
+        # A turn-round is one use of one track, which must suit all its trains.
+        shared = [hold for hold in holds if hold.calls[0] in shares]
+        brought = [hold.taken_s for hold in shared if rail.calls[hold.calls[0]].section == NOBODY]
+        held = min(brought, default=math.inf), max(hold.freed_s for hold in shared)
+        fits = min(own.fits for own in (call, *map(rail.calls.__getitem__, shares)))
+        is_slow = rail.stations[call.station].loop_loss_s > 0
+        groups = [
+            group
+            for group in suitable_tracks(rail, call if position else rail.calls[shares[0]])
+            if group % TRACK_TYPES <= fits
+            if not is_slow or is_loop(group) == is_loop(self._tracks[shares[0]])
+        ]
+        others = [hold for hold in holds if hold.calls[0] not in shares]
+        span = min(span[0], held[0]), max(span[1], held[1])
+        return [
+            (own, loop)
+            for gap, loop in (self._gaps_among(others, call, groups, span) if groups else ())
+            if (own := in_turn_round(gap, held, arrives=position > 0))
+        ]
+
+    def _gaps_among(
+        self, holds: Sequence[TrackUse], call: CallState, groups: Sequence[int], span: Range
+    ) -> list[tuple[StationGap, bool]]:
+        rail = self._uses.rail
         if not rail.stations[call.station].loop_loss_s:
             return [(gap, False) for gap in station_gaps(rail, holds, groups, span)]
         # A train that finds its track taken, if only for an instant, takes the other kind.

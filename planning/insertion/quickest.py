@@ -86,11 +86,34 @@ class FoundPath(NamedTuple):
         return self.times[0][1], self.times[-1][0]
 
 
+class Wish(NamedTuple):
+    """A departure to keep near. Each second from it counts as `weight` seconds more of travel."""
+
+    depart_s: float
+    weight: float
+
+    def cost_s(self, path: FoundPath) -> float:
+        """The time that a path takes, with what its departure counts for."""
+        depart_s, arrive_s = path.ends
+        return round(arrive_s - depart_s + self.weight * abs(depart_s - self.depart_s), 5)
+
+    def rank(self, path: FoundPath) -> tuple[float, ...]:
+        """Of paths that cost the same, the nearest is first."""
+        return self.cost_s(path), abs(path.ends[0] - self.depart_s), *_rank(path)
+
+    def covers(self, better: FoundPath, path: FoundPath) -> bool:
+        """Whether the better one is no slower, and leaves between the other and the wish."""
+        first_s, last_s = sorted((self.depart_s, path.ends[0]))
+        return first_s <= better.ends[0] <= last_s and _rank(better)[0] <= _rank(path)[0]
+
+
 class PathSearch:
     """The paths that lose at most `longest_wait_s` against a run on an empty line."""
 
-    def __init__(self, free: FreeIntervals, window: Range, longest_wait_s: float) -> None:
-        self._free, self._train, self._window = free, free.train, window
+    def __init__(
+        self, free: FreeIntervals, window: Range, longest_wait_s: float, wish: Wish | None = None
+    ) -> None:
+        self._free, self._train, self._window, self._wish = free, free.train, window, wish
         train, up = free.train, free.step.up
         self._dwell_s = [up(visit.dwell_s) for visit in train.visits]
         unhindered = [0.0]
@@ -104,8 +127,8 @@ class PathSearch:
         self.furthest: tuple[int, list[PathStop]] = 0, []
 
     def paths(self) -> list[FoundPath]:
-        """Quickest first. Of any two, one leaves later or arrives sooner than the other."""
-        stays = []
+        """Quickest first, unless there is a wish. None is worse than another in every way."""
+        stays, wish = [], self._wish
         for (first_s, last_s), loop in self._free.at_origin(self._window):
             label = Label(0.0, first_s, first_s, last_s)
             arrival = label.plus(-self._dwell_s[0])
@@ -118,14 +141,20 @@ class PathSearch:
             last_s = self._window[1] + self._latest_s(position + 1) + self._dwell_s[position + 1]
             openings = self._free.openings(position, (first_s, last_s))
             stays = _undominated(
-                further for stay in stays for further in self._onward(position, stay, openings)
+                (further for stay in stays for further in self._onward(position, stay, openings)),
+                wish.depart_s if wish else math.inf,
             )
-        found = sorted((_path(stay) for stay in stays), key=_rank)
+        found = [_path(stay, time_s) for stay in stays for time_s in _departures(stay.ready, wish)]
+        rank, covers = (wish.rank, wish.covers) if wish else (_rank, _covers)
         kept: list[FoundPath] = []
-        for path in found:
-            if not any(_covers(other, path) for other in kept):
+        for path in sorted(found, key=rank):
+            if not any(covers(other, path) for other in kept):
                 kept.append(path)
         return kept
+
+    def could_hide_better(self, best: FoundPath) -> bool:
+        """Whether a path that waits longer than this search allows could rank before this one."""
+        return self._wish is not None and self._wish.cost_s(best) > self._latest_s(-1)
 
     def _latest_s(self, position: int) -> float:
         """The longest that a path may take as far as a station."""
@@ -207,12 +236,13 @@ class PathSearch:
         return labels
 
 
-def _undominated(stays: Iterable[PathStop]) -> list[PathStop]:
+def _undominated(stays: Iterable[PathStop], wished_s: float) -> list[PathStop]:
     kept: list[PathStop] = []
     for stay in sorted(stays, key=_promise):
-        lead_s, _, _, last_s = stay.ready
+        lead_s, _, first_s, last_s = stay.ready
         if not any(
             other.ready.last_s >= last_s
+            and other.ready.first_s <= max(first_s, wished_s)
             and other.until_s >= stay.until_s
             and other.ready.lead_s <= lead_s
             and other.stands == stay.stands
@@ -230,10 +260,17 @@ def _promise(stay: PathStop) -> tuple[float, ...]:
     return ready.floor_s, ready.lead_s, -ready.last_s, -stay.until_s, -stay.settled, stay.loop
 
 
-def _path(stay: PathStop) -> FoundPath:
-    """The earliest of a way's quickest departures, and its times."""
+def _departures(end: Label, wish: Wish | None) -> list[float]:
+    """The earliest of a way's quickest departures, or those of it that come nearest a wish."""
+    quickest_s = end.floor_s - end.lead_s
+    ideal = [max(quickest_s, wish.depart_s), wish.depart_s] if wish else [quickest_s]
+    return [max(end.first_s, min(end.last_s, time_s)) for time_s in ideal]
+
+
+def _path(stay: PathStop, depart_s: float) -> FoundPath:
+    """A way's times for one of its departures."""
     end = stay.ready
-    depart_s = max(end.first_s, min(end.last_s, end.floor_s - end.lead_s))
+    is_held = depart_s + end.lead_s < end.floor_s - TOLERANCE_S
     times, runs = [(stay.arrival.at(depart_s),) * 2], []
     loops = [stay.loop]
     while stay.before:
@@ -246,7 +283,7 @@ def _path(stay: PathStop) -> FoundPath:
             left_s = max(left_s, min(latest_s, times[-1][0] - run_s))
         times.append((stay.arrival.at(depart_s) if stay.stands else left_s, left_s))
     calls = [(arrive, leave) for arrive, leave in times[::-1]]
-    return FoundPath(calls, end.last_s - depart_s, runs[::-1], loops[::-1])
+    return FoundPath(calls, 0.0 if is_held else end.last_s - depart_s, runs[::-1], loops[::-1])
 
 
 def _rank(path: FoundPath) -> tuple[float, ...]:

@@ -36,6 +36,19 @@ def station_gaps(
     return _Replay(rail, holds, span).gaps(choices)
 
 
+def in_turn_round(gap: StationGap, held: Range, arrives: bool) -> StationGap | None:
+    """A gap for a train whose vehicle has the track while `held` anyway, if it covers that time.
+
+    Those two times are the timetable's own, and so need not keep clear of a tie.
+    """
+    (take, free), (taken_s, freed_s) = gap, held
+    is_taken = taken_s <= take[1] + 2 * TIE_S
+    if taken_s < take[0] - TIE_S or freed_s > free[1] + 2 * TIE_S or not (arrives or is_taken):
+        return None
+    take = (take[0], math.inf if is_taken else take[1]) if arrives else ALWAYS
+    return StationGap(take, (-math.inf if freed_s >= free[0] else free[0], max(free[1], freed_s)))
+
+
 class _Replay:
     """Period `k` lasts from event `k - 1` to event `k`."""
 

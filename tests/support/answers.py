@@ -11,6 +11,7 @@ from meetpass.model.checker import check
 from meetpass.planning import insert, publish
 from meetpass.planning.publishing.booking import public_times
 from meetpass.scenario import Plan
+from meetpass.scenario.editing.differences import train_changes
 
 
 def _railway_and_plan(seed):
@@ -61,3 +62,23 @@ def insert_faults(seed, engine="agents"):
         if (public_times(after)[: len(before.timetable)] - public_times(before)).max() > 1e-5:
             faults.append("another train is late")
     return faults
+
+
+def replace_faults(seed, engine="agents"):
+    """A train of a published day, which has not moved, gets a path no slower than its own."""
+    round_s = (60, 0)[seed % 2]
+    published = publish(*_railway_and_plan(seed), round_s=round_s, engine=engine)
+    if published.late_trains:
+        return []
+    name = random.Random(seed).choice(published.scenario.trains).id
+    result = insert(published.scenario, replace=name, round_s=round_s, engine=engine, count=1)
+    if not result.with_best:
+        return [f"no path: {result.obstacles}"]
+    faults = _conflicts(result.scenario, result.with_best.first_day, Plan())
+    if result.with_best.first_day.metrics["lateness_s"] > 1e-5:
+        faults.append("a train is late")
+    added, removed, retimed = train_changes(published.scenario, result.scenario)
+    if added or removed or {row.train for row in retimed} - {name}:
+        faults.append("another train has changed")
+    slower_s = result.paths["travel_s"][0] - (result.replaced[1] - result.replaced[0])
+    return faults + [f"slower by {slower_s:g} s {result.rejected}"] * bool(slower_s > 1e-5)

@@ -3,6 +3,7 @@
 from ...planning import Insertion
 from ..text.names import station_labels
 from ..text.quantities import clock, duration, exact_time, printable
+from ..text.revisions import shift_words
 from ..text.wording import TextTable
 from ..train_graph.geometry import rows
 from .answers import Findings
@@ -15,7 +16,10 @@ def insertion_answer(result: Insertion, limit: int) -> Findings:
     if result.paths.empty:
         window = " and ".join(map(clock, result.window))
         headline = f"No path from {origin} to {end} leaves between {window} and delays no train."
-        return Findings(headline, [*map(printable, result.obstacles), *result.approximations])
+        hint = ["To try other times, give --between."] * bool(result.replaced)
+        return Findings(
+            headline, [*map(printable, result.obstacles), *hint, *result.approximations]
+        )
     columns = "path", "depart_s", "arrive_s", "travel_s", "wait_s", "latest_depart_s"
     found = []
     for path, depart_s, arrive_s, travel_s, wait_s, latest_s in rows(result.paths, *columns):
@@ -27,6 +31,11 @@ def insertion_answer(result: Insertion, limit: int) -> Findings:
         f"{printable(result.train)} fits: it leaves {origin} at {exact_time(depart_s)} and reaches "
         f"{end} at {exact_time(arrive_s)}, after {duration(travel_s)}, and delays no other train."
     )
+    if result.replaced:
+        leaves, arrives = map(
+            shift_words, (depart_s - result.replaced[0], arrive_s - result.replaced[1])
+        )
+        headline += f" It leaves {leaves}, and arrives {arrives}."
     headings = "path", "leaves", "arrives", ">takes", ">time lost", "waits at"
     note = f"On an empty line it would take {duration(result.unhindered_s)}."
     if result.margin_s:

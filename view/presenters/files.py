@@ -75,7 +75,9 @@ def files_of(result: Result, report: Report) -> Files:
             )
             return files | {"punctuality.csv": result.punctuality}
         case planning.Insertion():
-            parts = report.opening(result, "One more train", "Paths")
+            parts = report.opening(
+                result, "A new path" if result.replaced else "One more train", "Paths"
+            )
             files = report.of(result.with_best or result.simulation, **parts)
             return files | {"paths.csv": result.timetable} | _changed(result.scenario)
         case planning.Capacity():
