@@ -23,7 +23,7 @@ from .free_intervals import FreeIntervals
 from .links import Link, links_of
 from .obstacles import links_in_the_way, traffic_in_the_way
 from .quickest import FoundPath, PathSearch, Wish
-from .replacing import Replacement
+from .replacing import Replacement, refuse_changes
 from .trial import Trial, booked_path
 
 #: The search first allows so much waiting, and then four times as much each time.
@@ -32,8 +32,6 @@ _FIRST_WAIT_S = 5400.0
 _SPARE_PATHS = 3
 #: However many are asked for, a window seldom has more.
 _USUAL_PATHS = 10
-#: A replaced train leaves at most so far from its present time, unless it is given a window.
-_NEAR_S = 3600.0
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -135,13 +133,10 @@ def insert(
     if replace is None:
         train = ExtraTrain.of(scenario, like, from_, to, class_, speed_kmh, name)
     else:
-        _refuse_beside_replace(
-            like=like, from_=from_, to=to, class_=class_, speed=speed_kmh, name=name
-        )
+        refuse_changes(like=like, from_=from_, to=to, class_=class_, speed=speed_kmh, name=name)
         old = Replacement.of(scenario, replace, plan)
-        train, now_s = ExtraTrain.again(scenario, old.train), old.ends[0]
-        wish = Wish(step.up(now_s - round_s / 2), weight=float(between is None))
-        window = (max(now_s - _NEAR_S, 0.0), now_s + _NEAR_S) if between is None else window
+        train = ExtraTrain.again(scenario, old.train)
+        window, wish = old.departures(None if between is None else window, step)
     options: dict[str, Any] = {"plan": plan, "disturbances": False, "engine": engine}
     confirmed: list[tuple[FoundPath, Simulation]] = []
     rejected: list[str] = []
@@ -153,9 +148,9 @@ def insert(
     with progress_of("insert", progress) as tell, whole_job(1 + min(count, _USUAL_PATHS)):
         tell(0.0, "running the other trains")
         before = simulate(old.without() if old else scenario, policy, **options)
-        tell(0.3, "searching the free intervals")
         today = simulate(scenario, policy, **options) if old else None
-        trial = Trial(train.row, before.first_day, today and today.first_day)
+        tell(0.3, "searching the free intervals")
+        trial = Trial(train.row, before.first_day, today.first_day if today else None)
         links = links_of(scenario, train.row.id, before.first_day) if old else []
         free = FreeIntervals(before.first_day, train, step, links)
         paths, search = _search(free, window, max_wait_s, count, wish)
@@ -177,8 +172,8 @@ def insert(
     tables = _tables([path for path, _ in confirmed], train, step)
     best = confirmed[0][1] if confirmed else None
 
-    def fits(kept: Sequence[Link]) -> bool:
-        loosened = FreeIntervals(before.first_day, train, step, kept)
+    def fits(some: Sequence[Link]) -> bool:
+        loosened = FreeIntervals(before.first_day, train, step, some)
         return bool(_search(loosened, window, max_wait_s, 1)[0])
 
     obstacles = [] if best else rejected or links_in_the_way(links, fits)
@@ -191,14 +186,6 @@ def insert(
         approximations=notes,
         replaced=old.ends if old else None,
     )
-
-
-def _refuse_beside_replace(**given: object) -> None:
-    if names := [name.rstrip("_") for name, value in given.items() if value is not None]:
-        raise InputError(
-            "a train that is replaced keeps its id, route, class and speed, so `replace` cannot "
-            f"go with {' or '.join(f'`{name}`' for name in names)}"
-        )
 
 
 def _window(between: Sequence[str | float]) -> Range:

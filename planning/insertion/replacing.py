@@ -8,7 +8,19 @@ from ...scenario.editing.differences import given_times
 from ...scenario.errors import suggestion
 from ...scenario.notation.clock_step import ClockStep
 from ..ranges import Range
-from .quickest import FoundPath
+from .quickest import FoundPath, Wish
+
+#: A replaced train leaves at most so far from its present time, unless it is given a window.
+_NEAR_S = 3600.0
+
+
+def refuse_changes(**given: object) -> None:
+    """Refuse whichever of these were given, since they describe another train."""
+    if names := [name.rstrip("_") for name, value in given.items() if value is not None]:
+        raise InputError(
+            "a train that is replaced keeps its id, route, class and speed, so `replace` cannot "
+            f"go with {' or '.join(f'`{name}`' for name in names)}"
+        )
 
 
 class Replacement(NamedTuple):
@@ -38,6 +50,12 @@ class Replacement(NamedTuple):
             )
         depart_s, *_, arrive_s = given_times(scenario, trains[0]).values()
         return cls(scenario, trains[0], (depart_s, arrive_s))
+
+    def departures(self, window: Range | None, step: ClockStep) -> tuple[Range, Wish]:
+        """When it may leave, and when it should. In a given window, nearness only settles ties."""
+        now_s = self.ends[0]
+        wish = Wish(step.up(now_s - step.step_s / 2), weight=0.0 if window else 1.0)
+        return window or (max(now_s - _NEAR_S, 0.0), now_s + _NEAR_S), wish
 
     def published_path(self, window: Range, step: ClockStep, longest_s: float) -> FoundPath | None:
         """Its present path, if that is published and is such as has been asked for."""

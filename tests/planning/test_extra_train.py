@@ -10,7 +10,9 @@ from support.railways import line, run, train
 from meetpass.model import simulate
 from meetpass.planning import insert, insertion, progress
 from meetpass.planning.extra_train import ExtraTrain
+from meetpass.planning.insertion.obstacles import traffic_in_the_way
 from meetpass.planning.insertion.quickest import FoundPath
+from meetpass.planning.insertion.trial import Trial, booked_path
 from meetpass.planning.tables import section_rows
 from meetpass.scenario import InputError, Scenario
 from meetpass.scenario.checks.limits import HORIZON_S
@@ -159,9 +161,11 @@ def test_a_window_is_two_times_in_order_within_the_horizon():
 def test_it_allows_more_waiting_until_it_has_enough_paths(monkeypatch, max_wait_s, found, waits):
     asked = []
 
-    def search(free, window, wait_s):
+    def search(free, window, wait_s, wish):
         asked.append(wait_s)
-        return Fake(paths=lambda: ["path"] * found[len(asked) - 1])
+        return Fake(
+            paths=lambda: ["path"] * found[len(asked) - 1], could_hide_better=lambda _: False
+        )
 
     monkeypatch.setattr(insertion, "PathSearch", search)
     paths, _ = insertion._search(None, (0, 1), max_wait_s, 3)
@@ -190,7 +194,7 @@ def test_it_offers_three_paths_of_the_whole_day_and_tells_how_far_it_is(monkeypa
 
 
 def test_it_gives_up_after_three_more_rejected_paths_than_were_asked_for(monkeypatch):
-    monkeypatch.setattr(insertion, "_fault", lambda *_: "no")
+    monkeypatch.setattr(Trial, "fault", lambda *_: "no")
     result = insert(with_many_gaps(), "up 1", count=1, engine="agents")
     assert result.obstacles == result.rejected == ["no"] * 4
     for count in (0, -1):
@@ -211,13 +215,15 @@ def test_paths_are_found_on_an_undisturbed_day_and_count_only_the_dwells_on_the_
 
 def test_the_tables_give_the_waits_beyond_the_rounded_dwells_to_a_microsecond():
     new = Fake(
-        visits=[Fake(station=at, dwell_s=s) for at, s in zip("ABC", (5, 17, 9), strict=True)]
+        visits=[Fake(station=at, dwell_s=s) for at, s in zip("ABC", (5, 17, 9), strict=True)],
+        journey_s=250.0,
     )
     times = [(95.0, 100.0), (310.0, 371.1234564), (700.1234564, 700.1234564)]
-    paths, calls = insertion._tables([FoundPath(times, 13.0, [], [])], new, ClockStep(10), 250.0)
+    paths, calls = insertion._tables([FoundPath(times, 13.0, [], [])], new, ClockStep(10))
     assert (paths["wait_s"][0], paths["latest_depart_s"][0]) == (350.123456, 113)
     assert calls["wait_s"].tolist() == [0, 41.123456, 0]
-    paths, _ = insertion._tables([FoundPath(times, 13.0, [], [])], new, ClockStep(10), 601.0)
+    new.journey_s = 601.0
+    paths, _ = insertion._tables([FoundPath(times, 13.0, [], [])], new, ClockStep(10))
     assert paths["wait_s"][0] == 0
 
 
@@ -230,11 +236,11 @@ def test_the_booking_says_what_times_alone_cannot():
     times = [(93, 100), (750, 750), (1391, 1391), (1991, 2010), (2610, 2610), (3215, 3215)]
     runs = [(1, 600, True), (2, 610, False), (1, 600 - 1e-7, True), (1, 600, True), (1, 600, True)]
     free = Fake(train=ExtraTrain.of(scenario, "like"), is_passed=lambda at, _: at < 4)
-    added = insertion._with_train(scenario, free, FoundPath(times, 0, runs, [False] * 6))
-    assert added.trains[-1].depart == 100
+    free.scenario = scenario
+    row, booked = booked_path(free, FoundPath(times, 0, runs, [False] * 6))
+    assert row.depart == 100
     assert [
-        (c.station, c.dwell_s, c.arrive, c.depart, c.line, c.outside_s, c.brakes)
-        for c in added.calls[2:]
+        (c.station, c.dwell_s, c.arrive, c.depart, c.line, c.outside_s, c.brakes) for c in booked
     ] == [
         ("A", 7, None, None, None, 0, False),
         ("B", None, 750, 750, None, 0, True),
@@ -250,7 +256,9 @@ def fault(times, others, **settings):
     new = train("new", "AD", 100)
     railways = (line([2] * 4, rows, **settings) for rows in (others, [*others, new]))
     before, after = (simulate(railway, engine="agents").first_day for railway in railways)
-    said = insertion._fault(before, after, FoundPath([(50, 100), *times], 0, [], []))
+    said = Trial(after.scenario.trains[-1], before, None).fault(
+        after, FoundPath([(50, 100), *times], 0, [], [])
+    )
     return said.removeprefix("The tracks have room to leave at 00:01:40, but ")
 
 
@@ -289,7 +297,7 @@ def obstacles(position, stays, names="", prayers=()):
         obstacles=lambda *where: asked.append(where) or [("section X", list(names))],
     )
     stays = [Fake(ready=Fake(floor_s=ready_s), until_s=until_s) for ready_s, until_s in stays]
-    return insertion._obstacles(free, Fake(furthest=(position, stays)), (600, 900), 420.0), asked
+    return traffic_in_the_way(free, Fake(furthest=(position, stays)), (600, 900), 420.0), asked
 
 
 def test_without_a_track_at_its_origin_only_the_trains_there_are_named():
