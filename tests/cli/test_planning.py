@@ -56,6 +56,21 @@ def test_insert_says_what_is_in_the_way(meetpass):
     assert "scenario.toml" not in written("none")
 
 
+def test_insert_replaces_a_train_and_compare_shows_it(meetpass):
+    _, out, _ = meetpass("insert line.toml --replace down --between 1:00 2:00 --out new")
+    assert "It leaves 1 h later, and arrives 1 h later." in out
+    _, out, _ = meetpass("compare line.toml new --days 2 --route A B --out both")
+    assert "new against line.toml: 1 train retimed." in out
+    assert written("both") == {*COMMON, "comparison.csv", "changes.csv", "overlay.svg"}
+
+
+def test_flags_that_have_nothing_to_act_on_are_refused(meetpass):
+    status, _, errors = meetpass("insert line.toml --replace down --like up")
+    assert status == 2 and "cannot go with `like`" in errors
+    status, _, errors = meetpass("compare line.toml --policy fcfs --policy lcfs --route A B")
+    assert status == 2 and "--route is for the train graph of two scenarios" in errors
+
+
 def test_capacity_names_the_bottleneck(meetpass):
     _, out, _ = meetpass("capacity line.toml --like up --out full")
     assert "The bottleneck is A–B" in out and "71 more pairs" in out
