@@ -14,6 +14,10 @@ from .checks.plausibility import warn_of_slips
 from .checks.possessions import possession_problems
 from .checks.realised import realised_problems
 from .checks.traction import traction_problems
+from .editing.cancelling import with_cancellations
+from .editing.loops import with_loop
+from .editing.moving import with_moves
+from .editing.names import section_ends
 from .errors import InputError, ScenarioError, refuse
 from .notation.clock import DAY_S
 from .notation.notebook import outline_html
@@ -166,6 +170,21 @@ class Scenario(Record):
         copy = type(self).__new__(type(self))
         copy._read(kept | changes, self)
         return copy
+
+    def add_loop(self, id: str, km: float, *, between: tuple[str, str] | None = None) -> "Scenario":
+        """A copy with a loop at `km`, which changes no train's times.
+
+        `between` names the section, where the kilometre alone does not.
+        """
+        return with_loop(self, id, km, between=section_ends(self, between))
+
+    def move(self, train: str, by_s: float) -> "Scenario":
+        """A copy in which a train or a whole service runs so much later, or if negative earlier."""
+        return with_moves(self, [(train, by_s)])
+
+    def cancel(self, train: str) -> "Scenario":
+        """A copy without a train or a whole service, and without the rows that name it."""
+        return with_cancellations(self, [train])
 
     def repeated(self, days: int) -> Self:
         """The same traffic on several days running. The second day's `WB1` is `WB1+1`."""

@@ -40,7 +40,7 @@ class Links:
         after: dict[str, list[str]] = defaultdict(list)
         for (name, _), later in groups.items():
             try:
-                for id_, earlier in self._vehicles(name, later).items():
+                for id_, earlier in self.vehicles(name, later).items():
                     after[id_].append(earlier)
                     row = "trains", self._services.row_of[id_]
                     self._waits[self._event(earlier, None), _Event(id_, 0, True)] = row
@@ -54,7 +54,8 @@ class Links:
             for train in self._services.trains
         )
 
-    def _vehicles(self, name: str, later: Sequence[Train]) -> dict[str, str]:
+    def vehicles(self, name: str, later: Sequence[Train]) -> dict[str, str]:
+        """For those of one service that are `after` a name, the train that brings the vehicle."""
         earlier = self._named(name)
         origins, ends = {train.from_ for train in later}, {train.to for train in earlier}
         if len(origins | ends) > 1:
@@ -78,7 +79,7 @@ class Links:
         found: dict[tuple[str, str, str], Connection] = {}
         for number, row in enumerate(rows, 1):
             try:
-                pairs = self._transfers(row)
+                pairs = self.transfers(row)
             except InputError as error:
                 self._problems.append(Fault(str(error), "connections", number))
                 continue
@@ -91,7 +92,8 @@ class Links:
                 self._waits[wait] = "connections", number
         return tuple(found.values())
 
-    def _transfers(self, row: Connection) -> dict[str, str]:
+    def transfers(self, row: Connection) -> dict[str, str]:
+        """For each train that a row holds, the one whose passengers it waits for."""
         arrive_s = {
             train.id: self._times(train)[self._event(train.id, row.station).position].arrive_s
             for train in self._named(row.from_)

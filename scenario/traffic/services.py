@@ -23,7 +23,10 @@ def moved(row: Timed, by_s: float, **changes: object) -> Timed:
 
 
 class Services:
-    """The trains that typed rows stand for, and the trains that a name stands for."""
+    """The trains that typed rows stand for, and the trains that a name stands for.
+
+    A row with the id of one train of a repeating service, and that `service`, takes its place.
+    """
 
     def __init__(self, rows: Sequence[Train]) -> None:
         refuse(_pattern_problems(rows))
@@ -33,15 +36,14 @@ class Services:
         self._by_id: dict[str, Train] = {}
         self._members: dict[str, list[Train]] = defaultdict(list)
         problems = []
-        for number, row in enumerate(rows, 1):
-            for train in _trains_of(row):
-                if self.row_of.setdefault(train.id, number) != number:
-                    message = f"train {train.id!r} is also in row {self.row_of[train.id]}"
-                    problems.append(Fault(message, "trains", number, "id"))
-                self.trains.append(train)
-                self._by_id[train.id] = train
-                if train.service:
-                    self._members[train.service].append(train)
+        for number, train in _numbered_trains(rows):
+            if self.row_of.setdefault(train.id, number) != number:
+                message = f"train {train.id!r} is also in row {self.row_of[train.id]}"
+                problems.append(Fault(message, "trains", number, "id"))
+            self.trains.append(train)
+            self._by_id[train.id] = train
+            if train.service:
+                self._members[train.service].append(train)
         for name, members in self._members.items():
             members.sort(key=lambda train: train.depart)
             if name in self._by_id:
@@ -102,7 +104,21 @@ def _count(row: Train) -> int:
     return int((row.until - row.depart + TOLERANCE_S) // row.every_s) + 1
 
 
-def _trains_of(row: Train) -> Iterator[Train]:
+def _numbered_trains(rows: Sequence[Train]) -> Iterator[tuple[int, Train]]:
+    made = [(n, train) for n, row in enumerate(rows, 1) for train in trains_of(row)]
+    repeated = {(train.service, train.id) for n, train in made if rows[n - 1].every_s}
+    apart = {
+        key: (n, row) for n, row in enumerate(rows, 1) if (key := (row.service, row.id)) in repeated
+    }
+    for number, train in made:
+        if rows[number - 1].every_s:
+            yield apart.get((train.service, train.id), (number, train))
+        elif (train.service, train.id) not in apart:
+            yield number, train
+
+
+def trains_of(row: Train) -> Iterator[Train]:
+    """The train of a row, or those that it repeats."""
     if row.every_s is None:
         yield row
         return

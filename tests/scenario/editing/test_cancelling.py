@@ -1,0 +1,88 @@
+import pytest
+from support.editing import departures, published, shuttle, typed_ids, vehicles
+from support.railways import line, run, train
+
+from meetpass.scenario import InputError
+from meetpass.scenario.editing.cancelling import with_cancellations
+
+H = 3600
+CALLS = [{"train": "Up", "station": "B", "depart": "6:12"}]
+
+
+def test_a_service_goes_with_every_row_that_names_it():
+    before = shuttle(
+        train("Goods", "DA", "12:00"),
+        calls=CALLS,
+        connections=[{"from": "Up", "to": "Goods", "station": "D"}],
+        meets=[{"train": "Goods", "station": "D", "after": "Up@07:00"}],
+        draws=[{"train": "Up@07:00", "station": "B", "extra_run_s": 5}],
+    )
+    after = before.cancel("Up")
+    assert typed_ids(after) == ["Down", "Goods"] and not vehicles(after)
+    assert after.calls == after.connections == after.meets == after.draws == ()
+
+
+@pytest.mark.parametrize(
+    ("name", "rows"),
+    [
+        ("Up@06:00", ["Up", "Down"]),
+        ("Up@09:00", ["Up", "Down"]),
+        ("Up@07:00", ["Up@06:00", "Up@08:00", "Up@09:00", "Down"]),
+    ],
+)
+def test_the_rest_of_a_service_is_unchanged_and_one_row_unless_it_has_a_gap(name, rows):
+    before = shuttle(up={"due": "6:35"}, calls=CALLS)
+    after = before.cancel(name)
+    assert typed_ids(after) == rows and len(after.typed("calls")) == 1
+    ups = [row for row in before.trains if row.service == "Up" and row.id != name]
+    assert list(after.trains[:3]) == ups
+    assert after.calls == tuple(row for row in before.calls if row.train != name)
+    assert vehicles(after) == {k: v for k, v in vehicles(before).items() if v != (name,)}
+
+
+def test_a_vehicle_that_misses_a_round_trip_takes_up_its_next_train():
+    before = published(shuttle(up={"after": "Down", "until": "10:00"}))
+    assert vehicles(before)["Up@10:00"] == ("Down@08:45",)
+    after = before.cancel("Up@08:00").cancel("Down@08:45")
+    assert vehicles(after)["Up@10:00"] == ("Down@06:45",)
+    assert after == with_cancellations(before, ["Down@08:45", "Up@08:00"])
+    assert run(after).metrics["lateness_s"] == 0
+
+
+@pytest.mark.parametrize(
+    ("spare", "taken"),
+    [
+        ({}, ("spare",)),
+        ({"depart": "6:46"}, ()),
+        ({"class": "freight"}, ()),
+        ({"from": "A", "to": "C"}, ()),
+    ],
+)
+def test_only_a_vehicle_of_its_kind_that_is_there_in_time_is_handed_over(spare, taken):
+    trains = [train("out", "AB", "6:00"), train("back", "BA", "7:00", after="out", turn_s=300)]
+    after = line((2, 2, 2), [*trains, train("spare", "CB", "6:45") | spare]).cancel("out")
+    assert after.trains[0].after == taken
+
+
+def test_a_vehicle_that_an_unlinked_train_may_need_is_not_handed_over():
+    trains = [train("out", "AB", "6:00"), train("back", "BA", "7:00", after="out")]
+    others = [train("in", "CB", "6:30"), train("home", "BC", "8:00")]
+    assert not vehicles(line((2, 2, 2), [*trains, *others]).cancel("out"))
+
+
+def test_a_class_no_longer_waits_for_a_cancelled_train():
+    trains = [train("out", "AB", "6:00"), train("back", "BA", "7:00", **{"class": "return"})]
+    after = line((2, 2), trains, classes=[{"id": "return", "after": "out"}]).cancel("out")
+    assert departures(after) == {"back": 7 * H} and not vehicles(after)
+
+
+def test_a_connection_between_services_stays_one_row():
+    before = shuttle(connections=[{"from": "Up", "to": "Down", "station": "D"}])
+    after = before.cancel("Up@07:00")
+    assert after.typed("connections") == before.typed("connections")
+    assert [row.to for row in after.connections] == ["Down@06:45", "Down@08:45", "Down@09:45"]
+
+
+def test_the_last_train_cannot_be_cancelled():
+    with pytest.raises(InputError, match="cannot cancel 'Down': no train would be left"):
+        shuttle().cancel("Up").cancel("Down")
