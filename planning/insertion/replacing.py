@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from ...scenario import Call, InputError, Plan, Scenario, Train
 from ...scenario.editing.differences import given_times
-from ...scenario.errors import suggestion
+from ...scenario.editing.names import trains_named
+from ...scenario.editing.rows import as_typed, refusing, single_rows, with_rows
 from ...scenario.notation.clock_step import ClockStep
 from ..ranges import Range
 from .quickest import FoundPath, Wish
@@ -33,9 +34,7 @@ class Replacement(NamedTuple):
     @classmethod
     def of(cls, scenario: Scenario, name: str, plan: Plan | None) -> "Replacement":
         """Refuse what is not one train among others, and a plan that would undo the new path."""
-        trains = [train for train in scenario.trains if name in (train.id, train.service)]
-        if not trains:
-            raise InputError(f"unknown train {name!r}{suggestion(name, scenario.itineraries)}")
+        name, trains = trains_named(scenario, name)
         if trains[0].id != name:
             raise InputError(f"{name!r} is a service; replace one train, like {trains[0].id!r}")
         if len(scenario.trains) == 1:
@@ -68,27 +67,29 @@ class Replacement(NamedTuple):
         return None
 
     def without(self) -> Scenario:
-        """The other trains."""
+        """The other trains. Those that take its vehicle are not to be found another."""
         scenario, name = self.scenario, self.train.id
-        return scenario.replace(
-            trains=[
-                row.model_copy(update={"after": tuple(n for n in row.after if n != name)})
-                for row in scenario.trains
-                if row.id != name
-            ],
-            calls=[call for call in scenario.calls if call.train != name],
-            connections=[row for row in scenario.connections if name not in (row.from_, row.to)],
-            meets=[row for row in scenario.meets if name not in (row.train, row.after)],
-        )
+        rows = single_rows(scenario)
+        for later in (train for train in scenario.trains if name in train.after):
+            others = tuple(earlier for earlier in later.after if earlier != name)
+            rows[later.id] = rows[later.id].model_copy(update={"after": others})
+        tables = {"calls": scenario.calls, "connections": scenario.connections}
+        return with_rows(scenario, rows.values(), **tables).cancel(name)
 
     def with_path(self, new: Train, calls: Sequence[Call]) -> Scenario:
         """The scenario in which the train has the departure and stops of `new`, and these calls."""
-        scenario, name = self.scenario, self.train.id
-        due = None if self.train.due is None else calls[-1].arrive
-        row = self.train.model_copy(update={"depart": new.depart, "stops": new.stops, "due": due})
-        return scenario.replace(
-            trains=[row if own.id == name else own for own in scenario.trains],
-            calls=[*(call for call in scenario.calls if call.train != name), *calls],
-            connections=scenario.connections,
-            meets=[row for row in scenario.meets if name not in (row.train, row.after)],
-        )
+        scenario, old, rows = self.scenario, self.train, single_rows(self.scenario)
+        due = None if old.due is None else calls[-1].arrive
+        columns = {"depart": new.depart, "stops": new.stops, "due": due}
+        changed = {name: value for name, value in columns.items() if value != getattr(old, name)}
+        # Its row goes last, as the search takes it to lose every tie.
+        rows[old.id] = rows.pop(old.id).model_copy(update=changed)
+        with refusing(f"replace {old.id!r}"):
+            after = with_rows(
+                scenario,
+                rows.values(),
+                calls=[*(call for call in scenario.calls if call.train != old.id), *calls],
+                connections=scenario.connections,
+                meets=[row for row in scenario.meets if old.id not in (row.train, row.after)],
+            )
+            return as_typed(scenario, after)

@@ -1,6 +1,7 @@
 """Writing a path into the scenario, and judging the day on which the engine runs it."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...model import Day
 from ...model.occupation.slow_runs import chooses_track
@@ -43,17 +44,21 @@ class Trial:
     """`before` is the day without the train, and `today` the day with it, if it is replaced."""
 
     def __init__(self, train: Train, before: Day, today: Day | None) -> None:
-        self._origin, self._before = (train.id, train.from_), before
-        self._latest = public_times(before)
-        if today:  # Taking a train out can delay a published one, and that is no licence to.
-            own = today.timetable["train"].to_numpy() == train.id
-            published = before.layout.trains["published"][before.layout.calls["train"]]
-            self._latest[published] = np.minimum(self._latest, public_times(today)[~own])[published]
+        self._train, self._before, self._latest = train.id, before, _by_call(before)
+        # Taking a train out can delay a published one, which must not then stay late.
+        published = dict(
+            zip(before.layout.train_ids, before.layout.trains["published"], strict=True)
+        )
+        for call, times in _by_call(today).items() if today else ():
+            if published.get(call[0]):
+                self._latest[call] = np.minimum(self._latest[call], times)
 
     def fault(self, after: Day, path: FoundPath) -> str:
         """What goes wrong when the train runs on this path among the others, or nothing."""
-        before, first = self._before, after.layout.call_number[self._origin]
-        planned = np.insert(self._latest, first, [path.ends[:1] * 2, *path.times[1:]], axis=0)
+        before, calls = self._before, list(_by_call(after))
+        own = (call for call in calls if call[0] == self._train)
+        latest = self._latest | dict(zip(own, [path.ends[:1] * 2, *path.times[1:]], strict=True))
+        planned = np.array([latest[call] for call in calls])
         late = public_times(after) > planned + TOLERANCE_S
         if late.any():
             late[after.layout.trains["first_call"], 0] = False
@@ -71,3 +76,8 @@ class Trial:
         else:
             return ""
         return f"The tracks have room to leave at {format_clock(path.ends[0])}, but {cause}."
+
+
+def _by_call(day: Day) -> dict[tuple[str, str], ArrayLike]:
+    """The arrival and departure of each train at each station."""
+    return {day.layout.call_names(at): times for at, times in enumerate(public_times(day))}

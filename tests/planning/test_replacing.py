@@ -4,7 +4,7 @@ import pytest
 from support.answers import replace_faults
 from support.railways import line, run, train
 
-from meetpass.planning import insert, insertion
+from meetpass.planning import insert, insertion, publish
 from meetpass.planning.insertion.replacing import Replacement
 from meetpass.scenario import InputError, Plan
 from meetpass.scenario.editing.differences import train_changes
@@ -60,7 +60,7 @@ def test_it_gets_out_of_the_way_of_trains_that_keep_their_times():
     assert result.replaced == (607 * 60, 627 * 60) and result.scenario.meets == ()
     (moved,) = train_changes(scenario, result.scenario).retimed
     assert (moved.train, moved.shift_s) == ("X", -420)
-    assert result.scenario.trains[0] == scenario.trains[0].model_copy(update={"depart": 36_000})
+    assert result.scenario.trains[-1] == scenario.trains[0].model_copy(update={"depart": 36_000})
     assert "It leaves 7 min earlier, and arrives 7 min earlier." in result.answer().headline
     assert result.summary()["replaced"] == {"depart_s": 607 * 60, "arrive_s": 627 * 60}
 
@@ -104,7 +104,7 @@ def test_times_that_work_are_kept_though_the_search_would_avoid_their_tie():
 def test_it_takes_a_vehicle_only_when_that_is_ready():
     result = replaced(timetable(through("X", "ABC", 612, after="up", turn_s=300), UP))
     assert offers(result) == [[625, 645]] and runs_on_time(result)
-    assert result.scenario.trains[0].after == ("up",)
+    assert result.scenario.trains[-1].after == ("up",)
 
 
 def test_it_brings_its_vehicle_in_time():
@@ -136,6 +136,13 @@ def test_a_stabled_vehicle_leaves_its_track_to_others():
     others = through("next", "BC", 630), through("back", "CBA", 700, after="X", stabled=True)
     scenario = timetable(through("X", "ABC", 500), *others, tracks=(3, 3, 1))
     assert offers(replaced(scenario, between=("10:00", "10:00"))) == [[600, 620]]
+
+
+def test_the_train_that_takes_its_vehicle_is_not_timed_by_a_spare_one():
+    spare, late = train("spare", "AC", 600 * 60), train("back", "CA", 625 * 60, after="X")
+    closed = [{"from": "A", "to": "B", "start": "9:55", "end": "12:00"}]
+    scenario = line((3, 3, 3), [train("X", "BC", 620 * 60), spare, late], maintenance=closed)
+    assert offers(replaced(scenario))[0] == [615, 625]
 
 
 def test_a_turn_round_that_cannot_hold_is_named():
@@ -192,15 +199,17 @@ def test_it_needs_no_more_of_its_supplement_than_it_was_published_with():
 
 def test_one_train_of_a_typed_service_moves_alone():
     service = train("S", "AC", "9:07", every_s=3600, until="11:07", due="9:30")
-    scenario = line((3, 2, 3), [service, train("up", "CA", "10:00")])
+    scenario = line((3, 2, 3), [service, train("up", "CA", "10:00", every_s=60, until="10:00")])
     result = replaced(scenario, "S@10:07")
     assert offers(result)[0] == [600, 620] and runs_on_time(result)
-    assert [(row.id, row.service, row.depart / 60) for row in result.scenario.trains[:3]] == [
+    assert [(row.id, row.service, row.depart / 60) for row in result.scenario.trains] == [
         ("S@09:07", "S", 547),
-        ("S@10:07", "S", 600),
         ("S@11:07", "S", 667),
+        ("up@10:00", "up", 600),
+        ("S@10:07", "S", 600),
     ]
-    assert result.scenario.trains[1].due == 620 * 60
+    assert result.scenario.trains[-1].due == 620 * 60
+    assert result.scenario.typed("trains")[2] == scenario.typed("trains")[-1]
 
 
 @pytest.mark.parametrize(
@@ -219,6 +228,15 @@ def test_what_contradicts_a_replacement_is_refused(name, options, cause):
     trains = [train("S", "AC", "9:00", every_s=3600, until="10:00"), train("up", "CA")]
     with pytest.raises(InputError, match=cause):
         replaced(line((3, 2, 3), trains), name, **options)
+
+
+def test_a_train_that_an_edit_has_moved_into_conflict_is_mended():
+    up = train("up", "CA", "9:00", every_s=3600, until="11:00")
+    down = train("down", "AC", "10:00", every_s=3600, until="12:00", after="up")
+    published = publish(line((3, 2, 3), [up, down]), engine="agents").scenario
+    moved = published.move("down@11:00", 420)
+    assert run(moved).metrics["lateness_s"] > 0
+    assert not any(train_changes(published, replaced(moved, "down@11:00").scenario))
 
 
 def test_the_only_train_is_refused():

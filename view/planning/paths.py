@@ -16,7 +16,7 @@ def insertion_answer(result: Insertion, limit: int) -> Findings:
     if result.paths.empty:
         window = " and ".join(map(clock, result.window))
         headline = f"No path from {origin} to {end} leaves between {window} and delays no train."
-        hint = ["To try other times, give --between."] * bool(result.replaced)
+        hint = ["Other times to leave can be tried with --between."] * bool(result.replaced)
         return Findings(
             headline, [*map(printable, result.obstacles), *hint, *result.approximations]
         )
