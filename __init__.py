@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from .optimize import Problem, experiment, search
     from .optimize.planners import Hindsight, Replan
     from .optimize.reschedule import reschedule
-    from .planning import capacity, insert, publish, punctuality, runtimes, upgrades
+    from .planning import capacity, edit, insert, publish, punctuality, runtimes, upgrades
     from .rl import DispatchEnv as DispatchEnv
     from .rl import MultiAgentDispatchEnv as MultiAgentDispatchEnv
     from .scenario import InputError, Plan, Scenario, example_names, generate_line
@@ -48,6 +48,7 @@ __all__ = [
     "capacity",
     "check",
     "compare",
+    "edit",
     "example_names",
     "experiment",
     "forecast",
@@ -92,7 +93,7 @@ _HOMES = {
     "formats.experiments": ("load_experiment",),
     "optimize.planners": ("Hindsight", "Replan"),
     "optimize.reschedule": ("reschedule",),
-    "planning": ("capacity", "insert", "publish", "punctuality", "runtimes", "upgrades"),
+    "planning": ("capacity", "edit", "insert", "publish", "punctuality", "runtimes", "upgrades"),
     "calibration": ("calibrate", "forecast", "validate"),
 }
 

@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from .calibrating import calibrate
+from .editing import EditCommand, edit
 from .exchanging import convert, exporters, importers, new
 from .optimizing import INTERRUPTED, demo, optimize, reschedule
 from .options import SYNONYMS
@@ -39,6 +40,7 @@ for _command in (
     robustness,
     runtimes,
     publish,
+    edit,
     punctuality,
     insert,
     capacity,
@@ -51,7 +53,7 @@ for _command in (
     new,
     convert,
 ):
-    app.command()(_command)
+    app.command(cls=EditCommand if _command is edit else None)(_command)
 app.add_typer(importers, name="import")
 app.add_typer(exporters, name="export")
 

@@ -55,9 +55,14 @@ def check_results(folder: Path, names: Collection[str]) -> None:
         raise InputError(f"{folder / clash} would change the scenario there; write elsewhere")
 
 
+def check_scenario_file(path: Path, *beside: str) -> None:
+    """`check_results` for a scenario, and for the files that go beside it."""
+    is_file = path.suffix and not os.path.isdir(path)  # noqa: PTH112 (it raises for no name)
+    check_results(path.parent, [*beside, *[path.name] * bool(is_file)])
+
+
 def check_published(path: Path) -> Path:
     """`check_results` for a published scenario. It gives the page that goes beside it."""
     page = path.parent / f"{path.stem}-timetable.html"
-    is_file = path.suffix and not os.path.isdir(path)  # noqa: PTH112 (it raises for no name)
-    check_results(path.parent, [page.name, *[path.name] * bool(is_file)])
+    check_scenario_file(path, page.name)
     return page

@@ -37,6 +37,7 @@ class Result:
 
         `command` is shown in the report, and `route` names the two ends of the train graph.
         A published timetable takes the name of a scenario file, and gives that of its page.
+        So does an edited scenario, which has no page.
         """
         return presenters().save(self, Path(path), command, route)
 

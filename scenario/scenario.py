@@ -15,6 +15,7 @@ from .checks.possessions import possession_problems
 from .checks.realised import realised_problems
 from .checks.traction import traction_problems
 from .editing.cancelling import with_cancellations
+from .editing.closing import with_closure
 from .editing.loops import with_loop
 from .editing.moving import with_moves
 from .editing.names import section_ends
@@ -185,6 +186,13 @@ class Scenario(Record):
     def cancel(self, train: str) -> "Scenario":
         """A copy without a train or a whole service, and without the rows that name it."""
         return with_cancellations(self, [train])
+
+    def close(self, from_: str, to: str, start: str | float, end: str | float) -> "Scenario":
+        """A copy in which this stretch is closed once, and its trains are cut back meanwhile.
+
+        The times are "H:MM" or seconds. `meetpass.edit` also lists the journeys that are lost.
+        """
+        return with_closure(self, from_, to, start, end).scenario
 
     def repeated(self, days: int) -> Self:
         """The same traffic on several days running. The second day's `WB1` is `WB1+1`."""

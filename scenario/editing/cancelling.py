@@ -28,11 +28,9 @@ def with_cancellations(scenario: "Scenario", names: Sequence[str]) -> "Scenario"
         if train.id in gone or gone.isdisjoint(train.after):
             continue
         kept = [name for name in train.after if name not in gone]
-        spare = (
-            sidings.take(train, train.from_, train.depart, train.turn_s)
-            for _ in range(len(train.after) - len(kept))
-        )
-        found = [vehicle.train for vehicle in spare if vehicle and vehicle.train]
+        needed = len(train.after) - len(kept)
+        spare = sidings.take(train, train.from_, train.depart, train.turn_s, needed)
+        found = [vehicle.train for vehicle in spare if vehicle.train]
         # It may have a long wait, for which no platform was planned.
         columns = {"after": (*kept, *found)} | ({"stabled": True} if found else {})
         rows[train.id] = rows[train.id].model_copy(update=columns)

@@ -70,9 +70,9 @@ class Sidings:
         self._spare[station].append(vehicle)
 
     def take(
-        self, train: Train, station: str, depart_s: float, turn_s: float
-    ) -> SpareVehicle | None:
-        """The last suitable vehicle to come in time, which has stood in the way the least."""
+        self, train: Train, station: str, depart_s: float, turn_s: float, count: int
+    ) -> list[SpareVehicle]:
+        """Up to so many suitable vehicles. The last to come in time have been in the way least."""
         kinds = {kind_of(train), *(kind_of(self._trains[name]) for name in train.after)}
         ready = [
             vehicle
@@ -80,6 +80,7 @@ class Sidings:
             if vehicle.kind in kinds
             and vehicle.since_s + turn_s * bool(vehicle.train) <= depart_s + TOLERANCE_S
         ]
-        if found := max(ready, key=lambda vehicle: vehicle.since_s, default=None):
-            self._spare[station].remove(found)
+        found = sorted(ready, key=lambda vehicle: -vehicle.since_s)[:count]
+        for vehicle in found:
+            self._spare[station].remove(vehicle)
         return found

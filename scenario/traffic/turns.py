@@ -16,6 +16,8 @@ from ..routes.tracks import TrackGroup
 from .services import TOLERANCE_S
 
 Itineraries = Mapping[str, Sequence[Visit]]
+#: A vehicle turns round in this time, where nothing says otherwise.
+USUAL_TURN_S = 300.0
 
 
 class Turn(NamedTuple):

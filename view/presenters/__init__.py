@@ -9,7 +9,13 @@ import pandas as pd
 
 from ... import calibration, formats, planning, view
 from ...formats.overwriting import protecting_files
-from ...formats.results import check_published, check_results, summary_json, table_file
+from ...formats.results import (
+    check_published,
+    check_results,
+    check_scenario_file,
+    summary_json,
+    table_file,
+)
 from ...model import Simulation
 from ...model.checker import Conflicts
 from ...model.results.comparison import Comparison, Robustness
@@ -23,6 +29,7 @@ from ..calibration.fitting import calibration_answer
 from ..calibration.forecast import forecast_answer, plot_forecast
 from ..calibration.validation import plot_validation, validation_answer
 from ..planning import answers
+from ..planning.edits import edit_answer
 from ..planning.paths import insertion_answer
 from ..planning.running_times import running_times_answer
 from ..planning.working_timetable import working_timetable_html
@@ -37,6 +44,7 @@ if TYPE_CHECKING:
 
 _WORDS: dict[type, Callable[[Any, int], answers.Findings]] = {
     planning.PublishedTimetable: answers.publishing_answer,
+    planning.EditedScenario: edit_answer,
     planning.Punctuality: answers.punctuality_answer,
     planning.Insertion: insertion_answer,
     planning.Capacity: answers.capacity_answer,
@@ -70,7 +78,7 @@ def plot(result: Result, **options: Any) -> "Figure":
     match result:
         case Simulation():
             return view.plot_train_graph(result.first_day, **options)
-        case SearchResult() | planning.PublishedTimetable():
+        case SearchResult() | planning.PublishedTimetable() | planning.EditedScenario():
             return plot(result.simulation, **options)
         case Rescheduling():
             return plot(result.simulation, **{"now_s": result.now_s, **options})
@@ -139,6 +147,10 @@ def save(result: Result, path: Path, command: str | None, route: Sequence[str] |
     """Write the summary, the diagram and the result's own files, all or none."""
     if isinstance(result, planning.PublishedTimetable):
         return _save_published(result, path, command)
+    if isinstance(result, planning.EditedScenario):
+        with protecting_files():
+            check_scenario_file(path)
+            return formats.save(result.scenario, path)
     files: dict[str, str | bytes] = {"summary.json": summary_json(result.summary())}
     if not (isinstance(result, Conflicts) and result.timetable.empty):
         has_no_route = isinstance(result, _WITHOUT_ROUTE)

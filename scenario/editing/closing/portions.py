@@ -1,0 +1,134 @@
+"""The part of a train that runs between two stations of its route, at the train's own times."""
+
+from collections import defaultdict
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ...notation.clock_step import TOLERANCE_S, ClockStep
+from ...records.trains import Call, Train
+from ...routes.itinerary import Visit
+from ..differences import given_times
+from ..rows import single_rows
+
+if TYPE_CHECKING:
+    from ...scenario import Scenario
+
+_PUBLIC = {"pickup": True, "drop_off": True, "brakes": False}
+#: No run ends at a train's origin.
+_WITHOUT_RUN: dict[str, Any] = dict.fromkeys(("arrive", "run_s", "start_s", "stop_s", "line"))
+_WITHOUT_RUN["outside_s"] = 0.0
+
+
+class Portion(NamedTuple):
+    """`first` and `last` are places in the itinerary of `train`, which is the whole one."""
+
+    train: Train
+    first: int
+    last: int
+    row: Train
+    calls: list[Call]
+    depart_s: float
+    arrive_s: float
+
+
+class Portions:
+    """Says where the trains of a scenario can turn, and cuts them there."""
+
+    def __init__(self, scenario: "Scenario") -> None:
+        self._scenario, self._network = scenario, scenario.network
+        self._rows = single_rows(scenario)
+        self._longest_m: dict[str, float] = defaultdict(lambda: -1.0)
+        for train in scenario.trains:
+            for end in (train.from_, train.to):
+                self._longest_m[end] = max(self._longest_m[end], train.length_m)
+        self._restricted = {
+            section
+            for row in scenario.restrictions
+            for section in self._network.sections_covered(row.from_, row.to)
+        }
+
+    def turning_places(self, train: Train) -> list[int]:
+        """Its ends, and the stations that suit it and have a loop or are some train's end."""
+        visits = self._scenario.itineraries[train.id]
+        needs_platform = any(visit.stops for visit in visits)
+
+        def suits(name: str) -> bool:
+            station, longest_m = self._network.stations[name], self._longest_m[name]
+            fits = train.length_m <= max(station.loop_m or train.length_m, longest_m)
+            has_room = station.tracks != 1 or longest_m >= 0
+            return has_room and fits and not (needs_platform and station.platforms == 0)
+
+        between = (at for at, visit in enumerate(visits[1:-1], 1) if suits(visit.station))
+        return [0, *between, len(visits) - 1]
+
+    def cut(self, train: Train, first: int, last: int, id_: str) -> Portion | None:
+        """None if a row cannot describe it, because there is a shorter way between its two ends."""
+        every = self._scenario.itineraries[train.id]
+        visits = every[first : last + 1]
+        depart_s, arrive_s = self._times(train, first, last)
+        calls = {visit.station: visit.call for visit in visits}
+        if len(visits) == len(every):
+            own = [call for call in calls.values() if call]
+            return Portion(train, first, last, self._rows[train.id], own, depart_s, arrive_s)
+        route = list(calls)
+        via = () if self._network.path(route[0], route[-1]) == route else tuple(route[1:-1])
+        if self._network.path(route[0], *via, route[-1]) != route:
+            return None
+        columns: dict[str, Any] = {"id": id_, "from_": route[0], "to": route[-1], "via": via}
+        if train.stops is not None:
+            ends = {every[at].station for at in (first, last) if 0 < at < len(every) - 1}
+            stops = {*train.stops, *(ends if any(visit.stops for visit in every) else ())}
+            columns["stops"] = tuple(name for name in route if name in stops)
+        if first:
+            columns["depart"] = depart_s
+            calls[route[0]] = self._at_new_end(visits[0], "depart", depart_s, _WITHOUT_RUN)
+        if last < len(every) - 1:
+            calls[route[-1]] = self._at_new_end(visits[-1], "arrive", arrive_s, {"depart": None})
+            if train.due is not None:
+                late_s = train.due - self._times(train, 0, len(every) - 1)[1]
+                columns["due"] = max(arrive_s + late_s, depart_s)
+        own = [call.model_copy(update={"train": id_}) for call in calls.values() if call]
+        row = self._rows[train.id].model_copy(update=columns)
+        return Portion(train, first, last, row, own, depart_s, arrive_s)
+
+    def _at_new_end(
+        self, visit: Visit, event: str, time_s: float, cleared: dict[str, Any]
+    ) -> Call | None:
+        columns = cleared | _PUBLIC
+        if getattr(visit.call, event, None) is not None:
+            columns[event] = time_s
+        # A train dwells at its ends. That must not hold a track for longer than was planned.
+        if visit.dwell_s != self._network.stations[visit.station].dwell_s:
+            columns["dwell_s"] = visit.dwell_s
+        blank = Call(train="portion", station=visit.station)
+        call = (visit.call or blank).model_copy(update=columns | {"train": blank.train})
+        return None if call == blank else call
+
+    def _times(self, train: Train, first: int, last: int) -> tuple[float, float]:
+        """Where it used to pass, it leaves sooner to start, or arrives later for braking."""
+        visits, times = self._scenario.itineraries[train.id], given_times(self._scenario, train)
+
+        def stands(at: int) -> bool:
+            if not 0 < at < len(visits) - 1:
+                return True
+            name, call = visits[at].station, visits[at].call
+            waits = times[name, "depart"] > times[name, "arrive"] + TOLERANCE_S
+            return visits[at].stops or waits or bool(call and call.brakes)
+
+        def in_hand_s(at: int) -> float:
+            """What a published run to this station has to spare."""
+            before, visit = visits[at - 1], visits[at]
+            if visit.arrive is None or visit.section in self._restricted:
+                return 0.0
+            least_s = visit.run_s + visit.start_s * stands(at - 1) + visit.stop_s * stands(at)
+            if before.call and before.call.loop:
+                least_s += self._network.stations[before.station].loop_loss_s
+            return max(visit.arrive - times[before.station, "depart"] - least_s, 0.0)
+
+        on_minutes = visits[last].arrive is not None and not any(s % 60 for s in times.values())
+        step = ClockStep(60 * on_minutes)
+        start_s = visits[first + 1].start_s * (not stands(first))
+        early_s = step.up(max(start_s - in_hand_s(first + 1), 0.0))
+        stop_s = visits[last].stop_s * (not stands(last)) + (start_s - early_s) * (last - first < 2)
+        late_s = step.up(max(stop_s - in_hand_s(last), 0.0))
+        depart_s = max(times[visits[first].station, "depart"] - early_s, 0.0)
+        return depart_s, times[visits[last].station, "arrive"] + late_s
