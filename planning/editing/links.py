@@ -7,7 +7,7 @@ from ...scenario import Scenario
 from ...scenario.editing.vehicles import Sidings, arrival_s
 
 
-class Handover(NamedTuple):
+class NewTurn(NamedTuple):
     """`train` now takes the vehicle of `after`. If it is `stabled`, that needs a siding."""
 
     train: str
@@ -24,7 +24,7 @@ class LooseEnd(NamedTuple):
     time_s: float
 
 
-class Transfer(NamedTuple):
+class NamedConnection(NamedTuple):
     """A connection."""
 
     feeder: str
@@ -35,11 +35,11 @@ class Transfer(NamedTuple):
 class LinkChanges(NamedTuple):
     """What is gone has the names that it had before."""
 
-    turn_rounds: list[Handover]
+    turn_rounds: list[NewTurn]
     without_vehicle: list[LooseEnd]
     vehicles_left_over: list[LooseEnd]
-    connections_dropped: list[Transfer]
-    connections_added: list[Transfer]
+    connections_dropped: list[NamedConnection]
+    connections_added: list[NamedConnection]
     #: How many rows of that table are gone, and how many now have the other train wait.
     meets_dropped: int
     meets_reversed: int
@@ -58,15 +58,17 @@ def link_changes(before: Scenario, after: Scenario, was: Mapping[str, str]) -> L
         whole = old[was[train.id]]
         had = set(whole.after if whole.from_ == train.from_ else ())
         if {was[name] for name in train.after} - had:
-            turn_rounds.append(Handover(train.id, train.from_, train.after, train.stabled))
+            turn_rounds.append(NewTurn(train.id, train.from_, train.after, train.stabled))
         missing = max(len(had) - len(train.after), 0)
         if len(depots.take(whole, train.from_, train.depart, 0.0, missing)) < missing:
             lacking.append(LooseEnd(train.id, train.from_, train.depart))
         if train.id not in taken and (whole.id in taken_before or whole.to != train.to):
             left_over.append(LooseEnd(train.id, train.to, arrival_s(after, train)))
-    transfers = [Transfer(row.from_, row.to, row.station) for row in before.connections]
+    transfers = [NamedConnection(row.from_, row.to, row.station) for row in before.connections]
     now = {
-        Transfer(was[row.from_], was[row.to], row.station): Transfer(row.from_, row.to, row.station)
+        NamedConnection(was[row.from_], was[row.to], row.station): NamedConnection(
+            row.from_, row.to, row.station
+        )
         for row in after.connections
     }
     meets = {(row.train, row.station, row.after) for row in before.meets}

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from ...planning import EditedScenario
 from ...planning.editing.conflicts import LateTrain
-from ...planning.editing.links import LooseEnd, Transfer
+from ...planning.editing.links import LooseEnd, NamedConnection
 from ...scenario.errors import first_few
 from ..text.names import station_labels
 from ..text.quantities import counted, duration, exact_time, printable
@@ -111,7 +111,7 @@ def _link_words(result: EditedScenario, labels: Labels, limit: int) -> Iterator[
     def end(one: LooseEnd) -> str:
         return f"{one.train} at {labels[one.station]} ({exact_time(one.time_s)})"
 
-    def transfer(one: Transfer) -> str:
+    def transfer(one: NamedConnection) -> str:
         return f"{one.feeder} to {one.onward} at {labels[one.station]}"
 
     if links.turn_rounds:
