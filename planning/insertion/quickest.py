@@ -144,7 +144,7 @@ class PathSearch:
                 (further for stay in stays for further in self._onward(position, stay, openings)),
                 wish.depart_s if wish else math.inf,
             )
-        found = [_path(stay, time_s) for stay in stays for time_s in _departures(stay.ready, wish)]
+        found = [_path(stay, time_s) for stay in stays for time_s in self._departures(stay.ready)]
         rank, covers = (wish.rank, wish.covers) if wish else (_rank, _covers)
         kept: list[FoundPath] = []
         for path in sorted(found, key=rank):
@@ -155,6 +155,14 @@ class PathSearch:
     def could_hide_better(self, best: FoundPath) -> bool:
         """Whether a path that waits longer than this search allows could rank before this one."""
         return self._wish is not None and self._wish.cost_s(best) > self._latest_s(-1)
+
+    def _departures(self, end: Label) -> list[float]:
+        """The earliest of a way's quickest departures, or those of it that come nearest a wish."""
+        times = [end.floor_s - end.lead_s]
+        if self._wish:
+            soonest_s = self._free.step.up(end.floor_s - self._latest_s(-1) + TOLERANCE_S)
+            times = [max(time_s, self._wish.depart_s) for time_s in (*times, soonest_s)]
+        return [max(end.first_s, min(end.last_s, time_s)) for time_s in times]
 
     def _latest_s(self, position: int) -> float:
         """The longest that a path may take as far as a station."""
@@ -258,13 +266,6 @@ def _promise(stay: PathStop) -> tuple[float, ...]:
     """An order in which a stay comes after any that is as good."""
     ready = stay.ready
     return ready.floor_s, ready.lead_s, -ready.last_s, -stay.until_s, -stay.settled, stay.loop
-
-
-def _departures(end: Label, wish: Wish | None) -> list[float]:
-    """The earliest of a way's quickest departures, or those of it that come nearest a wish."""
-    quickest_s = end.floor_s - end.lead_s
-    ideal = [max(quickest_s, wish.depart_s), wish.depart_s] if wish else [quickest_s]
-    return [max(end.first_s, min(end.last_s, time_s)) for time_s in ideal]
 
 
 def _path(stay: PathStop, depart_s: float) -> FoundPath:
