@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from ..errors import Fault, InputWarning
 from ..notation.clock import DAY_S, format_clock
 from ..notation.text import squashed
-from ..routes.itinerary import planned_times
+from ..routes.itinerary import late_by_new_stations, planned_times
 from .delays import delay_slips
 from .traction import SPEED_LEEWAY, traction_slips
 from .validation import misspelt_classes, rows_of
@@ -47,7 +47,8 @@ def likely_slips(scenario: "Scenario", given: Mapping[str, Any]) -> Iterator[Fau
     yield from _turns_too_tight(scenario)
     yield from _runs_too_fast(scenario)
     yield from _times_against_calls(scenario)
-    yield from _runs_counted_twice(scenario)
+    yield from _late_by_new_stations(scenario)
+    yield from _stations_passed_by(scenario)
     yield from delay_slips(scenario)
     yield from traction_slips(scenario)
 
@@ -138,26 +139,45 @@ def _runs_too_fast(scenario: "Scenario") -> Iterator[Fault]:
             yield Fault(message, "calls", number, "run_s")
 
 
-def _runs_counted_twice(scenario: "Scenario") -> Iterator[Fault]:
-    """A train with a speed runs to an added station at that, and keeps the next call's `run_s`."""
+def _late_by_new_stations(scenario: "Scenario") -> Iterator[Fault]:
+    """A station that is typed into a published line can add a run, a stop or a supplement."""
     rows = {(call.train, call.station): n for n, call in enumerate(scenario.typed("calls"), 1)}
-    added = scenario.network.stations.keys() - {station for _, station in rows}
-    for train in scenario.trains if rows and added else ():
+    called_at, told = {station for _, station in rows}, set()
+    for train in scenario.trains if 0 < len(called_at) < len(scenario.stations) else ():
         visits = scenario.itineraries[train.id]
-        for at, (new, visit) in enumerate(pairwise(visits[1:]), 2):
-            call = visit.call
-            if new.station not in added or new.call or not (call and call.run_s and call.arrive):
+        for before, (*_, new), missed in late_by_new_stations(train, visits, called_at):
+            counts_twice = not new.call and missed.call and missed.call.run_s
+            if new.station in told or not (counts_twice or before.has_published_departure):
                 continue
-            if planned_times(train, visits)[at].arrive_s > call.arrive + 1:
-                added.remove(new.station)
+            told.add(new.station)
+            if counts_twice:
                 message = (
                     f"{train.id!r} runs to {new.station!r} at its speed, and then takes the whole "
-                    f"run_s to {visit.station!r}, so it cannot keep its time; if that run_s is "
-                    f"from {visits[at - 2].station!r}, shorten it, or remove the speed so that it "
+                    f"run_s to {missed.station!r}, so it cannot keep its time; if that run_s is "
+                    f"from {before.station!r}, shorten it, or remove the speed so that it "
                     "is shared by length"
                 )
-                number = rows.get((train.id, visit.station)) or rows[train.service, visit.station]
-                yield Fault(message, "calls", number, "run_s")
+            else:
+                message = (
+                    f"{train.id!r} cannot keep its time at {missed.station!r}, after "
+                    f"{new.station!r} where no train has a call; if that station is new, add it "
+                    "with `meetpass edit --add-loop`, which changes no time"
+                )
+            number = rows.get((train.id, missed.station)) or rows[train.service, missed.station]
+            yield Fault(message, "calls", number, "run_s" if counts_twice else "arrive")
+
+
+def _stations_passed_by(scenario: "Scenario") -> Iterator[Fault]:
+    """Where the sections are listed, a new row of `stations` alone does not cut one in two."""
+    network = scenario.network
+    joined = {name for row in network.sections for name in (row.from_, row.to)}
+    for number, ((before, row), (_, after)) in enumerate(pairwise(pairwise(scenario.stations)), 2):
+        if row.id not in joined and network.section_between(before.id, after.id) is not None:
+            message = (
+                f"no section reaches {row.id!r}, so no train comes there; to cut the section "
+                f"from {before.id!r} to {after.id!r} in two, use `meetpass edit --add-loop`"
+            )
+            yield Fault(message, "stations", number)
 
 
 def _times_against_calls(scenario: "Scenario") -> Iterator[Fault]:

@@ -1,7 +1,8 @@
 """A train's journey station by station, with every default and override resolved."""
 
 from collections import Counter
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from ..errors import InputError
@@ -26,6 +27,13 @@ class Visit(NamedTuple):
     call: Call | None = None  # Its row of that table.
     start_s: float = 0.0  # What the way here takes longer if it begins from a stand,
     stop_s: float = 0.0  # and if it ends in one.
+
+    @property
+    def has_published_departure(self) -> bool:
+        """Whether its call says when it leaves, and the train's `depart` does not overrule it."""
+        return bool(
+            self.call and self.not_before is not None and self.call.depart == self.not_before
+        )
 
 
 class PlannedTime(NamedTuple):
@@ -83,11 +91,12 @@ def shared_runs(
     network: Network,
     called_at: Container[str],
     timed: Container[int] = (),
+    outrun: Container[str] = (),
 ) -> dict[str, Call]:
     """The calls, with each `run_s` shared by length over the new stations before it.
 
     A station is new if no train has a call there. A train that has a speed runs to it at that,
-    and likewise over a section that is `timed` in another way.
+    and likewise over a section that is `timed` in another way, unless the station is `outrun`.
     """
     route, found = _route(train, network), dict(calls)
     sections = network.sections_along(train.from_, *train.via, train.to)
@@ -95,9 +104,8 @@ def shared_runs(
     for name, index in zip(route[1:], sections, strict=True):
         section, call = network.sections[index], calls.get(name)
         passed[name] = section.length_km or 0.0
-        if name not in called_at and not (
-            train.speed_kmh or section.max_speed_kmh or index in timed
-        ):
+        has_speed = train.speed_kmh or section.max_speed_kmh or index in timed
+        if name not in called_at and (name in outrun or not has_speed):
             continue
         if call and call.run_s is not None and len(passed) > 1 and all(passed.values()):
             for station, km in passed.items():
@@ -111,12 +119,29 @@ def shared_runs(
     return found
 
 
+def late_by_new_stations(
+    train: Train, visits: Sequence[Visit], called_at: Container[str]
+) -> Iterator[tuple[Visit, Sequence[Visit], Visit]]:
+    """Where a train misses a published arrival after stations at which no train has a call.
+
+    Each has the visit before those stations, the visits to them, and the one that is missed.
+    """
+    old = [0, *(at for at, visit in enumerate(visits) if at and visit.station in called_at)]
+    gaps = [(a, b, due_s) for a, b in pairwise(old) if b > a + 1 and (due_s := visits[b].arrive)]
+    times = planned_times(train, visits) if gaps else []
+    for first, last, due_s in gaps:
+        behind_s = times[first].depart_s - (visits[first].not_before or times[first].depart_s)
+        if times[last].arrive_s - behind_s > due_s + 1:
+            yield visits[first], visits[first + 1 : last], visits[last]
+
+
 def planned_times(train: Train, visits: Sequence[Visit]) -> list[PlannedTime]:
     """A train's times if it were alone, with its supplement and its braking and starting."""
     depart_s = visits[0].not_before or 0.0
     times, stood = [PlannedTime(depart_s - visits[0].dwell_s, depart_s)], True
     for visit in visits[1:]:
-        reach_s = depart_s + visit.run_s * (1 + train.supplement) + visit.start_s * stood
+        supplement = train.supplement if visit.arrive is None else 0.0  # A published time has it.
+        reach_s = depart_s + visit.run_s * (1 + supplement) + visit.start_s * stood
         too_early = max(reach_s, visit.arrive or 0.0) < (visit.not_before or 0.0)
         stood = visit.stops or too_early or visit is visits[-1]
         arrive_s = max(reach_s + visit.stop_s * stood, visit.arrive or 0.0)

@@ -8,7 +8,7 @@ from ..checks.limits import BEYOND_HORIZON, HORIZON_S, traffic_problems
 from ..errors import Fault, InputError, refuse
 from ..records.settings import Distribution
 from ..records.trains import Call, Connection, Train
-from ..routes.itinerary import Visit, itinerary, planned_times, shared_runs
+from ..routes.itinerary import Visit, itinerary, late_by_new_stations, planned_times, shared_runs
 from .defaults import Defaults
 from .links import Links
 from .services import Services
@@ -64,24 +64,19 @@ def _itineraries(
     services: Services, calls: tuple[Call, ...], scenario: "Scenario"
 ) -> tuple[tuple[Call, ...], dict[str, tuple[Visit, ...]]]:
     """The journeys, and the calls with those that new stations need. Physics may add to a train."""
-    network, timer = scenario.network, scenario.run_timer
+    network = scenario.network
     calls_of: dict[str, dict[str, Call]] = defaultdict(dict)
     for call in calls:
         calls_of[call.train][call.station] = call
     called_at, shared = {call.station for call in calls}, dict[tuple[str, str], Call]()
     journeys, problems = {}, dict[int, Fault]()  # One fault is enough for a whole service.
     for position, train in enumerate(services.trains):
-        number, is_timed = services.row_of[train.id], timer.times(train)
+        number, own = services.row_of[train.id], calls_of[train.id]
         try:
-            own = calls_of[train.id]
-            if own and not train.speed_kmh and len(called_at) < len(network.stations):
-                own = shared_runs(train, own, network, called_at, timer.timed_sections(train))
+            if own and len(called_at) < len(network.stations):
+                own = _with_new_stations(train, own, called_at, scenario)
                 shared |= {(train.id, station): call for station, call in own.items()}
-            visits = itinerary(train, own, network, at_speed=not is_timed)
-            if is_timed:
-                if train.mass_t and scenario.motion.model == "cellular":
-                    raise InputError(f"cellular motion cannot use the typical {train.class_!r}")
-                services.trains[position], visits = timer.timed(train, visits)
+            services.trains[position], visits = _journey(train, own, scenario)
             journeys[train.id] = visits
         except InputError as error:
             problems.setdefault(number, Fault(f"train {train.id!r}: {error}", "trains", number))
@@ -94,3 +89,30 @@ def _itineraries(
     if shared:
         calls = tuple(({(call.train, call.station): call for call in calls} | shared).values())
     return calls, journeys
+
+
+def _journey(
+    train: Train, calls: dict[str, Call], scenario: "Scenario"
+) -> tuple[Train, tuple[Visit, ...]]:
+    is_timed = scenario.run_timer.times(train)
+    visits = itinerary(train, calls, scenario.network, at_speed=not is_timed)
+    if not is_timed:
+        return train, visits
+    if train.mass_t and scenario.motion.model == "cellular":
+        raise InputError(f"cellular motion cannot use the typical {train.class_!r}")
+    return scenario.run_timer.timed(train, visits)
+
+
+def _with_new_stations(
+    train: Train, calls: dict[str, Call], called_at: set[str], scenario: "Scenario"
+) -> dict[str, Call]:
+    """Even a train with a speed shares the `run_s` of a published run that it would now overrun."""
+    timed = scenario.run_timer.timed_sections(train)
+    own = shared_runs(train, calls, scenario.network, called_at, timed)
+    if not any(call.run_s and call.arrive for call in calls.values()):
+        return own
+    late = late_by_new_stations(train, _journey(train, own, scenario)[1], called_at)
+    outrun = {
+        visit.station for before, new, _ in late if before.has_published_departure for visit in new
+    }
+    return shared_runs(train, calls, scenario.network, called_at, timed, outrun) if outrun else own
