@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 from ...scenario import Scenario, Station
 from ...scenario.editing.loops import loop_at, usual_loop_loss_s
-from ...scenario.editing.splitting import Site, split
+from ...scenario.editing.loops.splitting import Site, split
 from ...scenario.errors import ScenarioError
 from ..tables import section_rows
 

@@ -5,19 +5,19 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
 from math import ceil, floor, inf
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..errors import InputWarning
-from ..notation.clock import DAY_S
-from ..records.tables import Restriction, Section, Station
-from ..records.trains import Call, Train
-from ..routes.itinerary import PlannedTime, Visit, planned_times
-from ..traction.restricted import restricted_runs_s
-from ..traffic.services import TOLERANCE_S
+from ...errors import InputWarning
+from ...notation.clock import DAY_S
+from ...records.tables import Restriction, Section, Station
+from ...records.trains import Call, Train
+from ...routes.itinerary import PlannedTime, Visit, planned_times
+from ...traction.restricted import restricted_runs_s
+from ...traffic.services import TOLERANCE_S
 from .typed_calls import typed_calls
 
 if TYPE_CHECKING:
-    from ..scenario import Scenario
+    from ...scenario import Scenario
 
 #: A passing time is a multiple of the first of these that leaves the train its running times.
 _STEPS_S = (60, 30, 1)
@@ -43,18 +43,15 @@ def with_times_kept(before: "Scenario", after: "Scenario", loop: str) -> "Scenar
     """`after`, which has the new loop, with the calls that keep its trains to their old times."""
     if after.motion.model == "cellular":
         _warn(f"cellular motion times each section in whole steps, so {loop!r} can add a few")
-    runs, changes = defaultdict(list), []
-    for train in after.trains:
-        visits = after.itineraries[train.id]
-        for at in (at for at, visit in enumerate(visits) if visit.station == loop):
-            changes += _losses_kept(train, before.itineraries[train.id], visits, at)
-    if changes:
+    if changes := list(_losses_kept(before, after, loop)):
         after = after.replace(calls=typed_calls(after, changes))
+    runs = defaultdict(list)
     drawn = {row.train for row in after.draws if row.station == loop}
-    for train in (train for train in after.trains if train.id not in drawn):
-        for at, (visit, beyond) in enumerate(pairwise(after.itineraries[train.id])):
-            if visit.station == loop and beyond.arrive is not None:
-                runs[visit.section, visit.call and visit.call.line].append(_run(after, train, at))
+    for train, at in _passing(after, loop):
+        visit, beyond = after.itineraries[train.id][at : at + 2]
+        # A run with a draw of its own may need its time in hand on either side.
+        if beyond.arrive is not None and train.id not in drawn:
+            runs[visit.section, visit.call and visit.call.line].append(_run(after, train, at))
     passings = [
         passing
         for (section, _), own in runs.items()
@@ -65,9 +62,8 @@ def with_times_kept(before: "Scenario", after: "Scenario", loop: str) -> "Scenar
     station = _fit_for(after, loop, passings)
     calls = []
     for run, time_s in passings:
-        call = run.loop.call or Call(train=run.train.id, station=loop)
         times = {"arrive": time_s, "depart": time_s, "loop": False if station.loop_loss_s else None}
-        calls.append([call.model_copy(update=times), run.beyond.call])
+        calls.append([_call(run.train, run.loop, **times), _call(run.train, run.beyond)])
     stations = [station if row.id == loop else row for row in after.stations]
     return after.replace(stations=stations, calls=typed_calls(after, calls))
 
@@ -76,35 +72,40 @@ def _order(run: _Run) -> tuple[float, float]:
     return run.leaves_s, run.arrives_s
 
 
-def _losses_kept(
-    train: Train, old: Sequence[Visit], new: Sequence[Visit], at: int
-) -> Iterator[list[Call]]:
+def _call(train: Train, visit: Visit, **changes: Any) -> Call:
+    return (visit.call or Call(train=train.id, station=visit.station)).model_copy(update=changes)
+
+
+def _passing(scenario: "Scenario", loop: str) -> Iterator[tuple[Train, int]]:
+    """Each train that passes the loop, with the loop's place in its journey."""
+    for train in scenario.trains:
+        visits = enumerate(scenario.itineraries[train.id])
+        yield from ((train, at) for at, visit in visits if visit.station == loop)
+
+
+def _losses_kept(before: "Scenario", after: "Scenario", loop: str) -> Iterator[list[Call]]:
     """A train with traction may still be gathering speed at the loop, or be braking already.
 
     That part of its loss now counts as running time, and would earn a supplement.
     """
-    supplement = train.supplement * (old[at].arrive is None)
-    stands = at == 1 or new[at - 1].stops, at + 2 == len(new) or new[at + 1].stops
-    whole, first, second = old[at], new[at], new[at + 1]
-    excess_s = (first.run_s + second.run_s - whole.run_s) * (1 + supplement)
-    excess_s += (first.start_s - whole.start_s) * stands[0]
-    excess_s += (second.stop_s - whole.stop_s) * stands[1]
-    for visit, loss, is_made in zip((first, second), ("start_s", "stop_s"), stands, strict=True):
-        if is_made and abs(excess_s) > _NOISE_S:
-            loss_s = max(getattr(visit, loss) - excess_s, 0.0)
-            excess_s -= getattr(visit, loss) - loss_s
-            call = visit.call or Call(train=train.id, station=visit.station)
-            yield [call.model_copy(update={loss: loss_s})]
+    for train, at in _passing(after, loop):
+        whole, visits = before.itineraries[train.id][at], after.itineraries[train.id]
+        start, first, second = visits[at - 1 : at + 2]
+        losses = [(first, "start_s")] * (at == 1 or start.stops)
+        losses += [(second, "stop_s")] * (second is visits[-1] or second.stops)
+        supplement = train.supplement if whole.arrive is None else 0.0
+        excess_s = (first.run_s + second.run_s - whole.run_s) * (1 + supplement)
+        excess_s += sum(getattr(visit, loss) - getattr(whole, loss) for visit, loss in losses)
+        for visit, loss in losses:
+            if abs(excess_s) > _NOISE_S:
+                less_s = min(excess_s, getattr(visit, loss))
+                excess_s -= less_s
+                yield [_call(train, visit, **{loss: getattr(visit, loss) - less_s})]
 
 
 def _run(scenario: "Scenario", train: Train, at: int) -> _Run:
     visits = scenario.itineraries[train.id]
-    # No supplement is added to a run that has a published arrival.
-    plain = [
-        visit._replace(run_s=visit.run_s / (1 + train.supplement * (visit.arrive is not None)))
-        for visit in visits
-    ]
-    times = planned_times(train, plain)
+    times = planned_times(train, visits)
     start, loop, beyond = visits[at - 1 : at + 2]
     leaves_s, arrives_s = times[at - 1].depart_s, beyond.arrive or 0.0
     moves_s = leaves_s + loop.start_s * (at == 1 or _stands(start, times[at - 1]))
@@ -172,13 +173,13 @@ def _fit_for(scenario: "Scenario", loop: str, passings: list[tuple[_Run, float]]
     at_once = [_most_at_once(scenario, side) for side in sides]
     in_order = pairwise(sorted(passings, key=lambda one: one[1]))
     gaps_s = [b_s - a_s for (a, a_s), (b, b_s) in in_order if a.loop.side != b.loop.side]
-    tracks = (
-        2 * max(at_once) - (min(at_once) < max(at_once)) if station.directional else max(at_once)
-    )
+    most = max(at_once)
+    # Each direction has half the tracks, and an odd one serves both.
+    tracks = 2 * most - (min(at_once) < most) if station.directional else most
     fit = {
         "tracks": max(int(station.tracks), tracks),
         "arrival_gap_s": min([station.arrival_gap_s, *map(floor, gaps_s)]),
-        "loop_loss_s": station.loop_loss_s * (max(at_once) == 1),
+        "loop_loss_s": station.loop_loss_s * (most == 1),
     }
     for column, value in fit.items():
         if value != (usual := getattr(station, column)):

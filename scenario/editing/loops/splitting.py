@@ -2,19 +2,22 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-from ..records.delays import Delay
-from ..records.realised import Draw, TrackFailure
-from ..records.tables import Section, Station
-from ..records.traction import ProfileRow, Runtime
-from ..records.trains import Call, Train
-from ..routes.network import Network
+from ...records.delays import Delay
+from ...records.fields import Record
+from ...records.realised import Draw, TrackFailure
+from ...records.tables import Maintenance, Restriction, Section, Station
+from ...records.traction import ProfileRow, Runtime
+from ...records.trains import Call, Train
+from ...routes.network import Network
+from ...traffic.defaults import Defaults
 from .typed_calls import typed_calls
 
 if TYPE_CHECKING:
-    from ..scenario import Scenario
+    from ...scenario import Scenario
 
+Row = TypeVar("Row", bound=Record)
 #: Less than this is what rounding leaves of a part that ends at the new station.
 _SLIVER_KM = 1e-9
 
@@ -116,10 +119,10 @@ class _Cut:
                 yield train, visit.station, self._sides[:: 1 if visit.forward else -1]
 
     def trains(self) -> Iterator[Train]:
-        actual = {name: row for row in self._scenario.trains for name in (row.service, row.id)}
+        defaults = Defaults(self._scenario)
         for row in self._scenario.typed("trains"):
-            train = actual[row.id]
-            way = self._through([visit.station for visit in self._scenario.itineraries[train.id]])
+            train = defaults.train(row)
+            way = self._through(self._old.path(train.from_, *train.via, train.to))
             is_kept = self._new.path(train.from_, *train.via, train.to) == way
             yield row if is_kept else row.model_copy(update={"via": tuple(way[1:-1])})
 
@@ -136,7 +139,7 @@ class _Cut:
                         for row, side in zip(rows, sides, strict=True)
                     )
 
-    def covering(self, rows: Sequence[Any]) -> Iterator[Any]:
+    def covering(self, rows: Sequence[Maintenance | Restriction]) -> Iterator[Record]:
         for row in rows:
             way = self._through(self._old.path(row.from_, row.to))
             if self._holds(way):
@@ -219,6 +222,6 @@ def _part(whole: Section, side: _Side) -> Section:
     return _scaled(whole, side.share, "length_km", parts_km=parts_km, mtbf_s=mtbf_s, **side.ends)
 
 
-def _scaled(row: Any, share: float, /, *columns: str, **changes: Any) -> Any:
+def _scaled(row: Row, share: float, /, *columns: str, **changes: Any) -> Row:
     shares = {key: value * share for key in columns if (value := getattr(row, key))}
     return row.model_copy(update=shares | changes)

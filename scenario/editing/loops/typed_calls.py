@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from math import isclose
 from typing import TYPE_CHECKING
 
-from ..records.trains import Call, Train
-from ..traffic.services import TOLERANCE_S, Services, moved
+from ...records.trains import Call, Train
+from ...traffic.services import TOLERANCE_S, Services, moved
 
 if TYPE_CHECKING:
-    from ..scenario import Scenario
+    from ...scenario import Scenario
 
 
 def typed_calls(scenario: "Scenario", changes: Iterable[Sequence[Call]]) -> list[Call]:
@@ -33,11 +33,11 @@ def typed_calls(scenario: "Scenario", changes: Iterable[Sequence[Call]]) -> list
         calls |= {(call.train, call.station): call for call in own}
         name = owner[own[0].train]
         places |= {(name, call.station): (name, own[-1].station) for call in own}
-    rewritten = defaultdict(list)
+    rewritten: dict[tuple[str, str], list[Call]] = defaultdict(list)
     for (name, station), place in sorted(places.items(), key=lambda item: item[0] == item[1]):
         trains = services.named(name)
         rewritten[place] += _rows(name, trains, [calls.get((t.id, station)) for t in trains])
-    table = []
+    table: list[Call] = []
     for row in typed:
         key = owner[row.train], row.station
         table += rewritten.pop(key, []) if key in places else [row]

@@ -7,15 +7,15 @@ from math import isfinite
 from statistics import median
 from typing import TYPE_CHECKING, Any
 
-from ..errors import InputError, first_few, suggestion
-from ..records.fields import tidy
-from ..records.tables import Station
-from ..routes.network import Network
+from ...errors import InputError, first_few, suggestion
+from ...records.fields import tidy
+from ...records.tables import Station
+from ...routes.network import Network
 from .passing import with_times_kept
 from .splitting import Site, split
 
 if TYPE_CHECKING:
-    from ..scenario import Scenario
+    from ...scenario import Scenario
 
 #: A place that is closer to a station than this is the station's own.
 _AT_STATION_KM = 0.001
@@ -89,7 +89,7 @@ def _named_span(network: Network, between: tuple[str, str]) -> _Span:
         raise InputError(f"there is no section between {first!r} and {second!r}")
     if _has_posts(network, first, second):
         return _by_posts(network, first, second)
-    return (first, 0.0), (second, *network.lengths_km([number]))
+    return (first, 0.0), (second, network.lengths_km([number])[0])
 
 
 def _spans(network: Network) -> list[_Span]:

@@ -1,0 +1,322 @@
+"""A new loop at any kilometre."""
+
+import math
+from itertools import combinations
+
+import pytest
+from support.loops import LOOP, alone, conflicts, most_moved_s, undisturbed, with_random_loop
+from support.railways import line, random_scenario, train
+from support.real_railways import real_railway
+
+from meetpass.formats import load, save
+from meetpass.planning import publish
+from meetpass.scenario import InputError, InputWarning, Scenario
+from meetpass.scenario.editing.loops import with_loop
+from meetpass.scenario.notation.clock import parse_clock
+
+
+def both_ways(**given):
+    return line([2] * 3, [train("E", "AC"), train("W", "CA", 3000)], **given)
+
+
+def runs_s(scenario, name):
+    return pytest.approx([visit.run_s for visit in scenario.itineraries[name][1:]])
+
+
+def moved_s(before, after):
+    return most_moved_s(undisturbed(before, "agents"), undisturbed(after, "agents"))
+
+
+def passing(scenario):
+    calls = [call for call in scenario.typed("calls") if call.station == "L"]
+    assert all(call.arrive == call.depart for call in calls)
+    return {call.train: call.arrive for call in calls}
+
+
+def published(scenario):
+    return publish(scenario, round_s=0, engine="agents").scenario
+
+
+def ring(km=10, **tables):
+    """Only A–B has a length, so the shortest way is the one with the fewest sections."""
+    return Scenario(
+        stations=[{"id": name} for name in "ABC"],
+        sections=[
+            {"from": a, "to": b, "length_km": km if a + b == "AB" else None}
+            for a, b in combinations("ABC", 2)
+        ],
+        trains=[train("T", "AB", **{"class": "local"})],
+        **tables,
+    )
+
+
+@pytest.mark.parametrize(
+    ("posts", "lengths", "km", "between", "expected"),
+    [
+        ((0, 10, 20), None, 12, None, [10, 2, 8]),
+        ((20, 10, 0), None, 2, None, [10, 8, 2]),
+        ((0, 10, 20), None, 12, ("C", "B"), [10, 2, 8]),
+        ((0, 10, 20), (10, 30), 12, None, [10, 6, 24]),
+        ((0, 10, 0), None, 3, ("B", "C"), [10, 7, 3]),
+        ((None,) * 3, (4, 10), 5, None, [4, 1, 9]),
+        ((None,) * 3, (4, 10), 3, ("C", "B"), [4, 7, 3]),
+    ],
+)
+def test_it_lies_at_its_kilometre(posts, lengths, km, between, expected):
+    ends = zip(("AB", "BC"), lengths or (), strict=False)
+    before = Scenario(
+        stations=[{"id": id_, "km": post} for id_, post in zip("ABC", posts, strict=True)],
+        sections=[{"from": a, "to": b, "length_km": km} for (a, b), km in ends]
+        or [{"from": a, "to": b} for a, b in ("AB", "BC")] * bool(between),
+        trains=[train("E", "AC")],
+    )
+    after = with_loop(before, "L", km, between=between)
+    assert [row.length_km for row in after.network.sections] == pytest.approx(expected)
+    assert [row.id for row in after.stations] == ["A", "B", "L", "C"]
+    assert after.stations[2].km == (None if posts[0] is None else km)
+    assert bool(after.sections) == bool(before.sections)
+
+
+@pytest.mark.parametrize(
+    ("id_", "km", "between", "cause"),
+    [
+        (" B", 5, None, "a station 'B' already"),
+        (" ", 5, None, "needs an id"),
+        ("L", math.nan, None, "finite number"),
+        ("L", "5", None, "finite number"),
+        ("L", 10.0004, None, "'B' is at km 10 already"),
+        ("L", 21, None, "km 21 is in no section from 'A' at km 0 to 'C' at km 20"),
+        ("L", 15, ("A", "B"), "in no section from 'A' at km 0 to 'B' at km 10"),
+        ("L", 5, ("A", "C"), "no section between 'A' and 'C'"),
+        ("L", 5, ("A", "b"), "unknown station 'b'; did you mean 'B'"),
+        ("L", 5, "AB", "the two ends"),
+    ],
+)
+def test_a_loop_that_cannot_be_built_is_refused(id_, km, between, cause):
+    with pytest.raises(InputError, match=cause):
+        with_loop(both_ways(), id_, km, between=between)
+
+
+def test_a_kilometre_that_names_no_one_place_is_refused():
+    with pytest.raises(InputError, match=r"several sections \(A–B, B–C\)"):
+        with_loop(both_ways(stations={"C": {"km": 0}}), "L", 5)
+    with pytest.raises(InputError, match="no plain line"):
+        with_loop(ring(), "L", 3)
+    with pytest.raises(InputError, match="A–B has no length"):
+        calls = [{"train": "T", "station": "B", "run_s": 60}]
+        with_loop(ring(None, calls=calls), "L", 3, between=("A", "B"))
+
+
+def test_given_times_are_shared_both_ways_and_nobody_stops():
+    calls = [{"train": "E", "station": "C", "run_s": 1000, "start_s": 70, "dwell_s": 5}]
+    before = line(
+        [2] * 3,
+        [train("E", "AC"), train("W", "CA", 3000, **{"class": "goods"})],
+        {name: {"dwell_s": 60} for name in "ABC"},
+        calls=calls,
+        runtimes=[{"class": "goods", "from": "B", "to": "C", "run_s": 2000}],
+    )
+    after = with_loop(before, "L", 12)
+    assert runs_s(after, "E") == [600, 200, 800] and runs_s(after, "W") == [1600, 400, 600]
+    assert not any(
+        visits[at].stops for visits, at in zip(after.itineraries.values(), (2, 1), strict=True)
+    )
+    assert moved_s(before, after) < 1e-6
+
+
+def test_a_service_stays_one_row_and_its_exceptions_stay_exceptions():
+    hourly = train("R", "AC", "8:00", every_s=3600, until="11:00")
+    calls = [
+        {"train": "R", "station": "B", "run_s": 500, "arrive": "8:10"},
+        {"train": "R@10:00", "station": "B", "run_s": 1000, "arrive": "10:20"},
+    ]
+    before = line([2] * 3, [hourly], calls=calls)
+    after = with_loop(before, "L", 4)
+    assert after.typed("trains") == before.typed("trains")
+    assert [(call.train, call.station, call.run_s) for call in after.typed("calls")] == [
+        ("R", "L", 200),
+        ("R@10:00", "L", 400),
+        ("R", "B", 300),
+        ("R@10:00", "B", 600),
+    ]
+    assert passing(after) == {"R": parse_clock("8:04"), "R@10:00": parse_clock("10:08")}
+
+
+def test_a_time_that_was_shared_over_a_station_without_calls_stays_shared():
+    calls = [{"train": "E", "station": "C", "run_s": 1000}]
+    before = line([2] * 3, [train("E", "AC", speed_kmh=None)], calls=calls)
+    assert runs_s(with_loop(before, "L", 12), "E") == [500, 100, 400]
+
+
+def test_a_realised_day_keeps_its_draws_and_its_failures_on_their_parts():
+    before = both_ways(
+        section={"parts_km": [2, 3, 5]},
+        draws=[
+            {"train": "E", "station": "B", "extra_run_s": 100, "speed_factors": [1, 0.5, 2]},
+            {"train": "W", "station": "A", "speed_factors": [0.8, 0.4, 2]},
+        ],
+        failures=[
+            {"from": "B", "to": "A", "start": 9000 + part, "end": 9001 + part, "part": part}
+            for part in (1, 2, 3)
+        ],
+    )
+    after = with_loop(before, "L", 4)
+    assert [row.parts_km for row in after.sections] == [(2, 2), (1, 5), (2, 3, 5)]
+    assert [(row.start - 9000, row.from_, row.to, row.part) for row in after.failures] == [
+        (1, "A", "L", 1),
+        (2, "A", "L", 2),
+        (2, "L", "B", 1),
+        (3, "L", "B", 2),
+    ]
+    assert moved_s(before, after) < 1e-6
+
+
+def test_each_part_fails_in_proportion_to_its_length():
+    after = with_loop(both_ways(section={"mtbf_s": 1000, "repair_s": 60}), "L", 2)
+    assert [row.mtbf_s for row in after.sections] == pytest.approx([5000, 1250, 1000])
+
+
+def test_rows_on_a_ring_keep_to_the_way_that_they_meant():
+    ends = {"from": "A", "to": "B"}
+    before = ring(
+        maintenance=[ends | {"start": "1:00", "end": "2:00"}],
+        restrictions=[ends | {"max_speed_kmh": 20}],
+        profile=[
+            ends | {"km": km, "max_speed_kmh": kmh} for km, kmh in [(0, 30), (2, 40), (7, 50)]
+        ],
+        delays=[ends | {"kind": "run", "mean_s": 100}],
+    )
+    after = with_loop(with_loop(before, "L", 4, between=("A", "B")), "M", 1, between=("B", "L"))
+    assert after.network.path("A", "B") == ["A", "C", "B"]
+    assert after.trains[0].via == ("L", "M") and moved_s(before, after) < 1e-6
+    for rows in (after.maintenance, after.restrictions, after.delays):
+        ways = (after.network.sections_along(row.from_, row.to) for row in rows)
+        assert [section for way in ways for section in way] == [0, 1, 2]
+    assert sum(row.mean_s for row in after.delays) == pytest.approx(100)
+    limits = after.run_timer.line([(section, True) for section in range(3)])
+    assert [[(round(part.length_m), part.limit_kmh) for part in own] for own in limits] == [
+        [(2000, 30), (2000, 40)],
+        [(3000, 40), (2000, 50)],
+        [(1000, 50)],
+    ]
+
+
+@pytest.mark.parametrize("km", [0.3, 9.8])
+def test_a_loop_where_trains_gather_speed_or_brake_earns_them_no_supplement(km):
+    before = line(
+        [2, 2],
+        [train("E", "AB", **{"class": "freight"})],
+        profile=[{"from": "A", "to": "B", "km": 0}],
+        supplement=0.1,
+    )
+    assert moved_s(before, with_loop(before, "L", km)) < 0.01
+
+
+def test_a_published_train_passes_on_the_roundest_time_that_it_can_keep():
+    slack = {"E": 0, "F": 40, "G": 200}
+    trains = [train(name, "AB", 3600 * n) for n, name in enumerate(slack)]
+    calls = [
+        {"train": name, "station": "B", "arrive": 3600 * n + 600 + slack[name]}
+        for n, name in enumerate(slack)
+    ]
+    after = with_loop(line([2, 2], trains, calls=calls), "L", 3.25)
+    assert passing(after) == {"E": 195, "F": 3600 + 210, "G": 7200 + 240}
+
+
+@pytest.mark.parametrize(
+    ("given", "passes_s"),
+    [
+        ({"trains": [train("E", "AB", start_s=100, stop_s=50)]}, 400),
+        ({"restrictions": [{"from": "A", "to": "B", "max_speed_kmh": 30}]}, 600),
+        (
+            {
+                "restrictions": [
+                    {"from": "A", "to": "B", "max_speed_kmh": 30, "start": 300, "end": 2000}
+                ]
+            },
+            300,
+        ),
+    ],
+)
+def test_a_passing_time_allows_for_what_slows_the_train(given, passes_s):
+    before = published(line([2, 2], [train("E", "AB")]).replace(**given))
+    after = with_loop(before, "L", 5)
+    assert passing(after) == {"E": passes_s} and moved_s(before, after) < 1e-6
+
+
+def test_passing_times_keep_the_headway():
+    """Each would rather pass at 7 minutes."""
+    calls = [{"train": "E", "station": "B", "arrive": 800}]
+    calls += [{"train": "F", "station": "B", "arrive": 830}]
+    before = line(
+        [2, 2],
+        [train("E", "AB"), train("F", "AB", 30)],
+        section={"following": "headway", "headway_s": 30},
+        calls=calls,
+    )
+    assert passing(with_loop(before, "L", 5)) == {"E": 420, "F": 480}
+
+
+def test_a_loop_on_double_track_has_its_neighbours_rules_and_a_main_track_each_way():
+    rules = {"A": {"arrival_gap_s": 60}, "C": {"loop_loss_s": 45}}
+    loop = with_loop(published(both_ways(stations=rules, section={"tracks": 2})), "L", 4).stations[
+        1
+    ]
+    assert (loop.tracks, loop.directional) == (3, True)
+    assert (loop.arrival_gap_s, loop.loop_loss_s) == (60, 45)
+
+
+def test_a_loop_gives_up_what_would_delay_published_trains_and_says_so():
+    trains = [train(f"E{n}", "AB", 60 * n) for n in range(3)] + [train("W", "BA", 720)]
+    before = published(
+        line(
+            [4, 4, 2],
+            trains,
+            {"A": {"arrival_gap_s": 300}, "C": {"loop_loss_s": 45}},
+            {"following": "headway", "headway_s": 60},
+        )
+    )
+    with pytest.warns(InputWarning) as told:
+        after = with_loop(before, "L", 9)
+    assert [str(one.message).partition(",")[0] for one in told] == [
+        "'L' gets tracks = 3 instead of 2",
+        "'L' gets arrival_gap_s = 120 instead of 300",
+        "'L' gets loop_loss_s = 0 instead of 45",
+    ]
+    assert moved_s(before, after) < 1e-6
+
+
+def test_cellular_motion_gets_a_warning():
+    with pytest.warns(InputWarning, match="whole steps"):
+        with_loop(both_ways(motion="cellular"), "L", 4)
+
+
+def railway(seed):
+    return (real_railway if seed % 4 else random_scenario)(seed, cellular=False)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_random_loop_changes_no_lone_train_s_times(seed, tmp_path):
+    """A train may use the loop to get on before a possession, so there are none."""
+    before = railway(seed).replace(maintenance=())
+    after = with_random_loop(before, seed)
+    save(after, tmp_path / "line.toml")
+    assert load(tmp_path / "line.toml") == after
+    assert conflicts(after, undisturbed(after, "agents")) == []
+    for old, new in zip(before.trains, after.trains, strict=True):
+        if any(visit.station == LOOP for visit in after.itineraries[new.id]):
+            assert moved_s(alone(before, old), alone(after, new)) < 0.02
+
+
+@pytest.mark.filterwarnings("ignore:'new' gets")
+@pytest.mark.parametrize("seed", range(12))
+def test_a_random_loop_changes_no_time_of_a_published_day(seed, tmp_path):
+    before = publish(railway(seed), engine="agents")
+    after = with_random_loop(before.scenario, seed)
+    save(after, tmp_path / "line.json")
+    assert load(tmp_path / "line.json") == after
+    timetable = undisturbed(after, "agents")
+    assert most_moved_s(before.timetable, timetable) < 0.02 and conflicts(after, timetable) == []
+    times = timetable.set_index(["train", "station"])["arrival_s"].to_dict()
+    booked = {(call.train, call.station) for call in after.calls if call.arrive is not None}
+    assert booked >= {key for key in times if key[1] == LOOP}
