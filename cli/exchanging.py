@@ -31,6 +31,9 @@ exporters = typer.Typer(no_args_is_help=True, help="Write a timetable in another
 ScenarioOut = Annotated[
     Path, Option(metavar="FILE", help="A .toml, .json or .xlsx file, or a folder for CSV files.")
 ]
+Line = Annotated[
+    str | None, Option(metavar="FILE", help="A scenario with the real stations and sections.")
+]
 ProblemFile = Annotated[Path, Argument(metavar="PROBLEM.json", help="A DISPLIB problem.")]
 Timetable = Annotated[
     Path | None,
@@ -75,23 +78,21 @@ def import_gtfs(
         list[str] | None,
         Option("--route", metavar="ID", help="May be repeated. Default: every rail route."),
     ] = None,
+    line: Line = None,
     as_json: flags.Json = False,
 ) -> None:
-    """One day of a GTFS feed, with the least track that its timetable needs."""
+    """One day of a GTFS feed, with the least track that it needs, or checked on a real line."""
     from ..formats import gtfs
 
-    imported = _import(out, partial(gtfs.import_gtfs, feed, date, routes or ()), feed)
-    _report(imported, as_json, f"Wrote {written(out)}. GTFS has no track counts: {_CORRECT}")
+    read = partial(gtfs.import_gtfs, feed, date, routes or (), line=line)
+    _report(_import(out, read, feed, line or feed), as_json, out, "GTFS", line)
 
 
 @importers.command("timetable")
 def import_timetable(
     file: Annotated[Path, Argument(help="An .xlsx or .csv file.")],
     out: ScenarioOut,
-    line: Annotated[
-        str | None,
-        Option(metavar="FILE", help="A scenario with the real stations and sections."),
-    ] = None,
+    line: Line = None,
     sheets: Annotated[
         list[str] | None,
         Option("--sheet", metavar="NAME", help="May be repeated. Default: every sheet."),
@@ -119,11 +120,7 @@ def import_timetable(
         trains=trains,
         as_printed=as_printed,
     )
-    imported = _import(out, read, file, line or file)
-    advice = f"Wrote {written(out)}." + (
-        "" if line else f" A timetable has no track counts: {_CORRECT}"
-    )
-    _report(imported, as_json, advice, checked=bool(line))
+    _report(_import(out, read, file, line or file), as_json, out, "A timetable", line)
 
 
 @importers.command("displib")
@@ -161,7 +158,7 @@ def _import(out: Path, read: Callable[..., "Imported"], *sources: str | Path) ->
     return imported
 
 
-def _report(imported: "Imported", as_json: bool, advice: str, checked: bool = False) -> None:
+def _report(imported: "Imported", as_json: bool, out: Path, source: str, line: str | None) -> None:
     from ..view.terminal import render_conflicts, render_scenario
 
     for problem in imported.problems[:_MOST_WARNINGS]:
@@ -175,9 +172,12 @@ def _report(imported: "Imported", as_json: bool, advice: str, checked: bool = Fa
     }
     if imported.reading:
         summary["reading"] = list(imported.reading)
-    if checked:
+    if line:
         summary["conflicts"] = [conflict.to_dict() for conflict in imported.conflicts]
-    conflicts = [render_conflicts(imported.conflicts)] if checked else []
+    conflicts = [render_conflicts(imported.conflicts)] if line else []
+    advice = f"Wrote {written(out)}." + (
+        "" if line else f" {source} has no track counts: {_CORRECT}"
+    )
     show(
         as_json, summary, *imported.reading, render_scenario(imported.scenario), *conflicts, advice
     )

@@ -11,7 +11,7 @@ from ...scenario.routes.network import Network
 from ...scenario.scenario import FORMAT
 from .connections import connections
 from .crossings import add_loops, cross_at_stations
-from .distances import SHORTEST_KM, Distances
+from .distances import SHORTEST_KM, Distances, hop
 from .railway import least_railway
 from .routing import Pattern, full_routes
 from .runs import DailyRuns, Point, Route, TrainRun, points_along
@@ -94,17 +94,42 @@ def on_given_line(
         section = network.sections[network.section_between(a, b) or 0]
         return max(section.length_km or 1.0, SHORTEST_KM)
 
-    runs = _in_order(_trains(timetable, route_of, length_km))
+    trains = _trains(timetable, route_of, length_km)
+    runs = _in_order(trains)
     halts = {id_ for id_, station in network.stations.items() if station.tracks == 1}
-    cross_at_stations(DailyRuns(runs, daily=False), halts)
+    single = {hop(row.from_, row.to) for row in network.sections if row.tracks == 1}
+    cross_at_stations(DailyRuns(runs, daily=False), halts, single)
     times = [(run.id, p.station, p.arrival, p.departure) for run in runs for p in run.points]
-    notes = f"Imported from {origin}. {_ESTIMATES_NOTE}"
-    scenario = Scenario(**line, objective="lateness", notes=notes, **_tables(runs, network))
+    usual = {"objective": "lateness", "notes": f"Imported from {origin}. {_ESTIMATES_NOTE}"}
+    traffic = {**_tables(runs, network), "connections": connections(timetable, trains)}
+    scenario = _net_of_allowances(Scenario(**usual | line, **traffic), runs)
     if any(station.loop_loss_s for station in scenario.stations):
         from .slow_loops import net_of_loop_losses  # It loads the engine.
 
         scenario = net_of_loop_losses(scenario)
     return scenario, times
+
+
+def _net_of_allowances(scenario: Scenario, runs: Sequence[TrainRun]) -> Scenario:
+    """Published times include the supplements and stopping losses that the line would add again."""
+    net_s = {}
+    for train, run in zip(scenario.trains, runs, strict=True):
+        visits = scenario.itineraries[train.id]
+        stands = [
+            v.stops or p.arrival < p.departure for v, p in zip(visits, run.points, strict=True)
+        ]
+        stands[0] = stands[-1] = True
+        for visit, (starts, stops) in zip(visits[1:], pairwise(stands), strict=True):
+            if (lost_s := visit.start_s * starts + visit.stop_s * stops) or train.supplement:
+                running_s = max(visit.run_s - lost_s, 0.0)
+                net_s[train.id, visit.station] = running_s / (1 + train.supplement)
+    if not net_s:
+        return scenario
+    calls = [
+        row.model_copy(update={"run_s": net_s.get((row.train, row.station), row.run_s)})
+        for row in scenario.calls
+    ]
+    return scenario.replace(calls=calls)
 
 
 def _pattern(trip: Trip) -> Pattern:

@@ -7,6 +7,7 @@ station. On a quiet single line, an overtake that cannot be moved gets a loop be
 
 from collections.abc import Collection, Iterator, Sequence
 from itertools import accumulate, pairwise, takewhile
+from math import ceil, floor
 from typing import NamedTuple
 
 from .distances import Hop, hop
@@ -25,8 +26,13 @@ class _Move(NamedTuple):
     departure: int
 
 
-def cross_at_stations(traffic: DailyRuns, halts: Collection[str] = ()) -> None:
-    """Move passing times so that few trains cross between stations, and none at the `halts`."""
+def cross_at_stations(
+    traffic: DailyRuns, halts: Collection[str] = (), single: Collection[Hop] = ()
+) -> None:
+    """Move passing times so that few trains cross between stations, and none at the `halts`.
+
+    A section where trains must meet is taken for double track, unless it is known to be `single`.
+    """
     sections = traffic.by_section()
     changed = set(sections)
     double: set[Hop] = set()
@@ -35,13 +41,16 @@ def cross_at_stations(traffic: DailyRuns, halts: Collection[str] = ()) -> None:
             changed.remove(ends)
             sections[ends].sort(key=SectionUse.entry_order)
             clashes = list(clashing(sections[ends]))
-            if ends in double or any(
-                a.opposes(b) and not _best_moves(a, b, halts) for a, b in clashes
+            if (
+                ends not in single
+                and ends not in double
+                and any(a.opposes(b) and not _best_moves(a, b, halts) for a, b in clashes)
             ):
                 double.add(ends)
             for a, b in clashes:
                 if not (ends in double and a.opposes(b)) and a.clashes(b):
-                    for move in _best_moves(a, b, halts):
+                    moves = _best_moves(a, b, halts)
+                    for move in moves or (_both_moved(a, b, halts) if ends in single else ()):
                         changed.update(_settle(move))
 
 
@@ -92,14 +101,30 @@ def _ways_to_cross(a: SectionUse, b: SectionUse, station: str) -> Iterator[list[
             yield [stay, *([] if there.settled else [go])]
 
 
+def _both_moved(a: SectionUse, b: SectionUse, halts: Collection[str]) -> list[_Move]:
+    """A meet that would hurry either train too much, if the other kept its even speed."""
+    for station in (a.start.station, a.end.station) if a.opposes(b) else ():
+        points = a.at(station), b.at(station)
+        if station not in halts and not any(point.settled for point in points):
+            earliest, latest = zip(*map(_leeway, points), strict=True)
+            if (first := ceil(max(earliest))) <= (last := floor(min(latest))):
+                return [_Move(point, (first + last) // 2, (first + last) // 2) for point in points]
+    return []
+
+
 def _is_possible(move: _Move) -> bool:
-    point = move.point
+    earliest_s, latest_s = _leeway(move.point)
+    return move.arrival >= earliest_s and move.departure <= latest_s
+
+
+def _leeway(point: Point) -> tuple[float, float]:
+    """The earliest arrival and the latest departure."""
     before, after = (next(p for p in side if p.settled) for side in (point.behind(), point.ahead()))
     first, last = (next(p for p in side if p.given) for side in (point.behind(), point.ahead()))
     least_s_per_km = (last.arrival - first.departure) / (last.km - first.km) / _MOST_HURRY
     return (
-        move.arrival - before.departure >= (point.km - before.km) * least_s_per_km
-        and after.arrival - move.departure >= (after.km - point.km) * least_s_per_km
+        before.departure + (point.km - before.km) * least_s_per_km,
+        after.arrival - (after.km - point.km) * least_s_per_km,
     )
 
 

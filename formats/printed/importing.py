@@ -6,13 +6,10 @@ from pathlib import Path
 from typing import get_args
 
 from ...scenario import InputError, ScenarioError
-from ...scenario.errors import Fault, refuse, suggestion
 from ...scenario.garbage import without_cycle_collection
-from ...scenario.notation.text import folded
 from ...scenario.options import checks_options
-from ...scenario.routes.network import Network
-from ..inference.building import Imported, Progress, no_progress, on_given_line, on_least_railway
-from ..inference.trips import SourceTimetable
+from ..inference.building import Imported, Progress, no_progress, on_least_railway
+from ..inference.given_line import on_line
 from ..scenario.loading import load_line
 from .files import read_printed
 from .reading import Layout
@@ -45,48 +42,10 @@ def import_timetable(
     timetable, reading = read_printed(path, chosen, layouts.get(trains), as_printed)
     try:
         if line is not None:
-            return replace(_on_line(timetable, path, line), reading=tuple(reading))
+            network, tables = load_line(line)
+            imported = on_line(timetable, _ORIGIN, network, name=path.stem, **tables)
+            return replace(imported, reading=tuple(reading))
         scenario = on_least_railway(timetable, _ORIGIN, progress, name=path.stem)
     except ScenarioError as error:
         raise ScenarioError(error.problems, error.source or str(file)) from None
     return Imported(scenario, tuple(timetable.problems), reading=tuple(reading))
-
-
-def _on_line(timetable: SourceTimetable, path: Path, line: str | Path) -> Imported:
-    import pandas as pd
-
-    from ...model.checker import check
-
-    network, tables = load_line(line)
-    ids = _station_ids(timetable, network)
-    timetable.trips = [
-        replace(trip, stops=tuple(stop._replace(station=ids[stop.station]) for stop in trip.stops))
-        for trip in timetable.trips
-    ]
-    scenario, times = on_given_line(timetable, _ORIGIN, network, name=path.stem, **tables)
-    frame = pd.DataFrame(times, columns=["train", "station", "arrival_s", "departure_s"])
-    conflicts = check(scenario, frame.astype({"arrival_s": float, "departure_s": float}))
-    return Imported(scenario, tuple(timetable.problems), tuple(conflicts))
-
-
-def _station_ids(timetable: SourceTimetable, network: Network) -> dict[str, str]:
-    """The line's station for each printed name, which is its id or its name."""
-    by_name: dict[str, list[str]] = {}
-    for station in network.stations.values():
-        by_name.setdefault(folded(station.label), []).append(station.id)
-    by_name |= {folded(id_): [id_] for id_ in network.stations}
-    labels = [station.label for station in network.stations.values()]
-    ids, faults = {}, []
-    for name in timetable.places:
-        found = [name] if name in network.stations else by_name.get(folded(name), [])
-        if len(found) == 1:
-            ids[name] = found[0]
-        elif found:
-            faults.append(Fault(f"the line has {len(found)} stations called {name!r}; print an id"))
-        else:
-            faults.append(Fault(f"the line has no station {name!r}{suggestion(name, labels)}"))
-    refuse(faults)
-    if len(set(ids.values())) < len(ids):
-        twice = next(name for name in ids if list(ids.values()).count(ids[name]) > 1)
-        refuse([Fault(f"station {twice!r} is printed both by its id and by its name; choose one")])
-    return ids

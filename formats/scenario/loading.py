@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from pydantic import Field
+from pydantic import Field, create_model
 
 from ...scenario import InputError, Maintenance, Plan, Scenario, Section, Station
 from ...scenario.checks.limits import size_problems
@@ -60,16 +61,33 @@ class _Line(Record):
 
 #: What describes a railway without its trains.
 LINE_TABLES = tuple(_Line.model_fields)
+#: What belongs to one day's trains. All else holds for any timetable on the line.
+_OF_THE_TRAINS = {"trains", "calls", "connections", "meets", "draws", "failures", "realised_day"}
+_LASTING: dict[str, Any] = {
+    name: (field.annotation, field)
+    for name, field in Scenario.model_fields.items()
+    if name not in (*_OF_THE_TRAINS, *LINE_TABLES)
+}
+_LineWithSettings = create_model("_LineWithSettings", __base__=_Line, **_LASTING)
 
 
-def load_line(source: str | Path) -> tuple[Network, Data]:
-    """The railway of a scenario that need have no trains, and the tables that describe it."""
-    reader, given = _open(source, ("stations",))
+def load_line(source: str | Path | Scenario, settings: bool = False) -> tuple[Network, Data]:
+    """The railway of a scenario that need have no trains, and the tables that describe it.
+
+    With `settings`, also those, and the other tables that name no train.
+    """
+    model = _LineWithSettings if settings else _Line
+    reader, given = (
+        (Reader(source.name), source)
+        if isinstance(source, Scenario)
+        else _open(source, ("stations",))
+    )
     data = dict(given) if isinstance(given, Scenario) else reader.record(Scenario, given)
-    data = {name: value for name, value in data.items() if name in LINE_TABLES}
-    found, problems = validated(_Line, data)
+    data = {name: value for name, value in data.items() if name in model.model_fields}
+    found, problems = validated(model, data)
     line = reader.finish(found, [*problems, *reference_problems(data)])
-    return Network(line.stations, line.sections, line.format), dict(line)
+    tables = {name: value for name, value in line if name in (*data, *LINE_TABLES)}
+    return Network(line.stations, line.sections, line.format), tables
 
 
 def _open(source: str | Path, needed: Sequence[str]) -> tuple[Reader, Data | Scenario]:
