@@ -36,6 +36,7 @@ nav:
       - how-to/running-times.md
       - how-to/freight.md
       - how-to/planning.md
+      - how-to/editing.md
       - how-to/real-running.md
       - how-to/calibrate.md
       - how-to/reschedule.md

@@ -29,6 +29,7 @@ RESULTS = {
     "search": lambda: mp.search(LINE, "random", **BRIEF),
     "reschedule": lambda: mp.reschedule(LINE, State(now=1), time_limit_s=0.1, **AGENTS),
     "publish": lambda: mp.publish(LINE, **AGENTS),
+    "edit": lambda: mp.edit(LINE, move={LINE.trains[0].id: 60}, **AGENTS),
     "punctuality": lambda: mp.punctuality(LINE, days=2, **AGENTS),
     "insert": lambda: mp.insert(LINE, LINE.trains[0].id, **AGENTS),
     "capacity": lambda: mp.capacity(LINE, **AGENTS),
@@ -61,6 +62,10 @@ def test_a_result_pickles_and_saves_itself(name, tmp_path):
     if name == "publish":
         assert isinstance(result.simulation.plot(), Figure)
         assert result.save(path=path).is_file() and mp.load(path) == result.scenario
+        return
+    if name == "edit":
+        assert isinstance(result.plot(), Figure) and "1 train moved" in result._repr_html_()
+        assert result.save(path) is None and mp.load(path) == result.scenario
         return
     result.save(directory=path)
     # The next run into this folder must know each file for one of ours.

@@ -75,7 +75,7 @@ class EditedScenario(PlanningResult):
 def _plain(value: Any) -> Any:
     value = value._asdict() if hasattr(value, "_asdict") else value
     if isinstance(value, dict):
-        return {key: _plain(one) for key, one in value.items()}
+        return {key.removesuffix("_"): _plain(one) for key, one in value.items()}
     return [_plain(one) for one in value] if isinstance(value, list | tuple) else value
 
 

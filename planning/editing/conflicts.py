@@ -107,13 +107,13 @@ def _missed_connections(day: Day) -> Iterator[NewConflict]:
 def _longer_waits(before: Day, after: Day, was: Mapping[str, str]) -> list[tuple[Any, float]]:
     """Where one train waits longer for another: its longest wait, and by how much in all."""
     more_s: dict[tuple[str, str], float] = defaultdict(float)
-    longest = {}
-    for old in before.waits.to_dict("records"):
-        more_s[old["train"], old["caused_by"] or old["reason"]] -= old["wait_s"]
+    longest: dict[tuple[str, str], Any] = {}
+    wait: Any
+    for wait in before.waits.itertuples():
+        more_s[wait.train, wait.caused_by or wait.reason] -= wait.wait_s
     for wait in after.waits.sort_values("wait_s", kind="stable").itertuples():
-        wait_: Any = wait
-        key = was[wait_.train], was.get(wait_.caused_by, wait_.reason)
-        more_s[key] += wait_.wait_s
+        key = was[wait.train], was.get(wait.caused_by, wait.reason)
+        more_s[key] += wait.wait_s
         longest[key] = wait
     return [(wait, more_s[key]) for key, wait in longest.items() if more_s[key] >= _SAME_S]
 

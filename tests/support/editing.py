@@ -72,7 +72,7 @@ def check_closure(result, from_, to, start_s, end_s):
     served = Counter((name.split("/")[0], a, b) for name, a, b, *_ in runs(day))
     for lost in result.lost_journeys:
         route = [visit.station for visit in before.itineraries[lost.train]]
-        route = route[route.index(lost.origin) : route.index(lost.destination) + 1]
+        route = route[route.index(lost.from_) : route.index(lost.to) + 1]
         served.update((lost.train.split("/")[0], *ends) for ends in pairwise(route))
     whole = runs(result.before.first_day)
     assert served == Counter((name.split("/")[0], a, b) for name, a, b, *_ in whole)

@@ -91,8 +91,8 @@ def _lost_table(result: EditedScenario, labels: Labels) -> TextTable:
     rows = [
         [
             one.train,
-            f"{labels[one.origin]}\u200e {exact_time(one.depart_s)}",
-            f"{labels[one.destination]}\u200e {exact_time(one.arrive_s)}",
+            f"{labels[one.from_]}\u200e {exact_time(one.depart_s)}",
+            f"{labels[one.to]}\u200e {exact_time(one.arrive_s)}",
             ", ".join(
                 f"{labels[stop.station]}\u200e {exact_time(stop.depart_s or 0.0)}"
                 for stop in one.stops[1:-1]

@@ -26,8 +26,8 @@ class LostJourney(NamedTuple):
     """A train or a part of one, at the times that it had. `stops` includes the two ends."""
 
     train: str
-    origin: str
-    destination: str
+    from_: str
+    to: str
     depart_s: float
     arrive_s: float
     #: "closure", "no vehicle", or "closure and no vehicle".

@@ -8,9 +8,13 @@ from ...records.trains import Call, Train
 from ...routes.itinerary import Visit
 from ..differences import given_times
 from ..rows import single_rows
+from ..vehicles import arrival_s
 
 if TYPE_CHECKING:
     from ...scenario import Scenario
+
+#: A train, and a place in its itinerary.
+Place = tuple[str, int]
 
 _PUBLIC = {"pickup": True, "drop_off": True, "brakes": False}
 #: No run ends at a train's origin.
@@ -84,7 +88,7 @@ class Portions:
         if last < len(every) - 1:
             calls[route[-1]] = self._at_new_end(visits[-1], "arrive", arrive_s, {"depart": None})
             if train.due is not None:
-                late_s = train.due - self._times(train, 0, len(every) - 1)[1]
+                late_s = train.due - arrival_s(self._scenario, train)
                 columns["due"] = max(arrive_s + late_s, depart_s)
         own = [call.model_copy(update={"train": id_}) for call in calls.values() if call]
         row = self._rows[train.id].model_copy(update=columns)
@@ -103,9 +107,20 @@ class Portions:
         call = (visit.call or blank).model_copy(update=columns | {"train": blank.train})
         return None if call == blank else call
 
+    def _with_losses(self, visit: Visit) -> Visit:
+        """Under cellular motion, starting and braking follow from the speed, to within a step."""
+        motion = self._scenario.motion
+        if motion.model != "cellular" or visit.section is None:
+            return visit
+        speed_ms = self._network.lengths_km([visit.section])[0] * 1000 / visit.run_s
+        rates = motion.acceleration_ms2, motion.braking_ms2
+        start_s, stop_s = (speed_ms / (2 * rate) + motion.step_s for rate in rates)
+        return visit._replace(start_s=start_s, stop_s=stop_s)
+
     def _times(self, train: Train, first: int, last: int) -> tuple[float, float]:
         """Where it used to pass, it leaves sooner to start, or arrives later for braking."""
-        visits, times = self._scenario.itineraries[train.id], given_times(self._scenario, train)
+        visits = [self._with_losses(visit) for visit in self._scenario.itineraries[train.id]]
+        times = given_times(self._scenario, train)
 
         def stands(at: int) -> bool:
             if not 0 < at < len(visits) - 1:

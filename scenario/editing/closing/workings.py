@@ -1,11 +1,10 @@
 """Which portions of the trains still run, and on which vehicles."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from graphlib import TopologicalSorter
 from heapq import heapify, heappop, heappush
 from typing import TYPE_CHECKING, NamedTuple
 
-from ...records.trains import Train
 from ...traffic.turns import USUAL_TURN_S
 from ..vehicles import Sidings, SpareVehicle, kind_of
 from .portions import Portion, Portions
@@ -15,6 +14,8 @@ if TYPE_CHECKING:
 
 #: For each train that is cut, the places in its itinerary between which it cannot run.
 Gaps = Mapping[str, tuple[int, int]]
+#: By train and station.
+Times = Mapping[tuple[str, str], float]
 
 
 class Workings(NamedTuple):
@@ -31,12 +32,16 @@ class Workings(NamedTuple):
 
 
 def workings(
-    scenario: "Scenario", portions: Portions, gaps: Gaps, left_s: Mapping[tuple[str, str], float]
+    scenario: "Scenario",
+    portions: Portions,
+    places: Mapping[str, Sequence[int]],
+    gaps: Gaps,
+    left_s: Times,
 ) -> Workings:
     """Follow the vehicles through the day. `left_s` is when each train left each station before.
 
     A train keeps its vehicle if that still comes. Otherwise it takes a spare one at its origin,
-    or else starts at the first station on its way that has one.
+    or else starts at the first of its turning `places` that has one.
     """
     trains = {train.id: train for train in scenario.trains}
     chains = TopologicalSorter({id_: train.after for id_, train in trains.items()})
@@ -67,7 +72,7 @@ def workings(
         turn_s = train.turn_s if train.after else train.turn_s or usual_s
         spare = portion and sidings.take(train, portion.row.from_, portion.depart_s, turn_s, needed)
         if not portion or (needed and not (kept or spare)):
-            if further := [at for at in portions.turning_places(train) if first < at < last]:
+            if further := [at for at in places[id_] if first < at < last]:
                 heappush(queue, entry(id_, further[0], last))
             continue
         found = [vehicle.train for vehicle in spare or () if vehicle.train]
@@ -89,5 +94,5 @@ def workings(
 
 def _turns_s(scenario: "Scenario") -> dict[Hashable, float]:
     """The longest time that the scenario gives each kind of vehicle to turn round."""
-    linked: list[Train] = [train for train in scenario.trains if train.after]
+    linked = [train for train in scenario.trains if train.after]
     return {kind_of(train): train.turn_s for train in sorted(linked, key=lambda one: one.turn_s)}
