@@ -24,7 +24,7 @@ from .links import Link, links_of
 from .obstacles import links_in_the_way, traffic_in_the_way
 from .quickest import FoundPath, PathSearch, Wish
 from .replacing import Replacement, refuse_changes
-from .trial import Trial, booked_path
+from .trial import PathTrial, booked_path
 
 #: The search first allows so much waiting, and then four times as much each time.
 _FIRST_WAIT_S = 5400.0
@@ -150,7 +150,7 @@ def insert(
         before = simulate(old.without() if old else scenario, policy, **options)
         today = simulate(scenario, policy, **options) if old else None
         tell(0.3, "searching the free intervals")
-        trial = Trial(train.row, before.first_day, today.first_day if today else None)
+        trial = PathTrial(train.row, before.first_day, today.first_day if today else None)
         links = links_of(scenario, train.row.id, before.first_day) if old else []
         free = FreeIntervals(before.first_day, train, step, links)
         paths, search = _search(free, window, max_wait_s, count, wish)

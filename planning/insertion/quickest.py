@@ -244,7 +244,7 @@ class PathSearch:
         return labels
 
 
-def _undominated(stays: Iterable[PathStop], wished_s: float) -> list[PathStop]:
+def _undominated(stays: Iterable[PathStop], wished_s: float = math.inf) -> list[PathStop]:
     kept: list[PathStop] = []
     for stay in sorted(stays, key=_promise):
         lead_s, _, first_s, last_s = stay.ready

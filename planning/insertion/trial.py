@@ -40,7 +40,7 @@ def booked_path(free: FreeIntervals, path: FoundPath) -> tuple[Train, list[Call]
     return train.row.model_copy(update={"depart": path.ends[0], "stops": stops}), calls
 
 
-class Trial:
+class PathTrial:
     """`before` is the day without the train, and `today` the day with it, if it is replaced."""
 
     def __init__(self, train: Train, before: Day, today: Day | None) -> None:

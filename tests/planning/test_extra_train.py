@@ -12,7 +12,7 @@ from meetpass.planning import insert, insertion, progress
 from meetpass.planning.extra_train import ExtraTrain
 from meetpass.planning.insertion.obstacles import traffic_in_the_way
 from meetpass.planning.insertion.quickest import FoundPath
-from meetpass.planning.insertion.trial import Trial, booked_path
+from meetpass.planning.insertion.trial import PathTrial, booked_path
 from meetpass.planning.tables import section_rows
 from meetpass.scenario import InputError, Scenario
 from meetpass.scenario.checks.limits import HORIZON_S
@@ -194,7 +194,7 @@ def test_it_offers_three_paths_of_the_whole_day_and_tells_how_far_it_is(monkeypa
 
 
 def test_it_gives_up_after_three_more_rejected_paths_than_were_asked_for(monkeypatch):
-    monkeypatch.setattr(Trial, "fault", lambda *_: "no")
+    monkeypatch.setattr(PathTrial, "fault", lambda *_: "no")
     result = insert(with_many_gaps(), "up 1", count=1, engine="agents")
     assert result.obstacles == result.rejected == ["no"] * 4
     for count in (0, -1):
@@ -256,7 +256,7 @@ def fault(times, others, **settings):
     new = train("new", "AD", 100)
     railways = (line([2] * 4, rows, **settings) for rows in (others, [*others, new]))
     before, after = (simulate(railway, engine="agents").first_day for railway in railways)
-    said = Trial(after.scenario.trains[-1], before, None).fault(
+    said = PathTrial(after.scenario.trains[-1], before, None).fault(
         after, FoundPath([(50, 100), *times], 0, [], [])
     )
     return said.removeprefix("The tracks have room to leave at 00:01:40, but ")
