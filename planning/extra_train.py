@@ -24,8 +24,8 @@ _OWN_COLUMNS: dict[str, Any] = {
     "fixed": False,
     "number": None,
 }
-#: What a call says of the train itself, and not of its path.
-_KEPT_COLUMNS = {"station", "run_s", "start_s", "stop_s", "dwell_s", "pickup", "drop_off"}
+#: What a call says of one path. Its other columns hold for any path of that train.
+_PATH_COLUMNS = {"arrive", "depart", "line", "outside_s", "brakes", "loop", "precedence"}
 #: Any time would do that leaves room for the dwell at its origin.
 _SOME_TIME_S = 43_200.0
 
@@ -169,7 +169,7 @@ def _untimed_calls(scenario: Scenario, train: Train) -> Iterator[dict[str, Any]]
     for visit in scenario.itineraries[train.id]:
         if not (call := visit.call):
             continue
-        kept = call.model_dump(include=_KEPT_COLUMNS, exclude_defaults=True)
+        kept = call.model_dump(exclude=_PATH_COLUMNS, exclude_defaults=True)
         # Where nothing says at which stations a train stops, its typed times do.
         is_unsaid = train.stops is None and not (visit.stops or visit.station in meets)
         has_platform = scenario.network.stations[visit.station].platforms != 0
