@@ -109,8 +109,8 @@ def edit(
     old_names = list(after.itineraries)
     after = with_moves(after, moves) if moves else after
     was = dict(zip(after.itineraries, old_names, strict=True))
-    for closure in closures:
-        after, journeys, whole = with_closure(after, *closure)
+    for from_, to, start, end in closures:
+        after, journeys, whole = with_closure(after, from_, to, start, end, engine)
         was, lost = {part: was[name] for part, name in whole.items()}, lost + journeys
     with whole_job(2):
         days = [simulate(own, disturbances=False, engine=engine) for own in (scenario, after)]

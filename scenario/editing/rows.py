@@ -72,6 +72,7 @@ def _among(names: Sequence[str], known: Container[str | None]) -> tuple[str, ...
 
 
 def _trains(before: "Scenario", after: "Scenario", links: Links) -> list[Train]:
+    """A service gets its typed `after` back if that pairs alike, and then its one row if it can."""
     defaults, was = Defaults(after), single_rows(before)
     typed, now = ({row.id: row for row in own.typed("trains")} for own in (before, after))
     groups = defaultdict(list)
@@ -130,6 +131,7 @@ def _shortened(row: Train, kept: Collection[str], defaults: Defaults) -> Train |
 
 
 def _calls(before: "Scenario", after: "Scenario", services: Services) -> Iterator[Call]:
+    """The typed rows, but each train's own calls where those no longer give them."""
     earlier = Services(before.trains)
     typed = [row for row in before.typed("calls") if services.named(row.train)]
     for number, row in enumerate(typed):

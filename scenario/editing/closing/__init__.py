@@ -26,7 +26,12 @@ class ClosedLine(NamedTuple):
 
 
 def with_closure(
-    scenario: "Scenario", from_: str, to: str, start: str | float, end: str | float
+    scenario: "Scenario",
+    from_: str,
+    to: str,
+    start: str | float,
+    end: str | float,
+    engine: str = "auto",
 ) -> ClosedLine:
     """Close all tracks between two stations, once. An end before the start is on the next day."""
     from_, to = station_id(scenario, from_), station_id(scenario, to)
@@ -36,7 +41,7 @@ def with_closure(
             possession = Maintenance(from_=from_, to=to, start=start, end=end, daily=False)
         except ValidationError as error:
             raise ScenarioError(field_problems(error, Maintenance)) from None
-        if not (found := worked_around(scenario, possession)):
+        if not (found := worked_around(scenario, possession, engine)):
             raise InputError(f"cannot {edit}: no train would be left")
         closed, gaps, running = found
         after = as_typed(scenario, closed)

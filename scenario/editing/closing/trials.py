@@ -32,13 +32,13 @@ class _Trial(NamedTuple):
 
 
 def worked_around(
-    scenario: "Scenario", possession: Maintenance
+    scenario: "Scenario", possession: Maintenance, engine: str
 ) -> tuple["Scenario", Gaps, Workings] | None:
     """The closed railway, with a row for each train that still runs. None if none does.
 
     A train that used to pass a station turns further back, if stopping there makes trains late.
     """
-    trials, tried = _Trials(scenario, possession), set[Place]()
+    trials, tried = _Trials(scenario, possession, engine), set[Place]()
     best = trial = trials.run(frozenset())
     if not best.day:
         return None
@@ -53,12 +53,12 @@ def worked_around(
         suspects = [one for one in trials.suspects(trial) if one not in (*known, *tried)]
         if not suspects:
             trial, suspects = best, known
-    return _at_platforms(best.day, best.running), best.gaps, best.running
+    return _at_platforms(best.day, best.running, engine), best.gaps, best.running
 
 
-def _day(scenario: "Scenario") -> Any:
+def _day(scenario: "Scenario", engine: str) -> Any:
     simulate = import_module("....model", __package__).simulate
-    return simulate(scenario, disturbances=False).first_day
+    return simulate(scenario, disturbances=False, engine=engine).first_day
 
 
 def _times(day: Any) -> tuple[Times, Times]:
@@ -69,10 +69,11 @@ def _times(day: Any) -> tuple[Times, Times]:
 
 
 class _Trials:
-    def __init__(self, scenario: "Scenario", possession: Maintenance) -> None:
+    def __init__(self, scenario: "Scenario", possession: Maintenance, engine: str) -> None:
+        self._engine = engine
         self._closed = scenario.replace(maintenance=(*scenario.maintenance, possession))
         self._stretch, self._portions = ClosedStretch(scenario, possession), Portions(scenario)
-        self._came_s, self._left_s = _times(_day(scenario))
+        self._came_s, self._left_s = _times(_day(scenario, engine))
         self._cut = self._stretch.trains_in(self._came_s, self._left_s)
 
     def run(self, avoided: frozenset[Place]) -> _Trial:
@@ -89,7 +90,7 @@ class _Trials:
             running = workings(self._closed, self._portions, places, gaps, self._left_s)
             if not running.portions:
                 return _Trial(avoided, gaps, running, None, {})
-            day = _day(with_portions(self._closed, running.portions))
+            day = _day(with_portions(self._closed, running.portions), self._engine)
             # With other trains gone, one that was clear of the closure may now run into it.
             if not (held := self._stretch.first_held(day)):
                 return _Trial(avoided, gaps, running, day, dict(self._lateness(day, running)))
@@ -122,12 +123,12 @@ class _Trials:
             )
 
 
-def _at_platforms(stabled: Any, running: Workings) -> "Scenario":
+def _at_platforms(stabled: Any, running: Workings, engine: str) -> "Scenario":
     """A vehicle waits for its new train on a station track, unless that makes any train later."""
     scenario: Scenario = stabled.scenario
     times = ["arrival_s", "departure_s"]
     latest_s, groups = stabled.timetable[times] + TOLERANCE_S, [running.handed_over]
-    # A vehicle that has come already is at its origin early.
+    # At its origin, only a train's departure counts.
     is_origin = ~stabled.timetable["train"].duplicated()
     latest_s.loc[is_origin, "arrival_s"] = latest_s["departure_s"]
     while groups:
@@ -139,7 +140,7 @@ def _at_platforms(stabled: Any, running: Workings) -> "Scenario":
         ]
         with suppress(InputError):  # The station has too few tracks, or none that suits both.
             trial = scenario.replace(trains=rows)
-            if (_day(trial).timetable[times] <= latest_s).all(axis=None):
+            if (_day(trial, engine).timetable[times] <= latest_s).all(axis=None):
                 scenario = trial
                 continue
         half = len(group) // 2

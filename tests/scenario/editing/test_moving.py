@@ -97,3 +97,12 @@ def test_nobody_waits_for_a_meet_with_a_train_that_has_moved_away():
 def test_an_impossible_move_is_refused(name, by_s, message):
     with pytest.raises(InputError, match=message):
         shuttle().move(name, by_s)
+
+
+def test_a_row_takes_the_place_of_a_services_train_only_if_it_names_the_service():
+    own = train("Up@07:00", "AC", "7:05")
+    assert (
+        departures(shuttle(own | {"service": "Up"}, down={"after": ()}))["Up@07:00"] == 7 * H + 300
+    )
+    with pytest.raises(InputError, match="train 'Up@07:00' is also in row 1"):
+        shuttle(own)
