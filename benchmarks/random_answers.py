@@ -15,13 +15,14 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
-from support.answers import description_faults, insert_faults, publish_faults
+from support.answers import description_faults, insert_faults, publish_faults, rounded_search_faults
 from support.exact import exact_faults
 from support.rescheduling import reschedule_faults
 
 TOOLS = {
     "description": partial(description_faults, engine="compiled"),
     "publish": partial(publish_faults, engine="compiled"),
+    "rounded-search": partial(rounded_search_faults, engine="compiled"),
     "insert": partial(insert_faults, engine="compiled"),
     "reschedule": reschedule_faults,
     "exact": exact_faults,

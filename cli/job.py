@@ -59,7 +59,9 @@ class Job:
         if all(isinstance(self.options[name], str) for name in names):
             atexit.register(gc.freeze)
         if "plan" in self.options:
-            self.options["plan"] = formats.load_plan(given["plan"])
+            plan = self.options["plan"] = formats.load_plan(given["plan"])
+            if plan.round_s and not {"publish", "optimize"} & set(arguments[:1]):
+                tell("This plan is for the rounded railway. Publish it to get the search's times.")
         if self.options.pop("undisturbed", False):
             self.options["disturbances"] = False
 

@@ -50,6 +50,14 @@ def optimize(
     step: Annotated[
         float | None, Option(metavar="SECONDS", help="Move departures by multiples of this.")
     ] = None,
+    round_s: Annotated[
+        float | None,
+        Option(
+            "--round",
+            metavar="SECONDS",
+            help="Search as it will be published: on multiples of this, and on pattern.",
+        ),
+    ] = None,
     generations: Annotated[
         int | None, Option(metavar="N", help="Stop after N generations.")
     ] = None,
@@ -84,6 +92,7 @@ def optimize(
         ",".join(vary) if vary else None,
         tolerance_s=None if tolerance is None else tolerance * 60,
         step_s=step,
+        round_s=round_s,
         generations=generations,
         stall=stall,
         bound=bound,

@@ -23,15 +23,31 @@ def publish(
         Path,
         Option(metavar="FILE", help="The published scenario: a .toml, .json or .xlsx file."),
     ],
-    round_s: Round = 60.0,
+    round_s: Annotated[
+        float | None,
+        Option(
+            "--round",
+            metavar="SECONDS",
+            help="Put times on multiples of this; 0 for any. Default: the plan's, or 60.",
+        ),
+    ] = None,
+    off_pattern: Annotated[
+        bool,
+        Option("--off-pattern", help="Publish a rounded search's plan even if it is off pattern."),
+    ] = False,
 ) -> None:
     """Fix a plan's times and meets as the timetable that trains run to."""
     from .. import planning
     from ..formats.results import check_published
+    from ..scenario import InputError, Plan
     from ..view.terminal import render_answer
+    from ..view.text.patterns import pattern_words
 
     check_published(out)
     result = planning.publish(job.scenario, round_s=round_s, progress=job.progress, **job.options)
+    if result.off_pattern and job.options.get("plan", Plan()).round_s and not off_pattern:
+        why = pattern_words(job.scenario, result.summary()["pattern"], True)
+        raise InputError(f"{why} Nothing is published; --off-pattern publishes it as it is.")
     page = written(result.save(out, command=job.command_line))
     out = written(out)
     summary = result.summary() | {"file": str(out), "working_timetable": str(page)}

@@ -1,6 +1,7 @@
 """A scenario, what may vary in it, and the days on which plans are judged."""
 
 import hashlib
+import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any, Self
@@ -41,6 +42,9 @@ class Problem:
     An individual is a list with one number for each of `genes`. Its value is the objective's mean
     over `days`, which are the same for every plan. The arguments are those of `search`.
     """
+
+    #: A plan that breaks a requirement has a value above this.
+    barrier = math.inf
 
     def __init__(
         self,
@@ -213,6 +217,10 @@ class Problem:
             parts.append(encoding.directives(values[first : first + len(encoding.genes)]))
             first += len(encoding.genes)
         return combine(parts)
+
+    def completed(self, plan: Directives) -> Directives:
+        """The plan as it is run, with whatever follows from it."""
+        return plan
 
     def values(self, plans: Sequence[Directives]) -> list[float]:
         """The value of each plan. Only those that are not in the cache are simulated."""

@@ -10,6 +10,7 @@ from ..model.engines.effort import whole_job
 from ..scenario import Plan, Scenario
 from ..scenario.options import checks_options
 from ..scenario.result import PlanningResult, records
+from .journeys import journey_facts, journey_times
 from .progress import progress_of
 
 
@@ -24,12 +25,18 @@ class Punctuality(PlanningResult):
         """The table by class, station and train."""
         return self.simulation.punctuality
 
+    @property
+    def journeys(self) -> pd.DataFrame:
+        """Each train's `journey_s` in the timetable, beside its `unhindered_s`."""
+        return journey_times(self.simulation.first_day.layout)
+
     def summary(self) -> dict[str, Any]:
         """The simulation's figures as plain data, with the table."""
         parts = {
             f"by_{by}": records(rows.drop(columns="by"))
             for by, rows in self.punctuality.groupby("by")
         }
+        parts |= journey_facts(self.journeys)
         return {**self.simulation.summary(), "table_days": len(self.simulation.sample), **parts}
 
     def __repr__(self) -> str:

@@ -19,9 +19,9 @@ from .notation.notebook import outline_html
 from .records.fields import Duration, Name, Number, Offset, Record, RuleName
 from .records.neural import NeuralNetwork
 
-#: Format 2 adds `parameters` and `hold_when`, and format 3 `network` and array parameters.
-#: A plan is written in the lowest format that can hold it.
-PLAN_FORMAT = 3
+#: Format 2 adds `parameters` and `hold_when`, format 3 `network` and array parameters, and format 4
+#: `arrivals` and `round_s`. A plan is written in the lowest format that can hold it.
+PLAN_FORMAT = 4
 
 _ONE_NUMBER = TypeAdapter(Number, config={"allow_inf_nan": False})
 _MOST_DIMENSIONS = 32
@@ -90,6 +90,10 @@ class Plan(Record):
     prayers: tuple[PrayerStop, ...] = ()
     meets: tuple[Meet, ...] = ()
     holds: tuple[Hold, ...] = ()
+    #: Each of these trains runs so slowly that it does not reach the station before that time.
+    arrivals: tuple[Hold, ...] = ()
+    #: The step of the rounded railway for which it was found, and on which it is to be published.
+    round_s: Duration = 0.0
     #: On a disturbed day, the longest that a train waits to keep a planned meet.
     patience_s: Duration = 1800.0
     #: No train is held for another before this time, so what came earlier stays as it was.
@@ -128,6 +132,8 @@ class Plan(Record):
 
     @property
     def _least_format(self) -> int:
+        if self.arrivals or self.round_s:
+            return 4
         if self.network or any(isinstance(one, list | dict) for one in self.parameters.values()):
             return 3
         return 2 if self.parameters or self.hold_when else 1

@@ -37,6 +37,7 @@ def directives(
     | PLAN_PRAYER   | call      | prayer           |         |
     | WAIT_FOR      | call      | the call awaited |         |
     | HOLD_UNTIL    | call      |                  | time    |
+    | ARRIVE_AFTER  | call      |                  | time    |
     | ENTER_AFTER   | train     |                  | time    |
     | DELAY         | call      |                  | seconds |
     | ALLOW_DELAY   | train     |                  | seconds |
@@ -79,12 +80,14 @@ def encode(layout: Layout, plan: Plan | Directives | None) -> Directives:
             rows.append(
                 (codes.HOLD_UNTIL, names.departure(hold.train, hold.station), 0, hold.until_s)
             )
+    rows += [(codes.ARRIVE_AFTER, names.arrival(r), 0, r.until_s) for r in plan.arrivals]
     return np.array([(*row, codes.NOBODY) for row in rows], dtype_of(Directive))
 
 
 def _refuse_fixed(layout: Layout, plan: Plan) -> None:
     moved = [row.train for row in plan.departures if row.shift_s]
-    for name in (*moved, *(row.train for row in plan.meets), *(row.train for row in plan.holds)):
+    held = [row.train for rows in (plan.meets, plan.holds, plan.arrivals) for row in rows]
+    for name in (*moved, *held):
         if layout.trains["fixed"][_find("train", name, layout.train_number)]:
             raise _misfit(f"train {name!r} is fixed, so no plan may move or hold it")
 
@@ -132,7 +135,8 @@ def _decision_at_call(
         elsewhere = layout.calls["section"][other] != layout.calls["section"][call]
         meet = Meet(train=train, station=station, after=after, leaves=leaves if elsewhere else None)
         return "meets", meet
-    return "holds", Hold(train=train, station=station, until_s=value)
+    hold = Hold(train=train, station=station, until_s=value)
+    return "arrivals" if kind == codes.ARRIVE_AFTER else "holds", hold
 
 
 class _Names:
@@ -154,6 +158,12 @@ class _Names:
         self.train(train)
         with _fitting():
             return departure_call(self._layout.calls, self._layout.call_number, train, station)
+
+    def arrival(self, row: Hold) -> int:
+        first = self._layout.trains["first_call"][self.train(row.train)]
+        if (call := self._layout.call_number.get((row.train, row.station or ""), first)) == first:
+            raise _misfit(f"train {row.train!r} does not arrive at {row.station!r}")
+        return int(call)
 
     def prayer(self, row: PrayerStop) -> tuple[int, int]:
         call = self.departure(row.train, row.station)

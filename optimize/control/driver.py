@@ -20,6 +20,7 @@ from ...scenario.options import checks_options
 from ..methods import method_named
 from ..methods.base import Method
 from ..methods.toolbox import Operators
+from ..patterns.search import RoundedSearch
 from ..problem import Problem
 from .checkpoint import Checkpoint
 from .conclusion import bound_details, chosen, conclude
@@ -46,6 +47,7 @@ def search(
     seed: int = 0,
     tolerance_s: float | None = None,
     step_s: float | None = None,
+    round_s: float | None = None,
     time_limit_s: float | None = None,
     max_evaluations: int | None = None,
     generations: int | None = None,
@@ -67,6 +69,8 @@ def search(
     - `vary`: any of rules, departures, prayers, policy and meets; the default suits the method.
     - `tolerance_s`: how far any train may move; `math.inf` for anywhere in its day.
     - `step_s`: departures move by whole multiples of this.
+    - `round_s`: search the undisturbed railway as it will be published, with times on multiples of
+      this and whole supplements. Every train of a service then keeps the same minutes.
     - `time_limit_s`, `max_evaluations`, `generations`, `stall`: the first reached ends the search,
       as does Ctrl-C. Without any, the method's own apply. `time_limit_s` is for the whole call.
     - `days`, `validation_days`: under disturbances, how many to fit and how many fresh ones to
@@ -93,9 +97,15 @@ def search(
     first, *others = _scenarios(scenario, method, kind)
     if vary is None:
         vary = kind.vary_for(first, policy)
+    vary, problem_class = kind.settle_vary(method, vary, first, tolerance_s), kind.problem_class
+    rounding, given_step_s = None, step_s
+    if round_s := plan.round_s if round_s is None and isinstance(plan, Plan) else round_s:
+        rounding = RoundedSearch(first, round_s, options)
+        problem_class, step_s = rounding.problem_class(method, vary, bound), rounding.step_s(step_s)
+        first, options["disturbances"] = rounding.railway, False
     pose = partial(
-        kind.problem_class,
-        vary=kind.settle_vary(method, vary, first, tolerance_s),
+        problem_class,
+        vary=vary,
         policy=policy,
         days=kind.default_days if days is None else days,
         seed=seed,
@@ -105,7 +115,7 @@ def search(
     )
     with random_borrowed():
         problem, further = pose(scenario=first, plan=plan), [pose(scenario=one) for one in others]
-        _say_what_is_idle(problem)
+        _say_what_is_idle(problem, given_step_s)
         if bound:
             from ..exact import check_bound
 
@@ -124,16 +134,18 @@ def search(
         file = Checkpoint(checkpoint, _settings(method, searcher, own)) if checkpoint else None
         if file and not resume:
             file.check_replaceable()
+        plan_of = partial(rounding.plan, problem) if rounding else partial(decode, problem.layout)
         saved = file.load() if file and resume else None
         try:
             with progress_bar(method, lambda: _status(run)) if progress else nullcontext():
                 stopped_by = _drive(searcher, file, saved)
             directives, best = chosen(searcher, problem)
-            on_plan(found := decode(problem.layout, directives))
+            on_plan(found := plan_of(directives))
         except KeyboardInterrupt:  # One more, close behind the one that ended the search.
-            on_plan(decode(problem.layout, run.best.directives))
+            on_plan(plan_of(run.best.directives))
             raise
         result = conclude(method, searcher, timing, stopped_by, found, best)
+        result = rounding.concluded(result) if rounding else result
     if not bound or result.stopped_by == "interrupted" or result.details.get("gap") is not None:
         return result
     return _with_bound(result, problem, _BOUND_S if time_limit_s is None else deadline.allows_s())
@@ -182,11 +194,11 @@ def _scenarios(given: Any, name: str, kind: type[Method]) -> list[Scenario]:
     return scenarios
 
 
-def _say_what_is_idle(problem: Problem) -> None:
+def _say_what_is_idle(problem: Problem, step_s: float | None) -> None:
     notice = logging.getLogger("meetpass").warning
     if {"meets", "policy"}.isdisjoint(problem.vary) and not problem.genes:
         notice("This scenario has no %s that can vary.", " or ".join(problem.vary))
-    given = {"tolerance": problem.tolerance_s is not None, "step": problem.step_s > 1}
+    given = {"tolerance": problem.tolerance_s is not None, "step": (step_s or 1) > 1}
     for name in filter(given.get, () if "departures" in problem.vary else given):
         notice("The %s has no effect, since departures are not among what varies.", name)
 

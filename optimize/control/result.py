@@ -104,6 +104,7 @@ class SearchResult(Result):
         """The figures as plain data."""
         setup = self.simulation.setup
         return {
+            **({"pattern": self.details["pattern"]} if "pattern" in self.details else {}),
             "scenario": setup.scenario.name,
             "objective": setup.objective_name,
             "policy": setup.policy_name,
@@ -146,6 +147,8 @@ class SearchResult(Result):
             days = f"{self.days:,} day{'s' * (self.days > 1)}"
             fitted = f" on the {days} that it was fitted to" if setup.disturbed else ""
             found = f"The plan gains {self._amount(self.gain)}{share}{fitted}"
+        elif self.gain < 0 and "pattern" in self.details:
+            found = f"The start is off pattern, and this plan costs {self._amount(-self.gain)} more"
         else:
             found = "The search found no plan better than the start"
         if self.stopped_by == "interrupted":
@@ -191,4 +194,5 @@ class SearchResult(Result):
 
     def __repr__(self) -> str:
         change = f"{self._amount(self.baseline)} to {self._amount(self.best)}"
+        change += ", off pattern" * (not self.details.get("pattern", {}).get("kept", True))
         return f"<{self.method} on {self.simulation.scenario.name!r}: {change}. {self.verdict()}>"

@@ -27,7 +27,7 @@ def anneal(evaluator: Evaluator, start: Evaluation, evaluations: int, heat: floa
     first, now = run.evaluations, evaluator.observe(start.candidate)
     trials = _neighbours(evaluator, now, current, _FIRST_BATCH)
     gaps = [abs(trial.value - start.value) for trial in trials if trial.value != start.value]
-    hottest = heat * median(gaps or [0.0])
+    hottest = heat * median([gap for gap in gaps if gap < run.problem.barrier / 2] or [0.0])
     detours = _DETOURS_WITH_DEPARTURES if evaluator.movable else _DETOURS
     while trials:
         temperature = hottest * _COOLING ** ((run.evaluations - first) / evaluations)

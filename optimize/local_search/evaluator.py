@@ -87,7 +87,7 @@ class Evaluator:
     def first_day(self) -> Recording:
         """How the starting plan runs."""
         problem = self.run.problem
-        return problem.simulator.record(problem.start_directives, problem.seed)
+        return problem.simulator.record(problem.completed(problem.start_directives), problem.seed)
 
     @cached_property
     def _at_the_start(self) -> Situation:
@@ -153,7 +153,8 @@ class Evaluator:
         problem = self.run.problem
         self.run.spend()
         day = random.choice(self._days or problem.days)
-        recording = problem.simulator.record(self.directives(candidate), problem.seed, day)
+        plan = problem.completed(self.directives(candidate))
+        recording = problem.simulator.record(plan, problem.seed, day)
         return Situation(self.routes, candidate, recording, before, focus)
 
     def is_optimal(self, value: float) -> bool:

@@ -1,6 +1,7 @@
 """Publishing: a planned day becomes a scenario whose trains run to its times."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -9,15 +10,20 @@ from ...model import Day, Simulation, simulate
 from ...model.engines.effort import whole_job
 from ...model.occupation.confirmation import confirm
 from ...model.occupation.features import approximations
-from ...scenario import Plan, Scenario
+from ...model.state.setup import Setup
+from ...optimize.patterns.problem import as_published
+from ...scenario import InputError, Plan, Scenario
 from ...scenario.notation.clock_step import TOLERANCE_S, ClockStep
 from ...scenario.options import checks_options
 from ...scenario.result import PlanningResult
+from ..journeys import journey_facts, journey_times
+from ..patterns import Pattern, pattern_of
+from ..patterns.differences import OffPattern
 from ..progress import progress_of
 from ..tables import section_rows
 from .booking import booked, public_times
+from .carrying import roundings, without_roundings
 from .meets import whole_order
-from .patterns import OffPattern, off_pattern
 from .rounding import day_on_steps
 from .supplements import Shortfall, shortfalls
 
@@ -37,6 +43,10 @@ class PublishedTimetable(PlanningResult):
     #: The trains that the engine, even undisturbed, does not keep to their published times.
     late_trains: list[str] = field(default_factory=list)
     approximations: list[str] = field(default_factory=list)
+    #: The most that a train is behind a published time, if it takes its exact runs and dwells.
+    most_behind_s: float = 0.0
+    #: The scenario as it was given, since `planned` may have run on a stand-in for it.
+    _typed: Scenario | None = None
 
     @property
     def scenario(self) -> Scenario:
@@ -49,9 +59,19 @@ class PublishedTimetable(PlanningResult):
         return self.simulation.timetable
 
     @property
+    def journeys(self) -> pd.DataFrame:
+        """Each train's `journey_s` as published, beside its `unhindered_s`."""
+        return journey_times(self.simulation.first_day.layout)
+
+    @cached_property
+    def _pattern(self) -> Pattern:
+        typed, day = self._typed or self.planned.scenario, self.simulation.first_day
+        return pattern_of(typed, day, self.round_s, self.planned.first_day)
+
+    @property
     def off_pattern(self) -> list[OffPattern]:
         """The trains whose times differ from those of the rest of their service."""
-        return off_pattern(self.planned.scenario, self.scenario)
+        return self._pattern.off
 
     def summary(self) -> dict[str, Any]:
         """The figures as plain data. `added_s` is how much longer the journeys have become."""
@@ -60,6 +80,7 @@ class PublishedTimetable(PlanningResult):
         added_s = journeys[1] - journeys[0]
         kept = set(whole_order(after))
         return {
+            "pattern": self._pattern.to_dict(),
             "scenario": self.scenario.name,
             "trains": len(self.scenario.trains),
             "calls": len(self.scenario.calls),
@@ -67,6 +88,7 @@ class PublishedTimetable(PlanningResult):
             "round_s": self.round_s,
             "mean_added_s": float(added_s.mean()),
             "most_added_s": float(added_s.max()),
+            "most_behind_s": self.most_behind_s,
             "order_kept": kept.issuperset(whole_order(before)),
             "off_pattern": [train._asdict() for train in self.off_pattern],
             "connections_dropped": len(before.scenario.connections)
@@ -80,6 +102,7 @@ class PublishedTimetable(PlanningResult):
             "late_trains": self.late_trains,
             "saturated": self.planned.saturated,
             "approximations": self.approximations,
+            **journey_facts(self.journeys),
         }
 
     def __repr__(self) -> str:
@@ -91,7 +114,7 @@ def publish(
     scenario: Scenario,
     plan: Plan | None = None,
     *,
-    round_s: float = 60.0,
+    round_s: float | None = None,
     policy: Any = None,
     progress: bool = False,
     engine: str = "auto",
@@ -99,9 +122,11 @@ def publish(
     """The scenario with the times and meets of its undisturbed day under `plan` and `policy`.
 
     Every call gets an `arrive` and a `depart` on a multiple of `round_s`; with 0, the day's own.
+    The default is 60, or the step of a plan from a rounded search, whose times do not change.
     The result has been run on the engine, and names any train that does not keep its times.
     """
-    step, plan = ClockStep(round_s), plan or Plan()
+    plan = plan or Plan()
+    step = ClockStep(_step_s(plan, round_s))
     options: dict[str, Any] = {"disturbances": False, "engine": engine}
 
     def run(railway: Scenario, decisions: Plan) -> Day:
@@ -109,19 +134,37 @@ def publish(
 
     with progress_of("publish", progress) as tell, whole_job(_USUAL_DAYS):
         tell(0.0, "running the plan")
-        planned = simulate(scenario, policy, plan=plan, **options)
+        railway = as_published(scenario, plan.round_s) if plan.round_s else scenario
+        planned = simulate(railway, policy, plan=plan, **options)
         notes = approximations("publish", scenario)
         tell(0.3, "rounding the times")
         day = day_on_steps(planned.first_day, plan, step, run)
         tell(0.7, "running the published timetable")
-        result = simulate(booked(_with_rules(scenario, plan), day, step), **options)
+        real = Setup.of(scenario).layout if plan.round_s else planned.first_day.layout
+        carried = roundings(real, day, step)
+        result = simulate(booked(_with_rules(scenario, plan), day, step, carried), **options)
         confirm("publish", result.scenario, result.timetable, None)
+        exact = without_roundings(result.scenario)
+        ran = result.first_day if exact is result.scenario else run(exact, Plan())
     late = (public_times(result.first_day) - public_times(day)).max(axis=1) > TOLERANCE_S
     late_trains = list(dict.fromkeys(result.timetable["train"][late]))
-    notes *= day is not planned.first_day
+    notes *= day.scenario is not real.scenario
+    behind_s = round(float((public_times(ran) - public_times(result.first_day)).max()), 3)
+    lacking = [] if plan.round_s else shortfalls(scenario, day)
     return PublishedTimetable(
-        planned, result, round_s, shortfalls(scenario, day), late_trains, notes
+        planned, result, step.step_s, lacking, late_trains, notes, behind_s, scenario
     )
+
+
+def _step_s(plan: Plan, round_s: float | None) -> float:
+    if not isinstance(plan, Plan):
+        raise InputError(f"expected a Plan, not {plan!r}")
+    if plan.round_s and round_s not in (None, plan.round_s):
+        raise InputError(
+            f"the plan was found for times on multiples of {plan.round_s:g} s, so it cannot be "
+            f"published on {round_s:g} s; leave out the rounding, or search again"
+        )
+    return (plan.round_s or 60.0) if round_s is None else round_s
 
 
 def _with_rules(scenario: Scenario, plan: Plan) -> Scenario:

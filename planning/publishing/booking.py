@@ -6,7 +6,7 @@ than it needs one. Where that could put it in another's way, its call also says 
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -31,7 +31,9 @@ def public_times(day: Day) -> NDArray[np.float64]:
     return times
 
 
-def booked(scenario: Scenario, day: Day, step: ClockStep) -> Scenario:
+def booked(
+    scenario: Scenario, day: Day, step: ClockStep, roundings: Mapping[int, dict[str, float]]
+) -> Scenario:
     """The scenario with the day's times and meets. `day` may have run on a stand-in for it."""
     own = {(call.train, call.station): call for call in scenario.calls}
     runs = {
@@ -55,7 +57,9 @@ def booked(scenario: Scenario, day: Day, step: ClockStep) -> Scenario:
                 "precedence": precedence.get(at, 0),
                 "loop": is_loop(tracks[at]) if chooses_track(day.uses.rail, at) else None,
             }
-            calls.append(call.model_copy(update=published | runs.get(at, {})))
+            calls.append(
+                call.model_copy(update=published | runs.get(at, {}) | roundings.get(at, {}))
+            )
     # A timetable does not offer a connection that it misses on the best of days.
     made = day.connections[~day.connections["missed"]][["from", "to", "station"]]
     kept = set(map(tuple, made.to_numpy().tolist()))

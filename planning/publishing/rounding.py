@@ -1,16 +1,20 @@
 """The day that is published: the planned one, or the nearest to it whose times are whole steps."""
 
 from collections.abc import Callable, Iterator
+from itertools import product
 
 import numpy as np
 
+from ...agents.rules.motion.slowing import restriction_loss_s
 from ...model import Day
+from ...model.occupation.slow_runs import loop_loss_s
+from ...model.rounding.railway import rounded_railway
+from ...model.state.layout import Layout
 from ...scenario import Hold, Meet, Plan, PrayerStop, Scenario
 from ...scenario.notation.clock import DAY_S
 from ...scenario.notation.clock_step import TOLERANCE_S, ClockStep
 from .booking import public_times
 from .meets import whole_order
-from .rounded_railway import restricted_on, rounded_railway
 
 Run = Callable[[Scenario, Plan], Day]
 
@@ -26,9 +30,13 @@ def day_on_steps(planned: Day, plan: Plan, step: ClockStep, run: Run) -> Day:
     if is_whole and not any(_last_chances(planned, planned.scenario)):
         return planned
     own_meets = [*planned.scenario.meets, *plan.meets]
-    as_planned_s = restricted_on(planned, planned, step)
-    first_railway = rounded_railway(planned, step, as_planned_s)
-    holds = [hold.model_copy(update={"until_s": step.up(hold.until_s)}) for hold in plan.holds]
+    layout, shifts_s = planned.layout, planned.recording.shift_s.tolist()
+    as_planned_s = restricted_on(layout, planned, step)
+    first_railway = rounded_railway(layout, step, as_planned_s, shifts_s)
+    holds, arrivals = (
+        [hold.model_copy(update={"until_s": step.up(hold.until_s)}) for hold in own]
+        for own in (plan.holds, plan.arrivals)
+    )
     made = planned.prayers[["train", "prayer", "station"]].to_numpy().tolist()
 
     def with_meets(meets: list[Meet]) -> Day:
@@ -39,10 +47,11 @@ def day_on_steps(planned: Day, plan: Plan, step: ClockStep, run: Run) -> Day:
         stops = [PrayerStop(train=train, prayer=name, station=at) for train, name, at in made]
         waits, railway, restricted_s = holds, first_railway, as_planned_s
         while True:
-            day = run(railway, Plan(rules=plan.rules, holds=waits, meets=meets, prayers=stops))
-            longer_s = list(map(max, restricted_s, restricted_on(planned, day, step)))
+            decisions = {"holds": waits, "arrivals": arrivals, "meets": meets, "prayers": stops}
+            day = run(railway, Plan(rules=plan.rules, **decisions))
+            longer_s = list(map(max, restricted_s, restricted_on(layout, day, step)))
             if longer_s != restricted_s:
-                railway, restricted_s = rounded_railway(planned, step, longer_s), longer_s
+                railway, restricted_s = rounded_railway(layout, step, longer_s, shifts_s), longer_s
                 continue
             more = {
                 stop: Hold(train=stop.train, station=stop.station, until_s=step.up(end_s))
@@ -61,6 +70,17 @@ def day_on_steps(planned: Day, plan: Plan, step: ClockStep, run: Run) -> Day:
     times_s = [day.metrics["mean_travel_time_s"] for day in (in_order, freer)]
     too_dear = (losses(in_order), times_s[0]) > (losses(freer), times_s[1] * _WORTH_THE_ORDER)
     return freer if too_dear else in_order
+
+
+def restricted_on(layout: Layout, day: Day, step: ClockStep) -> list[float]:
+    """By call: what the restrictions would add to its run on a day, in whole steps."""
+    rail, found = layout.railway, [0.0] * len(layout.calls)
+    for at, entry_s in enumerate(day.recording.departure_s.tolist() * rail.settings.restricted):
+        call, loop_s = rail.calls[at], loop_loss_s(rail, at)
+        starts_s = product((-call.start_s, 0.0, call.restart_s), (0.0, loop_s))
+        lost_s = max(restriction_loss_s(rail, at, entry_s, sum(start)) for start in starts_s)
+        found[at] = step.up(call.run_s + lost_s) - call.run_s if lost_s else 0.0
+    return found
 
 
 def _last_chances(day: Day, real: Scenario) -> Iterator[tuple[PrayerStop, float]]:

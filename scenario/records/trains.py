@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from ..notation.clock import format_clock
-from .fields import Clock, Duration, Name, NonNegative, Positive, Record, Share, Text
+from .fields import Clock, Duration, Name, NonNegative, Offset, Positive, Record, Share, Text
 from .traction import Braking, Mass, Power, Resistance, RotatingMass, StartingEffort
 
 #: A train that is no later than this is on time, unless the scenario says otherwise.
@@ -109,6 +109,9 @@ class Call(Record):
     dwell_s: Duration | None = None
     arrive: Clock | None = None
     depart: Clock | None = None
+    #: What rounding adds to that run and to this dwell. Over a whole journey, these cancel out.
+    run_rounding_s: Offset = 0.0
+    dwell_rounding_s: Offset = 0.0
     #: What times alone cannot say of the run to here: its line of the section, and how long the
     #: train waits outside the station. If it `brakes`, it has no stop but is planned to be stopped.
     line: Annotated[int, Field(ge=1)] | None = None

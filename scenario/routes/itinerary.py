@@ -135,6 +135,16 @@ def late_by_new_stations(
             yield visits[first], visits[first + 1 : last], visits[last]
 
 
+def with_rounding(visit: Visit) -> Visit:
+    """The visit with the fractions that its call carries."""
+    if not (call := visit.call) or not (call.run_rounding_s or call.dwell_rounding_s):
+        return visit
+    return visit._replace(
+        run_s=max(visit.run_s + call.run_rounding_s, 0.0) * (visit.section is not None),
+        dwell_s=max(visit.dwell_s + call.dwell_rounding_s, 0.0) * visit.stops,
+    )
+
+
 def planned_times(train: Train, visits: Sequence[Visit]) -> list[PlannedTime]:
     """A train's times if it were alone, with its supplement and its braking and starting."""
     depart_s = visits[0].not_before or 0.0

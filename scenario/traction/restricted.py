@@ -32,7 +32,8 @@ def restricted_runs_s(
     found = {}
     for at, section in slowed.items():
         visit, (km,) = visits[at + 1], scenario.network.lengths_km([section or 0])
-        run_s = max(visit.run_s, 3600 * km / max_speed_kmh)
+        rounding_s = visit.call.run_rounding_s if visit.call else 0.0
+        run_s = max(visit.run_s, 3600 * km / max_speed_kmh + rounding_s)
         if drive and timer.source(train, visit) in ("traction", "speed"):
             # A slower train loses less by its planned stops, which `lost_s` allows for.
             with_losses_s = visit.run_s + max(lost_s[at], 0.0)

@@ -8,7 +8,14 @@ from ..checks.limits import BEYOND_HORIZON, HORIZON_S, traffic_problems
 from ..errors import Fault, InputError, refuse
 from ..records.settings import Distribution
 from ..records.trains import Call, Connection, Train
-from ..routes.itinerary import Visit, itinerary, late_by_new_stations, planned_times, shared_runs
+from ..routes.itinerary import (
+    Visit,
+    itinerary,
+    late_by_new_stations,
+    planned_times,
+    shared_runs,
+    with_rounding,
+)
 from .defaults import Defaults
 from .links import Links
 from .services import Services
@@ -96,11 +103,11 @@ def _journey(
 ) -> tuple[Train, tuple[Visit, ...]]:
     is_timed = scenario.run_timer.times(train)
     visits = itinerary(train, calls, scenario.network, at_speed=not is_timed)
-    if not is_timed:
-        return train, visits
-    if train.mass_t and scenario.motion.model == "cellular":
-        raise InputError(f"cellular motion cannot use the typical {train.class_!r}")
-    return scenario.run_timer.timed(train, visits)
+    if is_timed:
+        if train.mass_t and scenario.motion.model == "cellular":
+            raise InputError(f"cellular motion cannot use the typical {train.class_!r}")
+        train, visits = scenario.run_timer.timed(train, visits)
+    return train, tuple(map(with_rounding, visits)) if calls else visits
 
 
 def _with_new_stations(

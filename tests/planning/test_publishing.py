@@ -11,9 +11,9 @@ from support.transformations import IDLE, mirrored, renamed, with_idle_station
 from meetpass import load
 from meetpass.model import simulate
 from meetpass.model.checker import check
+from meetpass.model.rounding.railway import rounded_railway
 from meetpass.planning import publish
 from meetpass.planning.publishing.booking import public_times
-from meetpass.planning.publishing.rounded_railway import rounded_railway
 from meetpass.scenario import InputError, Meet, Plan, example, example_names
 from meetpass.scenario.notation.clock_step import ClockStep
 
@@ -69,7 +69,7 @@ def test_a_planned_crossing_is_no_lateness_and_becomes_a_meet():
 
 
 def test_the_plans_departures_order_and_rules_are_kept():
-    trains = [train("slow", "AC", speed_kmh=35), train("fast", "AC", 200, speed_kmh=130)]
+    trains = [train("slow", "AC", speed_kmh=40), train("fast", "AC", 200, speed_kmh=130)]
     plan = Plan(
         departures=[{"train": "fast", "shift_s": -70}],
         meets=[{"train": "slow", "station": "A", "after": "fast"}],
@@ -108,7 +108,7 @@ def test_publishing_twice_changes_nothing():
 def test_a_run_that_rounding_would_stretch_into_a_possession_waits_for_its_end():
     closed = [{"from": "B", "to": "C", "start": 1225, "end": 1290}]
     result, _ = published(line([2, 2, 2], [train("t", "AC", speed_kmh=59)], maintenance=closed))
-    assert times(result, "t")[1] == (660, 1320)
+    assert times(result, "t")[1] == (600, 1320)
 
 
 @pytest.mark.parametrize("round_s", [-60, 0.999, 3601, float("nan")])
@@ -260,19 +260,19 @@ def test_a_prayer_that_the_day_misses_gets_a_stop_at_the_last_chance(day_s, open
 
 @pytest.mark.parametrize(
     ("closes_s", "speed_kmh", "meets", "leaves_s"),
-    [(9000, 60, [], 1320), (2460, 60, [], 660)]
-    + [(s, 600, [Meet(train="up", station="C", after="down")], 1320) for s in (1440, 9000)],
+    [(9000, 60, [], 1260), (2430, 60, [], 660)]
+    + [(s, 600, [Meet(train="up", station="C", after="down")], 1260) for s in (1350, 9000)],
 )
 def test_an_order_gives_way_if_rounding_would_run_it_into_a_possession(
     closes_s, speed_kmh, meets, leaves_s
 ):
     # `down` is first at B–C by ten seconds, but once rounded they ask together.
-    trains = [train("up", "CA", 620, speed_kmh=speed_kmh), train("down", "AC", speed_kmh=59)]
+    trains = [train("up", "CA", 640, speed_kmh=speed_kmh), train("down", "AC", 30)]
     closed = [{"from": "A", "to": "B", "start": closes_s, "end": 9500}]
     scenario = line([2, 2, 2], trains, maintenance=closed)
     result = publish(scenario, Plan(meets=meets), engine="agents")
     assert times(result.scenario, "up")[0] == (None, leaves_s)
-    assert result.summary()["order_kept"] is (leaves_s == 1320)
+    assert result.summary()["order_kept"] is (leaves_s == 1260)
 
 
 def test_every_duration_of_the_stand_in_is_rounded_to_its_safe_side():
@@ -294,18 +294,18 @@ def test_every_duration_of_the_stand_in_is_rounded_to_its_safe_side():
         ],
         calls=[{"train": "out", "station": "B", "arrive": 3910}],
     )
-    plan = Plan(departures=[{"train": "out", "shift_s": 55}])
-    rounded = rounded_railway(on_agents(scenario, plan=plan).first_day, ClockStep(60), [0] * 99)
+    layout = on_agents(scenario).first_day.layout
+    rounded = rounded_railway(layout, ClockStep(60), [0] * 99, [0, 55])
     assert [(t.depart, t.start_s, t.stop_s, t.turn_s) for t in rounded.trains] == [
         (120, 120, 60, 0),
         (3060, 0, 0, 120),
     ]
     assert [(c.run_s, c.dwell_s, c.arrive) for c in rounded.calls] == [
-        *((None, 0, None), (600, 0, None), (600, 60, None)),
+        *((None, 0, None), (660, 0, None), (660, 60, None)),
         *((None, 60, None), (600, 0, 4020)),
     ]
     assert [(s.headway_s, s.spacing_m, s.clearance_s) for s in rounded.sections] == [
-        (420, 0, 60),
+        (360, 0, 60),
         (480, 0, 60),
     ]
     assert rounded.stations[1].arrival_gap_s == 60 and rounded.prayer.stop_s == 300

@@ -9,12 +9,14 @@ from support.railways import line, train
 
 from meetpass.agents.rules.state import codes
 from meetpass.model.occupation.uses import LineUse
+from meetpass.model.rounding.railway import rounded_railway
+from meetpass.model.state.setup import Setup
+from meetpass.optimize.patterns.services import RepeatedJourney
 from meetpass.planning import publish
+from meetpass.planning.patterns.differences import off_pattern
 from meetpass.planning.publishing import PublishedTimetable
 from meetpass.planning.publishing.booking import _how_it_runs, _precedences, booked
 from meetpass.planning.publishing.meets import planned_meets, whole_order
-from meetpass.planning.publishing.patterns import off_pattern
-from meetpass.planning.publishing.rounded_railway import rounded_railway
 from meetpass.planning.publishing.rounding import _last_chances, day_on_steps
 from meetpass.planning.publishing.supplements import shortfalls
 from meetpass.scenario import Plan, Scenario
@@ -154,9 +156,8 @@ def test_a_missed_prayer_gets_stops_until_no_new_one_would_help():
     assert [(hold.station, hold.until_s) for hold in plans[2].holds] == [("C", 1560), ("B", 1320)]
 
 
-def stand_in(scenario, **recorded):
-    journeys = [[0] * len(visits) for visits in scenario.itineraries.values()]
-    return rounded_railway(written_day(scenario, journeys, **recorded), TEN, [0] * 99)
+def stand_in(scenario, shift_s=(0, 0)):
+    return rounded_railway(Setup.of(scenario).layout, TEN, [0] * 99, shift_s)
 
 
 def test_each_run_is_rounded_with_the_losses_that_it_plans():
@@ -166,25 +167,32 @@ def test_each_run_is_rounded_with_the_losses_that_it_plans():
     trains = [train("t", "AG", start_s=33, stop_s=12, stops=["B", "F"], fixed=True)]
     section = {"following": "headway", "spacing_m": 10_000}
     rounded = stand_in(line([2] * 7, trains, section=section, calls=calls))
-    # From A, 33 + 301 + 12 s become 350 s, of which the rounded losses take 40 and 20.
-    assert [call.run_s for call in rounded.calls] == [None, 290, 410, 520, 630, 50, 0]
+    # From A, 33 + 301 + 12 s become 340 s, and the dwell of 31 s at B takes up the other 6.
+    assert [call.run_s for call in rounded.calls] == [None, 340, 440, 540, 670, 60, 50]
     assert [call.dwell_s for call in rounded.calls] == [0, 40, 0, 0, 0, 10, 0]
-    assert [call.depart for call in rounded.calls] == [0, None, None, 2010, None, None, None]
-    assert [section.headway_s for section in rounded.sections] == [350, 470, 580, 690, 110, 60]
+    assert [call.depart for call in rounded.calls] == [None, None, None, 2010, None, None, None]
+    assert [(call.start_s, call.stop_s) for call in rounded.calls[1:4]] == [
+        (0, 0),
+        (0, 20),
+        (40, 0),
+    ]
+    assert [section.headway_s for section in rounded.sections] == [340, 460, 580, 690, 100, 50]
+    assert rounded.trains[0].stops == ("B", "F")
     assert not rounded.trains[0].fixed
 
 
-def test_a_cellular_run_keeps_its_time_and_its_starting_comes_out_only_after_a_stand():
+def test_a_cellular_run_keeps_its_time_and_only_an_unplanned_stop_adds_its_starting():
     scenario = line([2] * 5, [train("t", "AE", stops=["C"])], {"C": {"dwell_s": 31}})
     day = written_day(scenario.replace(motion="cellular"), [[0] * 5])
-    rounded, cellular = rounded_railway(day, TEN, [0] * 99), day.layout.railway.calls
+    rounded, cellular = stand_in(day.scenario), day.layout.railway.calls
     start_s = rounded.trains[0].start_s
     assert start_s == TEN.up(cellular[1].restart_s) > 0 and rounded.motion == scenario.motion
     runs = zip(cellular, rounded.calls[1:], strict=False)
-    assert [TEN.up(run.run_s) - call.run_s for run, call in runs] == [start_s, 0, start_s, 0]
+    assert [TEN.up(run.run_s) - call.run_s for run, call in runs] == [0] * 4
+    assert [call.start_s for call in rounded.calls[1:]] == [0, start_s, 0, start_s]
 
 
-@pytest.mark.parametrize(("following", "headways_s"), [("headway", [290, 170]), ("block", [0, 0])])
+@pytest.mark.parametrize(("following", "headways_s"), [("headway", [290, 160]), ("block", [0, 0])])
 def test_published_times_and_supplements_move_with_the_plan_and_set_the_headway(
     following, headways_s
 ):
@@ -194,8 +202,7 @@ def test_published_times_and_supplements_move_with_the_plan_and_set_the_headway(
     rounded = stand_in(line([2] * 3, trains, section=section, calls=calls), shift_s=[17, -23])
     assert [call.arrive for call in rounded.calls] == [None, 1260, None, None, 3630, 4270]
     assert [(row.depart, row.supplement) for row in rounded.trains] == [(120, 0), (2980, 0)]
-    assert [call.depart for call in rounded.calls] == [120, None, None, 2980, None, None]
-    # A quarter of 1,130 + 20 s, and of 650 s.
+    # A quarter of 1,140 + 20 s, and of 640 s.
     assert [row.headway_s for row in rounded.sections] == headways_s and rounded.supplement == 0
 
 
@@ -247,7 +254,7 @@ def test_each_call_is_booked_with_its_times_and_the_line_that_led_to_it():
     trains = [train("x", "AC", due=5000), train("y", "CA")]
     scenario = line([2] * 3, trains, section={"tracks": 5})
     journeys = [[(3, 61), (673, 701), (1311, 1400)], [2003, 2611, 3217]]
-    result = booked(scenario, written_day(scenario, journeys, line=[3, 1, -1, 4, 2, -1]), TEN)
+    result = booked(scenario, written_day(scenario, journeys, line=[3, 1, -1, 4, 2, -1]), TEN, {})
     assert [(row.depart, row.due) for row in result.trains] == [(70, None), (2010, None)]
     assert [(call.arrive, call.depart, call.line, call.precedence) for call in result.calls] == [
         *((None, 70, None, 0), (680, 710, 3, 0), (1320, None, 1, 0)),
@@ -264,7 +271,7 @@ def test_a_train_that_waits_where_it_has_no_stop_lists_its_stops(waits_at, typed
     scenario = line([2] * 5, trains, {"C": {"dwell_s": 31}})
     journey = [(701 * n, 701 * n + 43 * (name == waits_at)) for n, name in enumerate("ABCDE", 1)]
     day = written_day(scenario, [[7, 607], journey, [5003, 5603]])
-    assert booked(scenario, day, ClockStep(0)).trains[1].stops == stops
+    assert booked(scenario, day, ClockStep(0), {}).trains[1].stops == stops
 
 
 @pytest.mark.parametrize("ends", ["CD", "BD"])
@@ -361,12 +368,10 @@ def test_a_train_is_off_pattern_where_it_first_differs_from_most_of_its_service(
     rows = [(f"t{n}", "hourly", 101 + 3600 * n, s) for n, s in enumerate(later_s)]
     rows += [("other", "daily", 30_011, 71), ("lone", None, 40_009, 83), ("too", None, 50_021, 97)]
     typed = line([2] * 3, [train(name, "AC", at, service=service) for name, service, at, _ in rows])
-    calls = [
-        {"train": name, "station": station, column: depart + time_s}
-        for name, _, depart, s in rows
-        for station, column, time_s in (("B", "depart", 600 + s), ("C", "arrive", 1200 + 2 * s))
-    ]
-    assert off_pattern(typed, typed.replace(calls=calls)) == found
+    day = written_day(
+        typed, [[at, (at + 600, at + 600 + s), at + 1200 + 2 * s] for *_, at, s in rows]
+    )
+    assert off_pattern(RepeatedJourney.all_in(day.layout), day) == found
 
 
 def test_shortfalls_of_a_second_or_more_are_ranked_by_trains_times_the_worst():

@@ -8,9 +8,10 @@ from support.real_railways import real_plan, real_railway
 
 from meetpass.model import simulate
 from meetpass.model.checker import check
+from meetpass.optimize import search
 from meetpass.planning import insert, publish
 from meetpass.planning.publishing.booking import public_times
-from meetpass.scenario import Plan
+from meetpass.scenario import InputError, Plan
 from meetpass.scenario.editing.differences import train_changes
 
 
@@ -44,6 +45,39 @@ def publish_faults(seed, engine="agents"):
     moved = np.abs(times - public_times(planned)).max() > 1e-5
     if not round_s and moved and not planned.metrics["missed_prayers"]:
         faults.append("it is not the simulated day")
+    return faults
+
+
+def repeating(scenario, every_s=7200, times=3):
+    """Each train of a random railway as a service. Some such railways cannot be."""
+    repeats = {"every_s": every_s}
+    trains = [
+        row.model_copy(update=repeats | {"until": row.depart + every_s * (times - 1)})
+        if number % 3 and not (row.every_s or row.service)
+        else row
+        for number, row in enumerate(scenario.typed("trains"), 1)
+    ]
+    try:
+        return scenario.replace(trains=trains)
+    except InputError:
+        return scenario
+
+
+def rounded_search_faults(seed, engine="agents"):
+    scenario, round_s = repeating(real_railway(seed, disturbed=False)), (60, 30)[seed % 4 == 3]
+    options = {"round_s": round_s, "tolerance_s": 600, "max_evaluations": 30, "engine": engine}
+    found = search(scenario, policy="weight" if seed % 5 == 0 else None, **options)
+    result = publish(scenario, found.plan, engine=engine)
+    day, searched = result.simulation.first_day, found.simulation.first_day
+    faults = _conflicts(result.scenario, day, Plan())
+    faults += [f"late: {result.late_trains}"] * bool(result.late_trains)
+    moved = np.abs(public_times(day) - public_times(searched)).max() > 1e-5
+    if moved and not (faults or searched.metrics["missed_prayers"]):
+        faults.append("a time is not the search's own")
+    if not moved and found.summary().get("pattern", {}).get("kept", True) == bool(
+        result.off_pattern
+    ):
+        faults.append("the search and the timetable disagree about the pattern")
     return faults
 
 

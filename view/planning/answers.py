@@ -3,11 +3,14 @@
 import math
 from typing import NamedTuple
 
+import pandas as pd
+
 from ...planning import Capacity, PublishedTimetable, Punctuality, Upgrades
 from ...planning.compression.room import SpareCapacity
 from ...scenario import Scenario
 from ..text import punctuality
 from ..text.names import by_name, station_labels
+from ..text.patterns import journey_rows, journey_sentence, pattern_words
 from ..text.quantities import clock, counted, duration, printable, track_words
 from ..text.wording import SATURATED_ROWS, TextTable, amount, objective_words, with_saturation
 from ..train_graph.geometry import rows
@@ -26,7 +29,7 @@ class Findings(NamedTuple):
 
 def publishing_answer(result: PublishedTimetable, limit: int) -> Findings:
     """What was published, and what rounding has cost."""
-    facts = result.summary()
+    facts, planned = result.summary(), result.planned.plan
     step = "whole minutes" if result.round_s == 60 else f"steps of {duration(result.round_s)}"
     late = result.late_trains
     on_time = "not all are on time" if late else "every train is on time"
@@ -47,6 +50,8 @@ def publishing_answer(result: PublishedTimetable, limit: int) -> Findings:
             f"Rounding makes a journey {duration(facts['mean_added_s'])} longer "
             f"than in the plan on average, and {duration(facts['most_added_s'])} at most."
         )
+    if result.most_behind_s >= 0.5:
+        details.append(_fraction_words(result))
     if result.off_pattern:
         details.append(_off_pattern_words(result, limit))
     if not facts["order_kept"]:
@@ -59,7 +64,28 @@ def publishing_answer(result: PublishedTimetable, limit: int) -> Findings:
     if facts["missed_prayers"]:
         details.append(f"The timetable has {counted(facts['missed_prayers'], 'missed prayer')}.")
     headline = with_saturation(headline, result.planned.saturated)
-    return Findings(headline, [*details, *result.approximations])
+    pattern = pattern_words(result.scenario, facts["pattern"], bool(planned and planned.round_s))
+    details += [*journey_findings(result.journeys, limit), *result.approximations]
+    return Findings(f"{pattern} {headline}".lstrip(), details)
+
+
+def _fraction_words(result: PublishedTimetable) -> str:
+    behind = duration(result.most_behind_s)
+    words = "Fractions of a minute are carried along the line. At exact running times and dwells, "
+    if result.most_behind_s < result.round_s:
+        return f"{words}no train is more than {behind} behind a published time."
+    return (
+        f"{words}trains pass them on to each other, and one is {behind} behind a published time. "
+        "A greater supplement would pay for them."
+    )
+
+
+def journey_findings(journeys: pd.DataFrame, limit: int) -> tuple[str, TextTable]:
+    """Journey times beside the unhindered ones: their mean, and by service."""
+    found = journey_rows(journeys)
+    note = f"The {limit:,} with most added, of {len(found):,}." * (len(found) > limit)
+    headings = "service or train", ">trains", ">journey", ">unhindered", ">added"
+    return journey_sentence(journeys), TextTable(headings, found[:limit], note)
 
 
 def _first_of(items: list[str], limit: int) -> str:
@@ -90,8 +116,9 @@ def _off_pattern_words(result: PublishedTimetable, limit: int) -> str:
 def punctuality_answer(result: Punctuality, limit: int) -> Findings:
     """The share on time, where lateness comes from, and the tables."""
     simulation = result.simulation
-    details = punctuality.punctuality_details(simulation, limit)
-    return Findings(punctuality.punctuality_headline(simulation), details)
+    sentence, journeys = journey_findings(result.journeys, limit)
+    details = [*punctuality.punctuality_details(simulation, limit), journeys]
+    return Findings(f"{punctuality.punctuality_headline(simulation)} {sentence}", details)
 
 
 def capacity_answer(result: Capacity, limit: int) -> Findings:

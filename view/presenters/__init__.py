@@ -169,7 +169,7 @@ def save(result: Result, path: Path, command: str | None, route: Sequence[str] |
 
 def _save_published(result: planning.PublishedTimetable, path: Path, command: str | None) -> Path:
     headline, details = result.answer(MAX_ROWS)
-    notes = headline, *map(str, details)
+    notes = headline, *(part for part in details if isinstance(part, str))
     text = working_timetable_html(result.simulation.first_day, notes, command)
     with protecting_files():
         page = check_published(path)

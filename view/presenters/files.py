@@ -21,6 +21,7 @@ from ...scenario.result import PlanningResult, Result
 from ..calibration.fitting import calibration_report
 from ..calibration.forecast import forecast_report
 from ..calibration.validation import validation_report
+from ..planning.answers import journey_findings
 from ..report import Picture, ReportSection, render_page
 from ..report.days import punctuality_section
 from ..report.evolved import policy_sections
@@ -69,7 +70,8 @@ def files_of(result: Result, report: Report) -> Files:
             files = _day(result.simulation, report, instructions=lines, **parts)
             return files | {"instructions.txt": "".join(f"{line}\n" for line in lines)}
         case planning.Punctuality():
-            sections = [punctuality_section(result.simulation, report.route)]
+            journeys = ReportSection("Journey times", journey_findings(result.journeys, MAX_ROWS))
+            sections = [punctuality_section(result.simulation, report.route), journeys]
             files = report.of(
                 result.simulation, headline=result.answer().headline, sections=sections
             )

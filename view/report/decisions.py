@@ -47,6 +47,13 @@ def decision_tables(simulation: Simulation) -> dict[str, TextTable]:
                 for hold in plan.holds
             ],
         ),
+        "Slower runs": TextTable(
+            ("train", "arrives at", "no sooner than"),
+            [
+                [row.train, labels[row.station or ""], format_clock(row.until_s)]
+                for row in plan.arrivals
+            ],
+        ),
         "Holding rule": TextTable(
             ("a train waits for another when",), [[given.hold_when]] if given.hold_when else []
         ),

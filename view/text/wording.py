@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...model import Day, Simulation
 from ..train_graph.geometry import rows
+from .patterns import pattern_words
 from .quantities import clock, counted, duration, printable
 
 if TYPE_CHECKING:
@@ -100,7 +101,11 @@ def _searched(search: "SearchResult") -> str:
     days = f" on {_days(judged)}" if setup.disturbed else ""
     trains = counted(len(setup.scenario.trains), "train")
     sentence = f"With the plan, the {objective_words(objective)} of {trains} {change}{days}."
-    return with_saturation(sentence, search.simulation.saturated)
+    sentence = with_saturation(sentence, search.simulation.saturated)
+    if not (pattern := search.details.get("pattern")):
+        return sentence
+    kept = "Every train of a service keeps the same minutes."
+    return f"{pattern_words(setup.scenario, pattern, True) or kept} {sentence}"
 
 
 def _simulated(simulation: Simulation) -> str:
@@ -243,6 +248,8 @@ def search_circumstances(search: "SearchResult") -> str:
         f"Method {search.method} varied {' and '.join(search.vary)} over "
         f"{counted(search.evaluations, 'evaluation')}, seed {search.seed}."
     )
+    if round_s := search.details.get("round_s"):
+        words += f" It ran the undisturbed day as published, on steps of {duration(round_s)}."
     if cause := _UNREPEATABLE_STOPS.get(search.stopped_by):
         words += f" {cause}, so another run may end with another plan."
     return f"{words} {_INTERVAL}" if search.validation else words

@@ -4,6 +4,7 @@ from ..dispatch.estimates import expected_departure
 from ..shared import inlined, shared
 from ..state.codes import (
     ALLOW_DELAY,
+    ARRIVE_AFTER,
     DELAY,
     ENTER_AFTER,
     FORMULA,
@@ -62,6 +63,10 @@ def obey(rail: Rail, first: int, end: int) -> None:
             rail.calls[directive.target].first_meet = index
         elif directive.kind == HOLD_UNTIL:
             rail.calls[directive.target].hold_until_s = directive.value
+        elif directive.kind == ARRIVE_AFTER:
+            call = rail.calls[directive.target]
+            paced_s = directive.value - rail.trains[call.train].plan_shift_s
+            call.pace_s, call.arrive_s = max(call.pace_s, paced_s), max(call.arrive_s, paced_s)
         elif directive.kind == SET_PARAMETER:
             rail.parameters[directive.target].value = directive.value
         elif directive.kind == FORMULA:

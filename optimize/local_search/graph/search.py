@@ -49,6 +49,7 @@ def suits(problem: Problem) -> bool:
     setup = problem.simulator.setup
     return (
         "meets" in problem.vary
+        and problem.barrier == math.inf  # It knows of no requirements.
         and setup.scenario.objective in OBJECTIVES
         and not (setup.user_objective or "motion" in setup.policies.own)
         and not refused("graph", setup.scenario, () if setup.disturbed else _UNDISTURBED)

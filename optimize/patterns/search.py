@@ -1,0 +1,82 @@
+"""What `search` does differently with `round_s`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from ...agents.rules.state.codes import HOLD_UNTIL, NOBODY
+from ...model.state.directives import Directives, combine, decode, directives
+from ...scenario import InputError, Plan, Scenario
+from ..control.result import SearchResult
+from ..genes.movable import check_step
+from ..problem import Problem
+from .problem import PatternProblem, as_published
+from .services import alike_in_services
+
+
+class RoundedSearch:
+    """`railway` is the scenario as it will be published."""
+
+    def __init__(self, scenario: Scenario, round_s: float, options: Mapping[str, Any]) -> None:
+        if options.get("motion"):
+            raise InputError("a rounded search has its own running times, so it takes no motion")
+        self._typed, self._round_s = scenario, round_s
+        self.railway = as_published(scenario, round_s)
+        self._has_services = bool(alike_in_services(self.railway))
+
+    def problem_class(self, method: str, vary: Sequence[str], bound: bool) -> type[Problem]:
+        """Refuses a search that could not keep its promises."""
+        if "policy" in vary or method in ("gp", "nsga2"):
+            raise InputError(
+                "rounding is for one timetable on the undisturbed day, so it cannot go with a "
+                "search for a policy or a front; publish first, and search the published scenario"
+            )
+        if self._has_services and (bound or method == "exact"):
+            raise InputError(
+                "the exact solver cannot keep a service on its pattern; leave out the rounding, "
+                "or use the method auto without a bound"
+            )
+        return PatternProblem if self._has_services else Problem
+
+    def step_s(self, given_s: float | None) -> float:
+        """Departures move by whole steps."""
+        step_s = check_step(self._round_s if given_s is None else given_s)
+        if step_s % self._round_s:
+            raise InputError(
+                f"departures cannot move in steps of {step_s:g} s and stay on multiples of "
+                f"{self._round_s:g} s; leave out the step, or make it a multiple"
+            )
+        return step_s
+
+    def plan(self, problem: Problem, found: Directives) -> Plan:
+        """With all that `publish` needs to run the same day."""
+        whole, setup = problem.completed(found), problem.simulator.setup
+        if setup.rule or setup.look_ahead or setup.policies.own:
+            whole = combine([whole, _every_wait(problem, whole)])
+        return Plan(**dict(decode(problem.layout, whole)) | {"round_s": self._round_s})
+
+    def concluded(self, result: SearchResult) -> SearchResult:
+        """With the objective's own values, and what has become of the pattern."""
+        details: dict[str, Any] = {"round_s": self._round_s}
+        if self._has_services:
+            # The remedies are a planner's questions, and so belong to a later layer.
+            patterns = import_module("...planning.patterns", __package__)
+            day = result.simulation.first_day
+            details["pattern"] = patterns.pattern_of(self._typed, day, self._round_s).to_dict()
+        history, baseline = result.history.copy(), result.baseline_simulation.value
+        for column in history.columns.intersection(["best", "mean"]):
+            history[column] = history[column].where(history[column] < PatternProblem.barrier)
+        history.attrs["baseline"] = baseline
+        best, details = result.simulation.value, result.details | details
+        return replace(result, baseline=baseline, best=best, history=history, details=details)
+
+
+def _every_wait(problem: Problem, plan: Directives) -> Directives:
+    """Holds that do what a policy did, so that the plan needs none."""
+    day, calls = problem.simulator.record(plan, problem.seed), problem.layout.calls
+    waits = (day.departure_s > day.arrival_s + calls["dwell_s"]) & (calls["section"] != NOBODY)
+    held = np.flatnonzero(waits & ~problem.layout.trains["fixed"][calls["train"]])
+    return directives(HOLD_UNTIL, held, value=day.departure_s[held])

@@ -1,0 +1,53 @@
+"""Whether every train of a service keeps the same minutes, and if not, why not and what to do."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...model import Day
+from ...optimize.patterns.services import RepeatedJourney
+from ...scenario import InputError, Scenario
+from .differences import OddWait, OffPattern, odd_wait, off_pattern
+from .remedies import Remedies
+from .shortage import TightStretch, tightest_stretch
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """If any train is off it, the cause is a `shortage` of track, or else an odd `wait`."""
+
+    off: list[OffPattern] = field(default_factory=list)
+    shortage: TightStretch | None = None
+    wait: OddWait | None = None
+    #: Whether the services do keep one without the other trains, if they may leave at any time.
+    fits_alone: bool = True
+    remedies: list[dict[str, Any]] = field(default_factory=list)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data. `from`, `to` and `missing_s` say where time is missing, and how much."""
+        facts: dict[str, Any] = {"kept": not self.off}
+        if stretch := self.shortage:
+            first, *_, last = stretch.stations
+            facts |= {"from": first, "to": last, "missing_s": stretch.missing_s}
+            facts |= {name: getattr(stretch, name) for name in stretch._fields[1:]}
+        elif wait := self.wait:
+            facts |= {"from": wait.from_, "to": wait.to, "missing_s": wait.extra_s}
+            facts |= {name: getattr(wait, name) for name in ("train", "reason", "caused_by")}
+        if self.off:
+            facts |= {"fits_alone": self.fits_alone, "remedies": self.remedies}
+        return facts | {"off_pattern": [train._asdict() for train in self.off]}
+
+
+def pattern_of(typed: Scenario, day: Day, round_s: float, planned: Day | None = None) -> Pattern:
+    """Of a day of a scenario's trains. If they have been retimed, `planned` is how they were."""
+    services = RepeatedJourney.all_in((planned or day).layout)
+    if not (off := off_pattern(services, day)):
+        return Pattern()
+    remedies, wait = Remedies(typed, round_s), odd_wait(services, planned or day)
+    try:
+        stretch = tightest_stretch(remedies.rounded(typed))
+    except InputError:  # The intervals themselves are no whole steps.
+        return Pattern(off, wait=wait)
+    if remedies.has_pattern(typed):
+        return Pattern(off, wait=wait)
+    shortage = stretch if stretch and stretch.missing_s > 0 else None
+    return Pattern(off, shortage, wait, False, list(remedies.all()))
