@@ -42,15 +42,15 @@ class _Run(NamedTuple):
 def with_times_kept(before: "Scenario", after: "Scenario", loop: str) -> "Scenario":
     """`after`, which has the new loop, with the calls that keep its trains to their old times."""
     if after.motion.model == "cellular":
-        _warn(f"cellular motion times each section in whole steps, so {loop!r} can add a few")
+        _warn(
+            f"cellular motion runs each section in whole steps, so {loop!r} changes times a little"
+        )
     if changes := list(_losses_kept(before, after, loop)):
         after = after.replace(calls=typed_calls(after, changes))
     runs = defaultdict(list)
-    drawn = {row.train for row in after.draws if row.station == loop}
     for train, at in _passing(after, loop):
         visit, beyond = after.itineraries[train.id][at : at + 2]
-        # A run with a draw of its own may need its time in hand on either side.
-        if beyond.arrive is not None and train.id not in drawn:
+        if beyond.arrive is not None:
             runs[visit.section, visit.call and visit.call.line].append(_run(after, train, at))
     passings = [
         passing

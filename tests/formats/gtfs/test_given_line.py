@@ -108,6 +108,16 @@ def test_transfers_and_vehicles_follow_the_stations_and_other_lines_are_left_out
     )
 
 
+def test_a_namesake_on_another_line_is_not_taken_for_the_line_s_station(feed, track):
+    source = feed(
+        {"E": "A 7:00, B 7:10", "far": "X 8:00, Y 8:10"},
+        stops=STOPS.replace("Station X", "Station A"),
+    )
+    found = import_gtfs(source, WEDNESDAY, line=track("AB", ["Station A", "Station B"]))
+    assert [row.id for row in found.scenario.trains] == ["E"]
+    assert "'Station A' (X)" in found.problems[0]
+
+
 @pytest.mark.parametrize(
     ("ids", "names", "stops", "cause"),
     [

@@ -124,6 +124,12 @@ def test_given_times_are_shared_both_ways_and_nobody_stops():
     assert moved_s(before, after) < 1e-6
 
 
+def test_a_train_keeps_its_line_and_its_own_losses():
+    calls = [{"train": "E", "station": "B", "start_s": 70, "stop_s": 20, "line": 2}]
+    after = with_loop(both_ways(section={"tracks": 3}, calls=calls), "L", 4)
+    assert [(call.start_s, call.stop_s, call.line) for call in after.calls] == [(70, 20, 2)] * 2
+
+
 def test_a_service_stays_one_row_and_its_exceptions_stay_exceptions():
     hourly = train("R", "AC", "8:00", every_s=3600, until="11:00")
     calls = [
@@ -244,17 +250,43 @@ def test_a_passing_time_allows_for_what_slows_the_train(given, passes_s):
     assert passing(after) == {"E": passes_s} and moved_s(before, after) < 1e-6
 
 
-def test_passing_times_keep_the_headway():
-    """Each would rather pass at 7 minutes."""
-    calls = [{"train": "E", "station": "B", "arrive": 800}]
-    calls += [{"train": "F", "station": "B", "arrive": 830}]
+def test_a_passing_time_allows_for_a_start_from_a_slow_loop():
+    calls = [{"train": "E", "station": "A", "loop": True}]
+    calls += [{"train": "E", "station": "B", "arrive": 690}]
+    after = with_loop(both_ways(stations={"A": {"loop_loss_s": 90}}, calls=calls), "L", 5)
+    assert passing(after) == {"E": 390}
+    assert [call.loop for call in after.calls if call.station == "L"] == [False]
+
+
+@pytest.mark.parametrize(
+    ("arrivals_s", "spacing_m", "passes_s"),
+    [((800, 830), 0, (420, 480)), ((665, 695), 0, (360, 390)), ((800, 830), 100, (400, 430))],
+)
+def test_passing_times_keep_the_headway_and_the_spacing(arrivals_s, spacing_m, passes_s):
     before = line(
         [2, 2],
         [train("E", "AB"), train("F", "AB", 30)],
-        section={"following": "headway", "headway_s": 30},
-        calls=calls,
+        section={"following": "headway", "headway_s": 30, "spacing_m": spacing_m},
+        calls=[
+            {"train": name, "station": "B", "arrive": time_s}
+            for name, time_s in zip("EF", arrivals_s, strict=True)
+        ],
     )
-    assert passing(with_loop(before, "L", 5)) == {"E": 420, "F": 480}
+    assert tuple(passing(with_loop(before, "L", 5)).values()) == passes_s
+
+
+def test_a_train_passes_soon_enough_for_a_slower_one_behind_it():
+    before = line(
+        [2, 2],
+        [train("E", "AB", speed_kmh=120), train("F", "AB", 40)],
+        section={"following": "headway", "headway_s": 40},
+        calls=[
+            {"train": "E", "station": "B", "arrive": 600},
+            {"train": "F", "station": "B", "arrive": 640},
+        ],
+    )
+    after = with_loop(before, "L", 5.6)
+    assert passing(after) == {"E": 300, "F": 376} and moved_s(before, after) < 1e-6
 
 
 def test_a_loop_on_double_track_has_its_neighbours_rules_and_a_main_track_each_way():
