@@ -107,3 +107,15 @@ def test_edits_in_the_wrong_form_are_refused(edits, message):
 def test_random_railways_can_be_edited_in_every_way(seed, is_published, tmp_path):
     counts = try_edits(seed, is_published, tmp_path)
     assert counts["move"] and counts["cancel"] and counts["close"]
+
+
+def test_an_old_conflict_in_a_section_that_a_loop_splits_is_not_new():
+    before = published(line((2, 2, 2), CROSSING)).move("east", 240)
+    assert edited(before, add_loop=("X", 2)).conflicts == []
+
+
+def test_a_published_train_is_late_even_if_it_recovers_before_its_destination():
+    trains = [train("long", "AC", "6:00"), train("short", "BA", "5:50")]
+    calls = [{"train": "long", "station": "B", "depart": "6:30"}]
+    result = edited(published(line((2, 2, 2), trains, calls=calls)), move={"short": 120})
+    assert [one[:2] for one in result.late_trains] == [("long", 120)]

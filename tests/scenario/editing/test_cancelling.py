@@ -61,7 +61,7 @@ def test_a_vehicle_that_misses_a_round_trip_takes_up_its_next_train():
 def test_only_a_vehicle_of_its_kind_that_is_there_in_time_is_handed_over(spare, taken):
     trains = [train("out", "AB", "6:00"), train("back", "BA", "7:00", after="out", turn_s=300)]
     after = line((2, 2, 2), [*trains, train("spare", "CB", "6:45") | spare]).cancel("out")
-    assert after.trains[0].after == taken
+    assert (after.trains[0].after, after.trains[0].stabled) == (taken, bool(taken))
 
 
 def test_a_vehicle_that_an_unlinked_train_may_need_is_not_handed_over():
@@ -86,3 +86,8 @@ def test_a_connection_between_services_stays_one_row():
 def test_the_last_train_cannot_be_cancelled():
     with pytest.raises(InputError, match="cannot cancel 'Down': no train would be left"):
         shuttle().cancel("Up").cancel("Down")
+
+
+def test_a_connection_is_dropped_and_not_passed_to_another_train_of_the_service():
+    rows = [{"from": "Up", "to": "Bus", "station": "D"}]
+    assert not shuttle(train("Bus", "DC", "12:00"), connections=rows).cancel("Up@09:00").connections

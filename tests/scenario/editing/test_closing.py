@@ -221,3 +221,39 @@ def test_a_service_that_the_closure_misses_stays_one_row():
 def test_an_impossible_closure_is_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         shuttle().close(*arguments)
+
+
+def test_a_train_that_is_planned_in_the_closure_is_cut_back_though_it_would_come_later():
+    trains = [train("T", "AC", "6:00"), train("slow", "BA", "5:59", speed_kmh=10)]
+    assert line((2, 2, 2), trains).close("B", "C", "6:00", "6:30").trains[0].to == "B"
+
+
+def test_time_in_hand_pays_for_starting_and_a_new_end_adds_no_dwell():
+    trains = [train("east", "AE", "6:00"), train("west", "EA", "7:00")]
+    trains = [row | LOSSES | {"stops": [], "supplement": 0.1} for row in trains]
+    before = published(line((2, 2, 2, 2, 2), trains, {"C": {"dwell_s": 300}}), 0)
+    after = closed_on_time(before, "C", "E", "6:00", "8:00")
+    assert after.trains[1].depart == at(run(before), "west", "C").departure_s
+    assert after.itineraries["east"][-1].dwell_s == 0
+
+
+def test_a_cellular_train_has_time_to_start_and_brake():
+    trains = [train("east", "AE", "6:00"), train("west", "EA", "7:00")]
+    before = published(line((2, 2, 2, 2, 2), trains, motion="cellular"), 0)
+    assert len(closed_on_time(before, "C", "E", "6:00", "8:00").trains) == 2
+
+
+def test_a_train_that_is_cut_back_is_due_with_the_same_margin():
+    after = line((2, 2, 2), [train("T", "AC", "6:00", due="6:23")]).close("B", "C", "6:00", "7:00")
+    assert after.trains[0].due == parse_clock("6:13")
+
+
+def test_a_train_with_no_time_to_turn_takes_that_of_its_class():
+    after = shuttle(up={"turn_s": 0}, down={"turn_s": 480}).close("A", "B", "6:50", "9:00")
+    assert {row.turn_s for row in after.trains if row.from_ == "B"} == {480}
+
+
+def test_a_name_that_two_stations_share_is_refused():
+    before = shuttle(stations={"B": {"name": "Mill"}, "C": {"name": "Mill"}})
+    with pytest.raises(InputError, match="'mill' is the name of 'B' and 'C'; write its id"):
+        before.close("mill", "D", "6:00", "7:00")

@@ -106,3 +106,8 @@ def test_a_row_takes_the_place_of_a_services_train_only_if_it_names_the_service(
     )
     with pytest.raises(InputError, match="train 'Up@07:00' is also in row 1"):
         shuttle(own)
+
+
+def test_a_time_with_decimals_comes_back_exactly():
+    before = line((2, 2), [train("T", "AB", "4:30:00.1")])
+    assert before.move("T", 5 * H).move("T", -5 * H) == before
