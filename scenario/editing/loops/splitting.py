@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from ...scenario import Scenario
 
 Row = TypeVar("Row", bound=Record)
+#: The columns of a call that describe the way there, and not the stay.
+_OF_THE_RUN = {"run_s", "run_rounding_s", "start_s", "stop_s", "line"}
 #: Less than this is what rounding leaves of a part that ends at the new station.
 _SLIVER_KM = 1e-9
 
@@ -130,14 +132,13 @@ class _Cut:
         """A stop at the new station costs a train what one at the ends of the old run does."""
         own = {(call.train, call.station): call for call in self._scenario.calls}
         for train, station, sides in self._runs():
-            if call := own.get((train, station)):
-                keys = ("run_s", "start_s", "stop_s", "line")
-                if run := {key: value for key in keys if (value := getattr(call, key)) is not None}:
-                    rows = Call(train=train, station=self._id, **run), call
-                    yield tuple(
-                        _scaled(row, side.share, "run_s")
-                        for row, side in zip(rows, sides, strict=True)
-                    )
+            call = own.get((train, station))
+            if call and (run := call.model_dump(include=_OF_THE_RUN, exclude_defaults=True)):
+                rows = Call(train=train, station=self._id, **run), call
+                yield tuple(
+                    _scaled(row, side.share, "run_s", "run_rounding_s")
+                    for row, side in zip(rows, sides, strict=True)
+                )
 
     def covering(self, rows: Sequence[Maintenance | Restriction]) -> Iterator[Record]:
         for row in rows:

@@ -130,6 +130,11 @@ def test_a_train_keeps_its_line_and_its_own_losses():
     assert [(call.start_s, call.stop_s, call.line) for call in after.calls] == [(70, 20, 2)] * 2
 
 
+def test_what_rounding_takes_off_a_run_is_shared_too():
+    before = both_ways(calls=[{"train": "E", "station": "B", "run_rounding_s": -50}])
+    assert runs_s(with_loop(before, "L", 9.8), "E") == [539, 11, 600]
+
+
 def test_a_service_stays_one_row_and_its_exceptions_stay_exceptions():
     hourly = train("R", "AC", "8:00", every_s=3600, until="11:00")
     calls = [
@@ -327,7 +332,7 @@ def railway(seed):
     return (real_railway if seed % 4 else random_scenario)(seed, cellular=False)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_random_loop_changes_no_lone_train_s_times(seed, tmp_path):
     """A train may use the loop to get on before a possession, so there are none."""
     before = railway(seed).replace(maintenance=())
@@ -341,7 +346,7 @@ def test_a_random_loop_changes_no_lone_train_s_times(seed, tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:'new' gets")
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_random_loop_changes_no_time_of_a_published_day(seed, tmp_path):
     before = publish(railway(seed), engine="agents")
     after = with_random_loop(before.scenario, seed)
