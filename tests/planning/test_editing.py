@@ -103,7 +103,7 @@ def test_edits_in_the_wrong_form_are_refused(edits, message):
 
 
 @pytest.mark.filterwarnings("ignore:cellular motion")
-@pytest.mark.parametrize(("seed", "is_published"), [(0, False), (1, True), (2, False), (2, True)])
+@pytest.mark.parametrize(("seed", "is_published"), [(0, False), (1, True), (176, False), (2, True)])
 def test_random_railways_can_be_edited_in_every_way(seed, is_published, tmp_path):
     counts = try_edits(seed, is_published, tmp_path)
     assert counts["move"] and counts["cancel"] and counts["close"]

@@ -43,13 +43,22 @@ class ClosedStretch:
         ends = [at for at, visit in enumerate(visits) if visit.section in self._sections]
         return max(at for at in places if at < ends[0]), min(at for at in places if at >= ends[-1])
 
-    def first_held(self, day: Any) -> str | None:
-        """The first train that the closure keeps waiting. Others may only be queuing behind it."""
-        waits = day.waits[day.waits["reason"] == "maintenance"].sort_values(
-            "start_s", kind="stable"
+    def first_caught(self, day: Any) -> str | None:
+        """The first train that is held by the closure, or delayed inside it. Others may only be
+        queuing behind that one."""
+        waits = day.waits[day.waits["reason"] == "maintenance"]
+        periods = (
+            waits[["start_s", "end_s", "train", "station", "next_station"]].to_numpy().tolist()
         )
-        for wait in waits.itertuples():
-            section = self._scenario.network.section_between(wait.station, wait.next_station)
-            if section in self._sections and self._overlaps(wait.start_s, wait.end_s):
-                return str(wait.train)
-        return None
+        periods += [
+            [a.departure_s, b.arrival_s, a.train, a.station, b.station]
+            for a, b in pairwise(day.timetable.itertuples())
+            if a.train == b.train
+        ]
+        between = self._scenario.network.section_between
+        caught = (
+            train
+            for from_s, to_s, train, *ends in sorted(periods)
+            if between(*ends) in self._sections and self._overlaps(from_s, to_s)
+        )
+        return next(caught, None)

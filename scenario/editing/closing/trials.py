@@ -92,9 +92,9 @@ class _Trials:
                 return _Trial(avoided, gaps, running, None, {})
             day = _day(with_portions(self._closed, running.portions), self._engine)
             # With other trains gone, one that was clear of the closure may now run into it.
-            if not (held := self._stretch.first_held(day)):
+            if not (caught := self._stretch.first_caught(day)):
                 return _Trial(avoided, gaps, running, day, dict(self._lateness(day, running)))
-            cut.add(running.whole[held])
+            cut.add(running.whole[caught])
 
     def _lateness(self, day: Any, running: Workings) -> Iterator[tuple[str, float]]:
         came_s, _ = _times(day)
