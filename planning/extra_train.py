@@ -4,14 +4,17 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import count, pairwise
+from operator import sub
 from typing import Any
 
 from ..agents.rules.state.rail import Rail
 from ..model.occupation.slow_runs import lasting_loss_s, loop_loss_s
+from ..model.rounding.fractions import allowed_times_s, rounding_columns, stages
 from ..model.state.layout import Layout
 from ..model.state.setup import Setup
 from ..scenario import Call, InputError, Scenario, Train
 from ..scenario.errors import ScenarioError, suggestion
+from ..scenario.notation.clock_step import ClockStep
 from ..scenario.routes.itinerary import Visit
 
 #: What makes a train this one, and not just one of its kind.
@@ -106,6 +109,24 @@ class ExtraTrain:
             run_s, start_s = timed["run_s"].tolist(), timed["restart_s"].tolist()
         planned_s = tuple(seconds * (1 + row.supplement) for seconds in run_s)
         return cls(row, alone.calls, visits, planned_s, tuple(start_s), layout)
+
+    def on_steps(self, step: ClockStep) -> "ExtraTrain":
+        """With runs and dwells of whole steps, which carry their fractions as published ones do."""
+        layout = self.layout
+        if not step.step_s or layout.railway.settings.cellular:
+            return self
+        journey = list(stages(layout, 0, step, [0.0] * len(self.visits)))
+        allowed_s = allowed_times_s(step.up(self.row.depart), journey, step)
+        columns = rounding_columns(self.visits, journey, allowed_s)
+        calls = [
+            (visit.call.model_dump(exclude_defaults=True) if visit.call else {})
+            | {"station": visit.station, **own}
+            for visit, own in zip(self.visits, columns, strict=True)
+            if visit.call or any(own.values())
+        ]
+        new = self._alone(layout.scenario, self.row.id, dict(self.row), calls)
+        lost_s = (self.unhindered_s(at) - run_s for at, run_s in enumerate(self.run_s))
+        return replace(new, run_s=tuple(map(sub, allowed_s[::2], lost_s)))
 
     def stands(self, position: int) -> bool:
         """Whether it stands at this station of its route whatever the other trains do."""

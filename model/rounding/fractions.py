@@ -6,14 +6,19 @@ after the first, 40 s behind after the second, and on time at the end.
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from ...scenario import Station
 from ...scenario.notation.clock_step import TOLERANCE_S, ClockStep
+from ...scenario.routes.itinerary import Visit
 from ..state.layout import Layout
 
+#: The columns of `calls` that hold what is carried over a run and over a dwell.
+ROUNDING_COLUMNS = ("run_rounding_s", "dwell_rounding_s")
 
-class Stage(NamedTuple):
+
+class JourneyStage(NamedTuple):
     """A run or a dwell. A journey has a run, then a dwell, and so on to its last run."""
 
     needs_s: float
@@ -25,7 +30,7 @@ class Stage(NamedTuple):
 
 def stages(
     layout: Layout, train: int, step: ClockStep, restricted_s: Sequence[float], shift_s: float = 0.0
-) -> Iterator[Stage]:
+) -> Iterator[JourneyStage]:
     """A train's stages. The run from each call of the layout is longer by its `restricted_s`."""
     rail, scenario = layout.railway, layout.scenario
     state, visits = rail.trains[train], scenario.itineraries[scenario.trains[train].id]
@@ -40,10 +45,10 @@ def stages(
         is_typed, is_last = visit.arrive is not None, at == state.last_call
         arrive_s = step.up((visit.arrive or 0.0) + shift_s) if is_typed else call.arrive_s + shift_s
         may_meet = has_loop(scenario.network.stations[visit.station])
-        yield Stage(run_s, arrive_s, is_typed or is_last or may_meet)
+        yield JourneyStage(run_s, arrive_s, is_typed or is_last or may_meet)
         if not is_last:
             depart_s = step.up(call.not_before_s + shift_s)
-            yield Stage(dwell_s, depart_s, depart_s > -math.inf)
+            yield JourneyStage(dwell_s, depart_s, depart_s > -math.inf)
 
 
 def has_loop(station: Station) -> bool:
@@ -51,23 +56,38 @@ def has_loop(station: Station) -> bool:
     return station.tracks != 1
 
 
-def ends_on_steps(start_s: float, journey: Sequence[Stage], step: ClockStep) -> list[float]:
-    """When each stage ends: its exact time, rounded up unless that would delay a later one."""
-    exact_s = []
+def allowed_times_s(
+    start_s: float, journey: Sequence[JourneyStage], step: ClockStep
+) -> list[float]:
+    """How long each stage is given. Its exact end is rounded up, unless that delays a later one."""
+    exact_s = [start_s]
     for stage in journey:
-        exact_s.append(start_s := max(start_s + stage.needs_s, stage.earliest_s))
+        exact_s.append(max(exact_s[-1] + stage.needs_s, stage.earliest_s))
     ends_s, latest_s = [], math.inf
-    for stage, up_s in zip(journey[::-1], map(step.up, exact_s[::-1]), strict=True):
+    for stage, up_s in zip(journey[::-1], map(step.up, exact_s[:0:-1]), strict=True):
         latest_s = min(latest_s, up_s) if stage.is_relied_on else latest_s
         ends_s.append(min(step.down(latest_s), up_s))
         latest_s -= stage.needs_s
-    return ends_s[::-1]
+    return [end_s - begin_s for begin_s, end_s in pairwise([start_s, *ends_s[::-1]])]
 
 
-def behind_s(journey: Sequence[Stage], allowed_s: Sequence[float]) -> list[float]:
+def behind_s(journey: Sequence[JourneyStage], allowed_s: Sequence[float]) -> list[float]:
     """How far a train is behind at its start and after each stage, if they are allowed so long."""
     found = [0.0]
     for stage, seconds in zip(journey, allowed_s, strict=True):
         late_s = found[-1] + stage.needs_s - seconds
         found.append(late_s if late_s > TOLERANCE_S else 0.0)
+    return found
+
+
+def rounding_columns(
+    visits: Sequence[Visit], journey: Sequence[JourneyStage], allowed_s: Sequence[float]
+) -> list[dict[str, float]]:
+    """For each visit: what makes the train's run and dwell fit the time that they are allowed."""
+    found: list[dict[str, float]] = [{} for _ in visits]
+    for stage, (before_s, after_s) in enumerate(pairwise(behind_s(journey, allowed_s))):
+        position, column = 1 + stage // 2, ROUNDING_COLUMNS[stage % 2]
+        seconds = getattr(visits[position].call, column, 0.0) + before_s - after_s
+        # In thousandths, and never more, since the train must keep its time.
+        found[position][column] = math.floor(seconds * 1000 + TOLERANCE_S) / 1000
     return found

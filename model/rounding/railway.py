@@ -8,19 +8,20 @@ fractions along. Everything else is rounded to its safe side, and allows for tho
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any, TypeVar
 
 from ...agents.rules.state.codes import NO_LIMIT
 from ...agents.rules.state.records import SectionState
-from ...scenario import Call, Maintenance, Motion, Scenario, Section, Station, Train
+from ...scenario import Call, InputError, Maintenance, Motion, Scenario, Section, Station, Train
+from ...scenario.errors import ScenarioError
 from ...scenario.notation.clock_step import ClockStep
 from ...scenario.records.fields import Record
 from ...scenario.routes.itinerary import Visit
 from ..occupation.separation import on_one_track
 from ..occupation.slow_runs import loop_loss_s, most_loss_s
 from ..state.layout import Layout
-from .fractions import behind_s, ends_on_steps, has_loop, stages
+from .fractions import allowed_times_s, behind_s, has_loop, stages
 
 Row = TypeVar("Row", bound=Record)
 
@@ -71,6 +72,14 @@ class _Rounding:
         self._behind_s = [0.0] * len(layout.calls)
 
     def scenario(self) -> Scenario:
+        try:
+            return self._rounded()
+        except ScenarioError as error:
+            steps = f"With its times on multiples of {self._step.step_s:g} s"
+            causes = "; ".join(fault.message for fault in error.problems)
+            raise InputError(f"{steps}, this railway cannot run: {causes}") from None
+
+    def _rounded(self) -> Scenario:
         layout, step, scenario = self._layout, self._step, self._layout.scenario
         trains = [self._train(number) for number in range(len(scenario.trains))]
         calls = [call for number in range(len(trains)) for call in self._calls(number)]
@@ -147,8 +156,8 @@ class _Rounding:
         origin, *visits = self._layout.scenario.itineraries[train.id]
         journey = list(stages(self._layout, number, step, self._restricted_s, shift_s))
         start_s, restart_s = self._depart_s(number), self._restart_s(number)
-        ends_s = ends_on_steps(start_s, journey, step)
-        allowed_s = [end_s - begin_s for begin_s, end_s in pairwise([start_s, *ends_s])]
+        allowed_s = allowed_times_s(start_s, journey, step)
+        ends_s = [start_s + seconds for seconds in accumulate(allowed_s)]
         late_s = behind_s(journey, allowed_s)
         least_s = [
             step.up(stage.needs_s + before_s - after_s)

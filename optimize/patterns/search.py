@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...agents.rules.state.codes import HOLD_UNTIL, NOBODY
+from ...agents.rules.state.codes import ENTER_AFTER, HOLD_UNTIL, NOBODY
 from ...model.state.directives import Directives, combine, decode, directives
 from ...scenario import InputError, Plan, Scenario
 from ..control.result import SearchResult
@@ -78,5 +78,10 @@ def _every_wait(problem: Problem, plan: Directives) -> Directives:
     """Holds that do what a policy did, so that the plan needs none."""
     day, calls = problem.simulator.record(plan, problem.seed), problem.layout.calls
     waits = (day.departure_s > day.arrival_s + calls["dwell_s"]) & (calls["section"] != NOBODY)
-    held = np.flatnonzero(waits & ~problem.layout.trains["fixed"][calls["train"]])
-    return directives(HOLD_UNTIL, held, value=day.departure_s[held])
+    trains = problem.layout.trains
+    is_free = ~trains["fixed"]
+    held = np.flatnonzero(waits & is_free[calls["train"]])
+    origins = trains["first_call"]
+    queued = np.flatnonzero((day.arrival_s[origins] > trains["appear_s"] + day.shift_s) & is_free)
+    entries = directives(ENTER_AFTER, queued, value=day.arrival_s[origins[queued]])
+    return combine([entries, directives(HOLD_UNTIL, held, value=day.departure_s[held])])

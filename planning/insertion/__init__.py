@@ -137,6 +137,9 @@ def insert(
         old = Replacement.of(scenario, replace, plan)
         train = ExtraTrain.again(scenario, old.train)
         window, wish = old.departures(None if between is None else window, step)
+    # A published train has its fractions carried already.
+    is_published = old and scenario.itineraries[old.train.id][-1].arrive is not None
+    rounded = train if is_published else train.on_steps(step)
     options: dict[str, Any] = {"plan": plan, "disturbances": False, "engine": engine}
     confirmed: list[tuple[FoundPath, Simulation]] = []
     rejected: list[str] = []
@@ -152,7 +155,7 @@ def insert(
         tell(0.3, "searching the free intervals")
         trial = PathTrial(train.row, before.first_day, today.first_day if today else None)
         links = links_of(scenario, train.row.id, before.first_day) if old else []
-        free = FreeIntervals(before.first_day, train, step, links)
+        free = FreeIntervals(before.first_day, rounded, step, links)
         paths, search = _search(free, window, max_wait_s, count, wish)
         # The search is cautious about ties, but must not do worse than times that work.
         kept = old and old.published_path(window, step, train.journey_s + max_wait_s)
@@ -169,11 +172,11 @@ def insert(
                 confirm("insert", added.scenario, added.timetable, plan)
                 confirmed.append((path, added))
     route = tuple(visit.station for visit in train.visits)
-    tables = _tables([path for path, _ in confirmed], train, step)
+    tables = _tables([path for path, _ in confirmed], rounded, train.journey_s, step)
     best = confirmed[0][1] if confirmed else None
 
     def fits(some: Sequence[Link]) -> bool:
-        loosened = FreeIntervals(before.first_day, train, step, some)
+        loosened = FreeIntervals(before.first_day, rounded, step, some)
         return bool(_search(loosened, window, max_wait_s, 1)[0])
 
     obstacles = [] if best else rejected or links_in_the_way(links, fits)
@@ -228,13 +231,13 @@ def _with_train(scenario: Scenario, row: Train, calls: Sequence[Call]) -> Scenar
 
 
 def _tables(
-    paths: Sequence[FoundPath], train: ExtraTrain, step: ClockStep
+    paths: Sequence[FoundPath], train: ExtraTrain, unhindered_s: float, step: ClockStep
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     offers, calls = [], []
     for number, path in enumerate(paths, 1):
         depart_s, arrive_s = path.ends
         travel_s = arrive_s - depart_s
-        wait_s = max(0.0, round(travel_s - train.journey_s, 6))
+        wait_s = max(0.0, round(travel_s - unhindered_s, 6))
         offers.append((number, depart_s, arrive_s, travel_s, wait_s, depart_s + path.spare_s))
         times = [(depart_s, depart_s), *path.times[1:]]
         for visit, (came_s, left_s) in zip(train.visits, times, strict=True):

@@ -138,3 +138,20 @@ def test_with_a_budget_the_chosen_set_comes_first(meetpass):
     out = meetpass(f"upgrades line.toml {options}")[1]
     assert out.index("The best set found for 6") < out.index("The best single change")
     assert "It has no price" in out
+
+
+def test_a_rounded_plan_that_is_off_pattern_is_published_only_on_request(meetpass):
+    every = {"every_s": 900, "until": 3600 + 5 * 900}
+    trains = [train("up", "AB", 3600, **every), train("down", "BA", 3600, **every)]
+    mp.save(line([2, 2], trains, {"A": {"name": "Ash [red]"}}), "tight.toml")
+    _, out, _ = meetpass("optimize tight.toml --round 60 --evaluations 1 --out best")
+    why = "Between Ash [red] and B it lacks 5 min: up and down need 20 min in every 15 min"
+    assert out.startswith("Railway The pattern cannot be kept") and why in out
+    assert "a train every 20 min, or with a loop in" in out
+    assert "cannot be kept" in Path("best/report.html").read_text(encoding="utf-8")
+    command = "publish tight.toml --plan best/plan.json --out final.toml"
+    status, _, errors = meetpass(command)
+    assert status == 2 and why in errors and not Path("final.toml").exists()
+    status, out, _ = meetpass(f"{command} --off-pattern")
+    assert status == 0 and out.startswith("Railway The pattern cannot be kept")
+    assert "Publish it" in meetpass("simulate tight.toml --plan best/plan.json")[2]

@@ -65,6 +65,8 @@ def repeating(scenario, every_s=7200, times=3):
 
 def rounded_search_faults(seed, engine="agents"):
     scenario, round_s = repeating(real_railway(seed, disturbed=False)), (60, 30)[seed % 4 == 3]
+    if any(row.every_s and row.every_s % round_s for row in scenario.typed("trains")):
+        round_s = 20
     options = {"round_s": round_s, "tolerance_s": 600, "max_evaluations": 30, "engine": engine}
     found = search(scenario, policy="weight" if seed % 5 == 0 else None, **options)
     result = publish(scenario, found.plan, engine=engine)

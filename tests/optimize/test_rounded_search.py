@@ -1,0 +1,214 @@
+"""The search on the railway as it will be published, and the patterns of its services."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support.answers import rounded_search_faults
+from support.railways import line, train
+
+from meetpass import load, load_plan, save_plan
+from meetpass.model import simulate
+from meetpass.optimize import search
+from meetpass.planning import publish
+from meetpass.planning.publishing.booking import public_times
+from meetpass.scenario import InputError, Plan
+
+CREEP = Path(__file__).parents[1] / "data" / "faults" / "publish-creep.toml"
+HOUR = 3600
+
+
+def hourly(name, route, depart_s, times=4, every_s=HOUR, **more):
+    return train(
+        name, route, depart_s, every_s=every_s, until=depart_s + (times - 1) * every_s, **more
+    )
+
+
+def rounded(scenario, evaluations=1, **options):
+    options = {"round_s": 60, "engine": "compiled"} | options
+    return search(scenario, max_evaluations=evaluations, **options)
+
+
+def patterns(scenario, found):
+    """By service, the minutes after its typed departure, which all its trains keep."""
+    result = publish(scenario, found.plan, engine="compiled")
+    day, kept = result.simulation.first_day, {}
+    assert np.array_equal(public_times(day), public_times(found.simulation.first_day))
+    assert result.off_pattern == result.late_trains == [] and found.summary()["pattern"]["kept"]
+    for row in (row for row in scenario.trains if row.service):
+        times = (public_times(day)[day.timetable["train"] == row.id] - row.depart) / 60
+        assert kept.setdefault(row.service, times.tolist()) == times.tolist()
+    return kept
+
+
+def test_the_first_train_of_the_day_waits_for_a_crossing_that_it_does_not_have():
+    # From the second hour on, `up` is at B five minutes before `down`.
+    scenario = line([2] * 3, [hourly("up", "AC", HOUR), hourly("down", "CA", 2 * HOUR + 300)])
+    assert len(publish(scenario, engine="agents").off_pattern) == 1
+    found = rounded(scenario, vary="meets")
+    assert patterns(scenario, found) == {
+        "up": [[0, 0], [10, 15], [25, 25]],
+        "down": [[0, 0], [10, 10], [20, 20]],
+    }
+    assert (found.baseline, found.best) == (1312.5, 1350)
+    assert "costs 38 s more" in found.verdict()
+
+
+def test_a_train_that_has_no_stop_brakes_at_its_crossing_every_hour():
+    losses = {"start_s": 120, "stop_s": 60}
+    trains = [hourly("up", "AC", HOUR, **losses), hourly("down", "CA", 2 * HOUR + 300, **losses)]
+    scenario = line([2] * 3, trains)
+    assert patterns(scenario, rounded(scenario, vary="meets"))["up"] == [[0, 0], [13, 17], [30, 30]]
+
+
+def test_a_train_that_is_spared_the_slow_loop_takes_as_long_as_the_others(tmp_path):
+    trains = [hourly("up", "AC", HOUR), hourly("down", "CA", 2 * HOUR + 300)]
+    scenario = line([2] * 3, trains, {"B": {"loop_loss_s": 60}})
+    found = rounded(scenario, vary="meets")
+    assert patterns(scenario, found)["up"] == [[0, 0], [10, 15], [26, 26]]
+    save_plan(found.plan, tmp_path / "plan.json")
+    assert found.plan.arrivals and load_plan(tmp_path / "plan.json") == found.plan
+    assert json.loads((tmp_path / "plan.json").read_text())["format"] == 4
+
+
+@pytest.mark.parametrize("engine", ["agents", "compiled"])
+def test_a_plan_can_slow_a_run(engine):
+    slower = [{"train": "t", "station": "B", "until_s": 1000}]
+    plan = Plan(departures=[{"train": "t", "shift_s": 100}], arrivals=slower)
+    day = simulate(line([2] * 3, [train("t", "AC")]), plan=plan, engine=engine).first_day
+    assert public_times(day).tolist() == [[100, 100], [1000, 1000], [1600, 1600]]
+    with pytest.raises(InputError, match="does not arrive at 'A'"):
+        simulate(day.scenario, plan=Plan(arrivals=[slower[0] | {"station": "A"}]))
+
+
+def test_a_single_train_gives_way_to_the_pattern_even_if_that_costs_more():
+    freight = train("freight", "CA", 2 * HOUR - 900, weight=50)
+    scenario = line([2] * 3, [hourly("up", "AC", HOUR), freight], objective="lateness")
+    unrounded = search(scenario, vary="meets", max_evaluations=100, engine="compiled")
+    assert unrounded.best == 300
+    found = rounded(scenario, 100, vary="meets")
+    assert found.best == 50 * 900 and patterns(scenario, found)["up"][-1] == [20, 20]
+    assert found.history["best"].max() < 1e6
+
+
+def test_a_meet_of_two_services_holds_for_all_their_trains():
+    trains = [hourly("up", "AC", HOUR), hourly("down", "CA", HOUR + 300)]
+    scenario = line([2] * 3, trains)
+    meet = {"train": "up@02:00", "station": "A", "after": "down@02:05"}
+    found = rounded(scenario, vary="rules", plan=Plan(meets=[meet]))
+    assert len(found.plan.meets) == 4
+    assert patterns(scenario, found)["up"][0] == [25, 25]
+
+
+def test_an_hourly_service_with_halts_losses_and_a_supplement_is_published_as_it_was_found():
+    posts = [0, 4.3, 9.1, 14.8, 19.2, 24.9, 29.3, 35.7, 41.2]
+    tracks = [2, 1, 1, 2, 1, 2, 1, 1, 2]
+    stations = {
+        name: {"km": km, "dwell_s": 30} for name, km in zip("ABCDEFGHI", posts, strict=True)
+    }
+    own = {"speed_kmh": 90, "start_s": 40, "stop_s": 25, "times": 8}
+    trains = [hourly("up", "AI", 6 * HOUR, **own), hourly("down", "IA", 6 * HOUR, **own)]
+    scenario = line(tracks, trains, stations, supplement=0.05, objective="lateness")
+    found = rounded(scenario, 300, tolerance_s=1800)
+    # 41.2 km at 90 km/h and 5%, eight starts and stops, and seven dwells.
+    exact = (1648 * 1.05 + 8 * 65 + 7 * 30) / 60
+    for times in patterns(scenario, found).values():
+        assert exact <= times[-1][0] - times[0][0] < exact + 1
+
+
+def test_a_policys_waits_are_in_the_plan():
+    trains = [
+        train("first", "AB", 600),
+        train("light", "AB", 660),
+        train("heavy", "AB", 720, weight=9),
+    ]
+    scenario = line([3, 3], trains)
+    found = rounded(scenario, vary="meets", policy="weight")
+    trains = publish(scenario, found.plan, engine="agents").scenario.trains
+    assert [row.depart for row in trains] == [600, 1800, 1200]
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3, 5, 210])
+def test_publishing_changes_no_time_of_a_rounded_search_on_random_railways(seed):
+    assert rounded_search_faults(seed, "compiled") == []
+
+
+def test_a_pattern_that_cannot_be_kept_names_the_section_the_minutes_and_the_remedies():
+    found = rounded(load(CREEP), 5, tolerance_s=1800)
+    assert next(iter(found.summary())) == "pattern" and "off pattern" in repr(found)
+    facts = found.summary()["pattern"]
+    assert (facts["kept"], facts["from"], facts["to"]) == (False, "Birch", "Cedar")
+    # 29 minutes and 7% each way.
+    assert (facts["needed_s"], facts["missing_s"]) == (62 * 60, 120)
+    assert facts["remedies"] == [
+        {"kind": "interval", "every_s": 62 * 60, "instead_of_s": HOUR},
+        {"kind": "supplement", "supplement": 0.05},
+        {"kind": "loop", "upgrades": ["loop in Birch–Cedar"]},
+    ]
+
+
+def test_a_halt_near_the_middle_gets_the_second_track():
+    trains = [hourly("up", "AC", HOUR, 8, 1800), hourly("down", "CA", HOUR, 8, 1800)]
+    facts = rounded(line([2, 1, 2], trains)).summary()["pattern"]
+    assert facts["missing_s"] == 600
+    assert facts["remedies"] == [
+        {"kind": "interval", "every_s": 2400, "instead_of_s": 1800},
+        {"kind": "loop", "upgrades": ["track at B"]},
+    ]
+
+
+def test_vehicles_that_cannot_turn_in_time_are_the_cause():
+    # One vehicle: 28 minutes each way and two turn-rounds of 2 minutes leave nothing for 5%.
+    own = {"turn_s": 120, "times": 8, "speed_kmh": 600 / 28}
+    trains = [
+        hourly("up", "AB", HOUR, after="down", **own),
+        hourly("down", "BA", HOUR + 1800, after="up", **own),
+    ]
+    scenario = line([2, 2], trains, section={"tracks": 2})
+    scenario = scenario.replace(
+        trains=[t.model_copy(update={"supplement": 0.05}) for t in scenario.trains]
+    )
+    facts = rounded(scenario).summary()["pattern"]
+    assert (facts["reason"], facts["missing_s"], facts["fits_alone"]) == ("vehicle", 240, False)
+    assert facts["remedies"] == [
+        {"kind": "interval", "every_s": 64 * 60, "instead_of_s": HOUR},
+        {"kind": "supplement", "supplement": 0},
+    ]
+
+
+def test_a_train_that_may_not_give_way_is_named():
+    freight = train("freight", "CA", 2 * HOUR - 900)
+    facts = rounded(line([2] * 3, [hourly("up", "AC", HOUR), freight]), vary="rules").summary()
+    assert facts["pattern"] == {
+        **{"kept": False, "from": "A", "to": "B", "missing_s": 300, "train": "up@02:00"},
+        **{"reason": "opposing train", "caused_by": "freight", "fits_alone": True, "remedies": []},
+        "off_pattern": [{"train": "up@02:00", "station": "A", "shift_s": 300}],
+    }
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"step_s": 90}, "make it a multiple"),
+        ({"method": "exact"}, "cannot keep a service on its pattern"),
+        ({"bound": True}, "cannot keep a service on its pattern"),
+        ({"method": "nsga2"}, "publish first"),
+        ({"vary": "policy", "policy": "least-delay"}, "publish first"),
+        ({"round_s": 420}, "cannot keep the same minutes"),
+        ({"round_s": -1}, "rounded to between"),
+        ({"motion": "cellular"}, "takes no motion"),
+    ],
+)
+def test_what_a_rounded_search_cannot_do_is_refused(options, cause):
+    with pytest.raises(InputError, match=cause):
+        rounded(line([2] * 3, [hourly("up", "AC", HOUR)]), **options)
+
+
+def test_a_plan_is_published_and_searched_again_on_its_own_step():
+    scenario = line([2] * 3, [hourly("up", "AC", HOUR, speed_kmh=59)])
+    plan = rounded(scenario, round_s=30).plan
+    assert publish(scenario, plan, engine="agents").round_s == 30
+    assert search(scenario, plan=plan, max_evaluations=1).summary()["round_s"] == 30
+    with pytest.raises(InputError, match="found for times on multiples of 30 s"):
+        publish(scenario, plan, round_s=60)
