@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ...agents.rules.state.codes import ENTER_AFTER, HOLD_UNTIL, NOBODY
+from ...agents.rules.state.codes import ENTER_AFTER, HOLD_UNTIL, NOBODY, SET_RULE
 from ...model.state.directives import Directives, combine, decode, directives
-from ...scenario import InputError, Plan, Scenario
+from ...scenario import RULES, InputError, Plan, Scenario
 from ..control.result import SearchResult
 from ..genes.movable import check_step
 from ..problem import Problem
@@ -54,7 +54,10 @@ class RoundedSearch:
     def plan(self, problem: Problem, found: Directives) -> Plan:
         """With all that `publish` needs to run the same day."""
         whole, setup = problem.completed(found), problem.simulator.setup
-        if setup.rule or setup.look_ahead or setup.policies.own:
+        if setup.rule:
+            sections = range(len(problem.layout.scenario.network.sections))
+            whole = combine([directives(SET_RULE, sections, RULES.index(setup.rule)), whole])
+        if setup.look_ahead or setup.policies.own:
             whole = combine([whole, _every_wait(problem, whole)])
         return Plan(**dict(decode(problem.layout, whole)) | {"round_s": self._round_s})
 

@@ -117,19 +117,20 @@ def test_an_hourly_service_with_halts_losses_and_a_supplement_is_published_as_it
         assert exact <= times[-1][0] - times[0][0] < exact + 1
 
 
-def test_a_policys_waits_are_in_the_plan():
+@pytest.mark.parametrize("policy", ["weight", lambda train: -train.weight])
+def test_what_a_policy_did_is_in_the_plan(policy):
     trains = [
         train("first", "AB", 600),
         train("light", "AB", 660),
         train("heavy", "AB", 720, weight=9),
     ]
     scenario = line([3, 3], trains)
-    found = rounded(scenario, vary="meets", policy="weight")
+    found = rounded(scenario, vary="meets", policy=policy, engine="agents")
     trains = publish(scenario, found.plan, engine="agents").scenario.trains
     assert [row.depart for row in trains] == [600, 1800, 1200]
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3, 5, 210])
+@pytest.mark.parametrize("seed", [2, 3, 6, 170, 210])
 def test_publishing_changes_no_time_of_a_rounded_search_on_random_railways(seed):
     assert rounded_search_faults(seed, "compiled") == []
 

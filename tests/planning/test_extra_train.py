@@ -219,11 +219,15 @@ def test_the_tables_give_the_waits_beyond_the_rounded_dwells_to_a_microsecond():
         journey_s=250.0,
     )
     times = [(95.0, 100.0), (310.0, 371.1234564), (700.1234564, 700.1234564)]
-    paths, calls = insertion._tables([FoundPath(times, 13.0, [], [])], new, ClockStep(10))
+    paths, calls = insertion._tables(
+        [FoundPath(times, 13.0, [], [])], new, new.journey_s, ClockStep(10)
+    )
     assert (paths["wait_s"][0], paths["latest_depart_s"][0]) == (350.123456, 113)
     assert calls["wait_s"].tolist() == [0, 41.123456, 0]
     new.journey_s = 601.0
-    paths, _ = insertion._tables([FoundPath(times, 13.0, [], [])], new, ClockStep(10))
+    paths, _ = insertion._tables(
+        [FoundPath(times, 13.0, [], [])], new, new.journey_s, ClockStep(10)
+    )
     assert paths["wait_s"][0] == 0
 
 
