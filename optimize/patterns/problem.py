@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...model.occupation.features import approximations
+from ...model.results.day import Recording
 from ...model.rounding.railway import railway_as_published
 from ...model.state.directives import Directives
 from ...model.state.setup import Setup
@@ -16,6 +17,9 @@ from ...scenario.notation.clock_step import TOLERANCE_S, ClockStep
 from ..problem import Problem
 from .keeping import PatternKeeper
 from .services import alike_in_services
+
+#: Of equal plans, one that shares the waiting between the services wins by so little.
+_TIE_BREAK = 1e-5
 
 
 def as_published(scenario: Scenario, round_s: float) -> Scenario:
@@ -59,4 +63,11 @@ class PatternProblem(Problem):
         for row, day, (_, has_pattern) in zip(metrics, recordings, whole, strict=True):
             if off_s := self.keeper.off_pattern_s(day):
                 row["value"] += self.barrier * (3 - has_pattern) + weight * off_s
+            else:
+                row["value"] += _TIE_BREAK * self._longest_wait_s(day)
         return metrics
+
+    def _longest_wait_s(self, day: Recording) -> float:
+        trains = self.layout.trains
+        late_s = day.arrival_s[trains["last_call"]] - day.shift_s - trains["arrive_s"]
+        return max(float(late_s[service.trains[0]]) for service in self.keeper.services)
