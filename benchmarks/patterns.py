@@ -11,6 +11,7 @@ import argparse
 import logging
 import random
 import warnings
+from itertools import pairwise
 
 import numpy as np
 
@@ -48,7 +49,7 @@ def on_track(feed, every_s, single, like_feed):
     trains = both_ways(longest[0].station, longest[-1].station, every_s)
     calls = [
         {"train": name, "station": visit.station, "run_s": run.run_s}
-        for before, run in zip(longest, longest[1:], strict=False)
+        for before, run in pairwise(longest)
         for name, visit in (("Up", run), ("Down", before))
     ]
     unit = {"speed_kmh": 100, "start_s": 45, "stop_s": 30}
@@ -104,9 +105,8 @@ def main():
             print(f"line {seed}: from {longer_s.min():+.0f} s to {longer_s.max():+.0f} s")
     if most_s:
         over = [sum(seconds > 180 for seconds in own) for own in (most_s, means_s)]
-        print(
-            f"{len(most_s)} of {arguments.lines} on pattern; median longer {np.median(most_s):.0f} s"
-        )
+        print(f"{len(most_s)} of {arguments.lines} on pattern")
+        print(f"median longer {np.median(most_s):.0f} s")
         print(f"over 3 min longer: one way on {over[0]} lines, the mean of both on {over[1]}")
         print(f"at exact running times, at most {max(behind_s):.0f} s behind")
     feed = arguments.feed and import_gtfs(arguments.feed, arguments.date).scenario
