@@ -3,7 +3,7 @@
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate, islice, pairwise
 from math import ceil, floor, inf
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -14,6 +14,7 @@ from ...records.trains import Call, Train
 from ...routes.itinerary import PlannedTime, Visit, planned_times
 from ...traction.restricted import restricted_runs_s
 from ...traffic.services import TOLERANCE_S
+from .following import PartRun, crowded, holds, widest_spacing_m
 from .typed_calls import typed_calls
 
 if TYPE_CHECKING:
@@ -37,11 +38,24 @@ class _Run(NamedTuple):
     train: Train
     loop: Visit
     beyond: Visit
+    #: The times between which it leaves room for the trains ahead and behind.
+    from_s: float = -inf
+    by_s: float = inf
+
+    def parts(self, passes_s: float) -> dict[int | None, PartRun]:
+        """Its two runs, by section."""
+        reaches_s = self.arrives_s - (self.beyond.call.outside_s if self.beyond.call else 0.0)
+        first = self.leaves_s, passes_s, passes_s, self.earliest_s - self.leaves_s
+        second = passes_s, reaches_s, self.arrives_s, reaches_s - self.latest_s
+        return {
+            self.loop.section: PartRun(self.train, *first),
+            self.beyond.section: PartRun(self.train, *second),
+        }
 
 
 def with_times_kept(before: "Scenario", after: "Scenario", loop: str) -> "Scenario":
     """`after`, which has the new loop, with the calls that keep its trains to their old times."""
-    if after.motion.model == "cellular":
+    if is_cellular := after.motion.model == "cellular":
         _warn(
             f"cellular motion runs each section in whole steps, so {loop!r} changes times a little"
         )
@@ -52,17 +66,18 @@ def with_times_kept(before: "Scenario", after: "Scenario", loop: str) -> "Scenar
         visit, beyond = after.itineraries[train.id][at : at + 2]
         if beyond.arrive is not None:
             runs[visit.section, visit.call and visit.call.line].append(_run(after, train, at))
-    passings = [
-        passing
-        for (section, _), own in runs.items()
-        for passing in _in_turn(after.network.sections[section or 0], sorted(own, key=_order))
+    lines = [
+        list(_in_turn(after.network.sections, sorted(own, key=_order))) for own in runs.values()
     ]
-    if not passings:
+    if not (passings := [passing for own in lines for passing in own]):
         return after
+    after = _with_room(after, [[run.parts(time_s) for run, time_s in own] for own in lines])
     station = _fit_for(after, loop, passings)
     calls = []
     for run, time_s in passings:
-        times = {"arrive": time_s, "depart": time_s, "loop": False if station.loop_loss_s else None}
+        # A cellular train that came a moment early would stop dead, and have to start again.
+        times: dict[str, Any] = {} if is_cellular else {"arrive": time_s, "depart": time_s}
+        times["loop"] = False if station.loop_loss_s else None
         calls.append([_call(run.train, run.loop, **times), _call(run.train, run.beyond)])
     stations = [station if row.id == loop else row for row in after.stations]
     return after.replace(stations=stations, calls=typed_calls(after, calls))
@@ -143,16 +158,24 @@ def _held_s(row: Restriction, from_s: float, to_s: float) -> float:
     return sum(max(min(start + row.duration_s, to_s) - max(start, from_s), 0) for start in starts)
 
 
-def _in_turn(section: Section, runs: Sequence[_Run]) -> Iterator[tuple[_Run, float]]:
+def _in_turn(sections: Sequence[Section], runs: list[_Run]) -> Iterator[tuple[_Run, float]]:
     """The passing times of the trains that follow each other on one line, a headway apart."""
+    section, beyond = (sections[visit.section or 0] for visit in (runs[0].loop, runs[0].beyond))
+    # Where a part is too short for two trains, the first should be out before the second enters.
+    for at in range(len(runs) - 1):
+        first, second = runs[at : at + 2]
+        if not holds(section, [first.train, second.train]) and first.earliest_s <= second.leaves_s:
+            runs[at] = first._replace(by_s=second.leaves_s)
+        if not holds(beyond, [first.train, second.train]) and first.arrives_s <= second.latest_s:
+            runs[at + 1] = second._replace(from_s=first.arrives_s)
     gap_s = section.headway_s * (section.following == "headway")
-    backwards = (run.latest_s for run in reversed(runs))
+    backwards = (min(run.latest_s, run.by_s) for run in reversed(runs))
     latest_s = list(accumulate(backwards, lambda next_s, own_s: min(own_s, next_s - gap_s)))
     # A spacing is a distance, so trains that are close must keep the pace that they had.
     close = {run.train.id for a, b in pairwise(runs) if b.leaves_s < a.arrives_s for run in (a, b)}
     time_s = -inf
     for run, last_s in zip(runs, reversed(latest_s), strict=True):
-        first_s = max(run.earliest_s, min(time_s + gap_s, run.latest_s))
+        first_s = max(run.earliest_s, run.from_s, min(time_s + gap_s, run.latest_s))
         steps_s = () if section.spacing_m and run.train.id in close else _STEPS_S
         time_s = _roundest(run.even_s, first_s, max(first_s, last_s), steps_s)
         yield run, time_s
@@ -164,6 +187,34 @@ def _roundest(time_s: float, first_s: float, last_s: float, steps_s: Sequence[in
         if first <= last:
             return float(step * min(max(floor(time_s / step + 0.5), first), last))
     return min(max(time_s, first_s), last_s)
+
+
+def _with_room(scenario: "Scenario", lines: list[list[dict[int | None, PartRun]]]) -> "Scenario":
+    """The two sections, changed with a warning where they would hold up the published trains."""
+    rows = list(scenario.sections)
+    for number in sorted(number or 0 for number in lines[0][0]):
+        usual = scenario.network.sections[number]
+        runs = [[parts[number] for parts in own] for own in lines]
+        if changes := _told(usual.label, usual, spacing_m=widest_spacing_m(usual, runs)):
+            rows[number] = rows[number].model_copy(update=changes)
+            continue
+        for follower, leader in islice(crowded(usual, runs), 1):
+            _warn(
+                f"{follower!r} follows {leader!r} too closely for the {usual.length_km:.3g} km of "
+                f"{usual.label}, so it will be late; move one of them, or the loop"
+            )
+    return scenario if rows == list(scenario.sections) else scenario.replace(sections=rows)
+
+
+def _told(name: str, row: Station | Section, **values: float) -> dict[str, float]:
+    """The values that differ from the row's, each with a warning."""
+    changes = {column: value for column, value in values.items() if value != getattr(row, column)}
+    for column, value in changes.items():
+        _warn(
+            f"{name} gets {column} = {value:g} instead of {getattr(row, column):g}, or the "
+            "published trains that come there close together could not keep their times"
+        )
+    return changes
 
 
 def _fit_for(scenario: "Scenario", loop: str, passings: list[tuple[_Run, float]]) -> Station:
@@ -181,13 +232,7 @@ def _fit_for(scenario: "Scenario", loop: str, passings: list[tuple[_Run, float]]
         "arrival_gap_s": min([station.arrival_gap_s, *map(floor, gaps_s)]),
         "loop_loss_s": station.loop_loss_s * (most == 1),
     }
-    for column, value in fit.items():
-        if value != (usual := getattr(station, column)):
-            _warn(
-                f"{loop!r} gets {column} = {value:g} instead of {usual:g}, or the published "
-                "trains that come there close together could not keep their times"
-            )
-    return Station(**dict(station) | fit)
+    return Station(**dict(station) | _told(repr(loop), station, **fit))
 
 
 def _most_at_once(scenario: "Scenario", passings: list[tuple[_Run, float]]) -> int:

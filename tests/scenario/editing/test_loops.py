@@ -323,9 +323,51 @@ def test_a_loop_gives_up_what_would_delay_published_trains_and_says_so():
     assert moved_s(before, after) < 1e-6
 
 
-def test_cellular_motion_gets_a_warning():
+def one_behind_another(after_s, section, arrivals_s=(), **columns):
+    trains = [train("E", "AB", **columns), train("F", "AB", after_s, **columns)]
+    calls = [
+        {"train": name, "station": "B", "arrive": time_s}
+        for name, time_s in zip("EF", arrivals_s, strict=False)
+    ]
+    before = line([2, 2], trains, section={"following": "headway", **section}, calls=calls)
+    return before if calls else published(before)
+
+
+def test_a_part_gives_up_the_spacing_that_published_trains_do_not_keep_in_it():
+    """E takes 220 s over the first 2 km, as it starts. F follows after 75 s, or 682 m of them."""
+    before = one_behind_another(75, {"spacing_m": 1000}, start_s=100)
+    with pytest.warns(InputWarning, match="A–L gets spacing_m = 680 instead of 1000"):
+        after = with_loop(before, "L", 2)
+    assert [row.spacing_m for row in after.sections] == [680, 1000]
+    assert moved_s(before, after) < 1e-6
+
+
+def test_a_part_gives_up_the_spacing_of_trains_that_brake_or_queue_in_it():
+    """F leaves 120 s after E, of the 240 s that it needs for the last 3 km, as it brakes."""
+    for columns, km, spacing_m in [({"stop_s": 60}, 7, 1500), ({"length_m": 700}, 7.8, 1500)]:
+        before = one_behind_another(120, {"spacing_m": 1800, "reserve": "arrival"}, **columns)
+        with pytest.warns(InputWarning, match=f"L–B gets spacing_m = {spacing_m} "):
+            assert moved_s(before, with_loop(before, "L", km)) < 1e-6
+
+
+@pytest.mark.parametrize(("km", "passes_s"), [(1, (60, 180)), (9, (1080, 1200))])
+def test_trains_with_time_in_hand_take_turns_in_a_part_too_short_for_two(km, passes_s):
+    before = one_behind_another(90, {"reserve": "arrival"}, (1200, 1260), length_m=600)
+    after = with_loop(before, "L", km)
+    assert tuple(passing(after).values()) == passes_s and moved_s(before, after) < 1e-6
+
+
+def test_a_train_that_cannot_have_room_is_named():
+    before = one_behind_another(45, {"reserve": "arrival"}, length_m=600)
+    with pytest.warns(InputWarning, match="'F' follows 'E' too closely for the 1 km of A–L"):
+        assert moved_s(before, with_loop(before, "L", 1)) == pytest.approx(15)
+
+
+def test_cellular_trains_get_a_warning_and_no_passing_time_to_wait_for():
+    before = publish(both_ways(motion="cellular"), engine="agents").scenario
     with pytest.warns(InputWarning, match="whole steps"):
-        with_loop(both_ways(motion="cellular"), "L", 4)
+        after = with_loop(before, "L", 4)
+    assert passing(after) == {"E": None, "W": None} and moved_s(before, after) < 1e-6
 
 
 def railway(seed):
@@ -345,7 +387,7 @@ def test_a_random_loop_changes_no_lone_train_s_times(seed, tmp_path):
             assert moved_s(alone(before, old), alone(after, new)) < 0.02
 
 
-@pytest.mark.filterwarnings("ignore:'new' gets")
+@pytest.mark.filterwarnings("ignore:.*new.* gets")
 @pytest.mark.parametrize("seed", range(8))
 def test_a_random_loop_changes_no_time_of_a_published_day(seed, tmp_path):
     before = publish(railway(seed), engine="agents")
