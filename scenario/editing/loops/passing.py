@@ -4,11 +4,12 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, islice, pairwise
-from math import ceil, floor, inf
+from math import ceil, floor, gcd, inf
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...errors import InputWarning
 from ...notation.clock import DAY_S
+from ...notation.clock_step import ClockStep
 from ...records.tables import Restriction, Section, Station
 from ...records.trains import Call, Train
 from ...routes.itinerary import PlannedTime, Visit, planned_times
@@ -20,8 +21,6 @@ from .typed_calls import typed_calls
 if TYPE_CHECKING:
     from ...scenario import Scenario
 
-#: A passing time is a multiple of the first of these that leaves the train its running times.
-_STEPS_S = (60, 30, 1)
 #: The physics of a run, worked out in two pieces, differs by less than this in any case.
 _NOISE_S = 0.01
 
@@ -41,6 +40,25 @@ class _Run(NamedTuple):
     #: The times between which it leaves room for the trains ahead and behind.
     from_s: float = -inf
     by_s: float = inf
+
+    def carried_s(self, passes_s: float) -> float:
+        """What rounding must move from its second run to its first, for it to pass then."""
+        carried_s = passes_s - max(self.earliest_s, min(passes_s, self.latest_s))
+        return carried_s if abs(carried_s) > TOLERANCE_S else 0.0
+
+    def rounded_s(self, passes_s: float, from_s: float, by_s: float) -> float:
+        """A passing time as round as its other two, which publishing again would otherwise move."""
+        ends_s = self.leaves_s, self.arrives_s
+        step = ClockStep(1 if any(s % 1 for s in ends_s) else gcd(*map(int, ends_s), 60))
+        times_s = [
+            time_s
+            for time_s in (step.down(passes_s), step.up(passes_s))
+            if max(from_s, self.from_s) <= time_s <= min(by_s, self.by_s)
+            if not (s := self.carried_s(time_s)) or -self.loop.run_s < s < self.beyond.run_s
+        ]
+        # As in publishing, a run may take from a later one. Only at need does it give.
+        exact_s = [time_s for time_s in times_s if not self.carried_s(time_s)]
+        return min(exact_s or times_s[:1] or [passes_s], key=lambda s: abs(s - passes_s))
 
     def parts(self, passes_s: float) -> dict[int | None, PartRun]:
         """Its two runs, by section."""
@@ -78,7 +96,9 @@ def with_times_kept(before: "Scenario", after: "Scenario", loop: str) -> "Scenar
         # A cellular train that came a moment early would stop dead, and have to start again.
         times: dict[str, Any] = {} if is_cellular else {"arrive": time_s, "depart": time_s}
         times["loop"] = False if station.loop_loss_s else None
-        calls.append([_call(run.train, run.loop, **times), _call(run.train, run.beyond)])
+        first, second = _call(run.train, run.loop, **times), _call(run.train, run.beyond)
+        carried_s = 0.0 if is_cellular else run.carried_s(time_s)
+        calls.append([_longer(first, carried_s), _longer(second, -carried_s)])
     stations = [station if row.id == loop else row for row in after.stations]
     return after.replace(stations=stations, calls=typed_calls(after, calls))
 
@@ -89,6 +109,10 @@ def _order(run: _Run) -> tuple[float, float]:
 
 def _call(train: Train, visit: Visit, **changes: Any) -> Call:
     return (visit.call or Call(train=train.id, station=visit.station)).model_copy(update=changes)
+
+
+def _longer(call: Call, by_s: float) -> Call:
+    return call.model_copy(update={"run_rounding_s": call.run_rounding_s + by_s}) if by_s else call
 
 
 def _passing(scenario: "Scenario", loop: str) -> Iterator[tuple[Train, int]]:
@@ -172,21 +196,16 @@ def _in_turn(sections: Sequence[Section], runs: list[_Run]) -> Iterator[tuple[_R
     backwards = (min(run.latest_s, run.by_s) for run in reversed(runs))
     latest_s = list(accumulate(backwards, lambda next_s, own_s: min(own_s, next_s - gap_s)))
     # A spacing is a distance, so trains that are close must keep the pace that they had.
-    close = {run.train.id for a, b in pairwise(runs) if b.leaves_s < a.arrives_s for run in (a, b)}
+    pairs = pairwise(runs if section.spacing_m else ())
+    close = {run.train.id for a, b in pairs if b.leaves_s < a.arrives_s for run in (a, b)}
     time_s = -inf
-    for run, last_s in zip(runs, reversed(latest_s), strict=True):
-        first_s = max(run.earliest_s, run.from_s, min(time_s + gap_s, run.latest_s))
-        steps_s = () if section.spacing_m and run.train.id in close else _STEPS_S
-        time_s = _roundest(run.even_s, first_s, max(first_s, last_s), steps_s)
+    for run, (last_s, next_s) in zip(runs, pairwise([*reversed(latest_s), inf]), strict=True):
+        from_s = time_s + gap_s
+        first_s = max(run.earliest_s, run.from_s, min(from_s, run.latest_s))
+        time_s = max(first_s, min(run.even_s, last_s))
+        if run.earliest_s <= run.latest_s + TOLERANCE_S and run.train.id not in close:
+            time_s = run.rounded_s(time_s, from_s, next_s - gap_s)
         yield run, time_s
-
-
-def _roundest(time_s: float, first_s: float, last_s: float, steps_s: Sequence[int]) -> float:
-    for step in steps_s:
-        first, last = ceil((first_s - TOLERANCE_S) / step), floor((last_s + TOLERANCE_S) / step)
-        if first <= last:
-            return float(step * min(max(floor(time_s / step + 0.5), first), last))
-    return min(max(time_s, first_s), last_s)
 
 
 def _with_room(scenario: "Scenario", lines: list[list[dict[int | None, PartRun]]]) -> "Scenario":

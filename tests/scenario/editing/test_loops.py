@@ -37,6 +37,16 @@ def published(scenario):
     return publish(scenario, round_s=0, engine="agents").scenario
 
 
+def one_behind_another(after_s, section, arrivals_s=(), **columns):
+    trains = [train("E", "AB", **columns), train("F", "AB", after_s, **columns)]
+    calls = [
+        {"train": name, "station": "B", "arrive": time_s}
+        for name, time_s in zip("EF", arrivals_s, strict=False)
+    ]
+    before = line([2, 2], trains, section={"following": "headway", **section}, calls=calls)
+    return before if calls else published(before)
+
+
 def ring(km=10, **tables):
     """Only A–B has a length, so the shortest way is the one with the fewest sections."""
     return Scenario(
@@ -223,21 +233,34 @@ def test_a_loop_where_trains_gather_speed_or_brake_earns_them_no_supplement(km):
     assert moved_s(before, with_loop(before, "L", km)) < 0.01
 
 
-def test_a_published_train_passes_on_the_roundest_time_that_it_can_keep():
-    slack = {"E": 0, "F": 40, "G": 200}
-    trains = [train(name, "AB", 3600 * n) for n, name in enumerate(slack)]
-    calls = [
-        {"train": name, "station": "B", "arrive": 3600 * n + 600 + slack[name]}
-        for n, name in enumerate(slack)
-    ]
-    after = with_loop(line([2, 2], trains, calls=calls), "L", 3.25)
-    assert passing(after) == {"E": 195, "F": 3600 + 210, "G": 7200 + 240}
+@pytest.mark.parametrize(
+    ("arrives_s", "km", "passes_s", "carried_s"),
+    [
+        (600, 3.75, 180, -45),
+        (600, 0.25, 60, 45),
+        (630, 3.25, 210, 0),
+        (780, 3.75, 300, 0),
+        (600.5, 3.255, 195, -0.3),
+    ],
+)
+def test_a_passing_time_is_as_round_as_the_train_s_others(arrives_s, km, passes_s, carried_s):
+    calls = [{"train": "E", "station": "B", "arrive": arrives_s}]
+    before = line([2, 2], [train("E", "AB")], calls=calls)
+    after = with_loop(before, "L", km)
+    assert passing(after) == {"E": passes_s} and moved_s(before, after) < 1e-6
+    assert [call.run_rounding_s for call in after.calls] == pytest.approx([carried_s, -carried_s])
+
+
+def test_publishing_again_moves_no_time():
+    before = publish(both_ways(), engine="agents")
+    again = publish(with_loop(before.scenario, "L", 3.25), engine="agents")
+    assert most_moved_s(before.timetable, again.timetable) == 0
 
 
 @pytest.mark.parametrize(
     ("given", "passes_s"),
     [
-        ({"trains": [train("E", "AB", start_s=100, stop_s=50)]}, 400),
+        ({"trains": [train("E", "AB", start_s=100, stop_s=50)]}, 390),
         ({"restrictions": [{"from": "A", "to": "B", "max_speed_kmh": 30}]}, 600),
         (
             {
@@ -263,21 +286,10 @@ def test_a_passing_time_allows_for_a_start_from_a_slow_loop():
     assert [call.loop for call in after.calls if call.station == "L"] == [False]
 
 
-@pytest.mark.parametrize(
-    ("arrivals_s", "spacing_m", "passes_s"),
-    [((800, 830), 0, (420, 480)), ((665, 695), 0, (360, 390)), ((800, 830), 100, (400, 430))],
-)
-def test_passing_times_keep_the_headway_and_the_spacing(arrivals_s, spacing_m, passes_s):
-    before = line(
-        [2, 2],
-        [train("E", "AB"), train("F", "AB", 30)],
-        section={"following": "headway", "headway_s": 30, "spacing_m": spacing_m},
-        calls=[
-            {"train": name, "station": "B", "arrive": time_s}
-            for name, time_s in zip("EF", arrivals_s, strict=True)
-        ],
-    )
-    assert tuple(passing(with_loop(before, "L", 5)).values()) == passes_s
+@pytest.mark.parametrize(("spacing_m", "passes_s"), [(0, (360, 390)), (100, (343.2, 373.2))])
+def test_passing_times_keep_the_headway_and_the_spacing(spacing_m, passes_s):
+    before = one_behind_another(30, {"headway_s": 30, "spacing_m": spacing_m}, (660, 690))
+    assert tuple(passing(with_loop(before, "L", 5.2)).values()) == pytest.approx(passes_s)
 
 
 def test_a_train_passes_soon_enough_for_a_slower_one_behind_it():
@@ -291,7 +303,7 @@ def test_a_train_passes_soon_enough_for_a_slower_one_behind_it():
         ],
     )
     after = with_loop(before, "L", 5.6)
-    assert passing(after) == {"E": 300, "F": 376} and moved_s(before, after) < 1e-6
+    assert passing(after) == {"E": 300, "F": 360} and moved_s(before, after) < 1e-6
 
 
 def test_a_loop_on_double_track_has_its_neighbours_rules_and_a_main_track_each_way():
@@ -323,16 +335,6 @@ def test_a_loop_gives_up_what_would_delay_published_trains_and_says_so():
     assert moved_s(before, after) < 1e-6
 
 
-def one_behind_another(after_s, section, arrivals_s=(), **columns):
-    trains = [train("E", "AB", **columns), train("F", "AB", after_s, **columns)]
-    calls = [
-        {"train": name, "station": "B", "arrive": time_s}
-        for name, time_s in zip("EF", arrivals_s, strict=False)
-    ]
-    before = line([2, 2], trains, section={"following": "headway", **section}, calls=calls)
-    return before if calls else published(before)
-
-
 def test_a_part_gives_up_the_spacing_that_published_trains_do_not_keep_in_it():
     """E takes 220 s over the first 2 km, as it starts. F follows after 75 s, or 682 m of them."""
     before = one_behind_another(75, {"spacing_m": 1000}, start_s=100)
@@ -350,7 +352,7 @@ def test_a_part_gives_up_the_spacing_of_trains_that_brake_or_queue_in_it():
             assert moved_s(before, with_loop(before, "L", km)) < 1e-6
 
 
-@pytest.mark.parametrize(("km", "passes_s"), [(1, (60, 180)), (9, (1080, 1200))])
+@pytest.mark.parametrize(("km", "passes_s"), [(1, (60, 210)), (9, (1080, 1200))])
 def test_trains_with_time_in_hand_take_turns_in_a_part_too_short_for_two(km, passes_s):
     before = one_behind_another(90, {"reserve": "arrival"}, (1200, 1260), length_m=600)
     after = with_loop(before, "L", km)
