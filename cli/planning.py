@@ -11,10 +11,6 @@ from .output import written
 if TYPE_CHECKING:
     from ..scenario.result import PlanningResult
 
-Round = Annotated[
-    float, Option("--round", metavar="SECONDS", help="Put times on multiples of this; 0 for any.")
-]
-
 
 @command("plan policy as_json engine")
 def publish(
@@ -89,7 +85,14 @@ def insert(
     max_wait: Annotated[
         float, Option(metavar="MINUTES", help="The most time that it may lose on the way.")
     ] = 1440.0,
-    round_s: Round = 0.0,
+    round_s: Annotated[
+        float | None,
+        Option(
+            "--round",
+            metavar="SECONDS",
+            help="Put times on multiples of this; 0 for any. Default: 0, or a replaced train's.",
+        ),
+    ] = None,
 ) -> None:
     """Find a path that delays no other train, for a new train or one that is replaced."""
     from .. import planning

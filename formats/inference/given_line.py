@@ -83,11 +83,11 @@ def _candidates(timetable: SourceTimetable, network: Network) -> dict[str, list[
 def _faults(
     timetable: SourceTimetable, network: Network, found: Mapping[str, list[str]]
 ) -> Iterator[Fault]:
-    labels, first = [station.label for station in network.stations.values()], dict[str, str]()
+    first: dict[str, str] = {}
     for id_, own in found.items():
         name, label = timetable.places[id_].name, _label(timetable, id_)
         if not own:
-            yield Fault(f"the line has no station {label}{suggestion(name or id_, labels)}")
+            yield Fault(f"the line has no station {label}{_advice(timetable, network, found, id_)}")
         elif len(own) > 1:
             advice = f"give one of them the id {id_!r}" if name else "print an id"
             yield Fault(f"the line has {len(own)} stations called {name or id_!r}; {advice}")
@@ -97,6 +97,30 @@ def _faults(
                 if name
                 else f"station {other!r} is printed both by its id and by its name; choose one"
             )
+
+
+def _advice(
+    timetable: SourceTimetable, network: Network, found: Mapping[str, list[str]], id_: str
+) -> str:
+    """For a station that the line lacks. It is new, or is one of the line's that nothing matches."""
+    taken = {one for own in found.values() for one in own}
+    spare = {row.id: row.label for row in network.stations.values() if row.id not in taken}
+    if hint := suggestion(timetable.places[id_].name or id_, spare.values()):
+        return hint
+    trips = ([stop.station for stop in trip.stops] for trip in timetable.trips)
+    # The trip with most stops shows best where it lies.
+    stops = max((own for own in trips if id_ in own), key=len, default=[id_])
+    at = stops.index(id_)
+    beside = [found[name][0] for name in stops[max(at - 1, 0) : at + 2] if found[name]]
+    if not beside:
+        return ""
+    place = " and ".join(repr(network.stations[name].label) for name in beside)
+    place = f", {'between' if beside[1:] else 'next to'} {place}"
+    for name, label in spare.items():
+        if all(network.section_between(name, other) is not None for other in beside):
+            return f"{place}; if it is the line's {label!r}, give that its new name or id"
+    how = " with `meetpass edit --add-loop`, and give it its tracks" * len(beside[1:])
+    return f"{place}; add it to the line{how}"
 
 
 def _label(timetable: SourceTimetable, id_: str) -> str:

@@ -106,7 +106,7 @@ def insert(
     name: str | None = None,
     count: int = 3,
     max_wait_s: float = DAY_S,
-    round_s: float = 0.0,
+    round_s: float | None = None,
     policy: Any = None,
     plan: Plan | None = None,
     progress: bool = False,
@@ -122,12 +122,13 @@ def insert(
     With `replace`, that train of the scenario gets a new path, which keeps its turn-rounds and
     connections. Without `between` it leaves within an hour of its present time, and each minute
     from that time counts as a minute more of its journey. A new train may leave all day.
+    Without `round_s`, a train that is published on whole or half minutes stays on them.
     """
     window = _window((0.0, DAY_S) if between is None else between)
     if count < 1:
         raise InputError(f"at least 1 path must be asked for, not {count}")
     check_duration("the longest wait", max_wait_s)
-    step = ClockStep(round_s)
+    step = ClockStep(round_s or 0.0)
     notes = approximations("insert", scenario)
     old, wish = None, None
     if replace is None:
@@ -135,6 +136,7 @@ def insert(
     else:
         refuse_changes(like=like, from_=from_, to=to, class_=class_, speed=speed_kmh, name=name)
         old = Replacement.of(scenario, replace, plan)
+        step = old.step if round_s is None else step
         train = ExtraTrain.again(scenario, old.train)
         window, wish = old.departures(None if between is None else window, step)
     # A published train has its fractions carried already.

@@ -13,6 +13,7 @@ from .quickest import FoundPath, Wish
 
 #: A replaced train leaves at most so far from its present time, unless it is given a window.
 _NEAR_S = 3600.0
+_USUAL_STEPS = ClockStep(60.0), ClockStep(30.0)
 
 
 def refuse_changes(**given: object) -> None:
@@ -50,6 +51,18 @@ class Replacement(NamedTuple):
         depart_s, *_, arrive_s = given_times(scenario, trains[0]).values()
         return cls(scenario, trains[0], (depart_s, arrive_s))
 
+    @property
+    def step(self) -> ClockStep:
+        """Whole minutes or half ones, if all its times are published on those."""
+        times_s = given_times(self.scenario, self.train).values()
+        steps = (step for step in _USUAL_STEPS if all(step.up(s) == s for s in times_s))
+        return next(steps, ClockStep(0.0)) if self._is_published else ClockStep(0.0)
+
+    @property
+    def _is_published(self) -> bool:
+        visits = self.scenario.itineraries[self.train.id]
+        return all(visit.arrive is not None for visit in visits[1:])
+
     def departures(self, window: Range | None, step: ClockStep) -> tuple[Range, Wish]:
         """When it may leave, and when it should. In a given window, nearness only settles ties."""
         now_s = self.ends[0]
@@ -58,11 +71,10 @@ class Replacement(NamedTuple):
 
     def published_path(self, window: Range, step: ClockStep, longest_s: float) -> FoundPath | None:
         """Its present path, if that is published and is such as has been asked for."""
-        visits, (depart_s, arrive_s) = self.scenario.itineraries[self.train.id], self.ends
+        depart_s, arrive_s = self.ends
         times = [depart_s, *given_times(self.scenario, self.train).values(), arrive_s]
-        is_published = all(visit.arrive is not None for visit in visits[1:])
         is_wanted = window[0] <= depart_s <= window[1] and arrive_s - depart_s <= longest_s
-        if is_published and is_wanted and all(step.up(time_s) == time_s for time_s in times):
+        if self._is_published and is_wanted and all(step.up(time_s) == time_s for time_s in times):
             return FoundPath(list(zip(times[::2], times[1::2], strict=True)), 0.0, [], [])
         return None
 

@@ -65,6 +65,15 @@ def test_it_gets_out_of_the_way_of_trains_that_keep_their_times():
     assert result.summary()["replaced"] == {"depart_s": 607 * 60, "arrive_s": 627 * 60}
 
 
+@pytest.mark.parametrize(
+    ("minute", "round_s", "leaves"), [(607, None, 620), (607.5, None, 619.5), (607, 0, 619.25)]
+)
+def test_a_train_stays_on_the_step_of_its_published_times(minute, round_s, leaves):
+    scenario = timetable(through("X", "ABC", minute), through("up", "CBA", 599.25))
+    result = insert(scenario, None, ("10:05", "11:00"), replace="X", round_s=round_s)
+    assert offers(result)[0] == pytest.approx([leaves, leaves + 20], abs=0.01)
+
+
 def test_a_short_wait_beats_a_quicker_path_that_is_further_off():
     result = replaced(timetable(through("X", "ABC", 596), UP))
     assert offers(result) == [[596, 620], [600, 620], [580, 600]]

@@ -121,7 +121,14 @@ def test_a_namesake_on_another_line_is_not_taken_for_the_line_s_station(feed, tr
 @pytest.mark.parametrize(
     ("ids", "names", "stops", "cause"),
     [
-        ("ABC", None, STOPS, r"feed: the line has no station 'Station D' \(D\)"),
+        ("ABC", None, STOPS, r"feed: the line has no station 'Station D' \(D\), next to 'C'; add"),
+        ("ABD", None, STOPS, r"\(C\), between 'B' and 'D'; add it to the line with `meetpass edit"),
+        (
+            "AB3D",
+            ["a", "b", "Old Mill", "Station D"],
+            STOPS,
+            r"\(C\), between 'b' and 'Station D'; if it is the line's 'Old Mill', give that",
+        ),
         ("AB4D", ["a", "b", "Staton C", "d"], STOPS, r"\(C\); did you mean 'Staton C'"),
         ("12", None, STOPS, "no station 'Station A'"),
         ("ABC45", ["a", "b", "c", "Station D", "Station D"], STOPS, "give one of them the id 'D'"),
