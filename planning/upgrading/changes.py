@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 from ...scenario import Scenario, Station
 from ...scenario.editing.loops import loop_at, usual_loop_loss_s
+from ...scenario.editing.loops.passing import with_times_kept
 from ...scenario.editing.loops.splitting import Site, split
 from ...scenario.errors import ScenarioError
 from ..tables import section_rows
@@ -124,7 +125,11 @@ def built(scenario: Scenario, upgrades: Iterable[Upgrade], loop_m: float | None 
             sections[number] = sections[number].model_copy(update=halved)
     scenario = scenario.replace(stations=stations, sections=sections)
     for earlier, (site, loop) in enumerate(sorted(loops.items())):
-        scenario = split(scenario, site._replace(section=site.section + earlier), loop)
+        before = scenario
+        scenario = split(before, site._replace(section=site.section + earlier), loop)
+        # A run without a published time gets the supplement again. Other trains may pass sooner.
+        if any(train.supplement for train in scenario.trains):
+            scenario = with_times_kept(before, scenario, loop.id, keeps_rules=True)
     return scenario
 
 

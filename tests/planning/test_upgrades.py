@@ -19,6 +19,17 @@ from meetpass.planning.upgrading.trials import Trials
 from meetpass.scenario import InputError, Plan, Scenario
 
 
+@pytest.mark.parametrize(("supplement", "passes_s"), [(0.1, [300]), (0, [])])
+def test_a_loop_does_not_give_a_published_train_its_supplement_again(supplement, passes_s):
+    trains = [train("E", "AB", supplement=supplement), train("W", "BA", 600)]
+    calls = [{"train": "E", "station": "B", "arrive": 600}]
+    calls += [{"train": "W", "station": "A", "arrive": 1200}]
+    scenario = line([2, 2], trains, {"A": {"arrival_gap_s": 900}}, calls=calls)
+    after = built(scenario, [Upgrade("loop", ("A", "B"))], None)
+    assert [call.arrive for call in after.calls if call.train == "E"] == [*passes_s, 600]
+    assert after.stations[1].arrival_gap_s == 900
+
+
 def test_bad_dispatching_is_not_credited_to_an_upgrade():
     # First come, first served sends the slow train first. Holding it costs far less.
     trains = [train("slow", "AB", speed_kmh=20), train("fast", "AB", 60, weight=10)]

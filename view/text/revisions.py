@@ -1,5 +1,7 @@
 """The trains that differ between two versions of a timetable, in words."""
 
+from collections import Counter
+
 from ...model.results.revision import Revision
 from ...scenario import Scenario
 from ...scenario.editing.differences import ListedTrain, Retiming, TrainChanges
@@ -19,10 +21,11 @@ def revision_answer(result: Revision, limit: int) -> Findings:
 
 def changes_words(changes: TrainChanges) -> str:
     """`1 train added, 2 retimed`."""
-    counts = [(len(rows), kind) for kind, rows in changes._asdict().items() if rows]
+    counts = Counter(["added"] * len(changes.added) + ["removed"] * len(changes.removed))
+    counts.update(map(_kind, changes.retimed))
     words = [
         f"{count:,} {kind}" if place else f"{counted(count, 'train')} {kind}"
-        for place, (count, kind) in enumerate(counts)
+        for place, (kind, count) in enumerate(counts.items())
     ]
     return ", ".join(words) or "no train is added, removed or retimed"
 

@@ -71,9 +71,15 @@ class _Run(NamedTuple):
         }
 
 
-def with_times_kept(before: "Scenario", after: "Scenario", loop: str) -> "Scenario":
-    """`after`, which has the new loop, with the calls that keep its trains to their old times."""
-    if is_cellular := after.motion.model == "cellular":
+def with_times_kept(
+    before: "Scenario", after: "Scenario", loop: str, *, keeps_rules: bool = False
+) -> "Scenario":
+    """`after`, which has the new loop, with the calls that keep its trains to their old times.
+
+    Unless it `keeps_rules`, those that would hold up a published train are eased, with a warning.
+    """
+    is_cellular = after.motion.model == "cellular"
+    if is_cellular and not keeps_rules:
         _warn(
             f"cellular motion runs each section in whole steps, so {loop!r} changes times a little"
         )
@@ -89,8 +95,10 @@ def with_times_kept(before: "Scenario", after: "Scenario", loop: str) -> "Scenar
     ]
     if not (passings := [passing for own in lines for passing in own]):
         return after
-    after = _with_room(after, [[run.parts(time_s) for run, time_s in own] for own in lines])
-    station = _fit_for(after, loop, passings)
+    station = next(row for row in after.stations if row.id == loop)
+    if not keeps_rules:
+        after = _with_room(after, [[run.parts(time_s) for run, time_s in own] for own in lines])
+        station = _fit_for(after, station, passings)
     calls = []
     for run, time_s in passings:
         # A cellular train that came a moment early would stop dead, and have to start again.
@@ -236,9 +244,8 @@ def _told(name: str, row: Station | Section, **values: float) -> dict[str, float
     return changes
 
 
-def _fit_for(scenario: "Scenario", loop: str, passings: list[tuple[_Run, float]]) -> Station:
+def _fit_for(scenario: "Scenario", station: Station, passings: list[tuple[_Run, float]]) -> Station:
     """The loop, changed with a warning where it would hold up the published trains."""
-    station = next(row for row in scenario.stations if row.id == loop)
     sides = [[one for one in passings if one[0].loop.side == side] for side in (0, 1)]
     at_once = [_most_at_once(scenario, side) for side in sides]
     in_order = pairwise(sorted(passings, key=lambda one: one[1]))
@@ -251,7 +258,7 @@ def _fit_for(scenario: "Scenario", loop: str, passings: list[tuple[_Run, float]]
         "arrival_gap_s": min([station.arrival_gap_s, *map(floor, gaps_s)]),
         "loop_loss_s": station.loop_loss_s * (most == 1),
     }
-    return Station(**dict(station) | _told(repr(loop), station, **fit))
+    return Station(**dict(station) | _told(repr(station.id), station, **fit))
 
 
 def _most_at_once(scenario: "Scenario", passings: list[tuple[_Run, float]]) -> int:

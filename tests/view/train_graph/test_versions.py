@@ -143,3 +143,10 @@ def test_names_stay_text_in_the_files(tmp_path):
         ["removed", MATHS],
     ]
     assert "against [/b]" in printed(comparison)
+
+
+def test_a_train_that_is_cut_back_is_not_counted_as_retimed():
+    before = line([2] * 3, [train("E", "AC"), train("W", "CA", 3000)])
+    after = before.replace(trains=[train("E", "AB"), train("W", "CA", 3060)])
+    (revision,) = mp.compare({"old": before, "new": after}, days=2, engine="agents").revisions
+    assert revision.answer().headline == "new against old: 1 train cut back, 1 retimed."
