@@ -102,7 +102,7 @@ def _faults(
 def _advice(
     timetable: SourceTimetable, network: Network, found: Mapping[str, list[str]], id_: str
 ) -> str:
-    """For a station that the line lacks. It is new, or is one of the line's that nothing matches."""
+    """For a station that the line lacks. It is new, or is one that nothing else matches."""
     taken = {one for own in found.values() for one in own}
     spare = {row.id: row.label for row in network.stations.values() if row.id not in taken}
     if hint := suggestion(timetable.places[id_].name or id_, spare.values()):

@@ -74,6 +74,11 @@ def test_a_train_stays_on_the_step_of_its_published_times(minute, round_s, leave
     assert offers(result)[0] == pytest.approx([leaves, leaves + 20], abs=0.01)
 
 
+def test_a_train_without_published_times_keeps_to_no_step():
+    scenario = timetable((train("X", "ABC", 607 * 60), []), through("up", "CBA", 599.25))
+    assert Replacement.of(scenario, "X", None).step.step_s == 0
+
+
 def test_a_short_wait_beats_a_quicker_path_that_is_further_off():
     result = replaced(timetable(through("X", "ABC", 596), UP))
     assert offers(result) == [[596, 620], [600, 620], [580, 600]]

@@ -38,7 +38,7 @@ def with_loop(
     network = scenario.network
     if not isinstance(id, str) or not id.strip():
         raise InputError(f"a new loop needs an id, not {id!r}")
-    if (id := tidy(id)) in network.stations:
+    if (id := tidy(id)) in network.stations or any(row.name == id for row in scenario.stations):
         raise InputError(f"there is a station {id!r} already; give the new loop another id")
     if isinstance(km, bool) or not isinstance(km, int | float) or not isfinite(km):
         raise InputError(f"the km of a new loop must be a finite number, not {km!r}")

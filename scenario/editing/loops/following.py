@@ -45,9 +45,9 @@ def widest_spacing_m(section: Section, lines: Sequence[Sequence[PartRun]]) -> fl
 
 def crowded(section: Section, lines: Sequence[Sequence[PartRun]]) -> Iterator[tuple[str, str]]:
     """Each train that is too close behind another, and that one. A line's runs are in order."""
-    if section.following == "block" or not section.length_km:
+    if section.following == "block":
         return
-    share = min(section.spacing_m / (1000 * section.length_km), 1.0)
+    share = min(section.spacing_m / (1000 * (section.length_km or 1.0)), 1.0)
     for runs in lines:
         inside: list[PartRun] = []
         for run in runs:

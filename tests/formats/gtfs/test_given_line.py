@@ -45,6 +45,17 @@ def test_trains_meet_in_a_loop_that_the_feed_does_not_know(feed, tmp_path):
     assert again.conflicts == () and lateness_s(again.scenario) == 0
 
 
+@pytest.mark.parametrize(("tracks", "meet"), [(2, True), (1, False)])
+def test_two_trains_are_both_moved_to_meet_in_a_loop_but_not_at_a_halt(feed, tracks, meet):
+    line = import_gtfs(feed(CROSSING), WEDNESDAY).scenario.add_loop("L", km=14)
+    line = line.replace(
+        stations=[dict(row) | {"tracks": tracks} for row in line.stations],
+        sections=[dict(row) | {"tracks": 1} for row in line.sections],
+    )
+    calls = import_gtfs(feed(CROSSING), WEDNESDAY, line=line).scenario.calls
+    assert (len({call.run_s for call in calls if call.station == "L"}) == 1) == meet
+
+
 def test_the_next_day_keeps_all_that_names_no_train(feed):
     lasting = {
         "objective": "total_delay",

@@ -91,6 +91,7 @@ def test_it_lies_at_its_kilometre(posts, lengths, km, between, expected):
     ("id_", "km", "between", "cause"),
     [
         (" B", 5, None, "a station 'B' already"),
+        ("Mill", 5, None, "a station 'Mill' already"),
         (" ", 5, None, "needs an id"),
         ("L", math.nan, None, "finite number"),
         ("L", "5", None, "finite number"),
@@ -104,7 +105,7 @@ def test_it_lies_at_its_kilometre(posts, lengths, km, between, expected):
 )
 def test_a_loop_that_cannot_be_built_is_refused(id_, km, between, cause):
     with pytest.raises(InputError, match=cause):
-        with_loop(both_ways(), id_, km, between=between)
+        with_loop(both_ways(stations={"C": {"name": "Mill"}}), id_, km, between=between)
 
 
 def test_a_kilometre_that_names_no_one_place_is_refused():
@@ -205,7 +206,7 @@ def test_rows_on_a_ring_keep_to_the_way_that_they_meant():
         profile=[
             ends | {"km": km, "max_speed_kmh": kmh} for km, kmh in [(0, 30), (2, 40), (7, 50)]
         ],
-        delays=[ends | {"kind": "run", "mean_s": 100}],
+        delays=[ends | {"kind": "run", "mean_s": 100, "sd_s": 50}],
     )
     after = with_loop(with_loop(before, "L", 4, between=("A", "B")), "M", 1, between=("B", "L"))
     assert after.network.path("A", "B") == ["A", "C", "B"]
@@ -214,6 +215,7 @@ def test_rows_on_a_ring_keep_to_the_way_that_they_meant():
         ways = (after.network.sections_along(row.from_, row.to) for row in rows)
         assert [section for way in ways for section in way] == [0, 1, 2]
     assert sum(row.mean_s for row in after.delays) == pytest.approx(100)
+    assert sum(row.sd_s for row in after.delays) == pytest.approx(50)
     limits = after.run_timer.line([(section, True) for section in range(3)])
     assert [[(round(part.length_m), part.limit_kmh) for part in own] for own in limits] == [
         [(2000, 30), (2000, 40)],
@@ -357,6 +359,26 @@ def test_trains_with_time_in_hand_take_turns_in_a_part_too_short_for_two(km, pas
     before = one_behind_another(90, {"reserve": "arrival"}, (1200, 1260), length_m=600)
     after = with_loop(before, "L", km)
     assert tuple(passing(after).values()) == passes_s and moved_s(before, after) < 1e-6
+
+
+def test_a_part_gives_up_the_spacing_of_a_train_that_has_caught_up_at_its_end():
+    """F arrives 65 s after E, and needs 150 s for the last 3 km. So it is 1,300 m behind."""
+    trains = [train("E", "AB"), train("F", "AB", 120, speed_kmh=120, stop_s=60)]
+    calls = [{"train": n, "station": "B", "arrive": s} for n, s in (("E", 600), ("F", 665))]
+    before = line([2, 2], trains, section={"following": "headway", "spacing_m": 1800}, calls=calls)
+    with pytest.warns(InputWarning, match="L–B gets spacing_m = 1300 "):
+        assert moved_s(before, with_loop(before, "L", 7)) < 1e-6
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_train_that_has_its_track_ahead_needs_room_only_for_its_front():
+    before = one_behind_another(45, {"reserve": "entry"}, length_m=600)
+    assert moved_s(before, with_loop(before, "L", 1)) < 1e-6
+
+
+def test_a_train_that_waits_outside_passes_at_the_pace_that_gets_it_there():
+    calls = [{"train": "E", "station": "B", "arrive": 1200, "outside_s": 600}]
+    assert passing(with_loop(line([2, 2], [train("E", "AB")], calls=calls), "L", 5)) == {"E": 300}
 
 
 def test_a_train_that_cannot_have_room_is_named():
