@@ -104,8 +104,8 @@ class SearchResult(Result):
         """The figures as plain data."""
         setup = self.simulation.setup
         return {
+            "scenario": setup.scenario.name,  # First, since a saved summary is known by it.
             **({"pattern": self.details["pattern"]} if "pattern" in self.details else {}),
-            "scenario": setup.scenario.name,
             "objective": setup.objective_name,
             "policy": setup.policy_name,
             "method": self.method,
