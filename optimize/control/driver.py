@@ -145,7 +145,7 @@ def search(
             on_plan(plan_of(run.best.directives))
             raise
         result = conclude(method, searcher, timing, stopped_by, found, best)
-        result = rounding.concluded(result) if rounding else result
+        result = rounding.concluded(result, deadline.allows_s()) if rounding else result
     if not bound or result.stopped_by == "interrupted" or result.details.get("gap") is not None:
         return result
     return _with_bound(result, problem, _BOUND_S if time_limit_s is None else deadline.allows_s())

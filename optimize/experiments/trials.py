@@ -90,6 +90,11 @@ def _searched(line: Line, entry: ExperimentEntry, seed: int, test_days: int | No
     if fresh := result.validation:
         figures |= {"fresh_gain": fresh.gain, "fresh_ci95": fresh.ci95}
     figures |= _course(result)
+    if result.plan.round_s and (test_days or tested_line(line).is_disturbed):
+        raise InputError(
+            "a rounded search's plan is for the published railway, so an experiment cannot judge "
+            "it on test days; publish it, and compare the published scenario"
+        )
     setup, asked = result.simulation.setup, entry.options.get("validation_days")
     # `exact` fits the undisturbed day, whatever the line.
     varies = setup.scenario.is_disturbed and entry.test_options.get("disturbances", True)

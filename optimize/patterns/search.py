@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from importlib import import_module
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,8 @@ class RoundedSearch:
     def __init__(self, scenario: Scenario, round_s: float, options: Mapping[str, Any]) -> None:
         if options.get("motion"):
             raise InputError("a rounded search has its own running times, so it takes no motion")
+        if not _is_whole(round_s):
+            raise InputError(f"a search rounds to a whole number of seconds, not {round_s!r}")
         self._typed, self._round_s = scenario, round_s
         self.railway = as_published(scenario, round_s)
         self._has_services = bool(alike_in_services(self.railway))
@@ -61,20 +64,30 @@ class RoundedSearch:
             whole = combine([whole, _every_wait(problem, whole)])
         return Plan(**dict(decode(problem.layout, whole)) | {"round_s": self._round_s})
 
-    def concluded(self, result: SearchResult) -> SearchResult:
-        """With the objective's own values, and what has become of the pattern."""
+    def concluded(self, result: SearchResult, within_s: float) -> SearchResult:
+        """With the objective's own values, and what has become of the pattern.
+
+        Remedies are sought for no longer than `within_s`.
+        """
         details: dict[str, Any] = {"round_s": self._round_s}
         if self._has_services:
             # The remedies are a planner's questions, and so belong to a later layer.
             patterns = import_module("...planning.patterns", __package__)
             day = result.simulation.first_day
-            details["pattern"] = patterns.pattern_of(self._typed, day, self._round_s).to_dict()
+            pattern = patterns.pattern_of(self._typed, day, self._round_s, within_s=within_s)
+            details["pattern"] = pattern.to_dict()
         history, baseline = result.history.copy(), result.baseline_simulation.value
         for column in history.columns.intersection(["best", "mean"]):
             history[column] = history[column].where(history[column] < PatternProblem.barrier)
+        if history["best"].isna().all():  # No plan was on pattern.
+            history["best"] = history["best"].fillna({history.index[-1]: result.simulation.value})
         history.attrs["baseline"] = baseline
         best, details = result.simulation.value, result.details | details
         return replace(result, baseline=baseline, best=best, history=history, details=details)
+
+
+def _is_whole(seconds: Any) -> bool:
+    return isinstance(seconds, Real) and not isinstance(seconds, bool) and not seconds % 1
 
 
 def _every_wait(problem: Problem, plan: Directives) -> Directives:

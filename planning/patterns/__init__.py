@@ -1,5 +1,6 @@
 """Whether every train of a service keeps the same minutes, and if not, why not and what to do."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -21,6 +22,10 @@ class Pattern:
     #: Whether the services do keep one without the other trains, if they may leave at any time.
     fits_alone: bool = True
     remedies: list[dict[str, Any]] = field(default_factory=list)
+    #: Whether a time limit ended the search for them.
+    ran_out: bool = False
+    #: The trains of a service that were not compared, having a route, run or dwell of their own.
+    apart: list[str] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data. `from`, `to` and `missing_s` say where time is missing, and how much."""
@@ -34,14 +39,25 @@ class Pattern:
             facts |= {name: getattr(wait, name) for name in ("train", "reason", "caused_by")}
         if self.off:
             facts |= {"fits_alone": self.fits_alone, "remedies": self.remedies}
+            facts |= {"remedies_cut_short": True} if self.ran_out else {}
+        facts |= {"apart": self.apart} if self.apart else {}
         return facts | {"off_pattern": [train._asdict() for train in self.off]}
 
 
-def pattern_of(typed: Scenario, day: Day, round_s: float, planned: Day | None = None) -> Pattern:
+def pattern_of(
+    typed: Scenario,
+    day: Day,
+    round_s: float,
+    planned: Day | None = None,
+    within_s: float = math.inf,
+) -> Pattern:
     """Of a day of a scenario's trains. If they have been retimed, `planned` is how they were."""
     services = RepeatedJourney.all_in((planned or day).layout)
     if not (off := off_pattern(services, day)):
-        return Pattern()
+        alike = {number for one in services for number in one.trains.tolist()}
+        names = {typed.trains[number].service for number in alike}
+        rest = (row for number, row in enumerate(typed.trains) if number not in alike)
+        return Pattern(apart=[row.id for row in rest if row.service in names])
     remedies, wait = Remedies(typed, round_s), odd_wait(services, planned or day)
     try:
         stretch = tightest_stretch(remedies.rounded(typed))
@@ -50,4 +66,4 @@ def pattern_of(typed: Scenario, day: Day, round_s: float, planned: Day | None = 
     if remedies.has_pattern(typed):
         return Pattern(off, wait=wait)
     shortage = stretch if stretch and stretch.missing_s > 0 else None
-    return Pattern(off, shortage, wait, False, list(remedies.all()))
+    return Pattern(off, shortage, wait, False, *remedies.all(within_s))

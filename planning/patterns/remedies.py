@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 from ...agents.rules.state.codes import SHIFT
+from ...model.engines.clock import now_s
 from ...model.engines.simulator import Simulator
 from ...model.state.directives import combine, directives
 from ...model.state.layout import Layout
@@ -16,7 +17,7 @@ from ...model.state.setup import Setup
 from ...optimize.patterns.keeping import PatternKeeper
 from ...optimize.patterns.problem import as_published
 from ...optimize.patterns.services import RepeatedJourney
-from ...scenario import InputError, Scenario
+from ...scenario import InputError, Scenario, Train
 from ...scenario.notation.clock_step import ClockStep
 from ...scenario.traffic.services import moved
 from ..upgrading.changes import Upgrade, built
@@ -30,7 +31,7 @@ class Remedies:
     """For the services of a scenario as it was typed, without its other trains."""
 
     def __init__(self, scenario: Scenario, round_s: float) -> None:
-        self._scenario, self._round_s = scenario, round_s
+        self._scenario, self._round_s, self._end_s = scenario, round_s, math.inf
 
     def rounded(self, scenario: Scenario) -> Layout:
         """As a search would have it. Without rounding, that is to the second."""
@@ -38,6 +39,7 @@ class Remedies:
 
     def has_pattern(self, scenario: Scenario) -> bool:
         """Whether the services keep one at their own departure times, or at some others."""
+        self._check_time()
         try:
             layout = self.rounded(scenario)
         except InputError:
@@ -47,6 +49,7 @@ class Remedies:
         keeper = PatternKeeper(Simulator(layout.scenario, disturbances=False))
         dice, step = random.Random(0), ClockStep(self._round_s or 1)
         for attempt in range(_TRIES):
+            self._check_time()
             shifts = [
                 directives(SHIFT, one.trains, value=step.down(dice.random() * one.interval_s))
                 for one in keeper.services
@@ -56,35 +59,60 @@ class Remedies:
                 return True
         return False
 
-    def all(self) -> Iterator[dict[str, Any]]:
-        """Another interval, less supplement and more loops, where each alone is enough."""
-        for remedy in (self._interval, self._supplement, self._loops):
-            with suppress(InputError):  # The changed railway may be one that cannot run at all.
-                yield from remedy()
+    def _check_time(self) -> None:
+        if now_s() > self._end_s:
+            raise TimeoutError
+
+    def all(self, within_s: float) -> tuple[list[dict[str, Any]], bool]:
+        """The changes of which each alone is enough, and whether the time ran out."""
+        found, self._end_s = list[dict[str, Any]](), now_s() + within_s
+        try:
+            if self._scenario.maintenance and self.has_pattern(
+                self._scenario.replace(maintenance=())
+            ):
+                return [{"kind": "possessions"}], False
+            for remedy in (self._interval, self._supplement, self._loops):
+                with suppress(InputError):  # The changed railway may be one that cannot run at all.
+                    found += remedy()
+        except TimeoutError:
+            return found, True
+        return found, False
 
     def _interval(self) -> Iterator[dict[str, Any]]:
         """The most frequent service runs less often, and the others in proportion."""
         layout, step_s = self.rounded(self._scenario), max(self._round_s, 60)
         services = RepeatedJourney.all_in(layout)
         every_s = math.gcd(*(round(one.interval_s) for one in services))
-        first_s = {int(n): one.depart_s[0] for one in services for n in one.trains}
-        rows, calls = self._scenario.trains, self._scenario.calls
+        scenario = self._scenario
+        trains = [(layout.scenario.trains[n], one) for one in services for n in one.trains]
+        # The trains of a published service are rows of their own.
+        since_s = {row.id: row.depart - one.depart_s[0] for row, one in trains}
 
         def spread(steps: int) -> Scenario:
             share = steps * step_s / max(every_s, 1)
-            later_s = {
-                rows[n].id: round((layout.scenario.trains[n].depart - start_s) * share)
-                for n, start_s in first_s.items()
-            }
-            return self._scenario.replace(
-                trains=[moved(row, later_s.get(row.id, 0)) for row in rows],
-                calls=[moved(row, later_s.get(row.train, 0)) for row in calls],
-            )
 
+            def later(row: Train) -> Train:
+                if not row.every_s or row.until is None:
+                    return moved(row, round(since_s.get(row.id, 0) * share))
+                until = row.until + (row.until - row.depart) * share
+                return moved(row, 0, every_s=round(row.every_s * (1 + share), 3), until=until)
+
+            rows = [later(row) for row in scenario.typed("trains")]
+            calls = scenario.typed("calls")
+            calls = tuple(moved(row, round(since_s.get(row.train, 0) * share)) for row in calls)
+            return scenario.replace(trains=rows, calls=calls)
+
+        try:
+            spread(1)
+        except InputError:  # Some row names a train by its time, so each keeps its name.
+            scenario = scenario.replace(trains=scenario.trains)
         if steps := self._least(range(1, int(3 * every_s // step_s) + 1), spread):
             shortest_s = min(one.interval_s for one in services)
             longer_s = shortest_s * (1 + steps * step_s / every_s)
-            yield {"kind": "interval", "every_s": round(longer_s, 3), "instead_of_s": shortest_s}
+            remedy = {"kind": "interval", "every_s": round(longer_s, 3), "instead_of_s": shortest_s}
+            others_s = sorted({one.interval_s for one in services} - {shortest_s})
+            others = [[round(own_s * longer_s / shortest_s, 3), own_s] for own_s in others_s]
+            yield remedy | ({"others_s": others} if others else {})
 
     def _supplement(self) -> Iterator[dict[str, Any]]:
         rows = self._scenario.trains
@@ -118,7 +146,7 @@ class Remedies:
     def _loops(self) -> Iterator[dict[str, Any]]:
         scenario, names = self._scenario, list[Upgrade]()
         while len(names) < _MOST_LOOPS and (stretch := tightest_stretch(self.rounded(scenario))):
-            upgrade = _in_the_middle(stretch)
+            upgrade = _in_the_middle(stretch, scenario)
             scenario, names = built(scenario, [upgrade]), [*names, upgrade]
             if not set(upgrade.stations) <= self._scenario.network.stations.keys():
                 return
@@ -127,13 +155,14 @@ class Remedies:
                 return
 
 
-def _in_the_middle(stretch: TightStretch) -> Upgrade:
+def _in_the_middle(stretch: TightStretch, scenario: Scenario) -> Upgrade:
     """A second track at a halt in the middle third, or else a new loop nearest to half way."""
     times_s = list(stretch.stations.values())
     middle_s, length_s = (times_s[0] + times_s[-1]) / 2, times_s[-1] - times_s[0]
     places = [
         (abs(time_s - middle_s) - length_s / 6, Upgrade("track", (name,)))
         for name, time_s in list(stretch.stations.items())[1:-1]
+        if scenario.network.stations[name].tracks != "unlimited"
     ]
     places += [
         (abs((from_s + to_s) / 2 - middle_s), Upgrade("loop", (from_, to)))

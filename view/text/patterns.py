@@ -27,8 +27,8 @@ def _cause(scenario: Scenario, pattern: Mapping[str, Any]) -> str:
     labels, missing = station_labels(scenario), _minutes(pattern["missing_s"])
     place = f"Between {labels[pattern['from']]} and {labels[pattern['to']]}"
     if "needed_s" in pattern:
-        who = " and ".join(map(printable, pattern["services"]))
-        needs = "need" if len(pattern["services"]) > 1 else "needs"
+        *others, last = map(printable, pattern["services"])
+        who, needs = (f"{', '.join(others)} and {last}", "need") if others else (last, "needs")
         share = f"{_minutes(pattern['needed_s'])} in every {_minutes(pattern['interval_s'])}"
         return f"{place} it lacks {missing}: {who} {needs} {share}, with supplement and rounding."
     why = "; ".join(printable(pattern[key]) for key in ("reason", "caused_by") if pattern[key])
@@ -45,14 +45,23 @@ def _remedies(scenario: Scenario, pattern: Mapping[str, Any], was_searched: bool
             "tolerance or a longer search."
         )
     options = [_remedy(scenario, remedy) for remedy in pattern["remedies"]]
-    if not options:
-        return "No longer interval, smaller supplement or new loop was found that would help."
-    return f"The services would fit with {', or with '.join(options)}."
+    sentences = [f"The services would fit with {', or with '.join(options)}."] * bool(options)
+    if pattern.get("remedies_cut_short"):
+        sentences.append("The time limit ended the search for remedies.")
+    elif not options:
+        sentences.append("No longer interval, smaller supplement or new loop was found to help.")
+    return " ".join(sentences)
 
 
 def _remedy(scenario: Scenario, remedy: Mapping[str, Any]) -> str:
     if remedy["kind"] == "interval":
-        return f"a train every {_minutes(remedy['every_s'])}"
+        words = f"a train every {_minutes(remedy['every_s'])}"
+        if "others_s" not in remedy:
+            return words
+        others = (f"{_minutes(new)} in place of {_minutes(old)}" for new, old in remedy["others_s"])
+        return f"{words} in place of {_minutes(remedy['instead_of_s'])} (and {', '.join(others)})"
+    if remedy["kind"] == "possessions":
+        return "no possession in their way"
     if remedy["kind"] == "supplement":
         share = remedy["supplement"]
         return f"a supplement of {share:.0%}" if share else "no supplement"

@@ -104,8 +104,10 @@ def _searched(search: "SearchResult") -> str:
     sentence = with_saturation(sentence, search.simulation.saturated)
     if not (pattern := search.details.get("pattern")):
         return sentence
-    kept = "Every train of a service keeps the same minutes."
-    return f"{pattern_words(setup.scenario, pattern, True) or kept} {sentence}"
+    kept = "Every train of a service keeps the same minutes"
+    if apart := pattern.get("apart"):
+        kept += f", but for {len(apart):,} with a route, running time or dwell of its own"
+    return f"{pattern_words(setup.scenario, pattern, True) or kept + '.'} {sentence}"
 
 
 def _simulated(simulation: Simulation) -> str:
