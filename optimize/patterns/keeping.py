@@ -46,15 +46,16 @@ class PatternKeeper:
         self._train_of, self._first_call = layout.calls["train"], layout.trains["first_call"]
         self._is_fixed, self._brake_s = layout.trains["fixed"], layout.calls["brake_s"]
         self._service_of = {train: one for one in self.services for train in one.trains.tolist()}
-        self._takes_part = _with_linked_trains(layout.scenario, set(self._service_of))
+        #: By train: whether it is there when the services run alone.
+        self.takes_part = _with_linked_trains(layout.scenario, set(self._service_of))
         later_s = float(layout.trains["arrive_s"].max()) + 3 * DAY_S
-        others = np.flatnonzero(~self._takes_part)
+        others = np.flatnonzero(~self.takes_part)
         self._others_away = directives(codes.ENTER_AFTER, others, value=later_s)
         self._found: dict[bytes, Completed] = {}
 
     def completed(self, plan: Directives) -> Completed:
         """The plan, with a meet of two services for all their trains, and with their waits."""
-        own = plan[self._concerns_services(plan)]
+        own = self._own(plan)
         if (key := own.tobytes()) not in self._found:
             if len(self._found) > _MOST_REMEMBERED:
                 self._found.clear()
@@ -65,20 +66,24 @@ class PatternKeeper:
         added, has_pattern = self._found[key]
         return Completed(combine([plan, added]), has_pattern)
 
+    def alone(self, plan: Directives) -> Recording:
+        """The day of the services by themselves."""
+        return self._simulator.record(combine([self._own(plan), self._others_away]))
+
     def off_pattern_s(self, day: Recording) -> float:
         """The most that each train is behind the first of its service anywhere, added up."""
         events = (service.minutes_s(day) for service in self.services)
         total_s = sum(float((own - own.min(axis=0)).max(axis=1).sum()) for own in events)
         return total_s if total_s > TOLERANCE_S else 0.0
 
-    def _concerns_services(self, plan: Directives) -> NDArray[np.bool_]:
+    def _own(self, plan: Directives) -> Directives:
         def concerns(kind: int, target: int, other: int) -> bool:
             if kind in _BY_CALL:
                 calls = [target, other] if kind == codes.WAIT_FOR else [target]
-                return all(self._takes_part[self._train_of[call]] for call in calls)
-            return kind not in _BY_TRAIN or bool(self._takes_part[target])
+                return all(self.takes_part[self._train_of[call]] for call in calls)
+            return kind not in _BY_TRAIN or bool(self.takes_part[target])
 
-        return np.array([concerns(*row[:3]) for row in plan.tolist()], bool)
+        return plan.compress([concerns(*row[:3]) for row in plan.tolist()])
 
     def _repeated_meets(self, plan: Directives) -> Directives:
         given = {row[1:3] for row in plan[plan["kind"] == codes.WAIT_FOR].tolist()}

@@ -1,25 +1,29 @@
 """The problem of a search whose plans must keep every service on its pattern."""
 
+import math
 from collections.abc import Sequence
-from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...agents.rules.state.codes import ARRIVE_AFTER, ENTER_AFTER, HOLD_UNTIL
 from ...model.occupation.features import approximations
 from ...model.results.day import Recording
 from ...model.rounding.railway import railway_as_published
-from ...model.state.directives import Directives
+from ...model.state.directives import Directives, combine
 from ...model.state.setup import Setup
 from ...model.state.tables import Table
 from ...scenario import InputError, Scenario
 from ...scenario.notation.clock import duration
 from ...scenario.notation.clock_step import TOLERANCE_S, ClockStep
 from ..problem import Problem
+from .giving_way import GivingWay
 from .keeping import PatternKeeper
 from .services import alike_in_services
 
 #: Of equal plans, one that shares the waiting between the services wins by so little.
 _TIE_BREAK = 1e-5
+_MOST_REMEMBERED = 256
 
 
 def as_published(scenario: Scenario, round_s: float) -> Scenario:
@@ -37,30 +41,65 @@ def as_published(scenario: Scenario, round_s: float) -> Scenario:
     return railway_as_published(Setup.of(scenario, disturbances=False).layout, step)
 
 
+class _WholePlan(NamedTuple):
+    directives: Directives
+    has_pattern: bool
+    day: Recording
+
+
 class PatternProblem(Problem):
     """A plan's value is that of its completed day. Any day on pattern beats any that is not."""
 
     barrier = 1e9
 
-    @cached_property
-    def keeper(self) -> PatternKeeper:
-        """What completes the plans."""
-        return PatternKeeper(self.simulator)
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.keeper = PatternKeeper(self.simulator)
+        minute_s = self.step_s * math.ceil(60 / self.step_s)
+        self._giving_way = GivingWay(self.simulator, self.keeper.takes_part, minute_s)
+        self._found: dict[bytes, _WholePlan] = {}
+        # The holds of an earlier search follow from the rest, and would tie this one to its times.
+        start = self.start_directives
+        bare = start[~np.isin(start["kind"], (HOLD_UNTIL, ARRIVE_AFTER, ENTER_AFTER))]
+        if self.start and self.start.round_s:
+            held, free = (self._whole(plan).day for plan in (start, bare))
+            if np.array_equal(held[:2], free[:2]):  # Their arrivals and departures.
+                self.start_directives = bare
 
     def completed(self, plan: Directives) -> Directives:
-        return self.keeper.completed(plan).directives
+        return self._whole(plan).directives
+
+    def _whole(self, plan: Directives) -> _WholePlan:
+        if (key := plan.tobytes()) not in self._found:
+            if len(self._found) > _MOST_REMEMBERED:
+                self._found.clear()
+            self._found[key] = self._complete(plan)
+        return self._found[key]
+
+    def _complete(self, plan: Directives) -> _WholePlan:
+        """The services' own waits, and then those of the trains that give way to them."""
+        whole, has_pattern = self.keeper.completed(plan)
+        day = self.simulator.record(whole, self.seed)
+        if has_pattern and self.keeper.off_pattern_s(day):
+            holds = self._giving_way.holds(whole, self.keeper.alone(whole))
+            day = self.simulator.record(whole := combine([whole, holds]), self.seed)
+        if self.fixed and self.fixed.judge([whole], self.days)["fixed_delay_s"].any():
+            whole, has_pattern = plan, False
+            day = self.simulator.record(whole, self.seed)
+        return _WholePlan(whole, has_pattern, day)
 
     def metrics(self, plans: Sequence[Directives], days: Sequence[int]) -> Table:
-        whole = [self.keeper.completed(plan) for plan in plans]
-        recordings = [self.simulator.record(plan, self.seed) for plan, _ in whole]
+        whole = [self._whole(plan) for plan in plans]
         if self.fixed or self.simulator.setup.user_objective or not plans:
-            metrics = super().metrics([plan for plan, _ in whole], days)
+            metrics = super().metrics([one.directives for one in whole], days)
         else:
             self.runs += len(plans)
-            metrics = np.array([[day.metrics] for day in recordings], recordings[0].metrics.dtype)
+            metrics = np.array([[one.day.metrics] for one in whole], whole[0].day.metrics.dtype)
         # How far it is off shows a search the way, and services that fit alone come first.
         weight = max(float(self.layout.trains["weight"].sum()), 1.0)
-        for row, day, (_, has_pattern) in zip(metrics, recordings, whole, strict=True):
+        for row, (_, has_pattern, day) in zip(metrics, whole, strict=True):
+            if self.fixed and row["fixed_delay_s"].any():
+                row["value"] += self.barrier * 4
             if off_s := self.keeper.off_pattern_s(day):
                 row["value"] += self.barrier * (3 - has_pattern) + weight * off_s
             else:

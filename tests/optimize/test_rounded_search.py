@@ -1,6 +1,7 @@
 """The search on the railway as it will be published, and the patterns of its services."""
 
 import json
+import random
 from pathlib import Path
 
 import numpy as np
@@ -9,11 +10,14 @@ from support.answers import rounded_search_faults
 from support.railways import line, train
 
 from meetpass import load, load_plan, save_plan
+from meetpass.formats.results import check_results, summary_json
 from meetpass.model import simulate
-from meetpass.optimize import search
+from meetpass.optimize import experiment, search
 from meetpass.planning import publish
 from meetpass.planning.publishing.booking import public_times
 from meetpass.scenario import InputError, Plan
+from meetpass.view.text.patterns import pattern_words
+from meetpass.view.text.wording import headline
 
 CREEP = Path(__file__).parents[1] / "data" / "faults" / "publish-creep.toml"
 HOUR = 3600
@@ -137,7 +141,7 @@ def test_publishing_changes_no_time_of_a_rounded_search_on_random_railways(seed)
 
 def test_a_pattern_that_cannot_be_kept_names_the_section_the_minutes_and_the_remedies():
     found = rounded(load(CREEP), 5, tolerance_s=1800)
-    assert next(iter(found.summary())) == "pattern" and "off pattern" in repr(found)
+    assert list(found.summary())[1] == "pattern" and "off pattern" in repr(found)
     facts = found.summary()["pattern"]
     assert (facts["kept"], facts["from"], facts["to"]) == (False, "Birch", "Cedar")
     # 29 minutes and 7% each way.
@@ -178,9 +182,9 @@ def test_vehicles_that_cannot_turn_in_time_are_the_cause():
     ]
 
 
-def test_a_train_that_may_not_give_way_is_named():
-    freight = train("freight", "CA", 2 * HOUR - 900)
-    facts = rounded(line([2] * 3, [hourly("up", "AC", HOUR), freight]), vary="rules").summary()
+def test_a_train_that_has_not_given_way_is_named():
+    trains = [hourly("up", "AC", HOUR), train("freight", "CA", 2 * HOUR - 900)]
+    facts = publish(line([2] * 3, trains), engine="compiled").summary()
     assert facts["pattern"] == {
         **{"kept": False, "from": "A", "to": "B", "missing_s": 300, "train": "up@02:00"},
         **{"reason": "opposing train", "caused_by": "freight", "fits_alone": True, "remedies": []},
@@ -198,6 +202,8 @@ def test_a_train_that_may_not_give_way_is_named():
         ({"vary": "policy", "policy": "least-delay"}, "publish first"),
         ({"round_s": 420}, "cannot keep the same minutes"),
         ({"round_s": -1}, "rounded to between"),
+        ({"round_s": 7.5}, "whole number of seconds"),
+        ({"round_s": "60"}, "whole number of seconds"),
         ({"motion": "cellular"}, "takes no motion"),
     ],
 )
@@ -213,3 +219,119 @@ def test_a_plan_is_published_and_searched_again_on_its_own_step():
     assert search(scenario, plan=plan, max_evaluations=1).summary()["round_s"] == 30
     with pytest.raises(InputError, match="found for times on multiples of 30 s"):
         publish(scenario, plan, round_s=60)
+
+
+@pytest.mark.parametrize(
+    ("route", "depart_s", "more", "minutes"),
+    [
+        # It would be in A–B when `up` is to leave, so it waits at B.
+        ("CA", 2 * HOUR - 900, {}, [105, 115, 130, 140]),
+        # It would be ahead of `up` at half its speed, so it follows.
+        ("AC", 2 * HOUR - 300, {"speed_kmh": 30}, [130, 150, 150, 170]),
+    ],
+)
+def test_a_freight_gives_way_in_the_first_plan_that_is_tried(route, depart_s, more, minutes):
+    scenario = line([2] * 3, [hourly("up", "AC", HOUR), train("freight", route, depart_s, **more)])
+    found = rounded(scenario, vary="rules")
+    assert patterns(scenario, found) == {"up": [[0, 0], [10, 10], [20, 20]]}
+    assert (public_times(found.simulation.first_day)[-3:].ravel()[1:-1] / 60).tolist() == minutes
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3, 4, 5, 30, 34, 41])
+def test_freights_give_way_among_halts_and_slow_loops(seed):
+    dice, losses = random.Random(seed), {"start_s": 60, "stop_s": 30}
+    trains = [hourly("up", "AF", HOUR, **losses), hourly("down", "FA", HOUR + 300, **losses)]
+    for n in range(4):
+        route = "".join(dice.sample("ACDF", 2))
+        trains.append(train(f"f{n}", route, HOUR + 60 * dice.randrange(180), **losses))
+    stations = {
+        name: {"km": 5 * n, "loop_loss_s": 60 * (name in "CD")} for n, name in enumerate("ABCDEF")
+    }
+    scenario = line([2, 1, 2, 2, 1, 2], trains, stations)
+    assert patterns(scenario, rounded(scenario, vary="rules"))
+
+
+def test_no_fixed_train_is_delayed_for_the_sake_of_a_pattern():
+    # The first `up` would have to wait at B as the others do, and be in B–C when `mail` leaves.
+    trains = [hourly("up", "AC", HOUR), hourly("down", "CA", 2 * HOUR + 300)]
+    scenario = line([2] * 3, [*trains, train("mail", "CA", HOUR + 1260, fixed=True)])
+    for found in (rounded(scenario, 30, vary="rules"), rounded(scenario, 100, vary="meets")):
+        assert public_times(found.simulation.first_day)[-1, 0] == HOUR + 1260 + 1200
+
+
+def test_the_holds_of_an_earlier_search_do_not_tie_the_next():
+    trains = [hourly("up", "AC", HOUR), hourly("down", "CA", 2 * HOUR + 300, tolerance_s=600)]
+    scenario = line([2] * 3, [trains[0] | {"tolerance_s": 0}, trains[1]])
+    first = rounded(scenario, vary="meets")
+    assert rounded(scenario, 100, plan=first.plan).best == 1200 < first.best
+
+
+def test_a_rounded_search_can_be_saved_over_its_last_result(tmp_path):
+    found = rounded(line([2] * 3, [hourly("up", "AC", HOUR)]))
+    (tmp_path / "summary.json").write_text(summary_json(found.summary()))
+    check_results(tmp_path, ["summary.json"])
+
+
+def verdict(scenario, **options):
+    facts = rounded(scenario, **options).summary()["pattern"]
+    return facts, pattern_words(scenario, facts, True)
+
+
+def test_a_half_hourly_service_that_is_typed_as_two_hourly_ones_lacks_the_same_time():
+    starts = ("u", "AB", 0), ("v", "AB", 1800), ("d", "BA", 0), ("e", "BA", 1800)
+    trains = [hourly(name, way, HOUR + at_s, speed_kmh=600 / 16) for name, way, at_s in starts]
+    _, words = verdict(line([4, 4], trains))
+    assert "cannot be kept" in words and "u, v, d and e need 64 min in every 60 min" in words
+
+
+def test_services_with_different_intervals_all_get_a_longer_one():
+    scenario = line([2, 2], [hourly("up", "AB", HOUR, 6), hourly("down", "BA", HOUR, 8, 2700)])
+    _, words = verdict(scenario)
+    assert "need 20 min in every 15 min" in words
+    assert "every 60 min in place of 45 min (and 80 min in place of 60 min)" in words
+
+
+def test_services_that_end_before_they_come_close_lack_no_time():
+    scenario = line([2, 2], [hourly("up", "AB", HOUR, 2), hourly("down", "BA", HOUR, 2, 2700)])
+    facts = publish(scenario, engine="compiled").summary()["pattern"]
+    assert not facts["kept"] and facts["fits_alone"] and "needed_s" not in facts
+
+
+def test_with_a_longer_interval_each_train_takes_the_vehicle_that_is_then_ready():
+    own = {"turn_s": 300, "speed_kmh": 600 / 25, "times": 8, "every_s": 1200}
+    trains = [
+        hourly("up", "AB", HOUR, after="down", **own),
+        hourly("down", "BA", HOUR, after="up", **own),
+    ]
+    facts, _ = verdict(line([2, 2], trains))
+    assert facts["remedies"][0] == {"kind": "interval", "every_s": 3300, "instead_of_s": 1200}
+
+
+def test_a_long_possession_is_not_mended_by_running_seldom():
+    closed = [{"from": "A", "to": "B", "start": 2 * HOUR, "end": 4 * HOUR}]
+    facts, words = verdict(line([2] * 3, [hourly("up", "AC", HOUR, 6)], maintenance=closed))
+    assert facts["remedies"] == [{"kind": "possessions"}] and "no possession in their way" in words
+
+
+def test_a_station_with_unlimited_tracks_is_offered_no_further_one():
+    trains = [hourly("up", "AC", HOUR, 8, 1800), hourly("down", "CA", HOUR, 8, 1800)]
+    scenario = line([2, "unlimited", 2], trains, {"B": {"platforms": 1, "dwell_s": 60}})
+    assert verdict(scenario)[0]["missing_s"] == 720
+
+
+def test_the_time_limit_also_ends_the_search_for_remedies():
+    facts, words = verdict(load(CREEP), time_limit_s=0)
+    assert (facts["missing_s"], facts["remedies"]) == (120, [])
+    assert words.endswith("The time limit ended the search for remedies.")
+
+
+def test_a_train_with_a_dwell_of_its_own_is_not_said_to_keep_the_pattern():
+    calls = [{"train": "up@02:00", "station": "B", "dwell_s": 300}]
+    found = rounded(line([2] * 3, [hourly("up", "AC", HOUR)], calls=calls))
+    assert found.summary()["pattern"]["apart"] == ["up@02:00"]
+    assert "the same minutes, but for 1 with" in headline(found)
+
+
+def test_an_experiment_does_not_judge_a_rounded_plan_on_the_unrounded_railway():
+    with pytest.raises(InputError, match="compare the published scenario"):
+        experiment(load(CREEP), "auto", round_s=60, time_limit_s=0, test_days=2)
