@@ -13,7 +13,7 @@ from ...traffic.services import TOLERANCE_S
 _STEP_M = 10
 
 
-class PartRun(NamedTuple):
+class SplitRun(NamedTuple):
     """A train's run through one of the two new sections."""
 
     train: Train
@@ -32,7 +32,7 @@ def holds(section: Section, trains: Sequence[Train]) -> bool:
     return not ahead or (room_m > 0 and (section.reserve == "entry" or room_m >= last))
 
 
-def widest_spacing_m(section: Section, lines: Sequence[Sequence[PartRun]]) -> float:
+def widest_spacing_m(section: Section, lines: Sequence[Sequence[SplitRun]]) -> float:
     """The section's spacing, or as much of it as these runs keep, if less would help them."""
 
     def is_crowded(spacing_m: float) -> bool:
@@ -43,13 +43,13 @@ def widest_spacing_m(section: Section, lines: Sequence[Sequence[PartRun]]) -> fl
     return float(spacings_m[kept - 1]) if kept else section.spacing_m
 
 
-def crowded(section: Section, lines: Sequence[Sequence[PartRun]]) -> Iterator[tuple[str, str]]:
+def crowded(section: Section, lines: Sequence[Sequence[SplitRun]]) -> Iterator[tuple[str, str]]:
     """Each train that is too close behind another, and that one. A line's runs are in order."""
     if section.following == "block":
         return
     share = min(section.spacing_m / (1000 * (section.length_km or 1.0)), 1.0)
     for runs in lines:
-        inside: list[PartRun] = []
+        inside: list[SplitRun] = []
         for run in runs:
             inside = [*(one for one in inside if one.leaves_s > run.enters_s + TOLERANCE_S), run]
             if len(inside) > 1:

@@ -15,7 +15,7 @@ from ...records.trains import Call, Train
 from ...routes.itinerary import PlannedTime, Visit, planned_times
 from ...traction.restricted import restricted_runs_s
 from ...traffic.services import TOLERANCE_S
-from .following import PartRun, crowded, holds, widest_spacing_m
+from .following import SplitRun, crowded, holds, widest_spacing_m
 from .typed_calls import typed_calls
 
 if TYPE_CHECKING:
@@ -60,14 +60,14 @@ class _Run(NamedTuple):
         exact_s = [time_s for time_s in times_s if not self.carried_s(time_s)]
         return min(exact_s or times_s[:1] or [passes_s], key=lambda s: abs(s - passes_s))
 
-    def parts(self, passes_s: float) -> dict[int | None, PartRun]:
+    def parts(self, passes_s: float) -> dict[int | None, SplitRun]:
         """Its two runs, by section."""
         reaches_s = self.arrives_s - (self.beyond.call.outside_s if self.beyond.call else 0.0)
         first = self.leaves_s, passes_s, passes_s, self.earliest_s - self.leaves_s
         second = passes_s, reaches_s, self.arrives_s, reaches_s - self.latest_s
         return {
-            self.loop.section: PartRun(self.train, *first),
-            self.beyond.section: PartRun(self.train, *second),
+            self.loop.section: SplitRun(self.train, *first),
+            self.beyond.section: SplitRun(self.train, *second),
         }
 
 
@@ -216,7 +216,7 @@ def _in_turn(sections: Sequence[Section], runs: list[_Run]) -> Iterator[tuple[_R
         yield run, time_s
 
 
-def _with_room(scenario: "Scenario", lines: list[list[dict[int | None, PartRun]]]) -> "Scenario":
+def _with_room(scenario: "Scenario", lines: list[list[dict[int | None, SplitRun]]]) -> "Scenario":
     """The two sections, changed with a warning where they would hold up the published trains."""
     rows = list(scenario.sections)
     for number in sorted(number or 0 for number in lines[0][0]):
