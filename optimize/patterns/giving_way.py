@@ -8,15 +8,17 @@ from ...model.engines.simulator import Simulator
 from ...model.results.day import Recording
 from ...model.state.directives import Directives, combine, directives
 from ...scenario.notation.clock_step import TOLERANCE_S
+from .keeping import PatternKeeper
 
 #: How often a train may have to be held for one other, before the plan is given up.
 _ROUNDS_PER_PAIR = 5
 
 
 class GivingWay:
-    """The first train that is later than with `goes_first` alone gets what it lacked, and so on."""
+    """The first train that is later than with the services alone gets what it lacked, and so on."""
 
-    def __init__(self, simulator: Simulator, goes_first: NDArray[np.bool_], step_s: float) -> None:
+    def __init__(self, simulator: Simulator, keeper: PatternKeeper, step_s: float) -> None:
+        self._keeper, goes_first = keeper, keeper.takes_part
         self._simulator, self._step_s, layout = simulator, step_s, simulator.layout
         self._calls, self._origins = layout.calls, layout.trains["first_call"]
         self._goes_first = goes_first[layout.calls["train"]]
@@ -24,8 +26,9 @@ class GivingWay:
         self._runs = np.flatnonzero(~self._goes_first & (layout.calls["section"] != codes.NOBODY))
         self._rounds = _ROUNDS_PER_PAIR * int(goes_first.sum() * (~goes_first).sum())
 
-    def holds(self, plan: Directives, alone: Recording) -> Directives:
-        """With these, the trains that go first run as they do `alone`, as far as holds can help."""
+    def holds(self, plan: Directives) -> Directives:
+        """For a plan under which the services keep a pattern alone. They may not be enough."""
+        alone = self._keeper.alone(plan)
         until_s: dict[tuple[int, int], float] = {}
         due_s, holds = self._events_s(alone), plan[:0]
         for _ in range(self._rounds):
@@ -33,7 +36,7 @@ class GivingWay:
             events_s = self._events_s(day)
             is_early = (events_s < due_s - TOLERANCE_S) & ~self._is_fixed[:, None]
             differs = is_early | (events_s > due_s + TOLERANCE_S)
-            if not differs.any():
+            if not (differs.any() and self._keeper.off_pattern_s(day)):
                 break
             first = int(np.where(differs, np.minimum(events_s, due_s), np.inf).argmin())
             (call, arrives), time_s = divmod(first, 2), float(due_s.flat[first])

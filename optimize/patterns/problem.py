@@ -56,7 +56,7 @@ class PatternProblem(Problem):
         super().__init__(*arguments, **options)
         self.keeper = PatternKeeper(self.simulator)
         minute_s = self.step_s * math.ceil(60 / self.step_s)
-        self._giving_way = GivingWay(self.simulator, self.keeper.takes_part, minute_s)
+        self._giving_way = GivingWay(self.simulator, self.keeper, minute_s)
         self._found: dict[bytes, _WholePlan] = {}
         # The holds of an earlier search follow from the rest, and would tie this one to its times.
         start = self.start_directives
@@ -81,7 +81,7 @@ class PatternProblem(Problem):
         whole, has_pattern = self.keeper.completed(plan)
         day = self.simulator.record(whole, self.seed)
         if has_pattern and self.keeper.off_pattern_s(day):
-            holds = self._giving_way.holds(whole, self.keeper.alone(whole))
+            holds = self._giving_way.holds(whole)
             day = self.simulator.record(whole := combine([whole, holds]), self.seed)
         if self.fixed and self.fixed.judge([whole], self.days)["fixed_delay_s"].any():
             whole, has_pattern = plan, False

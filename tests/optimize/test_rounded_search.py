@@ -12,7 +12,9 @@ from support.railways import line, train
 from meetpass import load, load_plan, save_plan
 from meetpass.formats.results import check_results, summary_json
 from meetpass.model import simulate
+from meetpass.model.state.directives import encode
 from meetpass.optimize import experiment, search
+from meetpass.optimize.patterns.problem import PatternProblem, as_published
 from meetpass.planning import publish
 from meetpass.planning.publishing.booking import public_times
 from meetpass.scenario import InputError, Plan
@@ -335,3 +337,81 @@ def test_a_train_with_a_dwell_of_its_own_is_not_said_to_keep_the_pattern():
 def test_an_experiment_does_not_judge_a_rounded_plan_on_the_unrounded_railway():
     with pytest.raises(InputError, match="compare the published scenario"):
         experiment(load(CREEP), "auto", round_s=60, time_limit_s=0, test_days=2)
+
+
+def values(scenario, *holds):
+    """Of plans that hold every train of some services at a station, until some minute."""
+    problem = PatternProblem(as_published(scenario, 60), "meets", engine="compiled")
+    plans = [
+        Plan(
+            holds=[
+                {"train": row.id, "station": station, "until_s": row.depart + after_s}
+                for service, station, after_s in own
+                for row in scenario.trains
+                if row.service == service
+            ]
+        )
+        for own in holds
+    ]
+    return problem.values([encode(problem.layout, plan) for plan in plans])
+
+
+def test_a_pattern_that_delays_a_fixed_train_is_worse_than_none():
+    trains = [hourly("up", "AC", HOUR), hourly("down", "CA", 2 * HOUR + 300)]
+    scenario = line([2] * 3, [*trains, train("mail", "CA", HOUR + 1260, fixed=True)])
+    start, on_pattern = values(scenario, [], [("up", "B", 900)])
+    assert PatternProblem.barrier < start < on_pattern
+
+
+def test_of_equal_plans_the_one_that_shares_the_waiting_wins():
+    trains = [hourly("up", "AB", HOUR), hourly("down", "BA", HOUR)]
+    scenario = line([2, 2], trains, section={"tracks": 2})
+    one, both = values(scenario, [("up", "A", 600)], [("up", "A", 300), ("down", "B", 300)])
+    assert both < one < both + 0.01
+
+
+def test_a_meet_is_not_repeated_for_a_fixed_train_of_the_service():
+    own = train("up@03:00", "AC", 3 * HOUR, service="up", fixed=True)
+    scenario = line([2] * 3, [hourly("up", "AC", HOUR), own, hourly("down", "CA", HOUR + 300)])
+    meet = {"train": "up@02:00", "station": "B", "after": "down@02:05"}
+    found = rounded(scenario, vary="rules", plan=Plan(meets=[meet]))
+    assert {row.train for row in found.plan.meets} == {"up@01:00", "up@02:00", "up@04:00"}
+
+
+def test_a_single_train_that_feeds_a_service_runs_with_it():
+    trains = [hourly("up", "AC", HOUR), hourly("down", "CA", 2 * HOUR + 300)]
+    link = {"from": "feeder", "to": "up@02:00", "station": "A"}
+    scenario = line([3] * 3, [*trains, train("feeder", "BA", HOUR + 1800)], connections=[link])
+    assert patterns(scenario, rounded(scenario, vary="rules"))["up"][1] == [10, 15]
+
+
+def test_a_restriction_at_one_hour_is_allowed_for_at_every_hour():
+    slow = {"from": "A", "to": "B", "start": 2 * HOUR, "end": 2.5 * HOUR, "max_speed_kmh": 40}
+    scenario = line([2] * 3, [hourly("up", "AC", HOUR)], restrictions=[slow])
+    assert patterns(scenario, rounded(scenario))["up"] == [[0, 0], [15, 15], [25, 25]]
+
+
+def test_trains_that_can_follow_each_other_lack_only_what_their_best_order_does():
+    starts = ("u", "AB", 0), ("d", "BA", 0), ("v", "AB", 1800), ("e", "BA", 1800)
+    trains = [hourly(name, way, HOUR + at_s, speed_kmh=600 / 29) for name, way, at_s in starts]
+    scenario = line([4, 4], trains, section={"following": "headway", "headway_s": 120})
+    assert verdict(scenario, time_limit_s=0)[0]["needed_s"] == 62 * 60
+
+
+def test_a_longer_interval_is_found_though_a_call_names_a_train_by_its_time():
+    calls = [{"train": "up@02:00", "station": "B", "pickup": False}]
+    scenario = line([2, 2], [hourly("up", "AB", HOUR, 11, 360)], calls=calls)
+    assert verdict(scenario)[0]["remedies"][0]["every_s"] == 600
+
+
+@pytest.mark.parametrize(
+    ("down_s", "freight"), [(HOUR, ("AC", HOUR - 600)), (HOUR + 1500, ("CA", HOUR + 300))]
+)
+def test_a_freight_may_change_who_takes_the_slow_loop(down_s, freight):
+    trains = [
+        hourly("up", "AC", HOUR),
+        hourly("down", "CA", down_s),
+        train("f", *freight, stops=[]),
+    ]
+    scenario = line([3, 2, 3], trains, {"B": {"loop_loss_s": 60, "dwell_s": 60}})
+    assert patterns(scenario, rounded(scenario, vary="rules"))
