@@ -11,12 +11,11 @@ from itertools import pairwise
 
 import networkx as nx
 
+from ...scenario.traffic.turns import USUAL_TURN_S
 from .routing import reversals
 from .runs import Point, TrainRun
 from .trips import SourceTimetable, Trip
 
-#: A late vehicle turns round in this time, unless the timetable gives it less.
-_USUAL_TURN_S = 300
 #: A vehicle that waits longer for its next train is taken to leave the platform.
 _LONGEST_AT_A_PLATFORM_S = 3600
 
@@ -145,5 +144,5 @@ def _hand_over(earlier: TrainRun, later: TrainRun) -> None:
     end.departure = min(end.departure, start.departure)
     start.arrival = max(start.arrival, end.arrival)
     wait_s = start.departure - max(run.points[-1].arrival for run in later.after)
-    later.turn_s = min(wait_s, _USUAL_TURN_S)
+    later.turn_s = min(wait_s, USUAL_TURN_S)
     later.stabled = wait_s > _LONGEST_AT_A_PLATFORM_S

@@ -17,7 +17,7 @@ from .services import TOLERANCE_S
 
 Itineraries = Mapping[str, Sequence[Visit]]
 #: A vehicle turns round in this time, where nothing says otherwise.
-USUAL_TURN_S = 300.0
+USUAL_TURN_S = 300
 
 
 class Turn(NamedTuple):
