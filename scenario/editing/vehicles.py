@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Collection, Hashable
 from typing import TYPE_CHECKING, NamedTuple
 
+import networkx as nx
+
 from ..records.trains import Train
 from ..traffic.services import TOLERANCE_S
 from .differences import given_times
@@ -18,6 +20,8 @@ class SpareVehicle(NamedTuple):
     since_s: float
     train: str | None
     kind: Hashable
+    #: The train that this one is, or is a portion of.
+    whole: str | None = None
 
 
 def kind_of(train: Train) -> Hashable:
@@ -44,7 +48,7 @@ class Sidings:
         self._spare: dict[str, list[SpareVehicle]] = defaultdict(list)
         self._takers: dict[str, list[str]] = defaultdict(list)
         self._last_unlinked_s: dict[Hashable, float] = defaultdict(float)
-        self._lost = lost
+        self._lost, self._order = lost, _order_of_events(scenario)
         for train in scenario.trains:
             for earlier in train.after:
                 self._takers[earlier].append(train.id)
@@ -63,24 +67,51 @@ class Sidings:
         # A later train that names no vehicle may well be worked by this one.
         may_be_needed = not takers and self._last_unlinked_s[train.to, kind_of(train)] > arrive_s
         if not may_be_needed and all(taker in self._lost for taker in takers):
-            self.leave(train.to, SpareVehicle(arrive_s, id_, kind_of(train)))
+            self.leave(train.to, SpareVehicle(arrive_s, id_, kind_of(train), train.id))
 
     def leave(self, station: str, vehicle: SpareVehicle) -> None:
         """One more vehicle stands there."""
         self._spare[station].append(vehicle)
 
     def take(
-        self, train: Train, station: str, depart_s: float, turn_s: float, count: int
+        self,
+        train: Train,
+        station: str,
+        depart_s: float,
+        turn_s: float,
+        count: int,
+        among: Collection[str] | None = None,
     ) -> list[SpareVehicle]:
-        """Up to so many suitable vehicles. The last to come in time have been in the way least."""
+        """Up to so many suitable vehicles. The last to come in time have been in the way least.
+
+        With `among`, only those that one of these trains has brought.
+        """
         kinds = {kind_of(train), *(kind_of(self._trains[name]) for name in train.after)}
+        leaves = train.id, station, "depart"
+        # A train that is held for this one's passengers cannot also bring its vehicle.
+        held = nx.descendants(self._order, leaves) if count and leaves in self._order else ()
         ready = [
             vehicle
             for vehicle in self._spare[station]
             if vehicle.kind in kinds
+            and (among is None or vehicle.train in among)
             and vehicle.since_s + turn_s * bool(vehicle.train) <= depart_s + TOLERANCE_S
+            and (vehicle.whole, station, "arrive") not in held
         ]
         found = sorted(ready, key=lambda vehicle: -vehicle.since_s)[:count]
         for vehicle in found:
             self._spare[station].remove(vehicle)
+            if vehicle.whole and leaves in self._order:
+                self._order.add_edge((vehicle.whole, station, "arrive"), leaves)
         return found
+
+
+def _order_of_events(scenario: "Scenario") -> "nx.DiGraph[tuple[str, str, str]]":
+    """Which arrivals and departures wait for which. Only a connection can wait for a later one."""
+    order: nx.DiGraph[tuple[str, str, str]] = nx.DiGraph()
+    links = [(row.from_, row.to, row.station) for row in scenario.connections]
+    for train in scenario.trains if links else ():
+        nx.add_path(order, [(train.id, *event) for event in given_times(scenario, train)])
+        links += [(earlier, train.id, train.from_) for earlier in train.after]
+    order.add_edges_from(((a, at, "arrive"), (b, at, "depart")) for a, b, at in links)
+    return order

@@ -68,7 +68,7 @@ def workings(
         portion = portions.cut(train, first, last, name)
         kept = [arrived[earlier] for earlier in train.after if earlier in arrived and not first]
         needed = 1 if first else len(train.after) - len(kept)
-        usual_s = turns_s.get(kind_of(train), USUAL_TURN_S)
+        usual_s = turns_s.get(kind_of(train), float(USUAL_TURN_S))
         turn_s = train.turn_s if train.after else train.turn_s or usual_s
         spare = portion and sidings.take(train, portion.row.from_, portion.depart_s, turn_s, needed)
         if not portion or (needed and not (kept or spare)):
@@ -88,7 +88,8 @@ def workings(
             arrived[id_] = name
             sidings.end_journey(train, name, portion.arrive_s)
         else:
-            sidings.leave(portion.row.to, SpareVehicle(portion.arrive_s, name, kind_of(train)))
+            vehicle = SpareVehicle(portion.arrive_s, name, kind_of(train), id_)
+            sidings.leave(portion.row.to, vehicle)
     return Workings([portion for own in running.values() for portion in own], handed_over)
 
 

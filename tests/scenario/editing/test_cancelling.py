@@ -91,3 +91,27 @@ def test_the_last_train_cannot_be_cancelled():
 def test_a_connection_is_dropped_and_not_passed_to_another_train_of_the_service():
     rows = [{"from": "Up", "to": "Bus", "station": "D"}]
     assert not shuttle(train("Bus", "DC", "12:00"), connections=rows).cancel("Up@09:00").connections
+
+
+@pytest.mark.parametrize("turn_s", [0, 300])
+def test_a_round_trip_is_mended_whichever_half_is_cancelled_first(turn_s):
+    before = shuttle(up={"after": "Down", "until": "10:00", "turn_s": turn_s})
+    out, back = "Up@08:00", "Down@08:45"
+    assert before.cancel(back).cancel(out).trains == before.cancel(out).cancel(back).trains
+    assert vehicles(before.cancel(back).cancel(out))["Up@10:00"] == ("Down@06:45",)
+
+
+@pytest.mark.parametrize(("turn_s", "taken"), [(0, ()), (300, ("out",))])
+def test_a_freed_vehicle_goes_only_to_a_train_that_expects_one(turn_s, taken):
+    trains = [train("out", "AB", "6:00"), train("back", "BA", "7:00", after="out")]
+    after = line((2, 2), [*trains, train("later", "BA", "8:00", turn_s=turn_s)]).cancel("back")
+    assert after.trains[1].after == taken
+
+
+@pytest.mark.parametrize("edit", [("cancel", "out"), ("close", "A", "B", "6:00", "6:30")])
+def test_a_train_that_is_held_for_another_does_not_bring_its_vehicle(edit):
+    trains = [train("out", "AB", "6:00"), train("back", "BD", "7:00", after="out")]
+    rows = [{"from": "back", "to": "spare", "station": "C", "max_wait_s": 0}]
+    before = line((2, 2, 2, 2), [*trains, train("spare", "DB", "6:00")], connections=rows)
+    assert not vehicles(getattr(before, edit[0])(*edit[1:]))
+    assert vehicles(getattr(before.replace(connections=()), edit[0])(*edit[1:]))
