@@ -9,10 +9,12 @@ from ...model import Simulation, simulate
 from ...model.engines.effort import whole_job
 from ...scenario import InputError, Maintenance, Scenario
 from ...scenario.editing.cancelling import with_cancellations
-from ...scenario.editing.closing import with_closure
+from ...scenario.editing.closing import with_closure, with_tried_starts
 from ...scenario.editing.closing.lost import LostJourney
+from ...scenario.editing.closing.shut_in import ShutInVehicle
 from ...scenario.editing.differences import TrainChanges, train_changes
 from ...scenario.editing.moving import with_moves
+from ...scenario.editing.names import trains_named
 from ...scenario.options import checks_options
 from ...scenario.result import PlanningResult
 from .conflicts import LateTrain, NewConflict, new_conflicts, newly_late
@@ -27,6 +29,8 @@ class EditedScenario(PlanningResult):
     simulation: Simulation
     #: The journeys that closures have taken away, for the buses.
     lost_journeys: list[LostJourney]
+    #: The vehicles that closures keep from trains on their other side.
+    shut_in: list[ShutInVehicle]
     links: LinkChanges
     #: Only those that were not there before.
     conflicts: list[NewConflict]
@@ -56,9 +60,8 @@ class EditedScenario(PlanningResult):
             | {"start_s": row.start, "end_s": row.start + row.duration_s}
             for row in self.closures
         ]
-        found = {
-            name: getattr(self, name) for name in ("lost_journeys", "conflicts", "late_trains")
-        }
+        lists = "lost_journeys", "shut_in", "conflicts", "late_trains"
+        found = {name: getattr(self, name) for name in lists}
         return {
             "scenario": self.scenario.name,
             "trains": len(self.scenario.trains),
@@ -102,23 +105,32 @@ def edit(
     closures = _each("close", close, "from, to, start, end", 4)
     if not (loops or gone or moves or closures):
         raise InputError("name an edit: a loop to add, a train to move or cancel, or a closure")
-    after, lost = scenario, list[LostJourney]()
+    after, lost, shut_in = scenario, list[LostJourney](), list[ShutInVehicle]()
     for id_, km, *between in loops:
         after = after.add_loop(id_, km, between=next(iter(between), None))
     after = with_cancellations(after, gone) if gone else after
     old_names = list(after.itineraries)
+    for name, _ in moves:
+        if not any(train.id in after.itineraries for train in trains_named(scenario, name)[1]):
+            raise InputError(f"cannot both cancel and move {name!r}")
     after = with_moves(after, moves) if moves else after
     was = dict(zip(after.itineraries, old_names, strict=True))
+    whole = {name: name for name in was}
     for from_, to, start, end in closures:
-        after, journeys, whole = with_closure(after, from_, to, start, end, engine)
-        was, lost = {part: was[name] for part, name in whole.items()}, lost + journeys
+        closed = with_closure(after, from_, to, start, end, engine)
+        shut_in += with_tried_starts(after, closed, engine)
+        # What an earlier closure has left of a train may be in neither timetable.
+        lost += [journey._replace(train=whole[journey.train]) for journey in closed.lost]
+        after, whole = closed.scenario, {part: whole[name] for part, name in closed.whole.items()}
+    was = {part: was[name] for part, name in whole.items()}
     with whole_job(2):
         days = [simulate(own, disturbances=False, engine=engine) for own in (scenario, after)]
     first, second = (day.first_day for day in days)
     return EditedScenario(
         days[0],
         days[1],
-        lost,
+        sorted(lost, key=lambda journey: journey.depart_s),
+        shut_in,
         link_changes(scenario, after, was),
         new_conflicts(first, second, was),
         newly_late(first, second, was),

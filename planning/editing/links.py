@@ -1,10 +1,11 @@
 """What an edit has done to the turn-rounds, connections and meets."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Container, Hashable, Iterator, Mapping
 from typing import NamedTuple
 
 from ...scenario import Scenario
-from ...scenario.editing.vehicles import Sidings, arrival_s
+from ...scenario.editing.vehicles import Sidings, arrival_s, kind_of
 
 
 class NewTurn(NamedTuple):
@@ -37,6 +38,8 @@ class LinkChanges(NamedTuple):
 
     turn_rounds: list[NewTurn]
     without_vehicle: list[LooseEnd]
+    #: Trains without `after`, for which fewer vehicles now come in than their origin needs.
+    extra_vehicles: list[LooseEnd]
     vehicles_left_over: list[LooseEnd]
     connections_dropped: list[NamedConnection]
     connections_added: list[NamedConnection]
@@ -76,9 +79,33 @@ def link_changes(before: Scenario, after: Scenario, was: Mapping[str, str]) -> L
     return LinkChanges(
         turn_rounds,
         lacking,
+        _extra_vehicles(before, after, {one.train for one in lacking}),
         left_over,
         [transfer for transfer in transfers if transfer not in now],
         [transfer for key, transfer in now.items() if key not in known],
         max(len(before.meets) - len(after.meets), 0),
         sum((was[row.train], row.station, was[row.after]) not in meets for row in after.meets),
     )
+
+
+def _extra_vehicles(before: Scenario, after: Scenario, named: Container[str]) -> list[LooseEnd]:
+    """A station begins the day with as many vehicles as the old timetable needed there."""
+    stock, extra = Counter(key for key, _ in _first_uses(before, ())), []
+    for key, end in _first_uses(after, named):
+        stock[key] -= 1
+        extra += [end] * (stock[key] < 0)
+    return extra
+
+
+def _first_uses(scenario: Scenario, named: Container[str]) -> Iterator[tuple[Hashable, LooseEnd]]:
+    """The trains without `after` that find no vehicle which another has brought."""
+    taken = {name for train in scenario.trains for name in train.after}
+    events = [(arrival_s(scenario, t), False, t) for t in scenario.trains if t.id not in taken]
+    events += [(t.depart, True, t) for t in scenario.trains if not (t.after or t.id in named)]
+    standing = Counter[Hashable]()
+    for time_s, leaves, train in sorted(events, key=lambda event: event[:2]):
+        key = train.from_ if leaves else train.to, kind_of(train)
+        if leaves and not standing[key]:
+            yield key, LooseEnd(train.id, train.from_, time_s)
+        else:
+            standing[key] += -1 if leaves else 1

@@ -119,3 +119,32 @@ def test_a_published_train_is_late_even_if_it_recovers_before_its_destination():
     calls = [{"train": "long", "station": "B", "depart": "6:30"}]
     result = edited(published(line((2, 2, 2), trains, calls=calls)), move={"short": 120})
     assert [one[:2] for one in result.late_trains] == [("long", 120)]
+
+
+@pytest.mark.parametrize("edits", [{"close": ("C", "D", "6:00", "6:40")}, {"cancel": "Up@06:00"}])
+def test_a_timetable_without_after_says_when_it_needs_more_vehicles(edits):
+    result = edited(shuttle(down={"after": (), "turn_s": 0}), **edits)
+    assert result.links.extra_vehicles == [("Down@06:45", "D", 6.75 * H)]
+    assert "It needs 1 more vehicle." in result.answer().headline
+    assert "Down@06:45 at D (06:45)" in str(result.answer().details)
+
+
+def test_a_train_without_a_vehicle_is_not_counted_twice():
+    links = edited(shuttle(), cancel="Up@06:00").links
+    assert (len(links.without_vehicle), links.extra_vehicles) == (1, [])
+
+
+def test_two_closures_list_their_lost_journeys_in_order_under_the_trains_own_names():
+    trains = [train("east", "AE", "6:00"), train("west", "EA", "5:50")]
+    closures = [("B", "C", "6:00", "7:00"), ("D", "E", "6:20", "7:00")]
+    before = line((2, 2, 2, 2, 2), trains, section={"tracks": 2})
+    lost = edited(before, close=closures).lost_journeys
+    assert [(one.train, one.from_) for one in lost] == [("east", "B"), ("west", "C"), ("east", "D")]
+    lost = edited(before, close=closures[::-1]).lost_journeys
+    assert [one.from_ for one in lost] == ["B", "C", "D"]
+
+
+def test_a_train_cannot_be_both_cancelled_and_moved():
+    with pytest.raises(InputError, match="cannot both cancel and move 'Up@07:00'"):
+        edited(shuttle(), cancel="Up", move=("Up@07:00", 60))
+    assert len(edited(shuttle(), cancel="Up@07:00", move=("Up", 60)).changes.retimed) == 3

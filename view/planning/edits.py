@@ -27,6 +27,7 @@ def edit_answer(result: EditedScenario, limit: int) -> Findings:
     ]
     done.append(_changes_words(result))
     details: list[str | TextTable] = [*_problems(result, labels, limit)]
+    details += _shut_in_words(result, labels)
     if result.lost_journeys:
         details.append(_lost_table(result, labels))
     if any(result.changes):
@@ -50,6 +51,10 @@ def _verdict(result: EditedScenario) -> str:
     words += f", and {counted(late, 'train') if late else 'no train'} later."
     if lacking := len(result.links.without_vehicle):
         words += f" It leaves {counted(lacking, 'train')} without a vehicle."
+    if extra := len(result.links.extra_vehicles):
+        words += f" It needs {counted(extra, 'more vehicle')}."
+    if result.shut_in:
+        words += f" It shuts in {counted(len(result.shut_in), 'vehicle')}."
     return words
 
 
@@ -85,6 +90,21 @@ def _cause(train: LateTrain, labels: Labels) -> str:
     return f"{train.reason} at {labels[train.station]}" + f" ({train.caused_by})" * bool(
         train.caused_by
     )
+
+
+def _shut_in_words(result: EditedScenario, labels: Labels) -> Iterator[str]:
+    for one in result.shut_in:
+        place = ("between " if one.stations[1:] else "at ") + " and ".join(
+            labels[name] for name in one.stations
+        )
+        words = f"The vehicle of {one.brought_by or one.train} is shut in {place}, and trains on "
+        words += "the other side of the closure are lost for lack of one."
+        if one.earlier_start_s is not None:
+            words += (
+                f" To keep it on that side, close {result.scenario.network.label(*one.closed)} "
+                f"from {exact_time(one.earlier_start_s)}."
+            )
+        yield printable(words)
 
 
 def _lost_table(result: EditedScenario, labels: Labels) -> TextTable:
@@ -127,6 +147,9 @@ def _link_words(result: EditedScenario, labels: Labels, limit: int) -> Iterator[
         yield _table(("train", "now takes the vehicle of", "at", "which waits on"), rows, limit)
     lists = {
         "These trains need another vehicle, since none is there": map(end, links.without_vehicle),
+        "These trains need an extra vehicle, since too few now come in before they leave": map(
+            end, links.extra_vehicles
+        ),
         "These trains bring a vehicle that is left over, and needs a siding": map(
             end, links.vehicles_left_over
         ),

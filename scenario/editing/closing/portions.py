@@ -1,6 +1,7 @@
 """The part of a train that runs between two stations of its route, at the train's own times."""
 
 from collections import defaultdict
+from math import gcd
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...notation.clock_step import TOLERANCE_S, ClockStep
@@ -16,10 +17,10 @@ if TYPE_CHECKING:
 #: A train, and a place in its itinerary.
 Place = tuple[str, int]
 
-_PUBLIC = {"pickup": True, "drop_off": True, "brakes": False}
+_AT_AN_END = {"pickup": True, "drop_off": True, "brakes": False, "dwell_rounding_s": 0.0}
 #: No run ends at a train's origin.
 _WITHOUT_RUN: dict[str, Any] = dict.fromkeys(("arrive", "run_s", "start_s", "stop_s", "line"))
-_WITHOUT_RUN["outside_s"] = 0.0
+_WITHOUT_RUN |= {"outside_s": 0.0, "run_rounding_s": 0.0}
 
 
 class Portion(NamedTuple):
@@ -78,9 +79,12 @@ class Portions:
         if self._network.path(route[0], *via, route[-1]) != route:
             return None
         columns: dict[str, Any] = {"id": id_, "from_": route[0], "to": route[-1], "via": via}
-        if train.stops is not None:
-            ends = {every[at].station for at in (first, last) if 0 < at < len(every) - 1}
-            stops = {*train.stops, *(ends if any(visit.stops for visit in every) else ())}
+        ends = [every[at] for at in (first, last) if 0 < at < len(every) - 1]
+        # A dwell that was rounded to nothing no longer says that the train stops.
+        if train.stops is not None or any(end.stops and not end.dwell_s for end in ends):
+            stopping = [visit.station for visit in every if visit.stops]
+            listed = stopping if train.stops is None else train.stops
+            stops = {*listed, *(end.station for end in ends if stopping)}
             columns["stops"] = tuple(name for name in route if name in stops)
         if first:
             columns["depart"] = depart_s
@@ -97,14 +101,15 @@ class Portions:
     def _at_new_end(
         self, visit: Visit, event: str, time_s: float, cleared: dict[str, Any]
     ) -> Call | None:
-        columns = cleared | _PUBLIC
+        columns = cleared | _AT_AN_END
         if getattr(visit.call, event, None) is not None:
             columns[event] = time_s
         # A train dwells at its ends. That must not hold a track for longer than was planned.
-        if visit.dwell_s != self._network.stations[visit.station].dwell_s:
-            columns["dwell_s"] = visit.dwell_s
         blank = Call(train="portion", station=visit.station)
-        call = (visit.call or blank).model_copy(update=columns | {"train": blank.train})
+        call = visit.call or blank
+        if call.dwell_rounding_s or visit.dwell_s != self._network.stations[visit.station].dwell_s:
+            columns["dwell_s"] = visit.dwell_s
+        call = call.model_copy(update=columns | {"train": blank.train})
         return None if call == blank else call
 
     def _with_losses(self, visit: Visit) -> Visit:
@@ -139,8 +144,8 @@ class Portions:
                 least_s += self._network.stations[before.station].loop_loss_s
             return max(visit.arrive - times[before.station, "depart"] - least_s, 0.0)
 
-        on_minutes = visits[last].arrive is not None and not any(s % 60 for s in times.values())
-        step = ClockStep(60 * on_minutes)
+        is_rounded = visits[last].arrive is not None and not any(s % 1 for s in times.values())
+        step = ClockStep(gcd(60, *map(int, times.values())) * is_rounded)
         start_s = visits[first + 1].start_s * (not stands(first))
         early_s = step.up(max(start_s - in_hand_s(first + 1), 0.0))
         stop_s = visits[last].stop_s * (not stands(last)) + (start_s - early_s) * (last - first < 2)

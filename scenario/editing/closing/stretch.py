@@ -24,14 +24,18 @@ class ClosedStretch:
     def _overlaps(self, from_s: float, to_s: float) -> bool:
         return from_s < self._end_s - TOLERANCE_S and to_s > self._start_s + TOLERANCE_S
 
+    def ends(self, train: str) -> tuple[str, str] | None:
+        """The stations at which a train enters the stretch and leaves it, if it uses it."""
+        visits = pairwise(self._scenario.itineraries[train])
+        runs = [(a.station, b.station) for a, b in visits if b.section in self._sections]
+        return (runs[0][0], runs[-1][1]) if runs else None
+
     def trains_in(self, came_s: Times, left_s: Times) -> set[str]:
         """Those that are in the stretch while it is closed, by their own times or by the day's."""
         found = set()
         for train in self._scenario.trains:
-            visits = pairwise(self._scenario.itineraries[train.id])
-            runs = [(a.station, b.station) for a, b in visits if b.section in self._sections]
-            if runs:
-                times, first, last = given_times(self._scenario, train), runs[0][0], runs[-1][1]
+            if ends := self.ends(train.id):
+                times, (first, last) = given_times(self._scenario, train), ends
                 planned = times[first, "depart"], times[last, "arrive"]
                 run = left_s[train.id, first], came_s[train.id, last]
                 found |= {train.id for period in (planned, run) if self._overlaps(*period)}

@@ -22,7 +22,8 @@ def closed_on_time(scenario, from_, to, start, end):
 
 
 def test_trains_turn_at_the_last_loop_and_a_trapped_vehicle_resumes():
-    after, lost, _ = with_closure(shuttle(), "C", "D", "6:40", "8:40")
+    result = edit(shuttle(), close=("C", "D", "6:40", "8:40"), engine="agents")
+    after, lost = result.scenario, result.lost_journeys
     assert after.maintenance == (
         Maintenance(from_="C", to="D", start=24_000, end=31_200, daily=False),
     )
@@ -257,3 +258,58 @@ def test_a_name_that_two_stations_share_is_refused():
     before = shuttle(stations={"B": {"name": "Mill"}, "C": {"name": "Mill"}})
     with pytest.raises(InputError, match="'mill' is the name of 'B' and 'C'; write its id"):
         before.close("mill", "D", "6:00", "7:00")
+
+
+def clock_times(scenario):
+    return {(row.train, row.station): (row.arrive, row.depart) for row in scenario.calls}
+
+
+@pytest.mark.parametrize(("round_s", "dwell_s"), [(60, 20), (60, 45), (60, 0), (30, 0)])
+def test_portions_stay_on_the_timetables_step_and_carry_no_fraction_at_their_ends(round_s, dwell_s):
+    own = {"speed_kmh": 67, **LOSSES}
+    trains = [train("east", "AF", "6:00", **own), train("west", "FA", "7:30", **own)]
+    stations = {name: {"dwell_s": dwell_s} for name in "BCDE"}
+    before = published(line((2,) * 6, trains, stations), round_s)
+    for end in "BCDE":
+        after = closed_on_time(before, end, "F", "6:00", "9:00")
+        assert not any((s or 0) % round_s for pair in clock_times(after).values() for s in pair)
+        assert clock_times(published(after, round_s)) == clock_times(after)
+        turning = after.itineraries["east"][-1], after.itineraries["west"][0]
+        for name, visit in zip(("east", "west"), turning, strict=True):
+            (was,) = (one for one in before.itineraries[name] if one.station == end)
+            assert (visit.dwell_s, visit.stops) == (was.dwell_s, was.stops)
+            assert visit.call.dwell_rounding_s == 0
+        assert turning[1].call.run_rounding_s == 0
+
+
+def test_a_vehicle_that_is_shut_in_is_named_with_the_start_that_would_keep_it_out():
+    before = shuttle()
+    result = edit(before, close=("C", "D", "6:40", "8:40"), engine="agents")
+    assert result.shut_in == [("Down@06:45", ("D",), ("C", "D"), "Up@06:00", parse_clock("6:29"))]
+    headline, (words, *_) = result.answer()
+    assert headline.endswith("It shuts in 1 vehicle.")
+    assert words.startswith("The vehicle of Up@06:00 is shut in at D")
+    assert words.endswith("close C–D from 06:29.")
+    earlier = edit(before, close=("C", "D", "6:29", "8:40"), engine="agents")
+    assert journeys(earlier.scenario)["Down@06:45"] == "CA 06:55" and not earlier.shut_in
+
+
+def test_a_vehicle_is_shut_in_on_the_line_that_is_left_to_it():
+    trains = [train("in", "AD", "5:00"), train("out", "DA", "7:00", after="in")]
+    result = edit(line((2, 2, 2, 2), trains), close=("C", "B", "6:30", "8:00"), engine="agents")
+    assert result.answer().details[0].startswith("The vehicle of in is shut in between D and C")
+
+
+def test_no_earlier_start_is_offered_that_would_shut_in_another_vehicle():
+    trains = [train("in", "AC", "5:00"), train("out", "CA", "6:15", after="in")]
+    trains += [train("next", "AC", "6:00"), train("last", "CA", "7:00", after="next")]
+    before = line((2, 2, 2), trains, section={"tracks": 2})
+    result = edit(before, close=("B", "C", "6:30", "8:00"), engine="agents")
+    assert result.shut_in == [("last", ("C",), ("B", "C"), "next", None)]
+
+
+def test_a_vehicle_that_no_train_misses_is_not_named():
+    trains = [train("in", "AC", "5:00"), train("out", "CB", "7:00", after="in")]
+    assert not edit(
+        line((2, 2, 2), trains), close=("B", "C", "6:30", "8:00"), engine="agents"
+    ).shut_in
