@@ -148,3 +148,9 @@ def test_a_train_cannot_be_both_cancelled_and_moved():
     with pytest.raises(InputError, match="cannot both cancel and move 'Up@07:00'"):
         edited(shuttle(), cancel="Up", move=("Up@07:00", 60))
     assert len(edited(shuttle(), cancel="Up@07:00", move=("Up", 60)).changes.retimed) == 3
+
+
+@pytest.mark.parametrize(("by_s", "extra"), [(600, 0), (601, 1)])
+def test_a_vehicle_counts_from_the_moment_that_it_comes_in(by_s, extra):
+    before = line((2, 2), [train("in", "AB", "6:00"), train("out", "BA", "6:20")])
+    assert len(edited(before, move={"in": by_s}).links.extra_vehicles) == extra

@@ -115,3 +115,26 @@ def test_a_train_that_is_held_for_another_does_not_bring_its_vehicle(edit):
     before = line((2, 2, 2, 2), [*trains, train("spare", "DB", "6:00")], connections=rows)
     assert not vehicles(getattr(before, edit[0])(*edit[1:]))
     assert vehicles(getattr(before.replace(connections=()), edit[0])(*edit[1:]))
+
+
+def test_two_handovers_do_not_make_a_circle_between_them():
+    trains = [train("gone", "AB", "5:00"), train("gone too", "ED", "5:00")]
+    trains += [train("east", "BE", "7:00", after="gone"), train("to B", "EB", "6:00")]
+    trains += [train("west", "DA", "7:00", after="gone too"), train("to D", "AD", "6:00")]
+    pairs = ("west", "to B"), ("east", "to D")
+    rows = [{"from": a, "to": b, "station": "C", "max_wait_s": 0} for a, b in pairs]
+    after = with_cancellations(line((2,) * 5, trains, connections=rows), ["gone", "gone too"])
+    assert vehicles(after) == {"east": ("to B",)}
+
+
+def test_the_last_spare_vehicle_to_come_is_taken():
+    trains = [train("out", "AB", "6:00"), train("back", "BA", "7:00", after="out")]
+    trains += [train("first", "CB", "5:00"), train("last", "CB", "6:30")]
+    assert vehicles(line((2, 2, 2), trains).cancel("out")) == {"back": ("last",)}
+
+
+def test_a_train_that_expects_a_vehicle_gets_the_freed_one_and_not_one_from_the_depot():
+    trains = [train("gone", "AB", "7:45"), train("later", "AB", "8:00", turn_s=300)]
+    trains += [train("in", "BA", "7:00"), train("gone too", "AB", "7:30", after="in")]
+    after = with_cancellations(line((2, 2), trains), ["gone", "gone too"])
+    assert vehicles(after) == {"later": ("in",)}

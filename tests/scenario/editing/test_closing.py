@@ -313,3 +313,29 @@ def test_a_vehicle_that_no_train_misses_is_not_named():
     assert not edit(
         line((2, 2, 2), trains), close=("B", "C", "6:30", "8:00"), engine="agents"
     ).shut_in
+
+
+def test_a_train_that_no_after_links_shuts_in_no_vehicle():
+    before = line((2, 2, 2), [train("out", "CA", "7:00"), train("later", "CA", "9:00")])
+    assert not with_closure(before, "B", "C", "6:30", "8:00").shut_in
+
+
+def test_a_dwell_that_was_rounded_to_the_stations_own_stays_so_at_a_new_end():
+    calls = [{"train": "T", "station": "B", "dwell_s": 45, "dwell_rounding_s": 15}]
+    before = line((2, 2, 2), [train("T", "AC", "6:00")], {"B": {"dwell_s": 60}}, calls=calls)
+    assert before.close("B", "C", "6:00", "7:00").itineraries["T"][-1].dwell_s == 60
+
+
+def test_a_bus_does_not_call_where_the_train_took_no_passengers():
+    calls = [{"train": "T", "station": "B", "dwell_s": 60, "pickup": False, "drop_off": False}]
+    before = line((2, 1, 2), [train("T", "AC", "6:00"), train("U", "AC", "9:00")], calls=calls)
+    (lost,) = with_closure(before, "A", "C", "6:00", "7:00").lost
+    assert [stop.station for stop in lost.stops] == ["A", "C"]
+
+
+def test_a_draw_at_the_origin_goes_if_the_train_no_longer_waits_for_a_vehicle():
+    trains = [train("1", "AB", "6:00"), train("2", "BA", "7:00", after="1")]
+    draws = [{"train": "3", "station": "A", "extra_dwell_s": 5}]
+    before = line((2, 2), [*trains, train("3", "AB", "8:00", after="2")], draws=draws)
+    assert before.close("A", "B", "4:00", "5:00").draws == before.draws
+    assert not before.close("A", "B", "5:00", "7:30").draws
