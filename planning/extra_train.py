@@ -15,7 +15,7 @@ from ..model.state.setup import Setup
 from ..scenario import Call, InputError, Scenario, Train
 from ..scenario.errors import ScenarioError, suggestion
 from ..scenario.notation.clock_step import ClockStep
-from ..scenario.routes.itinerary import Visit
+from ..scenario.routes.itinerary import Visit, stops_by_its_times
 
 #: What makes a train this one, and not just one of its kind.
 _OWN_COLUMNS: dict[str, Any] = {
@@ -191,11 +191,10 @@ def _untimed_calls(scenario: Scenario, train: Train) -> Iterator[dict[str, Any]]
         if not (call := visit.call):
             continue
         kept = call.model_dump(exclude=_PATH_COLUMNS, exclude_defaults=True)
-        # Where nothing says at which stations a train stops, its typed times do.
-        is_unsaid = train.stops is None and not (visit.stops or visit.station in meets)
+        is_unsaid = not visit.stops and stops_by_its_times(train, visit, visit.station in meets)
         has_platform = scenario.network.stations[visit.station].platforms != 0
         if is_unsaid and has_platform and call.arrive and call.depart and visit.station != train.to:
-            kept |= {"dwell_s": call.depart - call.arrive} if call.depart > call.arrive else {}
+            kept |= {"dwell_s": call.depart - call.arrive}
         yield kept
 
 

@@ -122,7 +122,7 @@ def insert(
     With `replace`, that train of the scenario gets a new path, which keeps its turn-rounds and
     connections. Without `between` it leaves within an hour of its present time, and each minute
     from that time counts as a minute more of its journey. A new train may leave all day.
-    Without `round_s`, a train that is published on whole or half minutes stays on them.
+    Without `round_s`, a published train stays on whole minutes, or whatever step its times have.
     """
     window = _window((0.0, DAY_S) if between is None else between)
     if count < 1:

@@ -13,7 +13,6 @@ from .quickest import FoundPath, Wish
 
 #: A replaced train leaves at most so far from its present time, unless it is given a window.
 _NEAR_S = 3600.0
-_USUAL_STEPS = ClockStep(60.0), ClockStep(30.0)
 
 
 def refuse_changes(**given: object) -> None:
@@ -42,7 +41,7 @@ class Replacement(NamedTuple):
             raise InputError(f"{name!r} is the only train, so there are none to fit it among")
         plan = plan or Plan()
         named = {row.after for row in plan.meets}
-        for rows in (plan.departures, plan.prayers, plan.meets, plan.holds):
+        for rows in (plan.departures, plan.prayers, plan.meets, plan.holds, plan.arrivals):
             named |= {row.train for row in rows}
         if named & {name, trains[0].service}:
             raise InputError(
@@ -53,10 +52,9 @@ class Replacement(NamedTuple):
 
     @property
     def step(self) -> ClockStep:
-        """Whole minutes or half ones, if all its times are published on those."""
+        """That of its published times, if it has any."""
         times_s = given_times(self.scenario, self.train).values()
-        steps = (step for step in _USUAL_STEPS if all(step.up(s) == s for s in times_s))
-        return next(steps, ClockStep(0.0)) if self._is_published else ClockStep(0.0)
+        return ClockStep.of(times_s) if self._is_published else ClockStep(0.0)
 
     @property
     def _is_published(self) -> bool:

@@ -1,6 +1,7 @@
 """Times on whole minutes, or on any other step."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from ..errors import InputError
@@ -22,6 +23,11 @@ class ClockStep:
                 f"times are rounded to between 1 and {_LONGEST_STEP_S:,} seconds, or with 0 not "
                 f"at all; {self.step_s:g} is neither"
             )
+
+    @classmethod
+    def of(cls, times_s: Collection[float]) -> "ClockStep":
+        """The longest step, up to a minute, on which all these times lie. 0 if there is none."""
+        return cls(0 if any(s % 1 for s in times_s) else math.gcd(60, *map(int, times_s)))
 
     def up(self, seconds: float) -> float:
         """The first multiple from this time on."""

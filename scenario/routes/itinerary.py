@@ -135,6 +135,12 @@ def late_by_new_stations(
             yield visits[first], visits[first + 1 : last], visits[last]
 
 
+def stops_by_its_times(train: Train, visit: Visit, has_meet: bool) -> bool:
+    """Where nothing says at which stations a train stops, its typed times do, but for a meet."""
+    stands = visit.call is not None and visit.call.depart not in (None, visit.call.arrive)
+    return stands and train.stops is None and not has_meet
+
+
 def with_rounding(visit: Visit) -> Visit:
     """The visit with the fractions that its call carries."""
     if not (call := visit.call) or not (call.run_rounding_s or call.dwell_rounding_s):

@@ -42,7 +42,7 @@ def _changes_words(result: EditedScenario) -> str:
     counts = {"cancelled": len(removed), "cut back": cut, "moved": len(retimed) - cut}
     counts["added" + " beyond the closure" * bool(result.closures)] = len(added)
     words = [f"{counted(count, 'train')} {what}" for what, count in counts.items() if count]
-    return f"{', '.join(words) or 'No train has other times'}."
+    return f"{', '.join(words) or 'No train is moved'}."
 
 
 def _verdict(result: EditedScenario) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...records.trains import Train
-from ...routes.itinerary import Visit
+from ...routes.itinerary import Visit, stops_by_its_times
 from ..differences import given_times
 from .portions import Portion
 from .workings import Gaps
@@ -61,16 +61,16 @@ def _journey(scenario: "Scenario", train: Train, first: int, last: int, cause: s
         *(
             LostStop(visit.station, times[visit.station, "arrive"], times[visit.station, "depart"])
             for visit in between
-            if _serves(train, visit)
+            if _serves(scenario, train, visit)
         ),
         LostStop(end.station, arrive_s, None),
     )
     return LostJourney(train.id, start.station, end.station, depart_s, arrive_s, cause, stops)
 
 
-def _serves(train: Train, visit: Visit) -> bool:
+def _serves(scenario: "Scenario", train: Train, visit: Visit) -> bool:
     if not (call := visit.call):
         return visit.stops
-    # Where nothing says at which stations a train stops, its typed times do.
-    stands = train.stops is None and call.depart not in (None, call.arrive)
+    has_meet = any((row.train, row.station) == (train.id, visit.station) for row in scenario.meets)
+    stands = stops_by_its_times(train, visit, has_meet)
     return (visit.stops or stands) and (call.pickup or call.drop_off)

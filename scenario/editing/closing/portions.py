@@ -1,7 +1,6 @@
 """The part of a train that runs between two stations of its route, at the train's own times."""
 
 from collections import defaultdict
-from math import gcd
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...notation.clock_step import TOLERANCE_S, ClockStep
@@ -144,8 +143,7 @@ class Portions:
                 least_s += self._network.stations[before.station].loop_loss_s
             return max(visit.arrive - times[before.station, "depart"] - least_s, 0.0)
 
-        is_rounded = visits[last].arrive is not None and not any(s % 1 for s in times.values())
-        step = ClockStep(gcd(60, *map(int, times.values())) * is_rounded)
+        step = ClockStep(0) if visits[last].arrive is None else ClockStep.of(times.values())
         start_s = visits[first + 1].start_s * (not stands(first))
         early_s = step.up(max(start_s - in_hand_s(first + 1), 0.0))
         stop_s = visits[last].stop_s * (not stands(last)) + (start_s - early_s) * (last - first < 2)

@@ -4,7 +4,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, islice, pairwise
-from math import ceil, floor, gcd, inf
+from math import ceil, floor, inf
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...errors import InputWarning
@@ -48,8 +48,7 @@ class _Run(NamedTuple):
 
     def rounded_s(self, passes_s: float, from_s: float, by_s: float) -> float:
         """A passing time as round as its other two, which publishing again would otherwise move."""
-        ends_s = self.leaves_s, self.arrives_s
-        step = ClockStep(1 if any(s % 1 for s in ends_s) else gcd(*map(int, ends_s), 60))
+        step = ClockStep(ClockStep.of((self.leaves_s, self.arrives_s)).step_s or 1)
         times_s = [
             time_s
             for time_s in (step.down(passes_s), step.up(passes_s))
