@@ -4,7 +4,8 @@
     ./run python benchmarks/patterns.py --feed smart.zip --date 2019-06-04
 
 Each service is searched on whole minutes and published. `longer` is the most that a journey takes
-over the same search to the second, which also keeps the pattern and the whole supplement.
+over the same search to the second, which also keeps the pattern and the whole supplement. A plain
+search keeps neither, and shows what those two cost.
 """
 
 import argparse
@@ -70,16 +71,19 @@ def journeys_s(day):
     return (day.trains["arrival_s"] - day.trains["departure_s"]).to_numpy()
 
 
+def options(evaluations):
+    return {"tolerance_s": 1800, "max_evaluations": evaluations, "engine": "compiled"}
+
+
 def trial(scenario, evaluations):
     """The published result, and how much longer its journeys are; `None` if it is off pattern."""
-    options = {"tolerance_s": 1800, "max_evaluations": evaluations, "engine": "compiled"}
-    found = mp.search(scenario, round_s=60, **options)
+    found = mp.search(scenario, round_s=60, **options(evaluations))
     result = mp.publish(scenario, found.plan, engine="compiled")
     days = found.simulation.first_day, result.simulation.first_day
     assert np.array_equal(*map(public_times, days)) and not result.late_trains
     if result.off_pattern:
         return result, None
-    exact = mp.search(scenario, round_s=1, **options).simulation.first_day
+    exact = mp.search(scenario, round_s=1, **options(evaluations)).simulation.first_day
     return result, journeys_s(days[1]) - journeys_s(exact)
 
 
@@ -88,11 +92,11 @@ def main():
     parser.add_argument("--lines", type=int, default=0)
     parser.add_argument("--feed")
     parser.add_argument("--date")
-    parser.add_argument("--evaluations", type=int, default=600)
+    parser.add_argument("--evaluations", type=int, default=2000)
     arguments = parser.parse_args()
     logging.disable(logging.WARNING)
     warnings.simplefilter("ignore", InputWarning)
-    most_s, means_s, behind_s = [], [], []
+    most_s, means_s, behind_s, over_plain_s = [], [], [], []
     for seed in range(arguments.lines):
         result, longer_s = trial(invented_line(seed), arguments.evaluations)
         if longer_s is None:
@@ -100,6 +104,10 @@ def main():
             continue
         most_s.append(longer_s.max())
         means_s.append(longer_s.mean())
+        plain = mp.search(invented_line(seed), **options(arguments.evaluations)).simulation
+        over_plain_s.append(
+            result.journeys["journey_s"].mean() - journeys_s(plain.first_day).mean()
+        )
         behind_s.append(result.most_behind_s)
         if longer_s.max() > 180:
             print(f"line {seed}: from {longer_s.min():+.0f} s to {longer_s.max():+.0f} s")
@@ -108,6 +116,10 @@ def main():
         print(f"{len(most_s)} of {arguments.lines} on pattern")
         print(f"median longer {np.median(most_s):.0f} s")
         print(f"over 3 min longer: one way on {over[0]} lines, the mean of both on {over[1]}")
+        print(f"the most that any journey is longer: {max(most_s):.0f} s")
+        over_3_min = sum(seconds > 180 for seconds in over_plain_s)
+        print(f"mean journey over a plain search: median {np.median(over_plain_s):.0f} s,", end=" ")
+        print(f"over 3 min on {over_3_min} lines, at most {max(over_plain_s):.0f} s")
         print(f"at exact running times, at most {max(behind_s):.0f} s behind")
     feed = arguments.feed and import_gtfs(arguments.feed, arguments.date).scenario
     for single in (False, True) if feed else ():

@@ -127,6 +127,8 @@ def search(
         timing = Timing(deadline, [problem, *further], validation_days, bound and method != "exact")
         if time_limit_s is not None and (days, max_evaluations, generations) == (None,) * 3:
             _fit_days(timing, checkpoint if resume else None)
+        if rounding:
+            rounding.weigh_prospects(problem, deadline.allows_s())
         _seed(problem)
         run = SearchRun(problem, limits, further, partial(timing.search_s, now_s()))
         searcher = kind(run, settings)
@@ -145,7 +147,7 @@ def search(
             on_plan(plan_of(run.best.directives))
             raise
         result = conclude(method, searcher, timing, stopped_by, found, best)
-        result = rounding.concluded(result, deadline.allows_s()) if rounding else result
+        result = rounding.concluded(result) if rounding else result
     if not bound or result.stopped_by == "interrupted" or result.details.get("gap") is not None:
         return result
     return _with_bound(result, problem, _BOUND_S if time_limit_s is None else deadline.allows_s())

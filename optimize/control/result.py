@@ -148,7 +148,7 @@ class SearchResult(Result):
             fitted = f" on the {days} that it was fitted to" if setup.disturbed else ""
             found = f"The plan gains {self._amount(self.gain)}{share}{fitted}"
         elif self.gain < 0 and "pattern" in self.details:
-            found = f"The start is off pattern, and this plan costs {self._amount(-self.gain)} more"
+            found = f"For the sake of the pattern, the plan costs {self._amount(-self.gain)} more"
         else:
             found = "The search found no plan better than the start"
         if self.stopped_by == "interrupted":

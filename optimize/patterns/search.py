@@ -17,6 +17,8 @@ from ..problem import Problem
 from .problem import PatternProblem, as_published
 from .services import alike_in_services
 
+_SHARE_FOR_REMEDIES = 0.7
+
 
 class RoundedSearch:
     """`railway` is the scenario as it will be published."""
@@ -27,6 +29,7 @@ class RoundedSearch:
         if not _is_whole(round_s):
             raise InputError(f"a search rounds to a whole number of seconds, not {round_s!r}")
         self._typed, self._round_s = scenario, round_s
+        self._prospects = None
         self.railway = as_published(scenario, round_s)
         self._has_services = bool(alike_in_services(self.railway))
 
@@ -64,17 +67,18 @@ class RoundedSearch:
             whole = combine([whole, _every_wait(problem, whole)])
         return Plan(**dict(decode(problem.layout, whole)) | {"round_s": self._round_s})
 
-    def concluded(self, result: SearchResult, within_s: float) -> SearchResult:
-        """With the objective's own values, and what has become of the pattern.
+    def weigh_prospects(self, problem: Problem, left_s: float) -> None:
+        """Seek any remedies now, since a search that finds no pattern will use all its time."""
+        if problem.values([problem.start_directives])[0] >= problem.barrier:
+            within_s = _SHARE_FOR_REMEDIES * left_s
+            self._prospects = _patterns().prospects(self._typed, self._round_s, within_s)
 
-        Remedies are sought for no longer than `within_s`.
-        """
+    def concluded(self, result: SearchResult) -> SearchResult:
+        """With the objective's own values, and what has become of the pattern."""
         details: dict[str, Any] = {"round_s": self._round_s}
         if self._has_services:
-            # The remedies are a planner's questions, and so belong to a later layer.
-            patterns = import_module("...planning.patterns", __package__)
             day = result.simulation.first_day
-            pattern = patterns.pattern_of(self._typed, day, self._round_s, within_s=within_s)
+            pattern = _patterns().pattern_of(self._typed, day, day, self._round_s, self._prospects)
             details["pattern"] = pattern.to_dict()
         history, baseline = result.history.copy(), result.baseline_simulation.value
         for column in history.columns.intersection(["best", "mean"]):
@@ -84,6 +88,11 @@ class RoundedSearch:
         history.attrs["baseline"] = baseline
         best, details = result.simulation.value, result.details | details
         return replace(result, baseline=baseline, best=best, history=history, details=details)
+
+
+def _patterns() -> Any:
+    """Remedies are a planner's questions, and so belong to a later layer."""
+    return import_module("...planning.patterns", __package__)
 
 
 def _is_whole(seconds: Any) -> bool:

@@ -1,7 +1,7 @@
 """Whether every train of a service keeps the same minutes, and if not, why not and what to do."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...model import Day
@@ -44,26 +44,31 @@ class Pattern:
         return facts | {"off_pattern": [train._asdict() for train in self.off]}
 
 
-def pattern_of(
-    typed: Scenario,
-    day: Day,
-    round_s: float,
-    planned: Day | None = None,
-    within_s: float = math.inf,
-) -> Pattern:
-    """Of a day of a scenario's trains. If they have been retimed, `planned` is how they were."""
-    services = RepeatedJourney.all_in((planned or day).layout)
-    if not (off := off_pattern(services, day)):
-        alike = {number for one in services for number in one.trains.tolist()}
-        names = {typed.trains[number].service for number in alike}
-        rest = (row for number, row in enumerate(typed.trains) if number not in alike)
-        return Pattern(apart=[row.id for row in rest if row.service in names])
-    remedies, wait = Remedies(typed, round_s), odd_wait(services, planned or day)
+def prospects(typed: Scenario, round_s: float, within_s: float = math.inf) -> Pattern:
+    """What is known without a timetable. Remedies are sought for no longer than `within_s`."""
+    remedies = Remedies(typed, round_s)
     try:
         stretch = tightest_stretch(remedies.rounded(typed))
     except InputError:  # The intervals themselves are no whole steps.
-        return Pattern(off, wait=wait)
+        return Pattern()
     if remedies.has_pattern(typed):
-        return Pattern(off, wait=wait)
+        return Pattern()
     shortage = stretch if stretch and stretch.missing_s > 0 else None
-    return Pattern(off, shortage, wait, False, *remedies.all(within_s))
+    return Pattern([], shortage, None, False, *remedies.all(within_s))
+
+
+def pattern_of(
+    typed: Scenario, day: Day, planned: Day, round_s: float, known: Pattern | None = None
+) -> Pattern:
+    """Of a day of a scenario's trains, which were `planned` so before any retiming.
+
+    `known` is the scenario's `prospects`, if those have been worked out already.
+    """
+    services = RepeatedJourney.all_in(planned.layout)
+    if off := off_pattern(services, day):
+        known = known or prospects(typed, round_s)
+        return replace(known, off=off, wait=odd_wait(services, planned))
+    alike = {number for one in services for number in one.trains.tolist()}
+    names = {typed.trains[number].service for number in alike}
+    rest = (row for number, row in enumerate(typed.trains) if number not in alike)
+    return Pattern(apart=[row.id for row in rest if row.service in names])

@@ -66,7 +66,7 @@ class PublishedTimetable(PlanningResult):
     @cached_property
     def _pattern(self) -> Pattern:
         typed, day = self._typed or self.planned.scenario, self.simulation.first_day
-        return pattern_of(typed, day, self.round_s, self.planned.first_day)
+        return pattern_of(typed, day, self.planned.first_day, self.round_s)
 
     @property
     def off_pattern(self) -> list[OffPattern]:
