@@ -16,6 +16,7 @@ from meetpass.planning.delay_volume.steady_state import (
     _mean_delay_s,
 )
 from meetpass.planning.delay_volume.traffic import RandomRun, RandomTraffic, copied
+from meetpass.planning.publishing.carrying import without_roundings
 from meetpass.scenario import InputError, Plan
 
 #: One block section that takes 600 s, and so serves 144 trains a day.
@@ -54,13 +55,13 @@ def test_the_mix_of_trains_is_kept():
 
 def test_copies_keep_their_running_and_lose_their_timetable():
     scenario = mp.publish(mp.load("hourly-service"), engine="compiled").scenario
-    many = copied(scenario, 2)
+    many, exact = copied(scenario, 2), without_roundings(scenario)
 
     def journeys(own):
         visits = own.itineraries.values()
         return Counter(tuple((v.station, v.run_s, v.dwell_s) for v in one) for one in visits)
 
-    assert journeys(many) == journeys(scenario) + journeys(scenario)
+    assert journeys(many) == journeys(exact) + journeys(exact)
     assert not (many.meets or many.connections or any(row.after or row.due for row in many.trains))
     assert {(call.arrive, call.depart) for call in many.calls} == {(None, None)}
 

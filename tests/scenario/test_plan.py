@@ -20,8 +20,8 @@ def test_only_a_plan_that_needs_format_2_is_written_in_it():
     assert Plan(format=2, patience_s=60).to_dict() == {"format": 1, "patience_s": 60}
     assert Plan(parameters={"caution": 2}).to_dict()["format"] == 2
     assert Plan(hold_when=RULE).to_dict()["format"] == 2
-    with pytest.raises(InputError, match="reads plan formats 1 to 3, not 4"):
-        Plan(format=4)
+    with pytest.raises(InputError, match="reads plan formats 1 to 4, not 5"):
+        Plan(format=5)
 
 
 @pytest.mark.parametrize(

@@ -63,10 +63,9 @@ def publishing_answer(result: PublishedTimetable, limit: int) -> Findings:
         details.append(f"Left out, as missed even undisturbed: {counted(dropped, 'connection')}.")
     if facts["missed_prayers"]:
         details.append(f"The timetable has {counted(facts['missed_prayers'], 'missed prayer')}.")
-    headline = with_saturation(headline, result.planned.saturated)
     pattern = pattern_words(result.scenario, facts["pattern"], bool(planned and planned.round_s))
     details += [*journey_findings(result.journeys, limit), *result.approximations]
-    return Findings(f"{pattern} {headline}".lstrip(), details)
+    return Findings(with_saturation(f"{pattern} {headline}".lstrip(), facts["saturated"]), details)
 
 
 def _fraction_words(result: PublishedTimetable) -> str:
