@@ -119,6 +119,11 @@ class Problem:
         """The scenario as tables of numbers."""
         return self.simulator.layout
 
+    @property
+    def pace_s(self) -> float:
+        """The seconds that a plan has taken for each day so far, on average."""
+        return self.simulator.pace_s
+
     @cached_property
     def genes(self) -> list[Gene]:
         """Rules, departures, prayers, then policy. Each has a `name`, `low`, `high` and `start`."""

@@ -138,7 +138,7 @@ class SearchRun:
         return plans[: self._in_time(self.problem, int(min(len(plans), left)), days)]
 
     def _in_time(self, problem: Problem, plans: int, days: int) -> int:
-        left_s, plan_s = self.time_left_s, max(problem.simulator.pace_s * days, 1e-9)
+        left_s, plan_s = self.time_left_s, max(problem.pace_s * days, 1e-9)
         if left_s < plan_s:
             raise Stopped("time")
         return int(min(plans, max(left_s / 2 / plan_s, 1)))

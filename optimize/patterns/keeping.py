@@ -123,14 +123,29 @@ class PatternKeeper:
             service, pattern = self.services[number], patterns[number]
             if pattern[event] > -np.inf:
                 # Services that push each other later in turn need to cross somewhere else.
-                for other in (other for other in range(len(patterns)) if other != number):
-                    patterns[other][:], waits[other] = -np.inf, waits[other][:0]
+                for other, last in self._waits_behind(
+                    day, service.calls[train, event // 2], patterns
+                ):
+                    patterns[other][last] = -np.inf
+                    waits[other] = self._directives(self.services[other], patterns[other], day)
             has_moved = self._takes_up(pattern, service, events[number], train, event)
             if not has_moved or (state := np.concatenate(patterns).tobytes()) in tried:
                 break
             tried.add(state)
             waits[number] = self._directives(service, pattern, day)
         return None
+
+    def _waits_behind(
+        self, day: Recording, call: int, patterns: list[Minutes]
+    ) -> Iterator[tuple[int, int]]:
+        """Each other service that holds up a call, with its last wait on the way there."""
+        log, station_of = day.log, self._simulator.layout.calls["station"]
+        causes = log["other"][(log["subject"] == call) & (log["kind"] < codes.PRAYED)].tolist()
+        for number, (service, pattern) in enumerate(zip(self.services, patterns, strict=True)):
+            if self._train_of[call] not in service.trains and np.isin(causes, service.trains).any():
+                there = np.flatnonzero(station_of[service.calls[0]] == station_of[call])
+                before = pattern[: 2 * there[0] + 1] if len(there) else pattern
+                yield from ((number, last) for last in np.flatnonzero(before > -np.inf)[-1:])
 
     def _takes_up(
         self, pattern: Minutes, service: RepeatedJourney, events: Minutes, train: int, event: int

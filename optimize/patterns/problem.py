@@ -1,12 +1,14 @@
 """The problem of a search whose plans must keep every service on its pattern."""
 
 import math
+from collections import deque
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...agents.rules.state.codes import ARRIVE_AFTER, ENTER_AFTER, HOLD_UNTIL
+from ...model.engines.clock import now_s
 from ...model.occupation.features import approximations
 from ...model.results.day import Recording
 from ...model.rounding.railway import railway_as_published
@@ -58,6 +60,7 @@ class PatternProblem(Problem):
         minute_s = self.step_s * math.ceil(60 / self.step_s)
         self._giving_way = GivingWay(self.simulator, self.keeper, minute_s)
         self._found: dict[bytes, _WholePlan] = {}
+        self._took_s = deque([0.0], maxlen=_MOST_REMEMBERED)
         # The holds of an earlier search follow from the rest, and would tie this one to its times.
         start = self.start_directives
         bare = start[~np.isin(start["kind"], (HOLD_UNTIL, ARRIVE_AFTER, ENTER_AFTER))]
@@ -66,6 +69,11 @@ class PatternProblem(Problem):
             if np.array_equal(held[:2], free[:2]):  # Their arrivals and departures.
                 self.start_directives = bare
 
+    @property
+    def pace_s(self) -> float:
+        """Completing a plan takes anything from one day to hundreds."""
+        return max(self._took_s)
+
     def completed(self, plan: Directives) -> Directives:
         return self._whole(plan).directives
 
@@ -73,7 +81,9 @@ class PatternProblem(Problem):
         if (key := plan.tobytes()) not in self._found:
             if len(self._found) > _MOST_REMEMBERED:
                 self._found.clear()
+            started_s = now_s()
             self._found[key] = self._complete(plan)
+            self._took_s.append(now_s() - started_s)
         return self._found[key]
 
     def _complete(self, plan: Directives) -> _WholePlan:

@@ -29,7 +29,7 @@ class RoundedSearch:
         if not _is_whole(round_s):
             raise InputError(f"a search rounds to a whole number of seconds, not {round_s!r}")
         self._typed, self._round_s = scenario, round_s
-        self._prospects = None
+        self._prospects: Any = None
         self.railway = as_published(scenario, round_s)
         self._has_services = bool(alike_in_services(self.railway))
 
@@ -78,7 +78,8 @@ class RoundedSearch:
         details: dict[str, Any] = {"round_s": self._round_s}
         if self._has_services:
             day = result.simulation.first_day
-            pattern = _patterns().pattern_of(self._typed, day, day, self._round_s, self._prospects)
+            known = self._prospects or _patterns().Pattern()
+            pattern = _patterns().pattern_of(self._typed, day, day, lambda: known)
             details["pattern"] = pattern.to_dict()
         history, baseline = result.history.copy(), result.baseline_simulation.value
         for column in history.columns.intersection(["best", "mean"]):

@@ -1,6 +1,6 @@
 """Whether every train of a service keeps the same minutes, and if not, why not and what to do."""
 
-import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,6 +11,9 @@ from .differences import OddWait, OffPattern, odd_wait, off_pattern
 from .remedies import Remedies
 from .shortage import TightStretch, tightest_stretch
 
+#: On a busy railway, each remedy can take seconds to try.
+_LONGEST_S = 20.0
+
 
 @dataclass(frozen=True)
 class Pattern:
@@ -19,8 +22,8 @@ class Pattern:
     off: list[OffPattern] = field(default_factory=list)
     shortage: TightStretch | None = None
     wait: OddWait | None = None
-    #: Whether the services do keep one without the other trains, if they may leave at any time.
-    fits_alone: bool = True
+    #: Whether the services keep one without the other trains, at some departure times, if known.
+    fits_alone: bool | None = None
     remedies: list[dict[str, Any]] = field(default_factory=list)
     #: Whether a time limit ended the search for them.
     ran_out: bool = False
@@ -44,30 +47,35 @@ class Pattern:
         return facts | {"off_pattern": [train._asdict() for train in self.off]}
 
 
-def prospects(typed: Scenario, round_s: float, within_s: float = math.inf) -> Pattern:
-    """What is known without a timetable. Remedies are sought for no longer than `within_s`."""
-    remedies = Remedies(typed, round_s)
+def prospects(
+    typed: Scenario, round_s: float, within_s: float = _LONGEST_S, is_searched: bool = True
+) -> Pattern:
+    """What can be found out within some time, without a timetable.
+
+    Unless a pattern `is_searched` for, only a shortage of track is worth seeking remedies for.
+    """
+    within_s = min(within_s, _LONGEST_S)
+    remedies = Remedies(typed, round_s, within_s)
     try:
         stretch = tightest_stretch(remedies.rounded(typed))
-    except InputError:  # The intervals themselves are no whole steps.
+        shortage = stretch if stretch and stretch.missing_s > 0 else None
+        if not (shortage or is_searched):
+            return Pattern()
+        # Where this is slow, the time is better spent on the search.
+        if not shortage and Remedies(typed, round_s, within_s / 3).has_pattern(typed):
+            return Pattern(fits_alone=True)
+    except (InputError, TimeoutError):  # The first means that the intervals are no whole steps.
         return Pattern()
-    if remedies.has_pattern(typed):
-        return Pattern()
-    shortage = stretch if stretch and stretch.missing_s > 0 else None
-    return Pattern([], shortage, None, False, *remedies.all(within_s))
+    return Pattern([], shortage, None, False, *remedies.all())
 
 
 def pattern_of(
-    typed: Scenario, day: Day, planned: Day, round_s: float, known: Pattern | None = None
+    typed: Scenario, day: Day, planned: Day, get_prospects: Callable[[], Pattern]
 ) -> Pattern:
-    """Of a day of a scenario's trains, which were `planned` so before any retiming.
-
-    `known` is the scenario's `prospects`, if those have been worked out already.
-    """
+    """Of a day of a scenario's trains, which were `planned` so before any retiming."""
     services = RepeatedJourney.all_in(planned.layout)
     if off := off_pattern(services, day):
-        known = known or prospects(typed, round_s)
-        return replace(known, off=off, wait=odd_wait(services, planned))
+        return replace(get_prospects(), off=off, wait=odd_wait(services, planned))
     alike = {number for one in services for number in one.trains.tolist()}
     names = {typed.trains[number].service for number in alike}
     rest = (row for number, row in enumerate(typed.trains) if number not in alike)

@@ -30,8 +30,8 @@ _TRIES, _MOST_LOOPS = 8, 4
 class Remedies:
     """For the services of a scenario as it was typed, without its other trains."""
 
-    def __init__(self, scenario: Scenario, round_s: float) -> None:
-        self._scenario, self._round_s, self._end_s = scenario, round_s, math.inf
+    def __init__(self, scenario: Scenario, round_s: float, within_s: float) -> None:
+        self._scenario, self._round_s, self._end_s = scenario, round_s, now_s() + within_s
 
     def rounded(self, scenario: Scenario) -> Layout:
         """As a search would have it. Without rounding, that is to the second."""
@@ -63,9 +63,9 @@ class Remedies:
         if now_s() > self._end_s:
             raise TimeoutError
 
-    def all(self, within_s: float) -> tuple[list[dict[str, Any]], bool]:
+    def all(self) -> tuple[list[dict[str, Any]], bool]:
         """The changes of which each alone is enough, and whether the time ran out."""
-        found, self._end_s = list[dict[str, Any]](), now_s() + within_s
+        found: list[dict[str, Any]] = []
         try:
             if self._scenario.maintenance and self.has_pattern(
                 self._scenario.replace(maintenance=())

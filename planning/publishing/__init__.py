@@ -1,7 +1,7 @@
 """Publishing: a planned day becomes a scenario whose trains run to its times."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import pandas as pd
@@ -17,7 +17,7 @@ from ...scenario.notation.clock_step import TOLERANCE_S, ClockStep
 from ...scenario.options import checks_options
 from ...scenario.result import PlanningResult
 from ..journeys import journey_facts, journey_times
-from ..patterns import Pattern, pattern_of
+from ..patterns import Pattern, pattern_of, prospects
 from ..patterns.differences import OffPattern
 from ..progress import progress_of
 from ..tables import section_rows
@@ -66,7 +66,9 @@ class PublishedTimetable(PlanningResult):
     @cached_property
     def _pattern(self) -> Pattern:
         typed, day = self._typed or self.planned.scenario, self.simulation.first_day
-        return pattern_of(typed, day, self.planned.first_day, self.round_s)
+        is_searched = bool(self.planned.plan and self.planned.plan.round_s)
+        find = partial(prospects, typed, self.round_s, is_searched=is_searched)
+        return pattern_of(typed, day, self.planned.first_day, find)
 
     @property
     def off_pattern(self) -> list[OffPattern]:

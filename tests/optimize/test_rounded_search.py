@@ -16,6 +16,7 @@ from meetpass.model.state.directives import encode
 from meetpass.optimize import experiment, search
 from meetpass.optimize.patterns.problem import PatternProblem, as_published
 from meetpass.planning import publish
+from meetpass.planning.patterns import prospects
 from meetpass.planning.publishing.booking import public_times
 from meetpass.scenario import InputError, Plan
 from meetpass.view.text.patterns import pattern_words
@@ -189,7 +190,7 @@ def test_a_train_that_has_not_given_way_is_named():
     facts = publish(line([2] * 3, trains), engine="compiled").summary()
     assert facts["pattern"] == {
         **{"kept": False, "from": "A", "to": "B", "missing_s": 300, "train": "up@02:00"},
-        **{"reason": "opposing train", "caused_by": "freight", "fits_alone": True, "remedies": []},
+        **{"reason": "opposing train", "caused_by": "freight", "fits_alone": None, "remedies": []},
         "off_pattern": [{"train": "up@02:00", "station": "A", "shift_s": 300}],
     }
 
@@ -296,7 +297,23 @@ def test_services_with_different_intervals_all_get_a_longer_one():
 def test_services_that_end_before_they_come_close_lack_no_time():
     scenario = line([2, 2], [hourly("up", "AB", HOUR, 2), hourly("down", "BA", HOUR, 2, 2700)])
     facts = publish(scenario, engine="compiled").summary()["pattern"]
-    assert not facts["kept"] and facts["fits_alone"] and "needed_s" not in facts
+    assert not facts["kept"] and "needed_s" not in facts
+    assert prospects(scenario, 60).fits_alone
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_six_services_that_push_each_other_later_find_other_crossings(seed):
+    dice, names = random.Random(seed), "ABCDEFGHIJKLM"
+    posts = np.cumsum([dice.uniform(4, 8) for _ in names]).tolist()
+    ways = [("AM", 120), ("AG", 90), ("FM", 90)]
+    trains = [
+        hourly(way, way, 6 * HOUR + 60 * dice.randrange(60), 10, speed_kmh=kmh)
+        for there, kmh in ways
+        for way in (there, there[::-1])
+    ]
+    stations = {name: {"km": km, "dwell_s": 120} for name, km in zip(names, posts, strict=True)}
+    scenario = line([3] * len(names), trains, stations)
+    assert len(patterns(scenario, rounded(scenario))) == 6
 
 
 def test_with_a_longer_interval_each_train_takes_the_vehicle_that_is_then_ready():
@@ -324,7 +341,7 @@ def test_a_station_with_unlimited_tracks_is_offered_no_further_one():
 def test_the_time_limit_also_ends_the_search_for_remedies():
     facts, words = verdict(load(CREEP), time_limit_s=0)
     assert (facts["missing_s"], facts["remedies"]) == (120, [])
-    assert words.endswith("The time limit ended the search for remedies.")
+    assert words.endswith("There was no time to try every remedy.")
 
 
 def test_a_train_with_a_dwell_of_its_own_is_not_said_to_keep_the_pattern():

@@ -405,7 +405,7 @@ def test_the_summary_compares_the_published_day_with_the_planned_one(leaves_s, o
     )
     after.metrics.update(lateness_s=17, missed_prayers=2)
     runs = (
-        SimpleNamespace(first_day=day, scenario=day.scenario, saturated=False)
+        SimpleNamespace(first_day=day, scenario=day.scenario, saturated=False, plan=None)
         for day in (before, after)
     )
     result = PublishedTimetable(*runs, 60)

@@ -37,8 +37,9 @@ def _cause(scenario: Scenario, pattern: Mapping[str, Any]) -> str:
 
 
 def _remedies(scenario: Scenario, pattern: Mapping[str, Any], was_searched: bool) -> str:
-    if pattern["fits_alone"] and not was_searched:
-        return "`optimize --round` searches for a timetable that keeps it."
+    if pattern["fits_alone"] is None:
+        untried = "`optimize --round` searches for a timetable that keeps it."
+        return "A longer search may keep it, or find remedies." if was_searched else untried
     if pattern["fits_alone"]:
         return (
             "The services do fit by themselves, so let departures and meets vary, with a greater "
@@ -47,7 +48,7 @@ def _remedies(scenario: Scenario, pattern: Mapping[str, Any], was_searched: bool
     options = [_remedy(scenario, remedy) for remedy in pattern["remedies"]]
     sentences = [f"The services would fit with {', or with '.join(options)}."] * bool(options)
     if pattern.get("remedies_cut_short"):
-        sentences.append("The time limit ended the search for remedies.")
+        sentences.append("There was no time to try every remedy.")
     elif not options:
         sentences.append("No longer interval, smaller supplement or new loop was found to help.")
     return " ".join(sentences)
