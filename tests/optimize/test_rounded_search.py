@@ -303,9 +303,9 @@ def test_services_that_end_before_they_come_close_lack_no_time():
 
 @pytest.mark.parametrize("seed", range(4))
 def test_six_services_that_push_each_other_later_find_other_crossings(seed):
-    dice, names = random.Random(seed), "ABCDEFGHIJKLM"
-    posts = np.cumsum([dice.uniform(4, 8) for _ in names]).tolist()
-    ways = [("AM", 120), ("AG", 90), ("FM", 90)]
+    dice, names = random.Random(seed), "ABCDEFGHIJ"
+    posts = np.cumsum([dice.uniform(7, 12) for _ in names]).tolist()
+    ways = [("AJ", 120), ("AF", 90), ("EJ", 90)]
     trains = [
         hourly(way, way, 6 * HOUR + 60 * dice.randrange(60), 10, speed_kmh=kmh)
         for there, kmh in ways

@@ -63,9 +63,12 @@ def publishing_answer(result: PublishedTimetable, limit: int) -> Findings:
         details.append(f"Left out, as missed even undisturbed: {counted(dropped, 'connection')}.")
     if facts["missed_prayers"]:
         details.append(f"The timetable has {counted(facts['missed_prayers'], 'missed prayer')}.")
-    pattern = pattern_words(result.scenario, facts["pattern"], bool(planned and planned.round_s))
+    was_searched = bool(planned and planned.round_s)
+    pattern = pattern_words(result.scenario, facts["pattern"], was_searched)
     details += [*journey_findings(result.journeys, limit), *result.approximations]
-    return Findings(with_saturation(f"{pattern} {headline}".lstrip(), facts["saturated"]), details)
+    # A pattern that was asked for comes before all else, and otherwise saturation does.
+    first, then = (pattern, headline) if was_searched else ("", f"{pattern} {headline}".lstrip())
+    return Findings(f"{first} {with_saturation(then, facts['saturated'])}".lstrip(), details)
 
 
 def _fraction_words(result: PublishedTimetable) -> str:
