@@ -9,8 +9,9 @@ from ...planning import Capacity, PublishedTimetable, Punctuality, Upgrades
 from ...planning.compression.room import SpareCapacity
 from ...scenario import Scenario
 from ..text import punctuality
+from ..text.journeys import journey_rows, journey_sentence
 from ..text.names import by_name, station_labels
-from ..text.patterns import journey_rows, journey_sentence, pattern_words
+from ..text.patterns import pattern_words
 from ..text.quantities import clock, counted, duration, printable, track_words
 from ..text.wording import SATURATED_ROWS, TextTable, amount, objective_words, with_saturation
 from ..train_graph.geometry import rows

@@ -1,13 +1,11 @@
-"""In words: whether services keep their pattern, and journey times beside the unhindered ones."""
+"""In words: whether services keep their pattern, and what would let them."""
 
 from collections.abc import Mapping
 from typing import Any
 
-import pandas as pd
-
 from ...scenario import Scenario
 from .names import by_name, station_labels
-from .quantities import counted, duration, printable
+from .quantities import counted, in_minutes, printable
 
 
 def pattern_words(scenario: Scenario, pattern: Mapping[str, Any], was_searched: bool) -> str:
@@ -24,12 +22,12 @@ def pattern_words(scenario: Scenario, pattern: Mapping[str, Any], was_searched: 
 def _cause(scenario: Scenario, pattern: Mapping[str, Any]) -> str:
     if "from" not in pattern:
         return ""
-    labels, missing = station_labels(scenario), _minutes(pattern["missing_s"])
+    labels, missing = station_labels(scenario), in_minutes(pattern["missing_s"])
     place = f"Between {labels[pattern['from']]} and {labels[pattern['to']]}"
     if "needed_s" in pattern:
         *others, last = map(printable, pattern["services"])
         who, needs = (f"{', '.join(others)} and {last}", "need") if others else (last, "needs")
-        share = f"{_minutes(pattern['needed_s'])} in every {_minutes(pattern['interval_s'])}"
+        share = f"{in_minutes(pattern['needed_s'])} in every {in_minutes(pattern['interval_s'])}"
         return f"{place} it lacks {missing}: {who} {needs} {share}, with supplement and rounding."
     why = "; ".join(printable(pattern[key]) for key in ("reason", "caused_by") if pattern[key])
     waits = f"waits {missing} longer than another of its service"
@@ -56,11 +54,13 @@ def _remedies(scenario: Scenario, pattern: Mapping[str, Any], was_searched: bool
 
 def _remedy(scenario: Scenario, remedy: Mapping[str, Any]) -> str:
     if remedy["kind"] == "interval":
-        words = f"a train every {_minutes(remedy['every_s'])}"
+        words = f"a train every {in_minutes(remedy['every_s'])}"
         if "others_s" not in remedy:
             return words
-        others = (f"{_minutes(new)} in place of {_minutes(old)}" for new, old in remedy["others_s"])
-        return f"{words} in place of {_minutes(remedy['instead_of_s'])} (and {', '.join(others)})"
+        others = (
+            f"{in_minutes(new)} in place of {in_minutes(old)}" for new, old in remedy["others_s"]
+        )
+        return f"{words} in place of {in_minutes(remedy['instead_of_s'])} (and {', '.join(others)})"
     if remedy["kind"] == "possessions":
         return "no possession in their way"
     if remedy["kind"] == "supplement":
@@ -68,37 +68,3 @@ def _remedy(scenario: Scenario, remedy: Mapping[str, Any]) -> str:
         return f"a supplement of {share:.0%}" if share else "no supplement"
     names = (by_name(scenario, name) for name in remedy["upgrades"])
     return " and ".join(f"a {'further ' * name.startswith('track')}{name}" for name in names)
-
-
-def _minutes(seconds: float) -> str:
-    """Planners count an interval in minutes, even beyond the hour."""
-    minutes, rest_s = divmod(round(seconds), 60)
-    return f"{minutes:,} min" + f" {rest_s} s" * bool(rest_s) if minutes else duration(seconds)
-
-
-def journey_sentence(journeys: pd.DataFrame) -> str:
-    """The mean of `journey_times`."""
-    given_s, needs_s = journeys["journey_s"].mean(), journeys["unhindered_s"].mean()
-    more = f", so {given_s / needs_s - 1:.0%} is added" if given_s > needs_s > 0 else ""
-    given, needs = _minutes(given_s), _minutes(needs_s)
-    return f"A journey is timed at {given} on average, and takes {needs} unhindered{more}."
-
-
-def journey_rows(journeys: pd.DataFrame) -> list[list[str]]:
-    """A row for each service and each other train, with the most padded first."""
-    added_s = journeys["journey_s"] - journeys["unhindered_s"]
-    named = journeys.assign(added_s=added_s, name=journeys["service"].fillna(journeys["train"]))
-    groups = sorted(named.groupby("name", sort=False), key=lambda own: -own[1]["added_s"].max())
-    columns = "journey_s", "unhindered_s", "added_s"
-    return [
-        [printable(str(name)), f"{len(own):,}", *(_span(own[column]) for column in columns)]
-        for name, own in groups
-    ]
-
-
-def _span(seconds: "pd.Series[float]") -> str:
-    return " to ".join(dict.fromkeys(_signed(one) for one in (seconds.min(), seconds.max())))
-
-
-def _signed(seconds: float) -> str:
-    return "−" * (round(seconds) < 0) + _minutes(abs(round(seconds)))

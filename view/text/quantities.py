@@ -31,3 +31,9 @@ def counted(number: int, noun: str) -> str:
 def track_words(tracks: int) -> str:
     """`single`, `double`, `4 tracks`."""
     return {1: "single", 2: "double"}.get(tracks, f"{tracks} tracks")
+
+
+def in_minutes(seconds: float) -> str:
+    """Planners count an interval in minutes, even beyond the hour."""
+    minutes, rest_s = divmod(round(seconds), 60)
+    return f"{minutes:,} min" + f" {rest_s} s" * bool(rest_s) if minutes else duration(seconds)
