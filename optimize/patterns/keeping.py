@@ -189,12 +189,9 @@ def _with_linked_trains(scenario: Scenario, members: set[int]) -> NDArray[np.boo
     """By train: whether it is one of these, is fixed, or cannot be kept away without them."""
     needs = nx.DiGraph((row.to, row.from_) for row in scenario.connections)
     needs.add_edges_from((row.train, row.after) for row in scenario.meets)
-    for number, train in enumerate(scenario.trains):
-        needs.add_edges_from(pair for one in train.after for pair in _both_ways(train.id, one))
-        needs.add_edges_from([(0, train.id)] * (number in members or train.fixed))
-    linked = nx.descendants(needs, 0) if 0 in needs else set()
+    turns = [(train.id, one) for train in scenario.trains for one in train.after]
+    needs.add_edges_from([*turns, *((one, train) for train, one in turns)])
+    given = [train.id for at, train in enumerate(scenario.trains) if at in members or train.fixed]
+    needs.add_nodes_from(given)
+    linked = {train for layer in nx.bfs_layers(needs, given) for train in layer}
     return np.array([train.id in linked for train in scenario.trains])
-
-
-def _both_ways(one: str, other: str) -> list[tuple[str, str]]:
-    return [(one, other), (other, one)]
