@@ -15,7 +15,7 @@ from ..model.state.setup import Setup
 from ..scenario import Call, InputError, Scenario, Train
 from ..scenario.errors import ScenarioError, suggestion
 from ..scenario.notation.clock_step import ClockStep
-from ..scenario.routes.itinerary import Visit, stops_by_its_times
+from ..scenario.routes.itinerary import Visit, stands_at, stops_by_its_times
 
 #: What makes a train this one, and not just one of its kind.
 _OWN_COLUMNS: dict[str, Any] = {
@@ -202,8 +202,7 @@ def _published_runs_s(visits: tuple[Visit, ...], rail: Rail) -> Iterator[float]:
     """The time that the timetable gives each run, beside what it loses anyway."""
 
     def stands(visit: Visit) -> bool:
-        brakes = bool(visit.call and visit.call.brakes)
-        return visit.stops or brakes or visit.arrive != visit.not_before
+        return stands_at(visit, waits=visit.arrive != visit.not_before)
 
     for at, (here, there) in enumerate(pairwise(visits)):
         if here.not_before is None or there.arrive is None:

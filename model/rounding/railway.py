@@ -53,7 +53,12 @@ def most_restricted_s(layout: Layout, step: ClockStep) -> list[float]:
     rail = layout.railway
     losses_s = (most_loss_s(rail, at) - loop_loss_s(rail, at) for at in range(len(rail.calls)))
     runs = zip(rail.calls, losses_s, strict=True)
-    return [step.up(call.run_s + lost_s) - call.run_s if lost_s else 0.0 for call, lost_s in runs]
+    return [rounded_loss_s(call.run_s, lost_s, step) for call, lost_s in runs]
+
+
+def rounded_loss_s(run_s: float, lost_s: float, step: ClockStep) -> float:
+    """A loss on a run, made so long that the run takes whole steps."""
+    return step.up(run_s + lost_s) - run_s if lost_s else 0.0
 
 
 class _Rounding:

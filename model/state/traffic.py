@@ -9,7 +9,7 @@ from ...agents.rules.motion.cellular import lone_run
 from ...agents.rules.state import records
 from ...agents.rules.state.codes import MAIN, NEVER, NOBODY, PLAIN_LOOP, PLATFORM_LOOP, ROUNDING_S
 from ...scenario import InputError, Scenario, Train
-from ...scenario.routes.itinerary import Visit, stops_by_its_times
+from ...scenario.routes.itinerary import Visit, serves_passengers
 from .sections import line_numbers
 from .stations import side_pools
 from .tables import Table, table
@@ -162,8 +162,7 @@ def _set_due_times(scenario: Scenario, trains: Table, calls: Table) -> None:
     for at, (train, visit) in enumerate(visits if timed else ()):
         if not (row := timed.get(key := (train.id, visit.station))):
             continue
-        stands = stops_by_its_times(train, visit, key in meets)
-        serves = (visit.stops or stands) and (row.pickup or row.drop_off)
+        serves = serves_passengers(train, visit, key in meets)
         if not (serves or visit.station in (train.from_, train.to)):
             continue
         if row.arrive is not None:

@@ -13,10 +13,8 @@ from ...model import Day
 from ...model.checker import check
 from ...scenario import Plan, Scenario
 from ...scenario.editing.differences import given_times
-from ...scenario.notation.clock import duration
+from ...scenario.notation.clock import LEAST_SHOWN_S, duration
 
-#: Times are shown to the second, so less than this would read as no change.
-_SAME_S = 0.5
 #: Time that a train loses without anything being in its way.
 _OWN_LOSSES = ("braking and starting", "advised speed", "slow loop", "speed restriction", "prayer")
 
@@ -115,7 +113,7 @@ def _longer_waits(before: Day, after: Day, was: Mapping[str, str]) -> list[tuple
         key = was[wait.train], was.get(wait.caused_by, wait.reason)
         more_s[key] += wait.wait_s
         longest[key] = wait
-    return [(wait, more_s[key]) for key, wait in longest.items() if more_s[key] >= _SAME_S]
+    return [(wait, more_s[key]) for key, wait in longest.items() if more_s[key] >= LEAST_SHOWN_S]
 
 
 def newly_late(before: Day, after: Day, was: Mapping[str, str]) -> list[LateTrain]:
@@ -128,7 +126,7 @@ def newly_late(before: Day, after: Day, was: Mapping[str, str]) -> list[LateTrai
     late = [
         LateTrain(train, late_s, old[was[train]], *causes.get(train, ()))
         for train, late_s in _lateness_s(after).items()
-        if late_s - old[was[train]] >= _SAME_S
+        if late_s - old[was[train]] >= LEAST_SHOWN_S
     ]
     return sorted(late, key=lambda train: -train.late_s)
 

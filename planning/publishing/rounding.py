@@ -8,7 +8,7 @@ import numpy as np
 from ...agents.rules.motion.slowing import restriction_loss_s
 from ...model import Day
 from ...model.occupation.slow_runs import loop_loss_s
-from ...model.rounding.railway import rounded_railway
+from ...model.rounding.railway import rounded_loss_s, rounded_railway
 from ...model.state.layout import Layout
 from ...scenario import Hold, Meet, Plan, PrayerStop, Scenario
 from ...scenario.notation.clock import DAY_S
@@ -79,7 +79,7 @@ def restricted_on(layout: Layout, day: Day, step: ClockStep) -> list[float]:
         call, loop_s = rail.calls[at], loop_loss_s(rail, at)
         starts_s = product((-call.start_s, 0.0, call.restart_s), (0.0, loop_s))
         lost_s = max(restriction_loss_s(rail, at, entry_s, sum(start)) for start in starts_s)
-        found[at] = step.up(call.run_s + lost_s) - call.run_s if lost_s else 0.0
+        found[at] = rounded_loss_s(call.run_s, lost_s, step)
     return found
 
 

@@ -5,14 +5,12 @@ from collections.abc import Container, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
+from ..notation.clock import LEAST_SHOWN_S
 from ..records.trains import Train
 from ..routes.itinerary import planned_times
 
 if TYPE_CHECKING:
     from ..scenario import Scenario
-
-#: Times are shown to the second, so less than this would read as no change.
-_SAME_S = 0.5
 
 RouteChange = Literal["cut back", "extended", "changed"]
 
@@ -94,7 +92,7 @@ def _journey(scenario: "Scenario", train: Train) -> ListedTrain:
 def _retiming(before: "Scenario", old: Train, after: "Scenario", new: Train) -> Retiming | None:
     then, now = given_times(before, old), given_times(after, new)
     shifts = [(event[0], round(now[event] - then[event], 6)) for event in now if event in then]
-    moved = [(station, shift_s) for station, shift_s in shifts if abs(shift_s) >= _SAME_S]
+    moved = [(station, shift_s) for station, shift_s in shifts if abs(shift_s) >= LEAST_SHOWN_S]
     route = _route_change(
         _known(_route(before, old), after.network.stations),
         _known(_route(after, new), before.network.stations),
@@ -151,7 +149,7 @@ def _has_moved_whole(old: Mapping[str, float], new: Mapping[str, float]) -> bool
     if len(old) != len(new) or old.keys() == new.keys():
         return False
     shifts = [now - then for then, now in zip(old.values(), new.values(), strict=True)]
-    return old.keys().isdisjoint(new) or max(shifts) - min(shifts) < _SAME_S
+    return old.keys().isdisjoint(new) or max(shifts) - min(shifts) < LEAST_SHOWN_S
 
 
 def _nearest(
@@ -165,7 +163,7 @@ def _nearest(
     taken: set[str] = set()
     for first, second in sorted(neighbours, key=lambda pair: pair[1][0] - pair[0][0]):
         names = (first[1], second[1]) if first[2] else (second[1], first[1])
-        is_near = second[0] - first[0] < interval_s - _SAME_S
+        is_near = second[0] - first[0] < interval_s - LEAST_SHOWN_S
         if first[2] != second[2] and is_near and taken.isdisjoint(names):
             taken.update(names)
             yield names

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import networkx as nx
 
+from ..notation.clock_step import TOLERANCE_S
 from ..records.trains import Train
-from ..traffic.services import TOLERANCE_S
 from .differences import given_times
 
 if TYPE_CHECKING:

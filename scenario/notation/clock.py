@@ -7,6 +7,8 @@ from decimal import Decimal
 from .text import plain
 
 DAY_S = 86_400.0
+#: Times are shown to the second, so less than this would read as no change.
+LEAST_SHOWN_S = 0.5
 
 _AFTERNOON = ("pm", "بظ", "م")
 _CLOCK = re.compile(

@@ -141,6 +141,17 @@ def stops_by_its_times(train: Train, visit: Visit, has_meet: bool) -> bool:
     return stands and train.stops is None and not has_meet
 
 
+def stands_at(visit: Visit, waits: bool) -> bool:
+    """Whether it comes to a stand there, and so loses time in braking and starting."""
+    return visit.stops or waits or bool(visit.call and visit.call.brakes)
+
+
+def serves_passengers(train: Train, visit: Visit, has_meet: bool) -> bool:
+    """Whether it stops there for anyone to get on or off."""
+    stops = visit.stops or stops_by_its_times(train, visit, has_meet)
+    return stops and (not visit.call or visit.call.pickup or visit.call.drop_off)
+
+
 def with_rounding(visit: Visit) -> Visit:
     """The visit with the fractions that its call carries."""
     if not (call := visit.call) or not (call.run_rounding_s or call.dwell_rounding_s):

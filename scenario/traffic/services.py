@@ -8,11 +8,10 @@ from typing import TypeVar
 from ..checks.limits import MAX_ROWS
 from ..errors import Fault, refuse
 from ..notation.clock import exact_time, format_clock
+from ..notation.clock_step import TOLERANCE_S
 from ..records.trains import Call, Train
 
 Timed = TypeVar("Timed", Train, Call)
-#: Times that differ by less are the same; a sum of running times is seldom exact.
-TOLERANCE_S = 1e-6
 
 
 def moved(row: Timed, by_s: float, **changes: object) -> Timed:

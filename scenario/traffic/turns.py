@@ -9,11 +9,11 @@ import networkx as nx
 
 from ..errors import Fault
 from ..notation.clock import format_clock
+from ..notation.clock_step import TOLERANCE_S
 from ..records.trains import Train
 from ..routes.itinerary import Visit, planned_times
 from ..routes.network import Network
 from ..routes.tracks import TrackGroup
-from .services import TOLERANCE_S
 
 Itineraries = Mapping[str, Sequence[Visit]]
 #: A vehicle turns round in this time, where nothing says otherwise.

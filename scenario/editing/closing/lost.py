@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...records.trains import Train
-from ...routes.itinerary import Visit, stops_by_its_times
+from ...routes.itinerary import serves_passengers
 from ..differences import given_times
 from .portions import Portion
 from .workings import Gaps
@@ -56,21 +56,14 @@ def _journey(scenario: "Scenario", train: Train, first: int, last: int, cause: s
     start, *between, end = scenario.itineraries[train.id][first : last + 1]
     times = given_times(scenario, train)
     depart_s, arrive_s = times[start.station, "depart"], times[end.station, "arrive"]
+    meets = {row.station for row in scenario.meets if row.train == train.id}
     stops = (
         LostStop(start.station, None, depart_s),
         *(
             LostStop(visit.station, times[visit.station, "arrive"], times[visit.station, "depart"])
             for visit in between
-            if _serves(scenario, train, visit)
+            if serves_passengers(train, visit, visit.station in meets)
         ),
         LostStop(end.station, arrive_s, None),
     )
     return LostJourney(train.id, start.station, end.station, depart_s, arrive_s, cause, stops)
-
-
-def _serves(scenario: "Scenario", train: Train, visit: Visit) -> bool:
-    if not (call := visit.call):
-        return visit.stops
-    has_meet = any((row.train, row.station) == (train.id, visit.station) for row in scenario.meets)
-    stands = stops_by_its_times(train, visit, has_meet)
-    return (visit.stops or stands) and (call.pickup or call.drop_off)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...notation.clock_step import TOLERANCE_S, ClockStep
 from ...records.trains import Call, Train
-from ...routes.itinerary import Visit
+from ...routes.itinerary import Visit, stands_at
 from ..differences import given_times
 from ..rows import single_rows
 from ..vehicles import arrival_s
@@ -129,9 +129,9 @@ class Portions:
         def stands(at: int) -> bool:
             if not 0 < at < len(visits) - 1:
                 return True
-            name, call = visits[at].station, visits[at].call
+            name = visits[at].station
             waits = times[name, "depart"] > times[name, "arrive"] + TOLERANCE_S
-            return visits[at].stops or waits or bool(call and call.brakes)
+            return stands_at(visits[at], waits)
 
         def in_hand_s(at: int) -> float:
             """What a published run to this station has to spare."""

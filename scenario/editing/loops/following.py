@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from math import ceil
 from typing import NamedTuple
 
+from ...notation.clock_step import TOLERANCE_S
 from ...records.tables import Section
 from ...records.trains import Train
-from ...traffic.services import TOLERANCE_S
 
 #: A spacing that has to shrink does so to a multiple of this.
 _STEP_M = 10

@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...errors import InputWarning
 from ...notation.clock import DAY_S
-from ...notation.clock_step import ClockStep
+from ...notation.clock_step import TOLERANCE_S, ClockStep
 from ...records.tables import Restriction, Section, Station
 from ...records.trains import Call, Train
-from ...routes.itinerary import PlannedTime, Visit, planned_times
+from ...routes.itinerary import PlannedTime, Visit, planned_times, stands_at
 from ...traction.restricted import restricted_runs_s
-from ...traffic.services import TOLERANCE_S
 from .following import SplitRun, crowded, holds, widest_spacing_m
 from .typed_calls import typed_calls
 
@@ -177,7 +176,7 @@ def _run(scenario: "Scenario", train: Train, at: int) -> _Run:
 
 def _stands(visit: Visit, time: PlannedTime) -> bool:
     waits = time.arrive_s + TOLERANCE_S < time.depart_s
-    return visit.stops or waits or bool(visit.call and visit.call.brakes)
+    return stands_at(visit, waits)
 
 
 def _held_s(row: Restriction, from_s: float, to_s: float) -> float:

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from math import isclose
 from typing import TYPE_CHECKING
 
+from ...notation.clock_step import TOLERANCE_S
 from ...records.trains import Call, Train
-from ...traffic.services import TOLERANCE_S, Services, moved
+from ...traffic.services import Services, moved
 
 if TYPE_CHECKING:
     from ...scenario import Scenario
